@@ -1,0 +1,37 @@
+# Every target sets up what it needs: a fresh machine wants only Python 3.11+, make and a C compiler.
+PYTHON ?= python3
+VENV ?= .venv
+RUN_VENV ?= .venv-run
+export PATH := $(abspath $(VENV))/bin:$(PATH)
+
+.PHONY: serve test test-shared lint
+
+serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
+	$(RUN_VENV)/bin/cgdb serve $(ARGS)
+
+test: $(VENV)/installed  ## The quick tests, with Cython's bounds checks on
+	$(VENV)/bin/pytest -q $(ARGS)
+
+test-shared: $(VENV)/installed  ## The tests that read the data sets in ../shared
+	$(VENV)/bin/pytest -q -m 'shared and not java' $(ARGS)
+
+lint: $(VENV)/installed
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/cython-lint $$(find tinkergraph_cgdb benchmarks -name '*.pyx' -o -name '*.pxd')
+	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports
+
+# An editable install, which recompiles changed Cython on import.
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install -q meson-python ninja Cython
+	$(VENV)/bin/pip install -q --no-build-isolation -Csetup-args=-Dboundscheck=true -e '.[dev]'
+	touch $@
+
+# The optimised build that users get, for serving and for benchmarks.
+$(RUN_VENV)/installed: pyproject.toml meson.build $(shell find tinkergraph_cgdb -type f -not -name '*.pyc')
+	test -d $(RUN_VENV) || $(PYTHON) -m venv $(RUN_VENV)
+	$(RUN_VENV)/bin/pip install -q meson-python ninja Cython
+	PATH=$(abspath $(RUN_VENV))/bin:$$PATH pip install -q --no-build-isolation -Cbuild-dir=build/release .
+	touch $@

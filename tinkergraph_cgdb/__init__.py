@@ -1,0 +1,1 @@
+"""A compressed graph in one file, served to any Gremlin client."""

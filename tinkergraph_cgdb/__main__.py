@@ -1,0 +1,3 @@
+from tinkergraph_cgdb.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The cgdb command, one subcommand a file."""

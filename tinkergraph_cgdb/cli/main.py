@@ -1,0 +1,37 @@
+"""The entry point: finds the subcommand, and turns a user's mistake into a message."""
+
+import importlib
+import sys
+
+import click
+
+from tinkergraph_cgdb.errors import CgdbError
+
+COMMANDS = ("build", "export", "info", "query", "serve", "verify")
+
+
+class LazyCommands(click.Group):
+    """Imports only the subcommand that runs, so that `cgdb query` never loads the server."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"tinkergraph_cgdb.cli.{cmd_name}").command
+        return command
+
+
+@click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="tinkergraph-cgdb")
+def cgdb() -> None:
+    """Turn graph files into one compressed file, and serve it to Gremlin clients."""
+
+
+def main() -> None:
+    try:
+        cgdb(prog_name="cgdb")
+    except (CgdbError, OSError) as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(1)

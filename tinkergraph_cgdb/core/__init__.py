@@ -1,0 +1,1 @@
+"""The compressed graph and its file. Knows no Gremlin and no source format."""

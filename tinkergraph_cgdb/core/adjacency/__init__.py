@@ -1,0 +1,1 @@
+"""Layouts of neighbour lists, all behind one batch interface."""

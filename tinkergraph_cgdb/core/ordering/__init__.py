@@ -1,0 +1,1 @@
+"""Vertex orders that make neighbour lists compress."""

@@ -1,0 +1,114 @@
+"""The one protocol through which the engine sees a graph: arrays of positions in, arrays out.
+
+A position is an element's place in this file, not its public id. A `rows` array says which item of
+the call's input each result belongs to, and never decreases.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+from typing import Any, Literal, NamedTuple, Protocol
+
+from tinkergraph_cgdb.core.catalogue import Catalogue
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector
+
+
+class Kind(IntEnum):
+    VERTEX = 0
+    EDGE = 1
+
+
+class Direction(Enum):
+    OUT = "OUT"
+    IN = "IN"
+    BOTH = "BOTH"
+
+
+class Hops(NamedTuple):
+    rows: Indexes
+    targets: Indexes  # neighbours, or edges if those were asked for
+
+
+class Expansion(Protocol):
+    def take(self, limit: int) -> Hops:
+        """The next `limit` hops, so that a hub comes in pieces. Fewer come only at the end."""
+
+
+class PropertyValues(NamedTuple):
+    rows: Indexes  # left out where an element lacks the key, repeated for a multi-property
+    values: Vector
+
+
+class VertexProperties(NamedTuple):
+    rows: Indexes
+    values: Vector
+    ids: Vector
+    meta: list[dict[str, Any]] | None  # None if no property of this key has meta-properties
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """Values equal to any of these. Numbers match by value, whatever their types."""
+
+    values: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Between:
+    """Numbers, dates or strings from `low` to `high`, both included. None leaves an end open."""
+
+    low: Any
+    high: Any
+
+
+@dataclass(frozen=True)
+class HasText:
+    """Strings that hold `text` at the given place."""
+
+    text: str
+    place: Literal["anywhere", "start", "end"]
+
+
+class GraphReader(Protocol):
+    """Where a call takes `labels`, none means every label, and an unknown label matches nothing."""
+
+    @property
+    def catalogue(self) -> Catalogue: ...
+
+    def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> list[range]:
+        """The positions of the elements with these labels, ascending."""
+
+    def find(self, kind: Kind, ids: Sequence[Any]) -> Indexes:
+        """The position of each public id, or -1. An integer id is found by 3, 3L, 3.0 and '3' alike."""
+
+    def ids(self, kind: Kind, elements: Indexes) -> Vector: ...
+
+    def labels(self, kind: Kind, elements: Indexes) -> Vector:
+        """Codes into one dictionary, the same object in every call."""
+
+    def has_label(self, kind: Kind, elements: Indexes, labels: Sequence[str]) -> Mask: ...
+
+    def degrees(self, vertices: Indexes, direction: Direction, labels: Sequence[str] = ()) -> Indexes: ...
+
+    def expand(
+        self, vertices: Indexes, direction: Direction, labels: Sequence[str] = (), edges: bool = False
+    ) -> Expansion:
+        """Each vertex's neighbours, or its edges. BOTH gives OUT and then IN, so a self-loop twice."""
+
+    def ends(self, edges: Indexes, direction: Direction) -> Indexes:
+        """The vertex that each edge leaves (OUT) or enters (IN)."""
+
+    def keys(self, kind: Kind, elements: Indexes) -> Sequence[str]:
+        """At least the keys that these elements have, in the order that the source first gave them."""
+
+    def values(self, kind: Kind, elements: Indexes, key: str) -> PropertyValues: ...
+
+    def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties: ...
+
+    def search(
+        self, kind: Kind, key: str, wanted: OneOf | Between | HasText, labels: Sequence[str] = ()
+    ) -> Indexes | None:
+        """Ascending positions that include every match, or None if a scan is as good.
+
+        There may be extra ones: the caller applies its own rules of comparison to all of them.
+        """

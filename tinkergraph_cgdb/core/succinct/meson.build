@@ -1,0 +1,4 @@
+foreach module : [
+]
+  py.extension_module(module, module + '.pyx', subdir: package, install: true)
+endforeach

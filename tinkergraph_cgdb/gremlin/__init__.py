@@ -1,0 +1,1 @@
+"""The Gremlin language: values, bytecode, scripts, the planner and the steps."""

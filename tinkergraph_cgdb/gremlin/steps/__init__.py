@@ -1,0 +1,1 @@
+"""Gremlin's steps. Each one's name, arguments and behaviour stand together."""

@@ -1,0 +1,1 @@
+"""The server that speaks Gremlin Server's protocols."""

@@ -1,0 +1,1 @@
+"""GraphBinary, GraphSON and the string forms."""
