@@ -56,7 +56,7 @@ def equivalence_key(value: Any) -> Hashable:
 
     Python merges 1, 1L, 1.0 and true, parts NaN from NaN and cannot hash a list; TinkerPop does none of it.
     """
-    kind = type(value)
+    kind: Any = type(value)
     if kind is str or kind is int:
         return value  # type: ignore[no-any-return]
     if kind in _TAGGED:
