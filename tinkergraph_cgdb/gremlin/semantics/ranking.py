@@ -1,0 +1,54 @@
+"""Orderability and equivalence of a whole vector, as integers that numpy can sort and group by."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tinkergraph_cgdb.core.values import equivalence_key
+from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType, Vector
+from tinkergraph_cgdb.gremlin.semantics.comparison import order_key, utf16_units
+
+_MAGNITUDE = np.int64(2**63 - 1)
+
+
+def sortable_bits(doubles: NDArray[np.float64]) -> Indexes:
+    """Integers in the order of the doubles, with -0.0 below 0.0, and every NaN the same and last."""
+    bits = np.ascontiguousarray(doubles, dtype=np.float64).view(np.int64)
+    return np.where(np.isnan(doubles), _MAGNITUDE, bits ^ (bits >> 63 & _MAGNITUDE))
+
+
+def ranks(vector: Vector) -> Indexes:
+    """0 for the values that sort first, 1 for the next, and so on. Values that tie share a rank."""
+    if vector.dictionary is not None:
+        used, rows = np.unique(vector.data, return_inverse=True)
+        return ranks(Vector(vector.type, vector.dictionary[used]))[rows]
+    if vector.type is ValueType.STRING:
+        return _rank_keys(vector.data.tolist(), utf16_units)
+    if vector.type is ValueType.OBJECT:
+        return _rank_keys(list(map(order_key, vector.data.tolist())), None)
+    data = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data
+    return np.unique(data, return_inverse=True)[1].astype(np.int64, copy=False)
+
+
+def _rank_keys(keys: list[Any], sort_key: Callable[[Any], Any] | None) -> Indexes:
+    distinct = sorted(set(keys), key=sort_key)
+    return _look_up(keys, distinct)
+
+
+def equivalence_codes(vector: Vector) -> Indexes:
+    """Codes from 0 up, perhaps with gaps, that are equal exactly where dedup() sees one value."""
+    if vector.dictionary is not None:
+        return vector.data
+    if vector.type not in (ValueType.STRING, ValueType.OBJECT):
+        return ranks(vector)
+    keys = vector.data.tolist()
+    if vector.type is ValueType.OBJECT:
+        keys = list(map(equivalence_key, keys))
+    return _look_up(keys, list(dict.fromkeys(keys)))
+
+
+def _look_up(keys: list[Hashable], distinct: list[Hashable]) -> Indexes:
+    places = dict(zip(distinct, range(len(distinct)), strict=True))
+    return np.fromiter(map(places.__getitem__, keys), dtype=np.int64, count=len(keys))
