@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import Enum
@@ -11,7 +11,7 @@ from typing import Any
 from uuid import UUID
 
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
-from tinkergraph_cgdb.gremlin.semantics.numbers import COMMON_TYPE, compare_numbers
+from tinkergraph_cgdb.gremlin.semantics.numbers import COMMON_TYPE, compare_numbers, is_number, number_bucket
 from tinkergraph_cgdb.gremlin.structure import (
     BulkSet,
     Edge,
@@ -139,3 +139,14 @@ def equals(a: Any, b: Any) -> bool:
     if kind is type(b) and (kind is str or kind is int or kind is Long):
         return bool(a == b)
     return compare(a, b) == 0
+
+
+def equality_bucket(value: Any) -> Hashable:
+    """The same for any two equal values, and for few others, so that equal ones can be found by hashing."""
+    kind = type(value)
+    if is_number(value):
+        return number_bucket(value)
+    if kind in _COMPOSITES:
+        family, parts = _COMPOSITES[kind]
+        return family, *map(equality_bucket, parts(value))
+    return order_key(value) if kind in _SCALAR_KEYS else _OTHER

@@ -93,6 +93,37 @@ def compare_numbers(a: Any, b: Any) -> int | None:
     return -1 if a < b else 1 if a > b else 0
 
 
+def number_bucket(number: Any) -> float:
+    """The same for any two equal numbers, and for few others."""
+    double = to_double(number)
+    if double != double:
+        return math.inf
+    single = to_single(double)
+    if abs(single) <= 2**31 or (math.isfinite(single) and float(to_decimal(single)) == double):
+        return single
+    return double
+
+
+def equal_span(number: Any) -> list[Any]:
+    """For a finite number, the values that numbers of other types have when they equal it.
+
+    Past `rounds_integers` there are too many, and the least and the greatest stand for all between.
+    """
+    span = [number, to_double(number)]
+    if COMMON_TYPE[type(number), Float] is not float:
+        span.append(to_single(number))
+    if isinstance(number, float):
+        span.append(to_decimal(number))
+    if rounds_integers(number):
+        span += [number * (1 - 2**-23), number * (1 + 2**-23)]
+    return list(dict.fromkeys(span))
+
+
+def rounds_integers(number: Any) -> bool:
+    """Whether this is a float so large that several integers are equal to it."""
+    return isinstance(number, float) and abs(number) >= (2**24 if type(number) is Float else 2**53)
+
+
 def too_many_digits() -> LimitExceeded:
     return LimitExceeded(f"A number would have more than {MAX_DIGITS} digits. Convert it to a Double first")
 
