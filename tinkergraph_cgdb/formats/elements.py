@@ -1,0 +1,166 @@
+"""Turns elements that come one at a time, as Python values, into the builder's batches."""
+
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import partial
+from operator import add
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tinkergraph_cgdb.core.source import (
+    Cells,
+    EdgeBatch,
+    Labels,
+    Origin,
+    PropertyCells,
+    SourceBatch,
+    Texts,
+    VertexBatch,
+)
+from tinkergraph_cgdb.core.values import Byte, Float, Long, Short
+from tinkergraph_cgdb.core.vectors import EPOCH, Indexes, ValueType, Vector
+from tinkergraph_cgdb.errors import InputError
+
+BATCH_ELEMENTS = 20_000
+VERTEX_LABEL = "vertex"
+EDGE_LABEL = "edge"
+
+_ARRAY_TYPES: dict[type, tuple[ValueType, type]] = {
+    bool: (ValueType.BOOLEAN, np.bool_),
+    Byte: (ValueType.BYTE, np.int64),
+    Short: (ValueType.SHORT, np.int64),
+    int: (ValueType.INTEGER, np.int64),
+    Long: (ValueType.LONG, np.int64),
+    Float: (ValueType.FLOAT, np.float64),
+    float: (ValueType.DOUBLE, np.float64),
+}
+_MICROSECOND = timedelta(microseconds=1)
+
+
+class Property(NamedTuple):
+    key: str
+    value: Any
+    id: Any = None
+    meta: dict[str, Any] | None = None
+
+
+@dataclass(slots=True)
+class Vertex:
+    line: int
+    id: Any
+    label: str
+    properties: Sequence[Property]
+
+
+@dataclass(slots=True)
+class Edge:
+    line: int
+    id: Any  # None if the source gives none
+    label: str
+    source: Any
+    target: Any
+    properties: Sequence[Property]
+
+
+Element = Vertex | Edge
+
+
+def spread(key: str, value: Any) -> list[Property]:
+    """A vertex's list of plain values is a multi-property, so that has() finds each of them."""
+    if (
+        type(value) is list
+        and value
+        and not any(item is None or type(item) in (list, dict) for item in value)
+    ):
+        return [Property(key, item) for item in value]
+    return [Property(key, value)]
+
+
+def joined_label(labels: Iterable[str]) -> str:
+    """Gremlin has one label an element; several become `A::B`, as Neptune shows them."""
+    return "::".join(filter(None, labels))
+
+
+def cells_of(values: Sequence[Any]) -> Cells:
+    types = set(map(type, values))
+    only = types.pop() if len(types) == 1 else object
+    if only is str:
+        return Texts.of(values)
+    if only in _ARRAY_TYPES:
+        value_type, dtype = _ARRAY_TYPES[only]
+        return Vector(value_type, np.array(values, dtype))
+    if only is datetime and not any(map(datetime.utcoffset, values)):
+        microseconds = [(value - EPOCH) // _MICROSECOND for value in values]
+        return Vector(ValueType.DATETIME, np.array(microseconds, np.int64))
+    return Vector.of_objects(values)
+
+
+def origin_of(file: str, lines: Indexes) -> Origin:
+    """The builder keeps every batch's origin to the end, so the line numbers are held compressed."""
+    steps = np.diff(lines, prepend=0)
+    line_of: Callable[[int], int]
+    if len(lines) and (steps[1:] == 1).all():
+        line_of = partial(add, int(lines[0]))
+    else:
+        line_of = partial(_unpack_line, zlib.compress(steps.tobytes(), 1))
+    return Origin(file, line_of)
+
+
+def _unpack_line(packed_steps: bytes, row: int) -> int:
+    return int(np.frombuffer(zlib.decompress(packed_steps), np.int64)[: row + 1].sum())
+
+
+def batches_of(file: str, elements: Iterable[Element]) -> Iterator[SourceBatch]:
+    groups: dict[tuple[type, bool], list[Any]] = {(Vertex, False): []}
+    for element in elements:
+        group = groups.setdefault((type(element), element.id is None), [])
+        group.append(element)
+        if len(group) == BATCH_ELEMENTS:
+            yield _batch(file, group)
+            group.clear()
+    for group in filter(None, groups.values()):
+        yield _batch(file, group)
+
+
+def _batch(file: str, elements: list[Any]) -> SourceBatch:
+    origin = origin_of(file, np.array([element.line for element in elements], np.int64))
+    code_of: dict[str, int] = {}
+    codes = [code_of.setdefault(element.label, len(code_of)) for element in elements]
+    labels = Labels(list(code_of), np.array(codes, np.int64) if len(code_of) > 1 else None)
+    try:
+        properties = list(_property_cells(elements))
+        ids = cells_of([element.id for element in elements])
+        if type(elements[0]) is Vertex:
+            return VertexBatch(ids, labels, properties, origin)
+        sources = cells_of([edge.source for edge in elements])
+        targets = cells_of([edge.target for edge in elements])
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"{file}: the text {error.object[:60]!r} holds half of a surrogate pair, which is no character. "
+            "Remove it, or complete the pair."
+        ) from None
+    return EdgeBatch(sources, targets, labels, properties, origin, None if elements[0].id is None else ids)
+
+
+def _property_cells(elements: list[Element]) -> Iterator[PropertyCells]:
+    columns: dict[tuple[str, bool], tuple[list[int], list[Property]]] = {}
+    for row, element in enumerate(elements):
+        for item in element.properties:
+            if item.value is not None:
+                column = columns.get((item.key, item.id is None))
+                if column is None:
+                    column = columns[item.key, item.id is None] = [], []
+                column[0].append(row)
+                column[1].append(item)
+    for (key, without_ids), (rows, items) in columns.items():
+        _, values, ids, meta = zip(*items, strict=True)
+        yield PropertyCells(
+            key,
+            np.array(rows, np.int64),
+            cells_of(values),
+            None if without_ids else cells_of(ids),
+            [entries or {} for entries in meta] if any(meta) else None,
+        )
