@@ -1,0 +1,1 @@
+"""Choosing codecs by measuring: each encoder offers plans, and the smallest is written."""

@@ -1,0 +1,83 @@
+"""The loops that encoders need and numpy lacks."""
+
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memcmp, memcpy
+
+from tinkergraph_cgdb.core.columns.encoders.hashing cimport hash_bytes
+
+import numpy as np
+
+from tinkergraph_cgdb.core.source import Texts
+
+
+def pack(const uint64_t[::1] numbers, const uint8_t[::1] widths, int shift):
+    """The numbers end to end, lowest bit first; each block of 2^shift of them has its own width."""
+    cdef int64_t row, bit = 0, count = len(numbers)
+    cdef int width
+    packed = np.zeros(count + 2, np.uint64)
+    cdef uint64_t[::1] words = packed
+    with nogil:
+        for row in range(count):
+            width = widths[row >> shift]
+            words[bit >> 6] |= numbers[row] << (bit & 63)
+            if (bit & 63) + width > 64:
+                words[(bit >> 6) + 1] = numbers[row] >> (64 - (bit & 63))
+            bit += width
+    return packed.view(np.uint8)[:(bit + 7) >> 3].tobytes()
+
+
+def cut_texts(const uint8_t[::1] utf8, const int64_t[::1] starts, const int64_t[::1] stops):
+    """The pieces of `utf8` from each start to its stop."""
+    offsets = np.zeros(len(starts) + 1, np.int64)
+    np.cumsum(np.subtract(stops, starts), out=offsets[1:])
+    cdef const int64_t[::1] places = offsets
+    pieces = np.empty(places[len(starts)], np.uint8)
+    cdef uint8_t[::1] out = pieces
+    cdef int64_t row
+    with nogil:
+        for row in range(starts.shape[0]):
+            if stops[row] > starts[row]:
+                memcpy(&out[places[row]], &utf8[starts[row]], stops[row] - starts[row])
+    return Texts(offsets, pieces)
+
+
+def split_texts(texts):
+    """Each string as a bytes object."""
+    cdef const int64_t[::1] offsets = texts.offsets
+    data = texts.utf8.tobytes()
+    cdef const char* utf8 = PyBytes_AS_STRING(data)
+    cdef int64_t row
+    return [
+        PyBytes_FromStringAndSize(utf8 + offsets[row], offsets[row + 1] - offsets[row])
+        for row in range(len(offsets) - 1)
+    ]
+
+
+def factorize(texts):
+    """A code for each string, counted in order of first appearance, and the first row of each code."""
+    cdef const int64_t[::1] offsets = texts.offsets
+    cdef const uint8_t[::1] view = texts.utf8
+    cdef const uint8_t* utf8 = &view[0] if len(view) else <const uint8_t*>b""
+    cdef int64_t count = len(offsets) - 1, distinct = 0, row, length, seen
+    cdef uint64_t slot, last_slot = (1 << int(2 * count).bit_length()) - 1
+    all_codes, first_rows = np.empty(count, np.int64), np.empty(count, np.int64)
+    cdef int64_t[::1] codes = all_codes, firsts = first_rows
+    cdef int64_t[::1] table = np.full(last_slot + 1, -1, np.int64)
+    with nogil:
+        for row in range(count):
+            length = offsets[row + 1] - offsets[row]
+            slot = hash_bytes(utf8 + offsets[row], length) & last_slot
+            while table[slot] >= 0:
+                seen = firsts[table[slot]]
+                if offsets[seen + 1] - offsets[seen] == length and not memcmp(
+                    utf8 + offsets[seen], utf8 + offsets[row], length
+                ):
+                    break
+                slot = (slot + 1) & last_slot
+            if table[slot] < 0:
+                table[slot] = distinct
+                firsts[distinct] = row
+                distinct += 1
+            codes[row] = table[slot]
+    return all_codes, first_rows[:distinct]

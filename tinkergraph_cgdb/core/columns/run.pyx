@@ -1,0 +1,220 @@
+"""A run: values of any types, read by index from a buffer that is never copied.
+
+It is cut into chunks of at most 65,536 rows, each with its own tree of codecs. Opening reads the
+directory alone, about 15 bytes a chunk; a chunk is checked and opened when a row of it is first read.
+"""
+
+cimport cython
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_INCREF, Py_XDECREF
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
+from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Typed
+
+from collections import Counter
+
+import numpy as np
+
+from tinkergraph_cgdb.core.columns.codecs import numbers, texts  # no-cython-lint: they register their readers
+from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.errors import DamagedFile
+
+# A larger dictionary stays in the file: reading it whole would cost a point query too much.
+cdef int64_t MOST_DICTIONARY_OBJECTS = 4096
+
+cdef object empty = np.empty
+cdef object INT64 = np.dtype(np.int64), FLOAT64 = np.dtype(np.float64), OBJECTS = np.dtype(object)
+cdef object BOOLEAN = ValueType.BOOLEAN, FLOAT = ValueType.FLOAT, DOUBLE = ValueType.DOUBLE
+cdef object STRING = ValueType.STRING, OBJECT = ValueType.OBJECT
+
+
+cdef void* data_of(object array) except? NULL:
+    """Several times quicker than a memoryview, which matters to a read of one row."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef void* data = view.buf
+    PyBuffer_Release(&view)
+    return data
+
+
+cdef object new_indexes(int64_t count, int64_t** data):
+    array = empty(count, INT64)
+    data[0] = <int64_t*>data_of(array)
+    return array
+
+
+cdef Cursor open_directory(object buffer, object check):
+    cdef int64_t end = len(buffer) - 8
+    if end < 8:
+        raise DamagedFile("stored values are cut short")
+    if check is not None:
+        check(end, end + 8)
+    size = int.from_bytes(buffer[end:], "little")
+    if size > end:
+        raise DamagedFile("stored values are cut short")
+    if check is not None:
+        check(end - size, end)
+    return Cursor(buffer[end - size:end])
+
+
+@cython.final
+cdef class Run:
+    def __init__(self, buffer, check=None):
+        """`check(start, stop)` is called before those bytes of the buffer are first read."""
+        buffer = memoryview(buffer).cast("B")
+        self.open(open_directory(buffer, check), buffer, check)
+
+    def __dealloc__(self):
+        PyMem_Free(self.chunks)
+
+    cdef int open(self, Cursor directory, object buffer, object check) except -1:
+        self.buffer, self.check = buffer, check
+        self.type = ValueType(directory.field())
+        cdef int64_t flags = directory.field(), start, number
+        self.is_coded, self.is_sorted = flags & 1, flags & 2 != 0
+        self.chunk_count = directory.field()
+        cdef int64_t part_count = directory.field()
+        if not (0 <= self.chunk_count <= directory.size and 0 <= part_count <= directory.size):
+            raise DamagedFile("stored values are cut short")
+        self.chunks = <Chunk*>PyMem_Calloc(self.chunk_count + 1, sizeof(Chunk))
+        if self.chunks == NULL:
+            raise MemoryError
+        cdef Chunk* chunk
+        for number in range(self.chunk_count):
+            chunk = &self.chunks[number]
+            chunk.first = self.rows
+            self.rows += directory.field()
+            chunk.stop = self.rows
+            chunk.extent.start = directory.field() * 8
+            chunk.extent.stop = chunk.extent.start + directory.field() * 8
+            chunk.low = directory.field()
+            chunk.high = directory.field()
+        self.part_extents = []
+        for number in range(part_count):
+            start = directory.field() * 8
+            self.part_extents.append((start, start + directory.field() * 8))
+        self.codecs, self.parts = [None] * self.chunk_count, [None] * part_count
+
+    cdef Codec read_tree(self, int64_t start, int64_t stop):
+        if not 0 <= start < stop <= len(self.buffer) - 8:
+            raise DamagedFile("stored values are cut short")
+        if self.check is not None:
+            self.check(start, stop)
+        return Cursor(self.buffer[start:stop], self._part).codec()
+
+    def _part(self, int64_t number):
+        if self.parts[number] is None:
+            start, stop = self.part_extents[number]
+            self.parts[number] = self.read_tree(start, stop)
+        return self.parts[number]
+
+    cdef Codec codec(self, int64_t chunk):
+        codec = self.codecs[chunk]
+        if codec is None:
+            codec = self.read_tree(self.chunks[chunk].extent.start, self.chunks[chunk].extent.stop)
+            self.codecs[chunk] = codec
+        return <Codec>codec
+
+    cdef int64_t chunk_of(self, int64_t row) except -1:
+        if not 0 <= row < self.rows:
+            raise IndexError(f"row {row} of {self.rows}")
+        cdef int64_t middle, low = row >> 16, high = self.chunk_count - 1
+        if row < self.chunks[low].stop:  # as it is unless long strings cut chunks short
+            return low
+        while low < high:
+            middle = (low + high) >> 1
+            if self.chunks[middle].stop <= row:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cdef int64_t rank(self, int64_t number, bint* found) except -1:
+        """In a sorted run: how many values are smaller, and whether one is equal."""
+        cdef int64_t middle, low = 0, high = self.chunk_count
+        while low < high:
+            middle = (low + high) >> 1
+            if self.chunks[middle].high < number:
+                low = middle + 1
+            else:
+                high = middle
+        found[0] = False
+        if low == self.chunk_count:
+            return self.rows
+        if number < self.chunks[low].low:
+            return self.chunks[low].first
+        return self.chunks[low].first + (<Typed>self.codec(low)).inner.rank(number, found)
+
+    cdef int gather(self, int64_t* rows, int64_t count, bint codes) except -1:
+        """Replace each row by its number, or by its code in the shared dictionary."""
+        cdef int64_t chunk, first, stop, end, start = 0
+        cdef Codec codec
+        while start < count:
+            chunk = self.chunk_of(rows[start])
+            first, stop, end = self.chunks[chunk].first, self.chunks[chunk].stop, start
+            while end < count and first <= rows[end] < stop:
+                rows[end] -= first
+                end += 1
+            codec = (<Typed>self.codec(chunk)).inner
+            if codes:
+                codec = (<Dictionary>codec).codes
+            codec.gather(rows + start, end - start)
+            start = end
+
+    cdef object take_rows(self, object rows, int64_t* data, int64_t count):
+        """`data` leads into `rows`, which is used up."""
+        kind = self.type
+        if kind is not STRING and kind is not OBJECT:
+            self.gather(data, count, False)
+            if kind is DOUBLE or kind is FLOAT:
+                return Vector(kind, rows.view(FLOAT64))
+            return Vector(kind, rows.astype(bool) if kind is BOOLEAN else rows)
+        if self.is_coded and self.dictionary is None and self._part(0).rows <= MOST_DICTIONARY_OBJECTS:
+            self.dictionary = self._read_dictionary()
+        if self.dictionary is not None:
+            self.gather(data, count, True)
+            return Vector(kind, rows, self.dictionary)
+        objects = empty(count, OBJECTS)
+        cdef PyObject** slots = <PyObject**>data_of(objects)
+        cdef int64_t i
+        for i in range(count):
+            value = self.value(data[i])
+            Py_INCREF(value)
+            Py_XDECREF(slots[i])
+            slots[i] = <PyObject*>value
+        return Vector(kind, objects)
+
+    def _read_dictionary(self):
+        cdef Codec entries = self._part(0)
+        objects = empty(entries.rows, OBJECTS)
+        cdef int64_t code
+        for code in range(entries.rows):
+            objects[code] = entries.value(code)
+        return objects
+
+    cpdef object value(self, int64_t index):
+        cdef int64_t chunk = self.chunk_of(index)
+        return self.codec(chunk).value(index - self.chunks[chunk].first)
+
+    def take(self, const int64_t[::1] indexes):
+        cdef int64_t* data
+        cdef int64_t count = indexes.shape[0]
+        rows = new_indexes(count, &data)
+        if count:
+            memcpy(data, &indexes[0], count * 8)
+        return self.take_rows(rows, data, count)
+
+    def __len__(self):
+        return self.rows
+
+    def describe(self):
+        """The codec that most of a few evenly spread chunks have."""
+        cdef int64_t chunk
+        names = Counter()
+        for chunk in range(0, self.chunk_count, self.chunk_count // 8 + 1):
+            names[self.codec(chunk).describe()] += 1
+        return names.most_common(1)[0][0] if names else "empty"
