@@ -24,7 +24,7 @@ cdef Run next_run(Cursor directory, object buffer, object check):
 @cython.final
 cdef class Column:
     cdef readonly Run owners, cells
-    cdef readonly Run ids   # the user's ids of vertex properties, None among them where there is none; or None
+    cdef readonly Run ids   # the user's id of each vertex property, or None for it; or None
     cdef readonly Run meta  # a dict of meta-properties for each value; or None
     cdef readonly bint multiple  # some element has several values
     cdef int64_t base

@@ -94,7 +94,7 @@ cdef class Run:
             chunk.low = directory.field()
             chunk.high = directory.field()
         self.part_extents = []
-        for number in range(part_count):
+        for _ in range(part_count):
             start = directory.field() * 8
             self.part_extents.append((start, start + directory.field() * 8))
         self.codecs, self.parts = [None] * self.chunk_count, [None] * part_count

@@ -95,7 +95,7 @@ cdef class Scaled(Codec):
 
 @cython.final
 cdef class Blocks(Codec):
-    """Packing with a minimum and a width for each block of 2^shift rows, for values close to their neighbours."""
+    """A minimum and a width for each block of 2^shift rows, for values close to their neighbours."""
 
     cdef int shift
     cdef Codec minimums
