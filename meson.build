@@ -11,6 +11,10 @@ add_project_arguments(
   language: 'cython',
 )
 add_project_arguments('-DCYTHON_CLINE_IN_TRACEBACK=0', language: 'c')
+if host_machine.cpu_family() == 'x86_64'
+  # Rank and select live on this instruction, which numpy's own wheels also require.
+  add_project_arguments('-mpopcnt', language: 'c')
+endif
 
 # Memoryview support is compiled once here, which makes every other module four times smaller.
 runtime_source = custom_target(
