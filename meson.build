@@ -29,6 +29,7 @@ cython_folders = [
   'core/columns/codecs',
   'core/columns/encoders',
   'core/succinct',
+  'server/wire',
 ]
 build_files = []
 foreach folder : cython_folders

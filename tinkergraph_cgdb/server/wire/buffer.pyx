@@ -1,0 +1,43 @@
+"""The growing block of bytes that the writers fill. A small reply allocates nothing."""
+
+cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from libc.string cimport memcpy
+
+from tinkergraph_cgdb.errors import LimitExceeded
+from tinkergraph_cgdb.server.wire.messages import MAX_ITEM_BYTES
+
+
+@cython.final
+cdef class Buffer:
+    def __cinit__(self):
+        self.data = self.first_block
+        self.capacity = sizeof(self.first_block)
+
+    def __dealloc__(self):
+        if self.data != self.first_block:
+            PyMem_Free(self.data)
+
+    cdef int grow(self, Py_ssize_t extra) except -1:
+        cdef Py_ssize_t limit = MAX_ITEM_BYTES
+        if extra > limit - self.size:
+            raise LimitExceeded(
+                f"One result takes more than {limit >> 20} MiB to send. Split it with unfold() or limit()"
+            )
+        cdef Py_ssize_t capacity = min(limit, max(self.capacity * 2, self.size + extra))
+        cdef bint inline = self.data == self.first_block
+        cdef char* data = <char*>PyMem_Realloc(NULL if inline else self.data, capacity)
+        if data == NULL:
+            raise MemoryError
+        if inline:
+            memcpy(data, self.first_block, self.size)
+        self.data, self.capacity = data, capacity
+        return 0
+
+    cdef bytes to_bytes(self):
+        return PyBytes_FromStringAndSize(self.data, self.size)
+
+
+cdef int refuse_depth() except -1:
+    raise LimitExceeded(f"A result is nested more than {<int>MAX_RESULT_DEPTH} deep. Return a flatter value")
