@@ -28,9 +28,9 @@ LONGS = [*INTEGERS, 3 * 10**10, 2**53, 2**53 + 1, 2**63 - 1, -(2**63)]
 DOUBLES = [0.0, -0.0, 0.1, 1.0, 2.0**24, 2.0**31, 3e10, 2.0**53, 2.0**63, 1e300, 5e-324, inf, -inf, nan]
 TEXTS = ["", "a", "a\0", "ab", "b", "é", "\uffff", "\U0001f600"]
 OTHERS = [
-    None, Byte(1), Char("a"), BigInteger(2**53 + 1), BigInteger(2**63), BigInteger(10**400), [1], [1.0], [nan],
-    *map(Decimal, ["0", "0.1", "1.00", "3e10", "9007199254740992.5", "1e-400", "-1e400"]),
-    Vertex(1), Vertex(Long(1)), EPOCH.astimezone(timezone(timedelta(hours=1))),
+    None, Byte(1), Char("a"), BigInteger(2**53 + 1), BigInteger(2**63), BigInteger(10**400), [1], [1.0],
+    [nan], *map(Decimal, ["0", "0.1", "1.00", "3e10", "9007199254740992.5", "1e-400", "-1e400"]), Vertex(1),
+    Vertex(Long(1)), EPOCH.astimezone(timezone(timedelta(hours=1))),
 ]  # fmt: skip
 TYPED = [
     Vector(ValueType.BOOLEAN, np.array([True, False, True])),

@@ -65,11 +65,11 @@ def test_comparability(a, b, expected):
 
 
 ASCENDING = [
-    None, False, True, -inf, Long(-(2**63)), -5e-324, -0.0, 0, Decimal("0.5"), 2.0**53, Long(2**53 + 1), inf, nan,
-    MIDNIGHT, SAME_INSTANT, "", "B", "a", "\U0001f600", "\uffff", UUID(int=1), Vertex(2), Vertex("1"),
-    Edge(0, "knows", Vertex(1), Vertex(2)), VertexProperty(0, "name", "x"), Property("a", 2), Property("b", 1),
-    Path([1], [()]), Set([2, 1]), Set([2]), [], [1], [1, None], ["a"], {"c": 1, "a": 1}, {"a": 2}, Entry(1, 1),
-    Char("a"), timedelta(1),
+    None, False, True, -inf, Long(-(2**63)), -5e-324, -0.0, 0, Decimal("0.5"), 2.0**53, Long(2**53 + 1), inf,
+    nan, MIDNIGHT, SAME_INSTANT, "", "B", "a", "\U0001f600", "\uffff", UUID(int=1), Vertex(2), Vertex("1"),
+    Edge(0, "knows", Vertex(1), Vertex(2)), VertexProperty(0, "name", "x"), Property("a", 2),
+    Property("b", 1), Path([1], [()]), Set([2, 1]), Set([2]), [], [1], [1, None], ["a"], {"c": 1, "a": 1},
+    {"a": 2}, Entry(1, 1), Char("a"), timedelta(1),
 ]  # fmt: skip
 
 

@@ -65,7 +65,11 @@ _JAVA_NAMES = {classes[0]: name for name, classes in _GTYPES.values() if len(cla
 
 def java_type_name(value: Any) -> str:
     """The class that TinkerPop would name in a message about this value."""
-    return _JAVA_NAMES.get(type(value)) or type(value).__name__
+    return java_class_name(type(value))
+
+
+def java_class_name(kind: type) -> str:
+    return _JAVA_NAMES.get(kind) or kind.__name__
 
 
 def classes_of(gtype_or_name: Any) -> frozenset[type]:
