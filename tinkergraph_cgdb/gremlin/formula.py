@@ -62,6 +62,9 @@ class Formula:
         # In order of first use, which is the order in which they take the by() modulators.
         self.variables = tuple(dict.fromkeys(term for term in self._program if isinstance(term, str)))
 
+    def __str__(self) -> str:
+        return self.text
+
     def _invalid(self, reason: str) -> QueryError:
         return QueryError(f"The math() expression {self.text[:200]!r} is not valid: {reason}")
 

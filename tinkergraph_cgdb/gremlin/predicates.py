@@ -23,6 +23,7 @@ from tinkergraph_cgdb.gremlin.patterns import compile_pattern
 from tinkergraph_cgdb.gremlin.semantics import compare, equals, is_number, java_type_name, numbers
 from tinkergraph_cgdb.gremlin.semantics.comparison import equality_bucket
 from tinkergraph_cgdb.gremlin.semantics.types import classes_of
+from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet, Element
 
 Wanted: TypeAlias = OneOf | Between | HasText | None
@@ -62,6 +63,7 @@ _OPPOSITES = {
 class Predicate(ABC):
     """No predicate raises on a value, so the order in which filters run never shows."""
 
+    source: P
     # The last dictionary met, and for each code 0 if it is untested, else 1 for false or 2 for true.
     _verdicts: tuple[NDArray[Any], NDArray[np.uint8]] | None = None
 
@@ -82,6 +84,9 @@ class Predicate(ABC):
     def wanted(self) -> Wanted:
         """What an index could look up to find at least every value that passes."""
         return None
+
+    def __str__(self) -> str:
+        return to_string(self.source)
 
     def _mask_each(self, values: list[Any]) -> Mask:
         return _to_mask(map(self.test, values), len(values))
@@ -341,8 +346,13 @@ _RANGES: dict[str, tuple[Callable[[Sequence[Predicate]], Predicate], str, str]] 
 
 def compile_predicate(p: Any) -> Predicate:
     """Anything but a P stands for equality with it."""
-    if type(p) is not P:
-        return _Comparison("eq", p)
+    p = p if type(p) is P else P("eq", (p,))
+    predicate = _compile(p)
+    predicate.source = p
+    return predicate
+
+
+def _compile(p: P) -> Predicate:
     name, operands = p.name, p.operands
     if name in _OPPOSITES:
         return _Not(compile_predicate(P(_OPPOSITES[name], operands)))
