@@ -28,6 +28,8 @@ cython_folders = [
   'core/columns',
   'core/columns/codecs',
   'core/columns/encoders',
+  'core/adjacency',
+  'core/ordering',
   'core/succinct',
   'server/wire',
 ]

@@ -1,1 +1,1 @@
-"""Layouts of neighbour lists, all behind one batch interface."""
+"""Adjacency layouts, one a file. `layouts` encodes and opens a label; `adjacency` queries it."""

@@ -1,1 +1,1 @@
-"""Vertex orders that make neighbour lists compress."""
+"""Vertex orders, one a file. `orders` names them and chooses among them by measuring."""

@@ -6,6 +6,8 @@ import numpy as np
 
 from tinkergraph_cgdb.errors import DamagedFile
 
+Blob = bytes | memoryview | np.ndarray
+
 
 cdef object start_cursor(WordCursor* cursor, object buffer):
     view = memoryview(buffer)

@@ -1,0 +1,6 @@
+from tinkergraph_cgdb.core.succinct.words import Blob
+
+class Lists:
+    entry_count: int
+    nbytes: int
+    def __init__(self, buffer: Blob) -> None: ...

@@ -1,0 +1,6 @@
+from tinkergraph_cgdb.core.adjacency.edges import Parts, SortedLists
+from tinkergraph_cgdb.core.adjacency.lists import Lists
+
+def encode_plain(lists: SortedLists) -> Parts: ...
+
+class PlainLists(Lists): ...

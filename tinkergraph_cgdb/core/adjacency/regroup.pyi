@@ -1,0 +1,6 @@
+from pathlib import Path
+
+from tinkergraph_cgdb.core.adjacency.edges import SortedLists, Vertices
+
+def group_by_source(sources: Vertices, targets: Vertices) -> SortedLists: ...
+def transpose(lists: SortedLists, scratch: Path | None = None) -> SortedLists: ...
