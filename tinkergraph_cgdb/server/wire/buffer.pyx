@@ -6,7 +6,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.errors import LimitExceeded
-from tinkergraph_cgdb.server.wire.messages import MAX_ITEM_BYTES
+from tinkergraph_cgdb.server.wire.messages import MAX_ITEM_BYTES, TOO_LARGE
 
 
 @cython.final
@@ -22,9 +22,7 @@ cdef class Buffer:
     cdef int grow(self, Py_ssize_t extra) except -1:
         cdef Py_ssize_t limit = MAX_ITEM_BYTES
         if extra > limit - self.size:
-            raise LimitExceeded(
-                f"One result takes more than {limit >> 20} MiB to send. Split it with unfold() or limit()"
-            )
+            raise LimitExceeded(TOO_LARGE)
         cdef Py_ssize_t capacity = min(limit, max(self.capacity * 2, self.size + extra))
         cdef bint inline = self.data == self.first_block
         cdef char* data = <char*>PyMem_Realloc(NULL if inline else self.data, capacity)

@@ -32,6 +32,7 @@ class Codec(ABC):
 
     mime_type: str
     protocol = 3  # TinkerPop's major version
+    carries_bulks = True  # if not, encode_items writes a value as many times as its bulk
     properties_by_default = True  # whether elements carry properties when a request does not say
 
     @abstractmethod

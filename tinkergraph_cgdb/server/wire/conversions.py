@@ -1,6 +1,5 @@
 """Rules that hold in every format: how arguments become Gremlin's types, and results plain maps."""
 
-from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from enum import Enum
@@ -136,32 +135,25 @@ def explanation_map(explanation: Explanation) -> dict[str, Any]:
     return {
         "original": explanation.original,
         "intermediate": [
-            {"traversal": steps, "strategy": name, "category": category}
+            {"strategy": name, "category": category, "traversal": steps}
             for name, category, steps in explanation.intermediate
         ],
         "final": explanation.final,
     }
 
 
-def profile_map(profile: TraversalMetrics, nested: Callable[[Metrics], Any]) -> dict[str, Any]:
-    return {"dur": profile.nanoseconds / 1e6, "metrics": [nested(step) for step in profile.metrics]}
+def profile_map(profile: TraversalMetrics) -> dict[str, Any]:
+    return {"dur": profile.nanoseconds / 1e6, "metrics": profile.metrics}
 
 
-def metrics_map(step: Metrics, nested: Callable[[Metrics], Any]) -> dict[str, Any]:
+def metrics_map(step: Metrics) -> dict[str, Any]:
     fields: dict[str, Any] = {"dur": step.nanoseconds / 1e6, "counts": long_counts(step), "name": step.name}
     if step.annotations:
         fields["annotations"] = step.annotations
     fields["id"] = step.id
     if step.nested:
-        fields["metrics"] = [nested(child) for child in step.nested]
+        fields["metrics"] = step.nested
     return fields
-
-
-def plain_metrics(metrics: Metrics | TraversalMetrics) -> dict[str, Any]:
-    """For formats and drivers that have no type for metrics."""
-    if isinstance(metrics, Metrics):
-        return metrics_map(metrics, plain_metrics)
-    return profile_map(metrics, plain_metrics)
 
 
 def substitute(value: Any) -> Any:
@@ -170,8 +162,10 @@ def substitute(value: Any) -> Any:
         return Map(value.items())
     if type(value) is Subgraph:
         return {"vertices": value.vertices, "edges": value.edges}
-    if type(value) in (Metrics, TraversalMetrics):
-        return plain_metrics(value)
+    if type(value) is TraversalMetrics:
+        return profile_map(value)
+    if type(value) is Metrics:
+        return metrics_map(value)
     if type(value) is Traverser:
         return value.value
     return float(value) if type(value) is Decimal else to_string(value)

@@ -100,7 +100,8 @@ class GraphBinary4(Codec):
 
     def __init__(self, mime_type: str, client: Client) -> None:
         self.mime_type = mime_type
-        self._unreadable = frozenset(_GONE_IN_VERSION_4 | _UNREADABLE.get(client.language, set()))
+        lacking = _UNREADABLE.get(client.language, set()) if client.beta in (1, 2) else set()
+        self._unreadable = frozenset(_GONE_IN_VERSION_4 | lacking)
 
     def decode_request(self, body: bytes, max_depth: int = MAX_DEPTH) -> Request:
         return read_version_4_request(body, max_depth)

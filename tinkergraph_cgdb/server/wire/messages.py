@@ -7,7 +7,10 @@ from uuid import UUID
 from tinkergraph_cgdb.errors import CgdbError
 
 MAX_DEPTH = 100  # of the values in a request, unless the server is told otherwise
-MAX_ITEM_BYTES = 2**30  # of one result; GraphBinary's lengths are 31 bits
+MAX_ITEM_BYTES = 2**28  # of one result, which is held whole while it is written
+TOO_LARGE = (
+    f"One result takes more than {MAX_ITEM_BYTES >> 20} MiB to send. Split it with unfold() or limit()"
+)
 
 
 @dataclass(slots=True)

@@ -1,17 +1,29 @@
 """Which codec a mime type, an Accept header or a WebSocket frame asks for."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from tinkergraph_cgdb.server.wire.client import UNKNOWN_CLIENT, Client
 from tinkergraph_cgdb.server.wire.codec import Codec
 from tinkergraph_cgdb.server.wire.graphbinary import GraphBinary1, GraphBinary4, GraphBinaryStrings
+from tinkergraph_cgdb.server.wire.graphson import GraphSON, GraphSON4
 from tinkergraph_cgdb.server.wire.messages import MalformedRequest
+from tinkergraph_cgdb.server.wire.plain_text import PlainText
 
 _CODECS: dict[str, Callable[[str, Client], Codec]] = {
     "application/vnd.graphbinary-v1.0": GraphBinary1,
     "application/vnd.graphbinary-v1.0-stringd": GraphBinaryStrings,
     "application/vnd.graphbinary-v4.0": GraphBinary4,
+    "application/json": partial(GraphSON, version=3, typed=True),
+    "application/json;types=false": partial(GraphSON, version=3, typed=False),
+    "application/vnd.gremlin-v1.0+json;types=false": partial(GraphSON, version=1, typed=False),
+    "application/vnd.gremlin-v2.0+json": partial(GraphSON, version=2, typed=True),
+    "application/vnd.gremlin-v2.0+json;types=false": partial(GraphSON, version=2, typed=False),
+    "application/vnd.gremlin-v3.0+json": partial(GraphSON, version=3, typed=True),
+    "application/vnd.gremlin-v3.0+json;types=false": partial(GraphSON, version=3, typed=False),
+    "application/vnd.gremlin-v4.0+json": partial(GraphSON4, typed=True),
+    "application/vnd.gremlin-v4.0+json;types=false": partial(GraphSON4, typed=False),
+    "text/plain": PlainText,
 }
 MIME_TYPES = tuple(_CODECS)
 

@@ -1,0 +1,350 @@
+"""Writes GraphSON 1 to 4, typed or not. The common types are here; graphson_types describes the rest."""
+
+cimport cython
+from libc.stdint cimport INT32_MAX, INT32_MIN, int64_t
+from libc.string cimport memcpy
+
+from tinkergraph_cgdb.server.wire.buffer cimport MAX_RESULT_DEPTH, Buffer, refuse_depth
+from tinkergraph_cgdb.server.wire.json_text cimport (
+    write_double,
+    write_float,
+    write_integer,
+    write_literal,
+    write_string,
+)
+
+from tinkergraph_cgdb.core import values
+from tinkergraph_cgdb.gremlin import structure, tokens
+from tinkergraph_cgdb.server.wire import graphson_types, messages
+
+cdef extern from "Python.h":
+    long long PyLong_AsLongLongAndOverflow(object number, int* overflow) except? -1
+
+cdef object Long = values.Long, Map = values.Map, Set = values.Set, Float = values.Float
+cdef object Vertex = structure.Vertex, Edge = structure.Edge, Path = structure.Path, Entry = structure.Entry
+cdef object VertexProperty = structure.VertexProperty, Property = structure.Property
+cdef object Items = messages.Items, new_tuple = tuple.__new__
+cdef dict TOKEN_TAGS = {kind: f"g:{kind.__name__}".encode() for kind in tokens.TOKEN_TYPES}
+
+
+@cython.final
+cdef class Writer:
+    """Good for one call."""
+
+    cdef Buffer out
+    cdef object dialect
+    cdef int version, depth
+    cdef bint typed, with_properties
+    cdef bint typed_collections  # g:List, g:Set and g:Map, which came with version 3
+    cdef bint terse_elements  # untyped 1 and 4 say what kind an element is, and repeat no key
+
+    def __cinit__(self, dialect, bint with_properties=True):
+        self.out = Buffer.__new__(Buffer)
+        self.dialect, self.with_properties = dialect, with_properties
+        self.version, self.typed = dialect.version, dialect.typed
+        self.typed_collections = self.typed and self.version >= 3
+        self.terse_elements = not self.typed and self.version in (1, 4)
+
+    def items(self, list results not None, list bulks, Py_ssize_t max_bytes):
+        """The results, with commas between them."""
+        cdef Py_ssize_t count = 0, before
+        if bulks is not None and len(bulks) < len(results):
+            raise ValueError("each value needs a bulk")
+        for value in results:
+            before = self.out.size
+            if count:
+                self.out.write_byte(b",")
+            if bulks is None:
+                self.value(value)
+            elif self.version == 4:  # it has no traversers
+                self.repeated(value, bulks[count])
+            else:
+                self.traverser(value, bulks[count])
+            if self.out.size > max_bytes and count:
+                self.out.size = before
+                break
+            count += 1
+        return new_tuple(Items, (self.out.to_bytes(), count))
+
+    cdef inline int put(self, const char* text) except -1:
+        return write_literal(self.out, text)
+
+    cdef inline int open(self, const char* tag) except -1:
+        if self.typed:
+            self.put(b'{"@type":"')
+            self.put(tag)
+            self.put(b'","@value":')
+        return 0
+
+    cdef inline int close(self) except -1:
+        return self.out.write_byte(b"}") if self.typed else 0
+
+    cdef inline int end(self, char bracket) except -1:
+        """Members are each followed by a comma; the bracket takes the place of the last."""
+        if self.out.data[self.out.size - 1] == b",":
+            self.out.size -= 1
+        return self.out.write_byte(bracket)
+
+    cdef inline int member(self, value) except -1:
+        self.value(value)
+        return self.out.write_byte(b",")
+
+    cdef inline int name(self, text) except -1:
+        write_string(self.out, text)
+        return self.out.write_byte(b":")
+
+    cdef int value(self, value) except -1:
+        kind = type(value)
+        if kind is str:
+            return write_string(self.out, value)
+        if kind is int or kind is Long:
+            return self.integer(value, kind is Long)
+        if kind is float:
+            self.open(b"g:Double")
+            write_double(self.out, value)
+            return self.close()
+        if kind is bool:
+            return self.put(b"true") if value is True else self.put(b"false")
+        if value is None:
+            return self.put(b"null")
+        self.depth += 1
+        if self.depth > MAX_RESULT_DEPTH:
+            refuse_depth()
+        self.compound(kind, value)
+        self.depth -= 1
+        return 0
+
+    cdef int integer(self, number, bint is_long) except -1:
+        """A number that has outgrown its type goes as a wider one, not cut short."""
+        cdef int overflow = 0
+        cdef int64_t fitted = PyLong_AsLongLongAndOverflow(number, &overflow)
+        if overflow:
+            return self.value(values.BigInteger(number))
+        if is_long or not INT32_MIN <= fitted <= INT32_MAX:
+            self.open(b"g:Int64")
+        else:
+            self.open(b"g:Int32")
+        write_integer(self.out, fitted)
+        return self.close()
+
+    cdef int compound(self, kind, value) except -1:
+        if kind is list:
+            return self.collection(b"g:List", value)
+        if kind is dict or kind is Map:
+            return self.map(value.items())
+        if kind is Vertex:
+            return self.vertex(value)
+        if kind is Edge:
+            return self.edge(value)
+        if kind is VertexProperty:
+            return self.vertex_property(value, True)
+        if kind is Property:
+            return self.edge_property(value)
+        if kind is Path:
+            return self.path(value)
+        if kind is Set:
+            return self.collection(b"g:Set", value)
+        if kind is Entry:
+            return self.map(((value.key, value.value),))
+        if kind is Float:
+            self.open(b"g:Float")
+            write_float(self.out, value)
+            return self.close()
+        if kind in TOKEN_TAGS:
+            self.open(<bytes>TOKEN_TAGS[kind])
+            write_string(self.out, value._value_)
+            return self.close()
+        if kind is structure.BulkSet:
+            return self.bulk_set(value.bulks())
+        if kind is structure.Traverser:
+            return self.traverser(value.value, value.bulk)
+        return self.described(value)
+
+    cdef int described(self, value) except -1:
+        kind = type(value)
+        if kind is graphson_types.Tagged:
+            self.open(<bytes>value.tag.encode())
+            self.value(value.content)
+            return self.close()
+        if kind is graphson_types.Digits:
+            return self.put(<bytes>value.encode())
+        if kind is graphson_types.Array:
+            return self.array(value)
+        if kind is graphson_types.Object:
+            return self.object(value.items())
+        self.depth -= 1  # its description is no deeper than it is
+        self.value(graphson_types.describe(value, self.dialect))
+        self.depth += 1
+        return 0
+
+    cdef int array(self, members) except -1:
+        self.out.write_byte(b"[")
+        for member in members:
+            self.member(member)
+        return self.end(b"]")
+
+    cdef int collection(self, const char* tag, members) except -1:
+        if not self.typed_collections:
+            return self.array(members)
+        self.open(tag)
+        self.array(members)
+        return self.close()
+
+    cdef int object(self, entries) except -1:
+        self.out.write_byte(b"{")
+        for key, value in entries:
+            self.name(key if type(key) is str else graphson_types.key_text(key))
+            self.member(value)
+        return self.end(b"}")
+
+    cdef int map(self, entries) except -1:
+        if not self.typed_collections:
+            return self.object(entries)
+        self.open(b"g:Map")
+        self.out.write_byte(b"[")
+        for key, value in entries:
+            self.member(key)
+            self.member(value)
+        self.end(b"]")
+        return self.close()
+
+    cdef int traverser(self, value, bulk) except -1:
+        self.open(b"g:Traverser")
+        self.put(b'{"bulk":')
+        self.integer(bulk, True)
+        self.put(b',"value":')
+        self.value(value)
+        self.out.write_byte(b"}")
+        return self.close()
+
+    cdef int repeated(self, value, bulk) except -1:
+        cdef Py_ssize_t start = self.out.size, length, copies, copy
+        self.member(value)
+        length = self.out.size - start
+        copies = min(bulk, messages.MAX_ITEM_BYTES) - 1  # claim() refuses that many, and nothing overflows
+        if copies > 0:
+            self.out.claim(length * copies)
+        for copy in range(copies):
+            memcpy(self.out.data + start + (copy + 1) * length, self.out.data + start, length)
+        self.out.size -= 1
+        return 0
+
+    cdef int bulk_set(self, list members) except -1:
+        if self.typed and self.version == 3:
+            flat = [part for member, bulk in members for part in (member, Long(bulk))]
+            return self.collection(b"g:BulkSet", flat)
+        if self.typed_collections:
+            self.open(b"g:List")
+        self.out.write_byte(b"[")
+        for member, bulk in members:
+            self.repeated(member, bulk)
+            self.out.write_byte(b",")
+        self.end(b"]")
+        return self.close() if self.typed_collections else 0
+
+    cdef int path(self, path) except -1:
+        self.open(b"g:Path")
+        self.put(b'{"labels":')
+        if self.typed_collections:
+            self.open(b"g:List")
+        self.out.write_byte(b"[")
+        for names in path.labels:
+            self.collection(b"g:Set", names)
+            self.out.write_byte(b",")
+        self.end(b"]")
+        if self.typed_collections:
+            self.close()
+        self.put(b',"objects":')
+        self.value(path.objects)
+        self.out.write_byte(b"}")
+        return self.close()
+
+    cdef int label(self, element) except -1:
+        self.put(b',"label":')
+        if self.version < 4:
+            return write_string(self.out, element.label)
+        return self.array((element.label,))
+
+    cdef int identity(self, element) except -1:
+        self.put(b'{"id":')
+        self.value(element.id)
+        return self.label(element)
+
+    cdef int vertex(self, vertex) except -1:
+        cdef dict by_key = {}
+        self.open(b"g:Vertex")
+        self.identity(vertex)
+        if self.terse_elements:
+            self.put(b',"type":"vertex"')
+        if self.with_properties:
+            for held in vertex.properties or ():
+                (<list>by_key.setdefault(held.label, [])).append(held)
+        if by_key or self.version == 1:
+            self.put(b',"properties":{')
+            for key, group in by_key.items():
+                self.name(key)
+                self.out.write_byte(b"[")
+                for held in <list>group:
+                    self.vertex_property(held, not self.terse_elements)
+                    self.out.write_byte(b",")
+                self.end(b"]")
+                self.out.write_byte(b",")
+            self.end(b"}")
+        self.out.write_byte(b"}")
+        return self.close()
+
+    cdef int vertex_property(self, held, bint with_label) except -1:
+        self.open(b"g:VertexProperty")
+        self.put(b'{"id":')
+        self.value(held.id)
+        self.put(b',"value":')
+        self.value(held.value)
+        if with_label:
+            self.label(held)
+        if self.with_properties and held.properties:
+            self.put(b',"properties":')
+            self.object([(meta.key, meta.value) for meta in held.properties])
+        self.out.write_byte(b"}")
+        return self.close()
+
+    cdef int edge(self, edge) except -1:
+        self.open(b"g:Edge")
+        self.identity(edge)
+        if self.terse_elements:
+            self.put(b',"type":"edge"')
+        self.ends(edge.in_vertex, edge.out_vertex)
+        if self.with_properties and edge.properties:
+            self.put(b',"properties":{')
+            for held in edge.properties:
+                self.name(held.key)
+                shown = held.value if self.terse_elements else held
+                self.array((shown,)) if self.version == 4 else self.value(shown)
+                self.out.write_byte(b",")
+            self.end(b"}")
+        self.out.write_byte(b"}")
+        return self.close()
+
+    cdef int ends(self, in_vertex, out_vertex) except -1:
+        if self.version == 4:
+            self.put(b',"inV":')
+            self.identity(in_vertex)
+            self.put(b'},"outV":')
+            self.identity(out_vertex)
+            return self.out.write_byte(b"}")
+        self.put(b',"inVLabel":')
+        write_string(self.out, in_vertex.label)
+        self.put(b',"outVLabel":')
+        write_string(self.out, out_vertex.label)
+        self.put(b',"inV":')
+        self.value(in_vertex.id)
+        self.put(b',"outV":')
+        return self.value(out_vertex.id)
+
+    cdef int edge_property(self, held) except -1:
+        self.open(b"g:Property")
+        self.put(b'{"key":')
+        write_string(self.out, held.key)
+        self.put(b',"value":')
+        self.value(held.value)
+        self.out.write_byte(b"}")
+        return self.close()

@@ -1,0 +1,54 @@
+"""A line for each result, as the Console prints it. For reading at a shell prompt."""
+
+from typing import Any
+from uuid import UUID
+
+from tinkergraph_cgdb.errors import LimitExceeded
+from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.server.wire.client import Client
+from tinkergraph_cgdb.server.wire.codec import Body, Codec
+from tinkergraph_cgdb.server.wire.graphson import GraphSON
+from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MAX_ITEM_BYTES, TOO_LARGE, Items, Request
+
+
+class PlainText(Codec):
+    carries_bulks = False
+    properties_by_default = False  # an element's string form shows none
+
+    def __init__(self, mime_type: str, client: Client) -> None:
+        self.mime_type = mime_type
+        self._requests = GraphSON(mime_type, client, 3, typed=False)
+
+    def decode_request(self, body: bytes, max_depth: int = MAX_DEPTH) -> Request:
+        return self._requests.decode_request(body, max_depth)
+
+    def encode_items(
+        self,
+        values: list[Any],
+        bulks: list[int] | None = None,
+        *,
+        with_properties: bool = True,
+        max_bytes: int = MAX_ITEM_BYTES,
+    ) -> Items:
+        lines: list[bytes] = []
+        size = 0
+        for value, bulk in zip(values, bulks or [1] * len(values), strict=False):
+            line = f"==>{to_string(value)}\n".encode("utf-8", "replace")
+            size += len(line) * bulk
+            if lines and size > max_bytes:
+                break
+            if size > MAX_ITEM_BYTES:
+                raise LimitExceeded(TOO_LARGE)
+            lines.append(line * bulk)
+        return Items(b"".join(lines), len(lines))
+
+    def open_body(self, request_id: UUID | None, bulked: bool = False) -> Body:
+        return _Lines()
+
+
+class _Lines(Body):
+    def add(self, items: Items) -> bytes:
+        return items.data
+
+    def finish(self, code: int = 200, message: str = "", exception: str | None = None) -> bytes:
+        return b"" if code < 300 else f"Error {code}: {message}\n".encode("utf-8", "replace")
