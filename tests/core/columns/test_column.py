@@ -8,9 +8,10 @@ import pytest
 
 from tinkergraph_cgdb.core.catalogue import KeySummary
 from tinkergraph_cgdb.core.columns.column import Column
+from tinkergraph_cgdb.core.columns.encoders.chunks import CHUNK_ROWS
 from tinkergraph_cgdb.core.columns.options import ColumnOptions
 from tinkergraph_cgdb.core.columns.run import Run
-from tinkergraph_cgdb.core.columns.writer import CHUNK_ROWS, ColumnWriter, RunWriter, encode_run
+from tinkergraph_cgdb.core.columns.writer import ColumnWriter, RunWriter, encode_run
 from tinkergraph_cgdb.core.source import Texts
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short, equivalence_key
 from tinkergraph_cgdb.core.vectors import ValueType, Vector

@@ -9,3 +9,8 @@ STRING_CODECS = ("plain", "symbols", "fm")
 class ColumnOptions:
     optimize: str = "balanced"  # or "speed" or "size"
     strings: str | None = None  # one of STRING_CODECS, or None to choose by measuring
+
+    @property
+    def gain(self) -> float:
+        """The share of the space that a slower codec must save to be chosen."""
+        return {"speed": 0.5, "balanced": 0.08, "size": 0.01}[self.optimize]

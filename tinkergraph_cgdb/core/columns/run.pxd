@@ -17,6 +17,7 @@ cdef class Run:
     cdef readonly object type       # a ValueType; OBJECT if there are several
     cdef readonly bint is_sorted    # integers or dates that never decrease
     cdef bint is_coded              # every chunk is codes into the shared dictionary
+    cdef bint has_dropped           # its unpacked chunks do not all fit in memory
     cdef int64_t rows
     cdef object buffer, check
     cdef int64_t chunk_count
@@ -25,14 +26,16 @@ cdef class Run:
     cdef list part_extents, parts   # likewise for the parts that chunks share
     cdef object dictionary          # the shared dictionary as objects, once read
     cdef object index               # made by the first search
+    cdef object __weakref__
 
     cdef int open(self, Cursor directory, object buffer, object check) except -1
-    cdef Codec read_tree(self, int64_t start, int64_t stop)
+    cdef Cursor tree_at(self, int64_t start, int64_t stop)
     cdef Codec codec(self, int64_t chunk)
     cdef int64_t chunk_of(self, int64_t row) except -1
     cdef int64_t rank(self, int64_t number, bint* found) except -1
     cdef int gather(self, int64_t* rows, int64_t count, bint codes) except -1
     cdef object take_rows(self, object rows, int64_t* data, int64_t count)
+    cdef object read_rows(self, object rows, int64_t* data, int64_t count)
     cpdef object value(self, int64_t index)
 
 

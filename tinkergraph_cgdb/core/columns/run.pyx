@@ -16,12 +16,16 @@ from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Typed
 
 from collections import Counter
+from importlib import import_module
 
 import numpy as np
 
-from tinkergraph_cgdb.core.columns.codecs import numbers, texts  # no-cython-lint: they register their readers
+from tinkergraph_cgdb.core.columns.unpacked import UNPACKED
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.errors import DamagedFile
+
+for module in ("fm_index", "numbers", "ranked", "symbols", "texts"):  # each registers its readers
+    import_module(f"tinkergraph_cgdb.core.columns.codecs.{module}")
 
 # A larger dictionary stays in the file: reading it whole would cost a point query too much.
 cdef int64_t MOST_DICTIONARY_OBJECTS = 4096
@@ -99,25 +103,32 @@ cdef class Run:
             self.part_extents.append((start, start + directory.field() * 8))
         self.codecs, self.parts = [None] * self.chunk_count, [None] * part_count
 
-    cdef Codec read_tree(self, int64_t start, int64_t stop):
+    cdef Cursor tree_at(self, int64_t start, int64_t stop):
         if not 0 <= start < stop <= len(self.buffer) - 8:
             raise DamagedFile("stored values are cut short")
         if self.check is not None:
             self.check(start, stop)
-        return Cursor(self.buffer[start:stop], self._part).codec()
+        return Cursor(self.buffer[start:stop], self._part)
 
     def _part(self, int64_t number):
         if self.parts[number] is None:
             start, stop = self.part_extents[number]
-            self.parts[number] = self.read_tree(start, stop)
+            self.parts[number] = self.tree_at(start, stop).codec()
         return self.parts[number]
 
     cdef Codec codec(self, int64_t chunk):
         codec = self.codecs[chunk]
+        cdef Cursor cursor
         if codec is None:
-            codec = self.read_tree(self.chunks[chunk].extent.start, self.chunks[chunk].extent.stop)
-            self.codecs[chunk] = codec
+            cursor = self.tree_at(self.chunks[chunk].extent.start, self.chunks[chunk].extent.stop)
+            codec = self.codecs[chunk] = cursor.codec()
+            if cursor.unpacked:
+                UNPACKED.add(self, chunk, cursor.unpacked)
         return <Codec>codec
+
+    def drop_chunk(self, int64_t chunk):
+        self.codecs[chunk] = None
+        self.has_dropped = True
 
     cdef int64_t chunk_of(self, int64_t row) except -1:
         if not 0 <= row < self.rows:
@@ -167,6 +178,13 @@ cdef class Run:
 
     cdef object take_rows(self, object rows, int64_t* data, int64_t count):
         """`data` leads into `rows`, which is used up."""
+        if not self.has_dropped or count < 2:
+            return self.read_rows(rows, data, count)
+        order = np.argsort(rows)  # so that no chunk is unpacked twice
+        rows[:] = rows[order]
+        return self.read_rows(rows, data, count).take(np.argsort(order))
+
+    cdef object read_rows(self, object rows, int64_t* data, int64_t count):
         kind = self.type
         if kind is not STRING and kind is not OBJECT:
             self.gather(data, count, False)

@@ -1,13 +1,16 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from tinkergraph_cgdb.core.succinct.words cimport WordCursor
+
 cdef enum:
     TEXT_SLACK = 32  # text() may scribble this many bytes past the end of the string
 
 
 cdef class Codec:
     cdef readonly int64_t rows
-    cdef object keep  # the buffer that the subclass's pointers lead into
+    cdef object keep    # the buffer that the subclass's pointers lead into
+    cdef object method  # of compression, if that buffer had to be unpacked
 
     cdef int open(self, Cursor cursor) except -1
 
@@ -32,10 +35,12 @@ cdef class Cursor:
     cdef int64_t head          # the next field
     cdef int64_t head_end
     cdef int64_t body          # the next array
+    cdef int64_t unpacked      # bytes of memory taken by trees that were stored compressed
 
     cdef int64_t field(self) except? -1
     cdef const uint8_t* array(self, int64_t size) except NULL
     cdef object blob(self)
+    cdef int structure(self, WordCursor* words) except -1
     cdef Codec codec(self)
 
 

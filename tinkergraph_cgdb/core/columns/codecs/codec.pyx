@@ -10,9 +10,13 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 import numpy as np
 
+from tinkergraph_cgdb.core.columns.codecs.compression import Method, decompress
+from tinkergraph_cgdb.core.columns.codecs.tags import Tag
 from tinkergraph_cgdb.errors import DamagedFile
 
 READERS = {}  # Tag -> subclass of Codec; each module of codecs adds its own
+
+cdef int COMPRESSED = Tag.COMPRESSED
 
 
 cdef class Codec:
@@ -64,6 +68,9 @@ cdef class Codec:
 
     def describe(self):
         """The codec's name, for people."""
+        return self.name() if self.method is None else Method(self.method).name.lower()
+
+    def name(self):
         return type(self).__name__.lower()
 
 
@@ -107,12 +114,28 @@ cdef class Cursor:
         self.array(size)
         return self.buffer[start:start + size]
 
+    cdef int structure(self, WordCursor* words) except -1:
+        """An array, whose size is a field, that holds a structure of `core.succinct`."""
+        cdef int64_t size = self.field()
+        words.at = <const uint64_t*>self.array(size)
+        words.end = words.at + size // 8
+
     cdef Codec codec(self):
         cdef int64_t tag = self.field()
+        cdef Cursor inner
+        cdef Codec codec
+        if tag == COMPRESSED:
+            self.field()
+            method = self.field()
+            inner = Cursor(decompress(method, self.blob()) + bytes(8), self.shared)
+            codec = inner.codec()
+            self.unpacked += inner.size + inner.unpacked
+            codec.method = method
+            return codec
         reader = READERS.get(tag)
         if reader is None:
             raise DamagedFile(f"values use codec {tag}, which this version lacks; upgrade tinkergraph-cgdb")
-        cdef Codec codec = reader()
+        codec = reader()
         codec.rows = self.field()
         codec.keep = self.buffer
         codec.open(self)

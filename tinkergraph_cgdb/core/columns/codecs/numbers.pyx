@@ -63,7 +63,7 @@ cdef class Line(Codec):
         found[0] = number - self.first < <uint64_t>self.rows
         return number - self.first if found[0] else self.rows
 
-    def describe(self):
+    def name(self):
         return "line" if self.step else "constant"
 
 
@@ -89,7 +89,7 @@ cdef class Scaled(Codec):
         for i in range(count):
             rows[i] = minimum + divisor * rows[i]
 
-    def describe(self):
+    def name(self):
         return f"scaled({self.quotients.describe()})"
 
 
@@ -153,7 +153,7 @@ cdef class Sum(Codec):
             rows += piece
             count -= piece
 
-    def describe(self):
+    def name(self):
         return f"{self.trend.describe()} + {self.rest.describe()}"
 
 
@@ -186,11 +186,52 @@ cdef class Decimals(Codec):
         for i in range(count):
             rows[i] = self.float_bits(rows[i])
 
-    def describe(self):
+    def name(self):
         return f"decimals({self.digits.describe()})"
+
+
+@cython.final
+cdef class Planes(Codec):
+    """The lowest byte of every row, then the next byte of every row: the form that compresses best."""
+
+    cdef uint64_t minimum
+    cdef int width  # in bytes
+    cdef const uint8_t* planes
+
+    cdef int open(self, Cursor cursor) except -1:
+        self.minimum = cursor.field()
+        self.width = cursor.field()
+        self.planes = cursor.array(self.rows * self.width)
+
+    cdef int64_t number(self, int64_t row) noexcept nogil:
+        cdef uint64_t number = 0
+        cdef int plane
+        for plane in range(self.width):
+            number |= <uint64_t>self.planes[plane * self.rows + row] << 8 * plane
+        return self.minimum + number
+
+
+@cython.final
+cdef class Deltas(Codec):
+    """Each row's step from the one before, sign in the lowest bit. They are added up on opening."""
+
+    cdef int64_t[::1] sums
+
+    cdef int open(self, Cursor cursor) except -1:
+        cdef uint64_t step, total = cursor.field()
+        cdef int64_t row
+        self.sums = cursor.codec().numbers()
+        cursor.unpacked += self.rows * 8
+        for row in range(self.rows):
+            step = self.sums[row]
+            total += step >> 1 ^ -(step & 1)
+            self.sums[row] = total
+
+    cdef int64_t number(self, int64_t row) noexcept nogil:
+        return self.sums[row]
 
 
 READERS.update({
     Tag.PACKED: Packed, Tag.LINE: Line, Tag.SCALED: Scaled, Tag.BLOCKS: Blocks, Tag.SUM: Sum,
-    Tag.DECIMALS: Decimals,
+    Tag.DECIMALS: Decimals, Tag.PLANES: Planes, Tag.DELTAS: Deltas,
 })

@@ -59,7 +59,7 @@ cdef class Typed(Codec):
             if text != short_text:
                 PyMem_Free(text)
 
-    def describe(self):
+    def name(self):
         return self.inner.describe()
 
 
@@ -81,7 +81,7 @@ cdef class Dictionary(Codec):
     cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
         return self.entries.text(self.codes.number(row), out)
 
-    def describe(self):
+    def name(self):
         return f"dictionary({self.entries.describe()})"
 
 
@@ -109,7 +109,7 @@ cdef class Split(Codec):
         cdef int64_t before = self.rare_rows.rank(row, &is_rare)
         return self.rare.value(before) if is_rare else self.common.value(row - before)
 
-    def describe(self):
+    def name(self):
         return f"split({self.common.describe()}, {self.rare.describe()})"
 
 
@@ -153,7 +153,7 @@ cdef class Shared(Codec):
     cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
         return self.part.text(row, out)
 
-    def describe(self):
+    def name(self):
         return self.part.describe()
 
 

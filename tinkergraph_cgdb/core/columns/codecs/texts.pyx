@@ -1,10 +1,12 @@
 """Codecs of strings that need no table: as they are, as a number in a pattern, or letter by letter."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
+from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor, bits_at
+
+import numpy as np
 
 from tinkergraph_cgdb.core.columns.codecs.codec import READERS
 from tinkergraph_cgdb.core.columns.codecs.tags import Tag
@@ -27,4 +29,93 @@ cdef class Plain(Codec):
         return stop - start
 
 
-READERS.update({Tag.PLAIN: Plain})
+@cython.final
+cdef class Delimited(Codec):
+    """Each string and then 0xFF, which UTF-8 never holds. It compresses well, and is split on opening."""
+
+    cdef const uint8_t* utf8
+    cdef int64_t[::1] offsets
+
+    cdef int open(self, Cursor cursor) except -1:
+        cdef int64_t at, row = 0, size = cursor.field()
+        self.utf8 = cursor.array(size)
+        self.offsets = np.zeros(self.rows + 1, np.int64)
+        cursor.unpacked += self.rows * 8
+        for at in range(size):
+            if self.utf8[at] == 0xFF and row < self.rows:
+                row += 1
+                self.offsets[row] = at + 1
+
+    cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
+        cdef int64_t length = self.offsets[row + 1] - 1 - self.offsets[row]
+        memcpy(out, self.utf8 + self.offsets[row], length)
+        return length
+
+
+@cython.final
+cdef class Numbered(Codec):
+    """Text, a decimal number and more text, each in its own codec: `user:1234` costs what 1234 does."""
+
+    cdef Codec before, values, after
+    cdef Codec widths  # the fewest digits to write, with leading zeros; 0 where a row has no number
+
+    cdef int open(self, Cursor cursor) except -1:
+        self.before = cursor.codec()
+        self.values = cursor.codec()
+        self.widths = cursor.codec()
+        self.after = cursor.codec()
+
+    cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
+        cdef int64_t length = self.before.text(row, out), width = self.widths.number(row), digits = 0
+        cdef uint8_t[48] written
+        cdef uint64_t value
+        if width:
+            value = self.values.number(row)
+            while value or digits < width:
+                digits += 1
+                written[24 - digits] = c"0" + value % 10
+                value //= 10
+            memcpy(out + length, written + 24 - digits, 24)
+            length += digits
+        return length + self.after.text(row, out + length)
+
+    def name(self):
+        return f"numbered({self.values.describe()})"
+
+
+@cython.final
+cdef class Positional(Codec):
+    """Strings of one length, with an alphabet for each place: a UUID takes its 122 bits."""
+
+    cdef int64_t length, row_bits
+    cdef const uint8_t* widths     # of each place, in bits
+    cdef const uint8_t* alphabets  # 2^width letters for each place
+    cdef const uint8_t* bits
+
+    cdef int open(self, Cursor cursor) except -1:
+        self.length = cursor.field()
+        self.widths = cursor.array(self.length)
+        cdef int64_t place, letters = 0
+        for place in range(self.length):
+            self.row_bits += self.widths[place]
+            letters += 1 << self.widths[place]
+        self.alphabets = cursor.array(letters)
+        self.bits = cursor.array((self.rows * self.row_bits + 7) >> 3)
+
+    cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
+        cdef const uint8_t* alphabet = self.alphabets
+        cdef const uint8_t* widths = self.widths
+        cdef const uint8_t* bits = self.bits
+        cdef int64_t place, bit = row * self.row_bits
+        cdef uint8_t width
+        for place in range(self.length):
+            width = widths[place] & 15
+            out[place] = alphabet[bits_at(bits, bit, width)]
+            bit += width
+            alphabet += 1 << width
+        return self.length
+
+
+READERS.update({
+    Tag.PLAIN: Plain, Tag.DELIMITED: Delimited, Tag.NUMBERED: Numbered, Tag.POSITIONAL: Positional,
+})

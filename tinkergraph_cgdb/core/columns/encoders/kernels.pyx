@@ -27,6 +27,71 @@ def pack(const uint64_t[::1] numbers, const uint8_t[::1] widths, int shift):
     return packed.view(np.uint8)[:(bit + 7) >> 3].tobytes()
 
 
+def longest_sorted(const int64_t[::1] numbers):
+    """A mask of as many rows as can be kept with no number smaller than an earlier one."""
+    cdef int64_t row, low, high, middle, length = 0, count = len(numbers)
+    cdef int64_t[::1] tails = np.empty(count, np.int64), previous = np.empty(count, np.int64)
+    mask = np.zeros(count, np.uint8)
+    cdef uint8_t[::1] kept = mask
+    with nogil:
+        for row in range(count):
+            high = length
+            low = length if length and numbers[tails[length - 1]] <= numbers[row] else 0
+            while low < high:
+                middle = (low + high) >> 1
+                if numbers[tails[middle]] <= numbers[row]:
+                    low = middle + 1
+                else:
+                    high = middle
+            previous[row] = tails[low - 1] if low else -1
+            tails[low] = row
+            length = max(length, low + 1)
+        row = tails[length - 1] if length else -1
+        while row >= 0:
+            kept[row] = True
+            row = previous[row]
+    return mask.view(bool)
+
+
+def last_numbers(texts):
+    """Where each string's last digits, at most 18, start and stop, and their value; or its end twice."""
+    cdef const int64_t[::1] offsets = texts.offsets
+    cdef const uint8_t[::1] utf8 = texts.utf8
+    cdef int64_t row, start, stop, scale, count = len(offsets) - 1
+    found = np.zeros((3, count), np.int64)
+    cdef int64_t[::1] starts = found[0], stops = found[1], values = found[2]
+    with nogil:
+        for row in range(count):
+            stop = offsets[row + 1]
+            while stop > offsets[row] and not c"0" <= utf8[stop - 1] <= c"9":
+                stop -= 1
+            start, scale = stop, 1
+            while start > offsets[row] and stop - start < 18 and c"0" <= utf8[start - 1] <= c"9":
+                start -= 1
+                values[row] += (utf8[start] - c"0") * scale
+                scale *= 10
+            if start == stop:
+                start = stop = offsets[row + 1]
+            starts[row], stops[row] = start, stop
+    return found[0], found[1], found[2]
+
+
+def pack_letters(const uint8_t[::1] letters, const uint8_t[:, ::1] codes, const uint8_t[::1] widths):
+    """Strings of one length, each letter as codes[place, letter] in widths[place] bits."""
+    cdef int64_t at, bit = 0, place = 0
+    packed = np.zeros(len(letters) + 2, np.uint8)
+    cdef uint8_t[::1] out = packed
+    cdef uint64_t code
+    with nogil:
+        for at in range(letters.shape[0]):
+            code = <uint64_t>codes[place, letters[at]] << (bit & 7)
+            out[bit >> 3] |= code & 0xFF
+            out[(bit >> 3) + 1] = code >> 8
+            bit += widths[place]
+            place = place + 1 if place + 1 < widths.shape[0] else 0
+    return packed[:(bit + 7) >> 3].tobytes()
+
+
 def cut_texts(const uint8_t[::1] utf8, const int64_t[::1] starts, const int64_t[::1] stops):
     """The pieces of `utf8` from each start to its stop."""
     offsets = np.zeros(len(starts) + 1, np.int64)

@@ -1,5 +1,6 @@
 foreach module : [
   'kernels',
+  'tokenizer',
 ]
   py.extension_module(module, module + '.pyx', subdir: package, install: true)
 endforeach
