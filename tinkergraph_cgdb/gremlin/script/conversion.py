@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, JavaClass, Lambda, P, Strategy
+from tinkergraph_cgdb.gremlin.script import limits
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
-from tinkergraph_cgdb.gremlin.script.limits import MAX_DEPTH, MAX_STEPS
+from tinkergraph_cgdb.gremlin.script.limits import MAX_STEPS
 from tinkergraph_cgdb.gremlin.script.objects import (
     Closure,
     GraphHandle,
@@ -61,8 +62,10 @@ class Copy:
             self.run.afford(self.bytes)
         if kind is str or kind in SMALL:
             return value
-        if depth > MAX_DEPTH:
-            raise Mistake(f"A value nests more than {MAX_DEPTH} deep, or holds itself. Flatten it")
+        if depth > limits.max_depth:
+            raise Mistake(
+                f"A value nests more than {limits.max_depth} deep, or holds itself. {limits.DEPTH_CURE}"
+            )
         depth += 1
         if isinstance(value, list):
             return [self.of(member, depth) for member in value]
@@ -168,8 +171,10 @@ def adopt(parent: Traversal | TraversalSource, child: Traversal) -> Bytecode:
     """A child runs under its parent's source, even if it was written with `g`."""
     parent.size += child.size + len(child.steps) + 1
     parent.depth = max(parent.depth, child.depth + 1)
-    if parent.size > MAX_STEPS or parent.depth > MAX_DEPTH:
-        raise Mistake(f"A traversal may have {MAX_STEPS:,} steps and nest {MAX_DEPTH} deep. Split it up")
+    if parent.size > MAX_STEPS or parent.depth > limits.max_depth:
+        raise Mistake(
+            f"A traversal may have {MAX_STEPS:,} steps and nest {limits.max_depth} deep. Split it up"
+        )
     return Bytecode(tuple(child.steps))
 
 

@@ -3,9 +3,8 @@
 The two differ in two places: in Groovy `{` opens a closure and not a set, and "$x" interpolates.
 """
 
-from tinkergraph_cgdb.gremlin.script import literals
+from tinkergraph_cgdb.gremlin.script import limits, literals
 from tinkergraph_cgdb.gremlin.script.lexer import END, NEWLINE, Mistake, Source
-from tinkergraph_cgdb.gremlin.script.limits import MAX_DEPTH
 from tinkergraph_cgdb.gremlin.script.syntax import (
     Assignment,
     Block,
@@ -92,8 +91,8 @@ class _Parser:
 
     def descend(self) -> None:
         self.depth += 1
-        if self.depth > MAX_DEPTH:
-            raise Mistake(f"The script nests more than {MAX_DEPTH} deep. Flatten it", self.at)
+        if self.depth > limits.max_depth:
+            raise Mistake(f"The script nests more than {limits.max_depth} deep. {limits.DEPTH_CURE}", self.at)
 
     def block(self, closing: str) -> Block:
         statements: list[Expression] = []
