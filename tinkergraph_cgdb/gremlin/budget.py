@@ -1,6 +1,7 @@
 """The time and memory that one request may use, over all the traversals that it runs."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from math import inf
 from time import monotonic
 
@@ -61,3 +62,15 @@ class Budget:
                 f"The query needs more than its memory limit of {self.memory / 2**20:g} MiB. "
                 "Add a limit() or a filter, or raise the limit with --query-memory"
             )
+
+
+# The budget of the request being answered, for writers, whose work on one huge result must also take turns.
+ANSWERING: ContextVar[Budget | None] = ContextVar("answering", default=None)
+
+
+def account_for_output(size: int) -> None:
+    """A writer calls this now and then, with the bytes that its unfinished output takes."""
+    budget = ANSWERING.get()
+    if budget is not None:
+        budget.afford(size)
+        budget.check()

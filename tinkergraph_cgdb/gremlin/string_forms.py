@@ -11,6 +11,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.errors import LimitExceeded
+from tinkergraph_cgdb.gremlin.budget import account_for_output
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, JavaClass, Lambda, P, Strategy
 from tinkergraph_cgdb.gremlin.java_values import JavaValue
 from tinkergraph_cgdb.gremlin.structure import (
@@ -244,4 +245,6 @@ def _joined(forms: Iterable[str]) -> str:
         if length > LONGEST_FORM:
             raise LimitExceeded("The value is too large to be written as one string. Use unfold() or limit()")
         parts.append(form)
+        if not len(parts) % 256:
+            account_for_output(length)
     return ", ".join(parts)

@@ -6,7 +6,11 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.errors import LimitExceeded
+from tinkergraph_cgdb.gremlin.budget import account_for_output
 from tinkergraph_cgdb.server.wire.messages import MAX_ITEM_BYTES, TOO_LARGE
+
+cdef enum:
+    STEP = 1 << 17
 
 
 @cython.final
@@ -23,7 +27,11 @@ cdef class Buffer:
         cdef Py_ssize_t limit = MAX_ITEM_BYTES
         if extra > limit - self.size:
             raise LimitExceeded(TOO_LARGE)
-        cdef Py_ssize_t capacity = min(limit, max(self.capacity * 2, self.size + extra))
+        # It doubles while small. Later steps are short, because each gives other queries a turn.
+        cdef Py_ssize_t step = min(self.capacity, max(<Py_ssize_t>STEP, self.capacity >> 6))
+        cdef Py_ssize_t capacity = min(limit, max(self.capacity + step, self.size + extra))
+        if capacity > STEP:
+            account_for_output(2 * capacity)  # to_bytes() makes a copy
         cdef bint inline = self.data == self.first_block
         cdef char* data = <char*>PyMem_Realloc(NULL if inline else self.data, capacity)
         if data == NULL:
