@@ -32,6 +32,7 @@ cython_folders = [
   'core/ordering',
   'core/succinct',
   'server/wire',
+  'gremlin/runtime',
 ]
 build_files = []
 foreach folder : cython_folders

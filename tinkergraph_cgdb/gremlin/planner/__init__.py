@@ -1,0 +1,1 @@
+"""From bytecode to the steps that run: compile, apply strategies, rewrite."""

@@ -1,0 +1,52 @@
+"""Estimates of the memory that values hold, for the query's budget."""
+
+from itertools import islice
+from typing import Any
+
+from tinkergraph_cgdb.core.values import Map, Set
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records
+from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Property, Vertex, VertexProperty
+
+_SAMPLE = 3
+_FIXED_SIZES = {Vertex: 150, Edge: 400, VertexProperty: 250, Property: 150}
+
+
+def object_bytes(value: Any, depth: int = 4) -> float:
+    """From a sample of each collection, so that the estimate costs far less than the value did."""
+    kind = type(value)
+    if kind is str or kind is bytes:
+        return 56 + len(value)
+    if depth == 0:
+        return 56
+    if kind is list or kind is Set:
+        return 64 + len(value) * ((8 if kind is list else 100) + _mean(value, depth))
+    if kind is dict or isinstance(value, Map):
+        return 184 + len(value) * ((32 if kind is dict else 200) + _mean(value.values(), depth))
+    if kind is Path:
+        return 56 + object_bytes(value.objects, depth - 1)
+    if kind is Entry:
+        return 56 + object_bytes(value.key, depth - 1) + object_bytes(value.value, depth - 1)
+    return _FIXED_SIZES.get(kind, 40)
+
+
+def _mean(items: Any, depth: int) -> float:
+    sizes = [object_bytes(item, depth - 1) for item in islice(items, _SAMPLE)]
+    return sum(sizes) / len(sizes) if sizes else 0
+
+
+def column_bytes(column: Column) -> float:
+    if isinstance(column, Records):
+        return sum(map(column_bytes, column.fields.values()))
+    data = column.data
+    if data.dtype != object:
+        return data.nbytes
+    return len(data) * (8 + _mean(data[:: len(data) // _SAMPLE or 1], 4))
+
+
+def listed_bytes(column: Column) -> float:
+    """What `column.to_list()` would hold."""
+    if isinstance(column, Records):
+        return 184 * len(column) + sum(map(listed_bytes, column.fields.values()))
+    if isinstance(column, Elements):
+        return len(column) * _FIXED_SIZES[Edge if column.kind else Vertex]
+    return column_bytes(column) + (0 if column.data.dtype == object else 40 * len(column))

@@ -1,0 +1,206 @@
+"""What a step is. Steps are constant; whatever changes in a run lives in the frame or in a generator."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from tinkergraph_cgdb.core.vectors import Mask, Vector
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
+from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
+from tinkergraph_cgdb.gremlin.string_forms import to_string
+
+OBJECT_BATCH = 1024  # rows that a Python loop gets through within a slice of time
+
+
+class Node:
+    """A dataclass in a plan. Its fields may hold traversals and other nodes, alone or in tuples."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @cached_property
+    def children(self) -> tuple["Traversal", ...]:
+        return tuple(_traversals_in(self._fields().values()))
+
+    def with_children(self, change: Callable[["Traversal"], "Traversal"]) -> Self:
+        if not self.children:
+            return self
+        return replace(self, **{name: _changed(value, change) for name, value in self._fields().items()})
+
+    def _fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__match_args__}  # type: ignore[attr-defined]
+
+    def __str__(self) -> str:
+        shown = [_show(value) for value in self._fields().values() if _worth_showing(value)]
+        return f"{type(self).__name__}({','.join(shown)})"
+
+
+class Step(Node):
+    """Override `apply` if a batch gives one batch, else `run`. The flags tell the planner what is safe."""
+
+    is_barrier: ClassVar[bool] = False  # a traverser's fate depends on others in its scope
+    drains: ClassVar[bool] = False  # it reads all its input before it gives anything
+    ignores_order: ClassVar[bool] = False  # and gives the same whatever order that input had
+    keeps_scope_order: ClassVar[bool] = True  # scopes that come in ascending leave ascending
+    cuts_short: ClassVar[bool] = False  # it may stop reading its input
+    shares_scopes: ClassVar[bool] = False  # its children see the whole stream, not one traverser
+    by_object: ClassVar[bool] = False  # `apply` loops in Python, so it gets small batches
+    reads_path: ClassVar[bool] = False
+    reads_came_from: ClassVar[bool] = False
+    uses_sack: ClassVar[bool] = False
+    is_random: ClassVar[bool] = False
+
+    def keys_read(self) -> Iterable[str]:
+        """The step labels or side effects that it looks up."""
+        return ()
+
+    def keys_written(self) -> Iterable[tuple[str, type[SideEffect]]]:
+        return ()
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        raise NotImplementedError
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        check = frame.query.budget.check
+        for batch in source:
+            for piece in batch.pieces(OBJECT_BATCH) if self.by_object else (batch,):
+                check()
+                result = self.apply(piece, frame)
+                if len(result):
+                    yield result
+
+
+class Filter(Step):
+    """Keeps or drops each traverser, unchanged, whatever the others are."""
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        raise NotImplementedError
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        return batch.keep(self.mask(batch, frame))
+
+
+class MapColumn(Step):
+    """Gives each traverser exactly one new value."""
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        raise NotImplementedError
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        return batch.advance(self.map(batch, frame))
+
+
+class MapValue(MapColumn):
+    """A pure function of one value. It runs once for each distinct value of a dictionary column."""
+
+    by_object = True
+
+    def convert(self, value: Any, frame: Frame) -> Any:
+        raise NotImplementedError
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        values, numbers = batch.values, None
+        if isinstance(values, Vector) and values.dictionary is not None:
+            numbers, firsts = KeyTable().number(None, values.data)
+            values = values.take(firsts)
+        converted = frame.column([self.convert(value, frame) for value in values.to_list()])
+        return converted if numbers is None else converted.take(numbers)
+
+
+class FilterValue(Filter):
+    """A test of one value."""
+
+    by_object = True
+
+    def test(self, value: Any, frame: Frame) -> bool:
+        raise NotImplementedError
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        return np.array([self.test(value, frame) for value in batch.values.to_list()], np.bool_)
+
+
+@dataclass(frozen=True, eq=False)
+class Traversal:
+    steps: tuple[Step, ...] = ()
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        profile = frame.query.profile
+        for step, own_frame in zip(self.steps, self._frames(frame), strict=True):
+            if profile is None:
+                source = step.run(source, own_frame)
+            else:
+                source = profile.output(step, step.run(profile.input(step, source), own_frame))
+        return source
+
+    def _frames(self, frame: Frame) -> list[Frame]:
+        """A step that cuts scopes short tells those before it, and only those."""
+        frames = []
+        for step in reversed(self.steps):
+            if step.cuts_short and (frame.scopes.count > 1 or frame.scopes.growing):
+                frame = frame.but(finished=np.zeros(frame.scopes.count, np.bool_))
+            frames.append(frame)
+        return frames[::-1]
+
+    @cached_property
+    def all_steps(self) -> tuple[Step, ...]:
+        """Its steps and those of its children, at any depth."""
+        found: list[Step] = []
+        for step in self.steps:
+            found.append(step)
+            for child in step.children:
+                found += child.all_steps
+        return tuple(found)
+
+    @cached_property
+    def has_barrier(self) -> bool:
+        return any(
+            step.is_barrier or (step.shares_scopes and any(child.has_barrier for child in step.children))
+            for step in self.steps
+        )
+
+    @cached_property
+    def keeps_scope_order(self) -> bool:
+        return all(step.keeps_scope_order for step in self.steps)
+
+    @cached_property
+    def writes(self) -> bool:
+        return any(step.keys_written() for step in self.all_steps)
+
+    def __str__(self) -> str:
+        return f"[{', '.join(map(str, self.steps))}]"
+
+
+def _traversals_in(values: Iterable[Any]) -> Iterator[Traversal]:
+    for value in values:
+        if isinstance(value, Traversal):
+            yield value
+        elif isinstance(value, Node):
+            yield from value.children
+        elif type(value) is tuple:
+            yield from _traversals_in(value)
+
+
+def _changed(value: Any, change: Callable[[Traversal], Traversal]) -> Any:
+    if isinstance(value, Traversal):
+        return change(value)
+    if isinstance(value, Node):
+        return value.with_children(change)
+    return tuple(_changed(item, change) for item in value) if type(value) is tuple else value
+
+
+def _worth_showing(value: Any) -> bool:
+    return not (value is None or value is False or (type(value) is tuple and not value) or callable(value))
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, tuple | frozenset):
+        return f"[{', '.join(map(_show, value))}]"
+    if isinstance(value, Enum):
+        return value.value if isinstance(value.value, str) else value.name.lower()
+    return str(value) if isinstance(value, Node | Traversal) else to_string(value)

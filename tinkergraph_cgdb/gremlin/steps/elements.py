@@ -1,0 +1,124 @@
+"""Reading ids, labels and properties from a column, whatever form it has."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import GraphReader, Kind
+from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, column_of, interleave
+from tinkergraph_cgdb.gremlin.semantics import java_type_name
+from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.gremlin.structure import Edge, Element, Property, Vertex, VertexProperty
+from tinkergraph_cgdb.gremlin.tokens import T
+
+
+def wrong_type(what: str, wanted: str, value: Any) -> NoReturn:
+    raise QueryError(
+        f"{what} needs {wanted}, but met the {java_type_name(value)} {to_string(value)[:60]}. "
+        "Check the step before it"
+    )
+
+
+def stored(elements: Sequence[Any], kind: Kind, graph: GraphReader) -> Elements:
+    """Element objects by position. One that a client sent is looked up by its id."""
+    positions = np.array([element.position for element in elements], np.int64)
+    for row in np.flatnonzero(positions < 0).tolist():
+        positions[row] = graph.find(kind, [elements[row].id])[0]
+        if positions[row] < 0:
+            raise QueryError(f"{to_string(elements[row])} is not in this graph")
+    return Elements(graph, kind, positions)
+
+
+def only(kind: Kind, column: Column, graph: GraphReader, what: str) -> Elements:
+    if isinstance(column, Elements) and column.kind is kind:
+        return column
+    items = column.to_list()
+    for item in items:
+        if type(item) is not (Edge if kind else Vertex):
+            wrong_type(what, "an edge" if kind else "a vertex", item)
+    return stored(items, kind, graph)
+
+
+def by_kind(column: Column, graph: GraphReader) -> Iterator[tuple[Indexes, Elements | list[Any]]]:
+    """The rows of the vertices, of the edges, and of everything else, which comes as objects."""
+    if isinstance(column, Elements):
+        yield np.arange(len(column)), column
+        return
+    items = column.to_list()
+    kinds = np.array([0 if type(item) is Vertex else 1 if type(item) is Edge else 2 for item in items])
+    for kind in np.unique(kinds).tolist():
+        rows = np.flatnonzero(kinds == kind)
+        chosen = [items[row] for row in rows.tolist()]
+        yield rows, chosen if kind == 2 else stored(chosen, Kind(kind), graph)
+
+
+def token_values(token: T, column: Column, graph: GraphReader, what: str) -> Column:
+    if isinstance(column, Elements) and token in (T.ID, T.LABEL):
+        return column.ids() if token is T.ID else column.labels()
+    return column_of([_token_value(token, item, what) for item in column.to_list()], graph)
+
+
+def _token_value(token: T, item: Any, what: str) -> Any:
+    if token is T.ID or token is T.LABEL:
+        if not isinstance(item, Element):
+            wrong_type(what, "an element", item)
+        return item.id if token is T.ID else item.label
+    if not isinstance(item, Property | VertexProperty):
+        wrong_type(what, "a property", item)
+    return item.key if token is T.KEY else item.value
+
+
+def meta_properties(item: Any, keys: Sequence[str], what: str) -> list[Property]:
+    if type(item) is not VertexProperty:
+        wrong_type(what, "an element", item)
+    return [meta for meta in item.properties or () if not keys or meta.key in keys]
+
+
+def property_values(
+    column: Column, keys: Sequence[str], graph: GraphReader, what: str
+) -> tuple[Indexes, Column]:
+    """The values of these keys, or of all, with the row that each belongs to."""
+    if isinstance(column, Elements) and len(keys) == 1:
+        return graph.values(column.kind, column.data, keys[0])
+    parts: list[tuple[Indexes, Column]] = []
+    for rows, group in by_kind(column, graph):
+        if isinstance(group, Elements):
+            for key in keys or graph.keys(group.kind, group.data):
+                found = graph.values(group.kind, group.data, key)
+                parts.append((rows[found.rows], found.values))
+        else:
+            metas = [meta_properties(item, keys, what) for item in group]
+            values = [meta.value for own in metas for meta in own]
+            parts.append((np.repeat(rows, list(map(len, metas))), column_of(values, graph)))
+    return interleave(parts)
+
+
+def property_objects(
+    column: Column, keys: Sequence[str], graph: GraphReader, what: str
+) -> tuple[Indexes, Column]:
+    parts: list[tuple[Indexes, Column]] = []
+    for rows, group in by_kind(column, graph):
+        if isinstance(group, Elements):
+            for key in keys or graph.keys(group.kind, group.data):
+                found, objects = stored_properties(group, key, graph)
+                parts.append((rows[found], Vector.of_objects(objects)))
+        else:
+            metas = [meta_properties(item, keys, what) for item in group]
+            objects = [meta for own in metas for meta in own]
+            parts.append((np.repeat(rows, list(map(len, metas))), Vector.of_objects(objects)))
+    return interleave(parts)
+
+
+def stored_properties(elements: Elements, key: str, graph: GraphReader) -> tuple[Indexes, list[Any]]:
+    if elements.kind is Kind.EDGE:
+        rows, values = graph.values(Kind.EDGE, elements.data, key)
+        return rows, list(map(Property, [key] * len(rows), values.to_list(), elements.data[rows].tolist()))
+    rows, values, ids, metas = graph.vertex_properties(elements.data, key)
+    owners = elements.data[rows].tolist()
+    objects = list(map(VertexProperty, ids.to_list(), [key] * len(rows), values.to_list(), owners))
+    for at, owner in enumerate(objects):
+        owner.properties = [Property(*meta, owner) for meta in metas[at].items()] if metas else []
+    return rows, objects

@@ -1,0 +1,137 @@
+"""Steps that turn each value into others, by a constant, a child traversal or a closure."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.vectors import Vector
+from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.bytecode import Lambda
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, constant, holds_objects
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.by import By, in_turn
+from tinkergraph_cgdb.gremlin.steps.children import adopt, all_results, first_results
+from tinkergraph_cgdb.gremlin.steps.closures import Closure, traversers
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, Entry, Path
+
+
+@step("identity()")
+def _identity(call: Call) -> tuple[()]:
+    return ()
+
+
+@dataclass(frozen=True)
+class Constant(MapColumn):
+    value: Any
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        return constant(self.value, len(batch))
+
+
+@step("constant(value)")
+def _constant(call: Call) -> Step:
+    return Constant(call.any())
+
+
+@dataclass(frozen=True)
+class MapFirst(Step):
+    child: Traversal
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        rows, values = first_results(self.child, batch, frame)
+        return batch.advance(values, rows)
+
+
+@dataclass(frozen=True)
+class MapClosure(Closure, MapColumn):
+    function: Callable[[Any], Any]
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        return frame.column(list(map(self.function, traversers(batch, frame))))
+
+
+@step("map(traversal)")
+def _map(call: Call) -> Step:
+    closure = call.optional(Lambda)
+    return MapClosure(call.compiler.function(closure)) if closure else MapFirst(call.traversal())
+
+
+@dataclass(frozen=True)
+class FlatMap(Step):
+    child: Traversal
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        for batch in source:
+            for result in all_results(self.child, batch, frame):
+                yield adopt(result, batch)
+
+
+@step("flatMap(traversal)")
+def _flat_map(call: Call) -> Step:
+    closure = call.optional(Lambda)
+    if closure:
+        return FlatMap(Traversal((MapClosure(call.compiler.function(closure)), Unfold())))
+    return FlatMap(call.traversal())
+
+
+def members(value: Any) -> Iterable[Any]:
+    """What unfold() gives for a value."""
+    if isinstance(value, COLLECTIONS):
+        return value
+    if isinstance(value, MAPS):
+        return [Entry(key, item) for key, item in value.items()]
+    return value.objects if type(value) is Path else (value,)
+
+
+@dataclass(frozen=True)
+class Unfold(Step):
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        sizes = frame.sizes()
+        for batch in source:
+            column = batch.values
+            if isinstance(column, Elements) or (isinstance(column, Vector) and not holds_objects(column)):
+                yield batch.advance(column)
+                continue
+            pairs = ((row, member) for row, value in enumerate(column.to_list()) for member in members(value))
+            while some := list(islice(pairs, next(sizes))):
+                frame.query.budget.check()
+                rows, values = zip(*some, strict=True)
+                yield batch.advance(frame.column(list(values)), np.array(rows, np.int64))
+
+
+@step("unfold()")
+def _unfold(call: Call) -> Step:
+    return Unfold()
+
+
+@dataclass(frozen=True)
+class Project(MapColumn):
+    keys: tuple[str, ...]
+    bys: tuple[By, ...]
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        found = {key: in_turn(self.bys, at).of(batch, frame) for at, key in enumerate(self.keys)}
+        if all(rows is None for rows, _ in found.values()):
+            return Records({key: values for key, (_, values) in found.items()})
+        maps: list[dict[Any, Any]] = [{} for _ in range(len(batch))]
+        for key, (rows, values) in found.items():
+            put_in_maps(maps, rows, key, values.to_list(), False)
+        return Vector.of_objects(maps)
+
+
+@step("project(key, key...)", modulators=["by"])
+def _project(call: Call) -> Step:
+    given = len(call.arguments)
+    keys = call.strings()
+    if not keys:
+        call.refuse("lacks an argument")
+    if len(keys) < given:
+        raise QueryError("keys must be unique in ProjectStep: project() was given one twice")
+    return Project(keys, call.bys())

@@ -1,0 +1,89 @@
+"""Looking a key up as select() does: in the current map, then the side effects, then the path."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import (
+    NO_ROWS,
+    NOTHING,
+    Column,
+    Partial,
+    Records,
+    constant,
+    holds_objects,
+)
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.structure import MAPS
+from tinkergraph_cgdb.gremlin.tokens import Pop
+
+
+def look_up(key: Any, batch: Batch, frame: Frame, pop: Pop = Pop.LAST) -> Partial:
+    column = batch.values
+    if isinstance(column, Records) and type(key) is str and key in column.fields:
+        return Partial(None, column.fields[key])
+    if holds_objects(column):
+        items = column.to_list()
+        in_map = np.array([has_key(item, key) for item in items], np.bool_)
+        if in_map.any():
+            rows, rest = np.flatnonzero(in_map), np.flatnonzero(~in_map)
+            parts = [(rows, frame.column([items[row][key] for row in rows.tolist()]))]
+            if len(rest):
+                beyond = _beyond_the_map(key, batch.take(rest), frame, pop)
+                parts.append((rest[beyond.row_numbers()], beyond.values))
+            return Partial.join(parts, len(batch))
+    return _beyond_the_map(key, batch, frame, pop)
+
+
+def must_look_up(key: str, batch: Batch, frame: Frame, step_name: str) -> Partial:
+    found = look_up(key, batch, frame)
+    if found.rows is not None:
+        raise QueryError(
+            f"Neither the map, sideEffects, nor path has a {key}-key, which {step_name}() needs. "
+            f"Label an earlier step with as('{key}')"
+        )
+    return found
+
+
+def has_key(item: Any, key: Any) -> bool:
+    if type(item) is dict and type(key).__hash__ is None:
+        return False
+    return isinstance(item, MAPS) and key in item
+
+
+def _beyond_the_map(key: Any, batch: Batch, frame: Frame, pop: Pop) -> Partial:
+    if type(key) is not str:
+        return Partial(NO_ROWS, NOTHING)
+    effect = frame.query.side_effects.get(key)
+    if effect is not None:
+        return Partial(None, constant(effect.value(), len(batch)))
+    return in_history(key, batch, pop)
+
+
+def in_history(label: str, batch: Batch, pop: Pop = Pop.LAST) -> Partial:
+    if batch.history is None:
+        return Partial(None, _lists((), len(batch))) if pop is Pop.ALL else Partial(NO_ROWS, NOTHING)
+    parts: list[tuple[Indexes, Column]] = []
+    for rows, shape, layers in batch.history.by_shape():
+        stops = [layer for labels, layer in zip(shape, layers, strict=True) if label in labels]
+        values: Column
+        if pop is Pop.ALL or (pop is Pop.MIXED and len(stops) > 1):
+            values = _lists(stops, len(batch if rows is None else rows))
+        elif stops:
+            values = stops[0 if pop is Pop.FIRST else -1]
+        else:
+            continue
+        if rows is None:
+            return Partial(None, values)
+        parts.append((rows, values))
+    return Partial.join(parts, len(batch))
+
+
+def _lists(columns: Sequence[Column], size: int) -> Vector:
+    if not columns:
+        return Vector.of_objects([[] for _ in range(size)])
+    return Vector.of_objects(list(map(list, zip(*[column.to_list() for column in columns], strict=True))))
