@@ -65,7 +65,9 @@ def to_decimal(number: Any) -> Decimal:
     if not math.isfinite(number):
         raise QueryError("NaN and Infinity cannot be made a BigDecimal. Convert the other number to a Double")
     shortest = np.float32(number) if type(number) is Float else float(number)
-    if number == 0 or 1e-3 <= abs(number) < 1e7:
+    if number == 0:
+        return Decimal("0.0")  # a BigDecimal has no negative zero
+    if 1e-3 <= abs(number) < 1e7:
         return Decimal(np.format_float_positional(shortest, trim="0"))
     return Decimal(np.format_float_scientific(shortest, trim="0"))
 

@@ -1,0 +1,284 @@
+"""Steps on strings. Lengths and positions count UTF-16 units, as Java's do."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, holds_objects
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.semantics import java_type_name
+from tinkergraph_cgdb.gremlin.semantics.comparison import utf16_units
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.by import By, ByKey, in_turn
+from tinkergraph_cgdb.gremlin.steps.operands import SEQUENCES, MapOperands, Tally, listed, take_operand
+from tinkergraph_cgdb.gremlin.steps.registry import Call, describe, step
+from tinkergraph_cgdb.gremlin.steps.scoping import look_up
+from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.gremlin.structure import Element
+
+# Java's white space leaves out the no-break spaces and U+0085, which Python's takes in.
+_WHITE_SPACE = (
+    "\t\n\v\f\r\x1c\x1d\x1e\x1f \u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2008\u2009\u200a"
+    "\u2028\u2029\u205f\u3000"
+)
+_WORD = re.compile(f"[^{_WHITE_SPACE}]+")
+_PLACEHOLDER = re.compile(r"(?<!%)%\{([^}]*)\}")
+_STRING_BYTES = 64  # of a short string in a list
+
+
+@dataclass(frozen=True)
+class MapText(MapColumn):
+    """A function of a string, or with Scope.local of each string in a list. Null passes through."""
+
+    name: str
+    arguments: tuple[Any, ...]
+    local: bool
+    change: Callable[[str], Any]
+    result_bytes: Callable[[str], int] = len
+
+    by_object = True
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        values = batch.values
+        tally = Tally(frame.query.budget)
+        if not (isinstance(values, Vector) and values.type is ValueType.STRING):
+            return frame.column([self._of_value(value, tally) for value in values.to_list()])
+        if values.dictionary is None:
+            return frame.column(self._of_texts(values.data.tolist(), tally))
+        used, rows = np.unique(values.data, return_inverse=True)
+        return frame.column(self._of_texts(values.dictionary[used].tolist(), tally)).take(rows)
+
+    def _of_texts(self, texts: list[str], tally: Tally) -> list[Any]:
+        tally.add(sum(map(self.result_bytes, texts)))
+        return list(map(self.change, texts))
+
+    def _of_value(self, value: Any, tally: Tally) -> Any:
+        if self.local and isinstance(value, SEQUENCES):
+            return [self._of_member(member, tally) for member in listed(value, tally)]
+        return self._of_member(value, tally)
+
+    def _of_member(self, value: Any, tally: Tally) -> Any:
+        if value is None:
+            return None
+        if type(value) is str:
+            return self._of_texts([value], tally)[0]
+        takes = "(local) step can only take string or list of strings"
+        if not self.local:
+            takes = "() step can only take string as argument"
+        cure = f"{self.name}(local)" if isinstance(value, SEQUENCES) and not self.local else "asString()"
+        raise QueryError(f"The {self.name}{takes}, encountered {java_type_name(value)}. Use {cure}")
+
+    def __str__(self) -> str:
+        shown = ["local"] * self.local + [to_string(argument) for argument in self.arguments]
+        return f"{self.name[0].upper()}{self.name[1:]}({','.join(shown)})"
+
+
+_PLAIN: dict[str, Callable[[str], Any]] = {
+    "length": lambda text: len(utf16_units(text)),
+    "toLower": str.lower,
+    "toUpper": str.upper,
+    "trim": lambda text: text.strip(_WHITE_SPACE),
+    "lTrim": lambda text: text.lstrip(_WHITE_SPACE),
+    "rTrim": lambda text: text.rstrip(_WHITE_SPACE),
+}
+
+
+@step(*(f"{name}([scope])" for name in _PLAIN))
+def _plain(call: Call) -> Step:
+    return MapText(call.name, (), call.is_local(), _PLAIN[call.name])
+
+
+def _string_or_null(call: Call) -> str | None:
+    value = call.any()
+    if value is not None and not isinstance(value, str):
+        call.refuse(f"cannot take {describe(value)}")
+    return None if value is None else str(value)
+
+
+@step("replace([scope], old, new)")
+def _replace(call: Call) -> Step:
+    local, old, new = call.is_local(), _string_or_null(call), _string_or_null(call)
+    if not old or new is None:
+        return MapText("replace", (old, new), local, str)
+    return MapText(
+        "replace",
+        (old, new),
+        local,
+        lambda text: text.replace(old, new),
+        lambda text: len(text) + text.count(old) * (len(new) - len(old)),
+    )
+
+
+@step("split([scope], separator)")
+def _split(call: Call) -> Step:
+    local, separator = call.is_local(), _string_or_null(call)
+
+    def split(text: str) -> list[str]:
+        if separator is None:
+            return _WORD.findall(text)
+        if not separator:
+            return list(text) or [""]
+        *pieces, last = text.split(separator)  # an empty piece is kept only at the end
+        return [*filter(None, pieces), last] if text else []
+
+    def result_bytes(text: str) -> int:
+        if separator is None:
+            return len(text) + _STRING_BYTES * (text.count(" ") + text.count("\n") + text.count("\t"))
+        return len(text) + (_STRING_BYTES if separator else 8) * text.count(separator)
+
+    return MapText("split", (separator,), local, split, result_bytes)
+
+
+@step("substring([scope], start, [end])")
+def _substring(call: Call) -> Step:
+    local, start, end = call.is_local(), call.take(int), call.optional(int)
+
+    def substring(text: str) -> str:
+        units = utf16_units(text)
+        if len(units) == len(text):
+            return text[start:end]
+        # Half an emoji reaches Java's clients as a question mark too.
+        whole = units[start:end].encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
+        return whole.encode(errors="replace").decode()
+
+    return MapText("substring", (start,) if end is None else (start, end), local, substring)
+
+
+class Reverse(MapOperands):
+    def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
+        if type(value) is str:
+            tally.add(len(value))
+            return value[::-1]
+        if not isinstance(value, SEQUENCES):
+            return value
+        items = listed(value, tally)
+        tally.add(8 * len(items))
+        return items[::-1]
+
+
+@step("reverse()")
+def _reverse(call: Call) -> Step:
+    return Reverse(())
+
+
+@dataclass(frozen=True)
+class AsString(MapOperands):
+    local: bool
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        values = batch.values
+        if not isinstance(values, Vector) or values.type is ValueType.OBJECT:
+            return super().map(batch, frame)
+        return (
+            values if values.type is ValueType.STRING else frame.column([*map(to_string, values.to_list())])
+        )
+
+    def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
+        if self.local and isinstance(value, SEQUENCES):
+            return [self._form(member, tally) for member in listed(value, tally)]
+        return self._form(value, tally)
+
+    def _form(self, value: Any, tally: Tally) -> str:
+        if value is None:
+            raise QueryError("Can't parse null as String. Filter it out with is(neq(null)) before asString()")
+        text = to_string(value)
+        tally.add(len(text))
+        return text
+
+
+@step("asString([scope])")
+def _as_string(call: Call) -> Step:
+    return AsString((), call.is_local())
+
+
+class Concat(MapOperands):
+    def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
+        texts = [text for text in (value, *operands) if text is not None]
+        for text in texts:
+            if type(text) is not str:
+                raise QueryError(
+                    f"String concat() can only take string as argument, encountered {java_type_name(text)}. "
+                    "Use asString() first"
+                )
+        tally.add(sum(map(len, texts)))
+        return "".join(texts) if texts else None
+
+
+@step("concat(string or traversal...)")
+def _concat(call: Call) -> Step:
+    operands = tuple(take_operand(call) for _ in range(len(call.arguments)))
+    for operand in operands:
+        if not isinstance(operand, str | Traversal | None):
+            call.refuse(f"cannot take {describe(operand)}")
+    return Concat(tuple(str(operand) if isinstance(operand, str) else operand for operand in operands))
+
+
+@dataclass(frozen=True)
+class Format(Step):
+    """A traverser for which a placeholder is missing or null is dropped."""
+
+    template: str
+    bys: tuple[By, ...]
+
+    by_object = True
+
+    @cached_property
+    def _pieces(self) -> list[str]:
+        """Text and the names of placeholders, in turn."""
+        end = self.template.rfind("}") + 1  # a search beyond it would take quadratic time
+        *pieces, last = _PLACEHOLDER.split(self.template[:end])
+        return [*pieces, last + self.template[end:]]
+
+    def keys_read(self) -> Iterable[str]:
+        return [name for name in self._pieces[1::2] if name != "_"]
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        texts = np.full(len(batch), None)
+        texts.fill(self._pieces[0])
+        turn = 0
+        tally = Tally(frame.query.budget)
+        tally.add(len(self.template) * len(batch))
+        for name, after in zip(self._pieces[1::2], self._pieces[2::2], strict=True):
+            found = in_turn(self.bys, turn).of(batch, frame) if name == "_" else _named(name, batch, frame)
+            turn += name == "_"
+            rows, forms = [], []
+            for row, value in zip(found.row_numbers().tolist(), found.values.to_list(), strict=True):
+                if value is not None:
+                    rows.append(row)
+                    forms.append(to_string(value) + after)
+                    tally.add(len(forms[-1]))
+            batch = batch if len(rows) == len(batch) else batch.take(np.array(rows, np.int64))
+            if not rows:
+                return batch
+            texts = texts[rows] + np.array(forms, object)
+        return batch.advance(Vector(ValueType.STRING, texts))
+
+
+def _named(name: str, batch: Batch, frame: Frame) -> Partial:
+    """An element's own property comes before anything that select() would find."""
+    column = batch.values
+    if isinstance(column, Elements):
+        elements = np.arange(len(batch))
+    elif holds_objects(column):
+        elements = np.flatnonzero([isinstance(value, Element) for value in column.to_list()])
+    else:
+        return look_up(name, batch, frame)
+    own = ByKey(name).of_values(column.take(elements), frame)
+    parts = [(elements[own.row_numbers()], own.values)]
+    rest = np.setdiff1d(np.arange(len(batch)), parts[0][0], assume_unique=True)
+    if len(rest):
+        scoped = look_up(name, batch.take(rest), frame)
+        parts.append((rest[scoped.row_numbers()], scoped.values))
+    return Partial.join(parts, len(batch))
+
+
+@step("format(template)", modulators=["by"])
+def _format(call: Call) -> Step:
+    return Format(call.take(str), call.bys())
