@@ -28,6 +28,7 @@ cython_folders = [
   'core/columns',
   'core/columns/codecs',
   'core/columns/encoders',
+  'core/columns/search',
   'core/adjacency',
   'core/ordering',
   'core/succinct',

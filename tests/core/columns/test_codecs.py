@@ -2,6 +2,7 @@
 
 import random
 import uuid
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -95,6 +96,11 @@ SHAPES = {
         lambda rng, n: [u[: 36 if u[0] != "0" else 9] for u in uuids(rng, n)],
         "positional",
         124,
+    ),
+    "sorted paths": (
+        lambda rng, n: sorted(f"/{a}/{b}" for a, b in zip(cycle(uuids(rng, n // 3 + 1)), prose(rng, n))),
+        "prefixed",
+        200,
     ),
     "prose": (prose, "symbols", 75),
 }

@@ -10,8 +10,10 @@ from libc.stdint cimport int64_t
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Cursor
 from tinkergraph_cgdb.core.columns.run cimport Run, new_indexes, open_directory
 
-from tinkergraph_cgdb.core.reader import PropertyValues
+from tinkergraph_cgdb.core.columns.search.index import search_run
+from tinkergraph_cgdb.core.reader import OneOf, PropertyValues
 
+cdef int64_t MOST_FOUND_IN_ANY_CASE = 65536  # beyond it, a search gives up at a quarter of the values
 cdef object new_tuple = tuple.__new__
 
 
@@ -93,7 +95,22 @@ cdef class Column:
         return new_tuple(PropertyValues, (rows, self.cells.take_rows(slots, data, len(slots))))
 
     def search(self, wanted):
-        return None
+        """Ascending positions that include every match, or None if a scan is as good."""
+        if type(wanted) is OneOf and len(wanted.values) > max(self.cells.rows // 64, 64):
+            return None
+        slots = search_run(self.cells, wanted, max(self.cells.rows // 4, MOST_FOUND_IN_ANY_CASE))
+        if slots is None:
+            return None
+        cdef int64_t[::1] found = slots
+        cdef int64_t place, position, count = 0
+        if found.shape[0] and not self.dense:
+            self.owners.gather(&found[0], found.shape[0], False)
+        for place in range(found.shape[0]):
+            position = found[place] + (self.first if self.dense else self.base)
+            if not count or position != found[count - 1]:
+                found[count] = position
+                count += 1
+        return slots if count == found.shape[0] else slots[:count]
 
     def describe(self):
         return self.cells.describe()

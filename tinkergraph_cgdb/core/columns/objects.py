@@ -158,6 +158,10 @@ def type_names(kind: ValueType, values: Indexes | Texts) -> list[str]:
     return [_NAMES.get(cls, cls.__name__) for cls in classes]
 
 
+def tag_of(cls: type) -> int:
+    return _WRITERS[cls][0][0]
+
+
 def encode_object(value: Any) -> bytes:
     if type(value) not in _WRITERS:
         raise InputError(

@@ -25,7 +25,7 @@ cdef class Run:
     cdef list codecs                # of each chunk; None until it is first read
     cdef list part_extents, parts   # likewise for the parts that chunks share
     cdef object dictionary          # the shared dictionary as objects, once read
-    cdef object index               # made by the first search
+    cdef dict orders                # what searches have learnt of its chunks
     cdef object __weakref__
 
     cdef int open(self, Cursor directory, object buffer, object check) except -1

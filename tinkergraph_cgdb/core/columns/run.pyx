@@ -9,7 +9,7 @@ from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF, Py_XDECREF
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
@@ -21,6 +21,7 @@ from importlib import import_module
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.unpacked import UNPACKED
+from tinkergraph_cgdb.core.reader import OneOf
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.errors import DamagedFile
 
@@ -76,7 +77,7 @@ cdef class Run:
         PyMem_Free(self.chunks)
 
     cdef int open(self, Cursor directory, object buffer, object check) except -1:
-        self.buffer, self.check = buffer, check
+        self.buffer, self.check, self.orders = buffer, check, {}
         self.type = ValueType(directory.field())
         cdef int64_t flags = directory.field(), start, number
         self.is_coded, self.is_sorted = flags & 1, flags & 2 != 0
@@ -225,6 +226,25 @@ cdef class Run:
         if count:
             memcpy(data, &indexes[0], count * 8)
         return self.take_rows(rows, data, count)
+
+    def search(self, wanted):
+        """Ascending indexes that include every match, and rarely another."""
+        rows = import_module("tinkergraph_cgdb.core.columns.search.index").search_run(self, wanted, INT64_MAX)
+        return np.arange(self.rows) if rows is None else rows
+
+    def find(self, values):
+        """The first index that holds each value, or -1. Numbers match by value, whatever their types."""
+        cdef int64_t* firsts
+        cdef int64_t place
+        values = values.to_list() if isinstance(values, Vector) else list(values)
+        found = new_indexes(len(values), &firsts)
+        for place, value in enumerate(values):
+            firsts[place] = -1
+            for row in self.search(OneOf((value,))):
+                if self.value(row) == value:
+                    firsts[place] = row
+                    break
+        return found
 
     def __len__(self):
         return self.rows

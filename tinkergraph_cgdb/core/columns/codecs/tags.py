@@ -31,3 +31,4 @@ class Tag(IntEnum):
     POSITIONAL = 52
     DELIMITED = 53
     FM = 54
+    PREFIXED = 55

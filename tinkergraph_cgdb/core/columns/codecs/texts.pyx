@@ -116,6 +116,31 @@ cdef class Positional(Codec):
         return self.length
 
 
+@cython.final
+cdef class Prefixed(Codec):
+    """Strings that begin as an earlier one does, as sorted ones do.
+
+    That one is the row with its lowest set bit cleared, in groups of 16, so a read joins at most 5 pieces.
+    """
+
+    cdef Codec kept  # how many bytes a row takes from the earlier one
+    cdef Codec endings
+
+    cdef int open(self, Cursor cursor) except -1:
+        self.kept = cursor.codec()
+        self.endings = cursor.codec()
+
+    cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
+        cdef int64_t kept = self.kept.number(row)
+        if kept and row & 15:
+            self.text(row & (row - 1), out)
+        return kept + self.endings.text(row, out + kept)
+
+    def name(self):
+        return f"prefixed({self.endings.describe()})"
+
+
 READERS.update({
     Tag.PLAIN: Plain, Tag.DELIMITED: Delimited, Tag.NUMBERED: Numbered, Tag.POSITIONAL: Positional,
+    Tag.PREFIXED: Prefixed,
 })

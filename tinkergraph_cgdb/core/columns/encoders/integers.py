@@ -31,7 +31,7 @@ def sample_of(numbers: Indexes) -> Indexes:
     """Spread by the golden ratio, so that it falls in step with no period in the data."""
     if len(numbers) <= _SAMPLE_ROWS:
         return numbers
-    return numbers[np.arange(_SAMPLE_ROWS) * 2654435761 % len(numbers)]
+    return numbers.take((np.arange(_SAMPLE_ROWS) * 2654435769 % 2**32) * len(numbers) >> 32)
 
 
 def plan_split(is_rare: Mask, rare: Plan, common: Plan) -> Plan:

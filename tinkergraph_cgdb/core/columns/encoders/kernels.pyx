@@ -4,7 +4,7 @@ from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from tinkergraph_cgdb.core.columns.encoders.hashing cimport hash_bytes
+from tinkergraph_cgdb.core.columns.hashing cimport hash_bytes
 
 import numpy as np
 
@@ -74,6 +74,24 @@ def last_numbers(texts):
                 start = stop = offsets[row + 1]
             starts[row], stops[row] = start, stop
     return found[0], found[1], found[2]
+
+
+def shared_prefixes(texts):
+    """How many bytes each string shares with the earlier one that `Prefixed` builds it on."""
+    cdef const int64_t[::1] offsets = texts.offsets
+    cdef const uint8_t[::1] utf8 = texts.utf8
+    cdef int64_t row, other, most
+    lengths = np.zeros(len(offsets) - 1, np.int64)
+    cdef int64_t[::1] kept = lengths
+    with nogil:
+        for row in range(kept.shape[0]):
+            other = row & (row - 1)
+            if not row & 15:
+                continue
+            most = min(offsets[row + 1] - offsets[row], offsets[other + 1] - offsets[other])
+            while kept[row] < most and utf8[offsets[row] + kept[row]] == utf8[offsets[other] + kept[row]]:
+                kept[row] += 1
+    return lengths
 
 
 def pack_letters(const uint8_t[::1] letters, const uint8_t[:, ::1] codes, const uint8_t[::1] widths):

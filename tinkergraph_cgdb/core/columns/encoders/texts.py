@@ -9,9 +9,15 @@ from tinkergraph_cgdb.core.columns.codecs.compression import Method
 from tinkergraph_cgdb.core.columns.codecs.tags import Tag
 from tinkergraph_cgdb.core.columns.encoders.cells import take_texts
 from tinkergraph_cgdb.core.columns.encoders.fm_index import plan_fm_index
-from tinkergraph_cgdb.core.columns.encoders.integers import IntegerEncoder, plan_split
-from tinkergraph_cgdb.core.columns.encoders.kernels import cut_texts, factorize, last_numbers, pack_letters
-from tinkergraph_cgdb.core.columns.encoders.numbers import plan_offsets
+from tinkergraph_cgdb.core.columns.encoders.integers import IntegerEncoder, plan_split, sample_of
+from tinkergraph_cgdb.core.columns.encoders.kernels import (
+    cut_texts,
+    factorize,
+    last_numbers,
+    pack_letters,
+    shared_prefixes,
+)
+from tinkergraph_cgdb.core.columns.encoders.numbers import plan_offsets, plan_packed
 from tinkergraph_cgdb.core.columns.encoders.plan import Array, Chooser, Parts, Plan, best_of, ready
 from tinkergraph_cgdb.core.columns.encoders.symbols import SymbolEncoder
 from tinkergraph_cgdb.core.columns.options import ColumnOptions
@@ -71,7 +77,7 @@ class TextEncoder:
         self._options, self._parts = options, parts
         self._numbers_taken, self._distinct = numbers_taken, distinct
         self._chooser = Chooser(options.gain / 2)
-        self._symbols = SymbolEncoder(parts)
+        self._symbols, self._endings = SymbolEncoder(parts), SymbolEncoder(parts)
         self._codes, self._numbers, self._widths = (IntegerEncoder(options) for _ in range(3))
 
     @cached_property
@@ -114,9 +120,20 @@ class TextEncoder:
         if optimize != "speed":
             candidates["positional"] = lambda: _plan_positional(texts)
             candidates["symbols"] = lambda: self._symbols.plan(texts, more_follow)
+            if not self._numbers_taken:
+                candidates["prefixed"] = lambda: self._plan_prefixed(texts, more_follow)
         if optimize == "size":
             candidates["compressed"] = lambda: _plan_compressed(texts)
         return self._chooser.choose(candidates)
+
+    def _plan_prefixed(self, texts: Texts, more_follow: bool) -> Plan | None:
+        kept = shared_prefixes(texts)
+        # What any two of the strings share, a symbol table catches more cheaply.
+        by_chance = shared_prefixes(take_texts(texts, sample_of(np.arange(len(texts))))).mean()
+        if (kept.mean() - by_chance) * len(texts) * 8 < len(texts.utf8):
+            return None
+        endings = cut_texts(texts.utf8, texts.offsets[:-1] + kept, texts.offsets[1:])
+        return Plan(Tag.PREFIXED, len(texts), plan_packed(kept), self._endings.plan(endings, more_follow))
 
     def _plan_numbered(self, texts: Texts, more_follow: bool) -> Plan | None:
         starts, stops, numbers = last_numbers(texts)

@@ -1,0 +1,1 @@
+"""Finding values: indexes that are made on first use, and a scan for substrings."""

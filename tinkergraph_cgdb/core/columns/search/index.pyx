@@ -1,0 +1,198 @@
+"""The index of a run. Each chunk gets its order when a search first cannot rule the chunk out."""
+
+cimport cython
+from cpython.mem cimport PyMem_RawFree
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcpy
+
+from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec
+from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Shared, Split, Typed
+from tinkergraph_cgdb.core.columns.run cimport Run, new_indexes
+from tinkergraph_cgdb.core.columns.search.found cimport Found, extend
+from tinkergraph_cgdb.core.columns.search.orders cimport HashOrder, NumberOrder, TextOrder, scan_for
+
+import numpy as np
+
+from tinkergraph_cgdb.core.columns.codecs.fm_index import FmIndex
+from tinkergraph_cgdb.core.columns.search.probes import make_probe
+from tinkergraph_cgdb.core.vectors import ValueType
+
+cdef tuple TYPES = tuple(ValueType)
+cdef int FLOAT = ValueType.FLOAT, STRING = ValueType.STRING
+
+cdef enum:
+    # An order's key is (chunk * 16 + type) * 4 + one of these. The shared dictionary is chunk -1.
+    BY_NUMBER = 0
+    BY_HASH = 1
+    BY_TEXT = 2
+    FEW_CODES = 64  # more matching entries of a dictionary are found by reading all its codes
+
+
+cdef class NoAnswer(Exception):
+    pass
+
+
+cdef int64_t common_row(Codec rare_rows, int64_t rank) noexcept:
+    """The row of a split that has `rank` common rows before it."""
+    cdef int64_t middle, low = 0, high = rare_rows.rows
+    while low < high:
+        middle = (low + high) >> 1
+        if rare_rows.number(middle) - middle <= rank:
+            low = middle + 1
+        else:
+            high = middle
+    return rank + low
+
+
+@cython.final
+cdef class Search:
+    cdef dict orders   # the run's, which outlive this search
+    cdef object wanted
+    cdef list probes   # by type, made when a chunk has that type
+    cdef list shared_codes  # the matches in the shared dictionary, once known
+    cdef Found found
+
+    def __dealloc__(self):
+        PyMem_RawFree(self.found.rows)
+
+    cdef object probe(self, int kind):
+        if self.probes[kind] is None:
+            self.probes[kind] = make_probe(self.wanted, TYPES[kind])
+            if self.probes[kind] is None:
+                raise NoAnswer
+        return self.probes[kind]
+
+    cdef bint may_hold(self, Run run, int64_t chunk) except -1:
+        """Judged from the directory alone."""
+        cdef int kind = run.type
+        cdef int64_t low, high
+        if kind >= STRING:
+            return True
+        for low, high in self.probe(kind)[0]:
+            if kind >= FLOAT or (low <= run.chunks[chunk].high and high >= run.chunks[chunk].low):
+                return True
+        return False
+
+    cdef int in_tree(self, Codec tree, int64_t chunk) except -1:
+        cdef int64_t place, start = self.found.count
+        cdef Split split
+        if type(tree) is Typed:
+            return self.in_type(<Typed>tree, (chunk * 16 + (<Typed>tree).type) * 4)
+        split = tree
+        self.in_tree(split.common, chunk)
+        for place in range(start, self.found.count):
+            self.found.rows[place] = common_row(split.rare_rows, self.found.rows[place])
+        start = self.found.count
+        self.in_tree(split.rare, chunk)
+        split.rare_rows.gather(self.found.rows + start, self.found.count - start)
+
+    cdef int in_type(self, Typed typed, int64_t key) except -1:
+        probe = self.probe(typed.type)
+        if typed.type < STRING:
+            return self.in_numbers(typed.inner, typed.type >= FLOAT, probe[0], key)
+        if not any(probe):
+            return 0
+        if type(typed.inner) is Dictionary:
+            return self.in_dictionary(<Dictionary>typed.inner, typed.longest, probe, key)
+        return self.in_texts(typed.inner, typed.longest, probe, key)
+
+    cdef int in_numbers(self, Codec codec, bint floats, list ranges, int64_t key) except -1:
+        if not ranges:
+            return 0
+        cdef NumberOrder order = self.orders.get(key + BY_NUMBER)
+        if order is None:
+            order = self.orders[key + BY_NUMBER] = NumberOrder(codec, floats)
+        for low, high in ranges:
+            order.find(codec, low, high, &self.found)
+
+    cdef int in_dictionary(self, Dictionary dictionary, int64_t longest, probe, int64_t key) except -1:
+        cdef Typed shared
+        if type(dictionary.entries) is not Shared:
+            codes = self.matching_codes(dictionary.entries, longest, probe, key)
+        else:
+            if self.shared_codes is None:
+                shared = (<Shared>dictionary.entries).part
+                self.shared_codes = self.matching_codes(shared.inner, shared.longest, probe, -4)
+            codes = self.shared_codes
+        if len(codes) <= FEW_CODES:
+            return self.in_numbers(dictionary.codes, False, [(code, code) for code in codes], key)
+        cdef uint8_t[::1] is_match = np.zeros(dictionary.entries.rows, np.uint8)
+        cdef int64_t[::1] row_codes = dictionary.codes.numbers()
+        cdef int64_t row
+        for row in codes:
+            is_match[row] = True
+        for row in range(dictionary.rows):
+            if is_match[row_codes[row]]:
+                extend(&self.found, 1)[0] = row
+
+    cdef list matching_codes(self, Codec entries, int64_t longest, probe, int64_t key):
+        cdef int64_t place, start = self.found.count
+        self.in_texts(entries, longest, probe, key)
+        codes = [self.found.rows[place] for place in range(start, self.found.count)]
+        self.found.count = start
+        return codes
+
+    cdef int in_texts(self, Codec codec, int64_t longest, probe, int64_t key) except -1:
+        _, texts, text_ranges, fragment = probe
+        cdef HashOrder by_hash
+        cdef TextOrder by_text
+        if type(codec) is FmIndex:
+            for pattern in [(text, True, True) for text in texts] + ([fragment] if fragment else []):
+                self.add_rows(codec.rows_holding(*pattern))
+            texts, fragment = (), None
+        if fragment is not None:
+            text, at_start, at_end = fragment
+            if at_start or not text:
+                text_ranges = [(text, text + b"\xff")]
+            else:
+                scan_for(codec, longest, text, at_end, &self.found)
+        if texts:
+            by_hash = self.orders.get(key + BY_HASH)
+            if by_hash is None:
+                by_hash = self.orders[key + BY_HASH] = HashOrder(codec, longest)
+            for text in texts:
+                by_hash.find(text, &self.found)
+        if text_ranges:
+            by_text = self.orders.get(key + BY_TEXT)
+            if by_text is None:
+                by_text = self.orders[key + BY_TEXT] = TextOrder(codec, longest)
+            for low, high in text_ranges:
+                by_text.find(codec, low, high, &self.found)
+
+    cdef int add_rows(self, const int64_t[::1] rows) except -1:
+        if rows.shape[0]:
+            memcpy(extend(&self.found, rows.shape[0]), &rows[0], rows.shape[0] * 8)
+
+    cdef object ascending(self):
+        cdef int64_t* data
+        cdef int64_t place, count = 0
+        rows = new_indexes(self.found.count, &data)
+        if self.found.count:
+            memcpy(data, self.found.rows, self.found.count * 8)
+        if self.found.count < 2:
+            return rows
+        rows.sort()
+        for place in range(self.found.count):
+            if not count or data[place] != data[count - 1]:
+                data[count] = data[place]
+                count += 1
+        return rows[:count]
+
+
+def search_run(Run run, wanted, int64_t most):
+    """Ascending rows that include every match; None if there are over `most`, or an index cannot tell."""
+    cdef Search search = Search()
+    cdef int64_t chunk, place, start
+    search.orders, search.wanted, search.probes = run.orders, wanted, [None] * len(TYPES)
+    try:
+        for chunk in range(run.chunk_count):
+            if search.may_hold(run, chunk):
+                start = search.found.count
+                search.in_tree(run.codec(chunk), chunk)
+                for place in range(start, search.found.count):
+                    search.found.rows[place] += run.chunks[chunk].first
+                if search.found.count > most:
+                    return None
+    except NoAnswer:
+        return None
+    return search.ascending()
