@@ -76,12 +76,18 @@ class GraphReader(Protocol):
     def catalogue(self) -> Catalogue: ...
 
     def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> list[range]:
-        """The positions of the elements with these labels, ascending."""
+        """The positions of the elements with these labels, ascending. Neighbouring ranges may be joined."""
 
     def find(self, kind: Kind, ids: Sequence[Any]) -> Indexes:
         """The position of each public id, or -1. An integer id is found by 3, 3L, 3.0 and '3' alike."""
 
     def ids(self, kind: Kind, elements: Indexes) -> Vector: ...
+
+    def vertices_by_id(self, start: int, stop: int) -> Indexes:
+        """A slice of all the vertices in ascending order of public id: numbers, then text, then the rest.
+
+        The first call may sort every id, so it suits a small graph.
+        """
 
     def labels(self, kind: Kind, elements: Indexes) -> Vector:
         """Codes into one dictionary, the same object in every call."""

@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from tinkergraph_cgdb.core.source import Texts
+from tinkergraph_cgdb.core.vectors import Indexes
+
+def hash_texts(texts: Texts) -> NDArray[np.uint64]: ...
+def sort_words(texts: Texts, rows: Indexes, depth: int) -> Indexes: ...
+def split_all_numbered(texts: Texts) -> tuple[Indexes, Indexes]: ...

@@ -1,0 +1,1 @@
+"""The container: a header, aligned sections and a checksum for each block. See docs/format.md."""

@@ -1,0 +1,82 @@
+"""A mapped graph file that hands out only bytes whose checksums hold."""
+
+import json
+import mmap
+import os
+import zlib
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from xxhash import xxh3_64_intdigest
+
+from tinkergraph_cgdb.core.file.header import BLOCK_BYTES, HEADER_BYTES, Section, damaged, read_header
+
+
+class GraphFile:
+    """Safe across threads: at worst two of them check the same block."""
+
+    def __init__(self, name: str, content: memoryview) -> None:
+        self.name = name
+        self.header = read_header(name, bytes(content[:HEADER_BYTES]), len(content))
+        self._body = content[HEADER_BYTES : HEADER_BYTES + self.header.body_bytes]
+        self._checksums = content[HEADER_BYTES + self.header.body_bytes :]
+        self._checked = bytearray(self.header.block_count)
+        length = self.header.directory_bytes
+        self._directory = self._document([self.header.body_bytes - length, length])
+
+    @staticmethod
+    def open(path: Path) -> "GraphFile":
+        """The map lasts as long as any section that was handed out, so none is ever left dangling."""
+        with path.open("rb") as file:
+            is_empty = os.fstat(file.fileno()).st_size == 0
+            content = b"" if is_empty else mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return GraphFile(str(path), memoryview(content))
+
+    def entry(self, name: str) -> Any:
+        """One entry of the directory. A long one has a section of its own, which is read only now."""
+        held = self._directory["sections"].get(name)
+        return self._directory[name] if held is None else self._document(held)
+
+    def _document(self, section: Section) -> Any:
+        try:
+            return json.loads(zlib.decompress(self.section(section), wbits=-15))
+        except (zlib.error, ValueError) as error:
+            raise damaged(self.name, "its directory cannot be read") from error
+
+    def section(self, section: Section) -> memoryview:
+        content, check = self.lazy_section(section)
+        check(0, len(content))
+        return content
+
+    def lazy_section(self, section: Section) -> tuple[memoryview, Callable[[int, int], None]]:
+        """Unchecked bytes, and the check to call with a start and a stop before reading between them."""
+        offset, length = section
+        if not 0 <= offset <= offset + length <= len(self._body):
+            raise damaged(self.name, "a section lies outside it")
+        return self._body[offset : offset + length], partial(self._check_bytes, offset)
+
+    def verify(self) -> None:
+        if xxh3_64_intdigest(self._checksums) != self.header.table_checksum:
+            raise damaged(self.name, "its table of checksums fails its own checksum")
+        for block in range(self.header.block_count):
+            self._check_block(block)
+
+    @property
+    def checked_bytes(self) -> int:
+        """How much of the file has been read so far."""
+        return min(self._checked.count(1) * BLOCK_BYTES, len(self._body))
+
+    def _check_bytes(self, offset: int, start: int, stop: int) -> None:
+        block, stop_block = (offset + start) // BLOCK_BYTES, -(-(offset + stop) // BLOCK_BYTES)
+        while (block := self._checked.find(0, block, stop_block)) >= 0:
+            self._check_block(block)
+
+    def _check_block(self, block: int) -> None:
+        start = block * BLOCK_BYTES
+        content = self._body[start : start + BLOCK_BYTES]
+        if xxh3_64_intdigest(content) != int.from_bytes(self._checksums[8 * block : 8 * block + 8], "little"):
+            first = HEADER_BYTES + start
+            raise damaged(self.name, f"bytes {first:,} to {first + len(content) - 1:,} fail their checksum")
+        self._checked[block] = 1

@@ -1,0 +1,5 @@
+"""A graph file, open for reading."""
+
+from tinkergraph_cgdb.core.graph.graph import Graph
+
+__all__ = ["Graph"]

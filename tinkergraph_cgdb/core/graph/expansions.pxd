@@ -1,0 +1,51 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency, Progress
+
+
+cdef struct Feed:      # what one lane has decoded ahead of the merge
+    void* lane         # borrowed from the expansion's list
+    Progress progress
+    int64_t* rows
+    int64_t* targets
+    Py_ssize_t at, held
+
+
+@cython.final
+cdef class Lane:
+    cdef Adjacency adjacency
+    cdef bint backward
+    cdef int64_t first_edge
+
+
+cdef class Expansion:
+    cdef const int64_t[::1] vertices
+    cdef list lanes
+    cdef bint edges
+
+    cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1
+
+
+@cython.final
+cdef class LaneByLane(Expansion):
+    cdef object blocks            # more (rows, lanes) to come, or None
+    cdef const int64_t[::1] rows  # the one vertex that each lane is read for; unset if it is read for all
+    cdef Py_ssize_t at
+    cdef Progress progress
+
+    @staticmethod
+    cdef LaneByLane of(const int64_t[::1] vertices, list lanes, bint edges)
+
+    @staticmethod
+    cdef LaneByLane of_blocks(const int64_t[::1] vertices, object blocks, bint edges)
+
+
+@cython.final
+cdef class MergedLanes(Expansion):
+    cdef Feed* feeds  # of the lanes that have more to give, in order
+    cdef Py_ssize_t feed_count
+
+    @staticmethod
+    cdef MergedLanes of(const int64_t[::1] vertices, list lanes, bint edges)
+    cdef Py_ssize_t merge(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) noexcept nogil

@@ -1,0 +1,148 @@
+"""The properties of one kind of element: finds the columns that a batch needs and joins their answers."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.columns.column import Column
+from tinkergraph_cgdb.core.file.reading import GraphFile
+from tinkergraph_cgdb.core.graph.labels import LabelRanges
+from tinkergraph_cgdb.core.ids.edge_ids import filled_in
+from tinkergraph_cgdb.core.reader import Between, HasText, OneOf, PropertyValues, VertexProperties
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
+
+
+def _no_rows() -> Indexes:
+    return np.empty(0, np.int64)
+
+
+def _no_values() -> Vector:
+    return Vector(ValueType.OBJECT, np.empty(0, object))
+
+
+class StoredColumn:
+    """A column's entry in the directory, which opens it on first use."""
+
+    __slots__ = ("_file", "base", "entry", "first_id", "opened")
+
+    def __init__(self, file: GraphFile, entry: dict[str, Any], base: int, first_id: int) -> None:
+        self._file, self.entry, self.base = file, entry, base
+        self.first_id = first_id  # the id of its first value, where the user gave none
+        self.opened: Column | None = None
+
+    def open(self) -> Column:
+        if self.opened is None:
+            self.opened = Column(*self._file.lazy_section(self.entry["at"]), self.base)
+        return self.opened
+
+
+class Properties:
+    def __init__(self, file: GraphFile, entry: dict[str, Any], labels: LabelRanges) -> None:
+        self._labels, self._boundaries = labels, labels.boundaries
+        self._keys: list[str] = entry.get("keys", [])
+        self.columns: dict[str, dict[int, StoredColumn]] = {key: {} for key in self._keys}  # by label
+        self._codes_by_label: list[list[int]] = [[] for _ in labels.names]
+        next_id = entry.get("first_id", 0)
+        for column in entry.get("columns", ()):
+            key, label = column["key"], column["label"]
+            stored = StoredColumn(file, column, self._boundaries.span(label).start, next_id)
+            self.columns[self._keys[key]][label] = stored
+            self._codes_by_label[label].append(key)
+            next_id += column["values"]
+        self._keys_by_label = [tuple(self._keys[code] for code in codes) for codes in self._codes_by_label]
+        index = entry.get("index")  # of each element's keys, for the labels that have many sparse ones
+        self._indexed_labels = frozenset(index["labels"] if index else ())
+        self._index = StoredColumn(file, index or {}, 0, 0)
+
+    def keys(self, elements: Indexes) -> Sequence[str]:
+        label = self._boundaries.only_range(elements)
+        if label >= 0 and label not in self._indexed_labels:
+            return self._keys_by_label[label]
+        codes: set[int] = set()
+        for label, rows in self._boundaries.group(elements):
+            if label in self._indexed_labels:
+                codes.update(np.unique(self._index.open().values(elements[rows]).values.data).tolist())
+            else:
+                codes.update(self._codes_by_label[label])
+        return [self._keys[code] for code in sorted(codes)]
+
+    def _columns_of(self, elements: Indexes, key: str) -> Iterator[tuple[StoredColumn, Indexes | None]]:
+        """Each column that may hold their values, with the rows to ask it for, or None for all."""
+        by_label = self.columns.get(key, {})
+        label = self._boundaries.only_range(elements)
+        if label >= 0:
+            if label in by_label:
+                yield by_label[label], None
+        elif len(by_label) == 1:
+            yield next(iter(by_label.values())), None
+        elif by_label:
+            yield from ((by_label[n], rows) for n, rows in self._boundaries.group(elements) if n in by_label)
+
+    def values(self, elements: Indexes, key: str) -> PropertyValues:
+        by_label = self.columns.get(key)
+        stored = by_label and by_label.get(self._boundaries.only_range(elements))
+        if stored:
+            return (stored.opened or stored.open()).values(elements)
+        parts = []
+        for stored, asked in self._columns_of(elements, key):
+            if asked is None:
+                return stored.open().values(elements)
+            rows, values = stored.open().values(elements[asked])
+            if len(rows):
+                parts.append((asked[rows], values))
+        if not parts:
+            return PropertyValues(_no_rows(), _no_values())
+        rows, order = _merged([rows for rows, _ in parts])
+        return PropertyValues(rows, Vector.concatenate([values for _, values in parts]).take(order))
+
+    def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
+        parts = []
+        for stored, asked in self._columns_of(vertices, key):
+            if asked is None:
+                return _vertex_properties(stored, vertices)
+            part = _vertex_properties(stored, vertices[asked])
+            if len(part.rows):
+                parts.append(part._replace(rows=asked[part.rows]))
+        if not parts:
+            return VertexProperties(_no_rows(), _no_values(), Vector(ValueType.LONG, _no_rows()), None)
+        rows, order = _merged([part.rows for part in parts])
+        meta = None
+        if any(part.meta is not None for part in parts):
+            joined = [entries for part in parts for entries in part.meta or [{} for _ in part.rows]]
+            meta = [joined[index] for index in order.tolist()]
+        values = Vector.concatenate([part.values for part in parts]).take(order)
+        return VertexProperties(rows, values, Vector.concatenate([p.ids for p in parts]).take(order), meta)
+
+    def search(self, key: str, wanted: OneOf | Between | HasText, labels: Sequence[str]) -> Indexes | None:
+        by_label = self.columns.get(key, {})
+        found = []
+        for label in self._labels.codes(labels) if labels else by_label:
+            if label in by_label:
+                positions = by_label[label].open().search(wanted)
+                if positions is None:
+                    return None
+                found.append(positions)
+        return found[0] if len(found) == 1 else np.concatenate([_no_rows(), *found])
+
+
+def _merged(row_parts: list[Indexes]) -> tuple[Indexes, Indexes]:
+    rows = np.concatenate(row_parts)
+    order = np.argsort(rows, kind="stable")
+    return rows[order], order
+
+
+def _vertex_properties(stored: StoredColumn, vertices: Indexes) -> VertexProperties:
+    column = stored.opened or stored.open()
+    rows, slots = column.slots(vertices)
+    if column.ids is None:
+        ids = Vector(ValueType.LONG, slots + stored.first_id)
+    else:
+        ids = column.ids.take(slots)
+        if ids.type is ValueType.OBJECT:
+            given = np.flatnonzero([value is not None for value in ids.to_list()])
+            ids = (
+                ids if len(given) == len(ids) else filled_in(ids.take(given), given, slots + stored.first_id)
+            )
+    meta = None if column.meta is None else column.meta.take(slots).to_list()
+    return VertexProperties(rows, column.cells.take(slots), ids, meta)

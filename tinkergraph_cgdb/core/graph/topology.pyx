@@ -1,0 +1,170 @@
+"""All the edges of a graph: routes each batch call to the adjacency structures that it concerns.
+
+A shard is one adjacency structure: the edges of a label or, for a very large label, of a range of its
+sources. A lane is one direction of a shard, numbered 2 * shard + backward. A graph with many shards
+also lists each vertex's lanes, so that a step costs nothing for the labels that a vertex lacks.
+"""
+
+cimport cython
+from libc.stdint cimport INT64_MAX, int64_t
+
+from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency
+from tinkergraph_cgdb.core.columns.run cimport new_indexes
+from tinkergraph_cgdb.core.graph.boundaries cimport Boundaries
+from tinkergraph_cgdb.core.graph.expansions cimport Lane, LaneByLane, MergedLanes
+
+import numpy as np
+
+from tinkergraph_cgdb.core.adjacency.layouts import open_adjacency
+from tinkergraph_cgdb.core.reader import Direction
+
+cdef enum:
+    FORWARD = 1
+    BACKWARD = 2
+    MOST_PROBED = 32       # shards; beyond that, the list of a vertex's lanes is quicker
+    INDEXED_BLOCK = 256    # vertices whose lanes are listed at once
+    MOST_SELECTIONS = 256
+
+cdef object OUT = Direction.OUT, IN = Direction.IN
+
+
+cdef inline int directions_of(direction) noexcept:
+    return FORWARD if direction is OUT else BACKWARD if direction is IN else FORWARD | BACKWARD
+
+
+@cython.final
+cdef class Selection:
+    """The shards of some labels."""
+
+    cdef list shards  # ascending
+    cdef bytes marks  # for each shard of the graph, whether it is among them; None if they are few
+
+
+@cython.final
+cdef class Topology:
+    cdef object file
+    cdef list shards, lanes      # a lane is None until its shard is first used
+    cdef Boundaries edges        # the shards' ranges of edge positions
+    cdef int64_t[:, ::1] reach   # for each lane, the first vertex that has a list and the one after the last
+    cdef dict shards_by_label, selections
+    cdef object lane_index       # a column of each vertex's lanes, or None
+
+    def __init__(self, file, list shards, list label_names, lane_index):
+        self.file, self.shards, self.lane_index = file, shards, lane_index
+        self.lanes = [None] * (2 * len(shards))
+        self.edges = Boundaries([shard["edges"] for shard in shards])
+        self.reach = np.array([shard["sources"] + shard["targets"] for shard in shards], np.int64).reshape(-1, 2)
+        self.shards_by_label, self.selections = {}, {}
+        for number, shard in enumerate(shards):
+            self.shards_by_label.setdefault(label_names[shard["label"]], []).append(number)
+
+    cdef Lane lane(self, Py_ssize_t number):
+        cdef Py_ssize_t shard = number >> 1
+        if self.lanes[number] is None:
+            adjacency = open_adjacency(self.file.section(self.shards[shard]["at"]))
+            if self.lanes[number] is None:  # another thread may have been quicker
+                first_edge = self.edges.starts[shard]
+                self.lanes[2 * shard:2 * shard + 2] = [Lane(adjacency, side, first_edge) for side in (0, 1)]
+        return self.lanes[number]
+
+    cdef Selection select(self, labels):
+        key = tuple(labels)
+        cdef Selection selection = self.selections.get(key)
+        if selection is not None:
+            return selection
+        selection = Selection()
+        chosen = [shard for label in set(key) for shard in self.shards_by_label.get(label, ())]
+        selection.shards = sorted(chosen) if key else list(range(len(self.shards)))
+        if len(selection.shards) > MOST_PROBED and self.lane_index is not None:
+            marks = np.zeros(len(self.shards), np.uint8)
+            marks[selection.shards] = 1
+            selection.marks = marks.tobytes()
+        if len(self.selections) >= MOST_SELECTIONS:
+            self.selections.clear()
+        self.selections[key] = selection
+        return selection
+
+    cdef list lanes_in_reach(self, const int64_t[::1] vertices, Selection selection, int directions):
+        """Forward ones first. A shard that none of the vertices can touch is not even opened."""
+        cdef int64_t lowest = INT64_MAX, highest = -1
+        cdef Py_ssize_t row, shard, number, backward
+        for row in range(vertices.shape[0]):
+            lowest, highest = min(lowest, vertices[row]), max(highest, vertices[row])
+        cdef list lanes = []
+        for backward in range(2):
+            if directions >> backward & 1:
+                for shard in selection.shards:
+                    number = 2 * shard + backward
+                    if lowest < self.reach[number, 1] and highest >= self.reach[number, 0]:
+                        lanes.append(self.lane(number))
+        return lanes
+
+    def _listed_lanes(self, vertices, Selection selection, int directions):
+        """Block by block: rows that never decrease, and the lane that each has edges in."""
+        cdef const int64_t[::1] owners, numbers
+        cdef const unsigned char* marks = selection.marks
+        cdef Py_ssize_t first, index
+        cdef list lanes
+        cdef int64_t* kept
+        for first in range(0, len(vertices), INDEXED_BLOCK):
+            listed = self.lane_index.values(vertices[first:first + INDEXED_BLOCK])
+            if not len(listed[0]):
+                continue
+            owners, numbers = listed[0], listed[1].data
+            rows, lanes = new_indexes(owners.shape[0], &kept), []
+            for index in range(owners.shape[0]):
+                if marks[numbers[index] >> 1] and directions >> (numbers[index] & 1) & 1:
+                    kept[len(lanes)] = first + owners[index]
+                    lanes.append(self.lane(numbers[index]))
+            yield rows, lanes
+
+    def expand(self, vertices, direction, labels=(), bint edges=False):
+        cdef Selection selection = self.select(labels)
+        cdef int directions = directions_of(direction)
+        if selection.marks is not None:
+            return LaneByLane.of_blocks(vertices, self._listed_lanes(vertices, selection, directions), edges)
+        cdef const int64_t[::1] view = vertices
+        cdef list lanes = self.lanes_in_reach(view, selection, directions)
+        if len(lanes) > 1 and view.shape[0] > 1:
+            return MergedLanes.of(view, lanes, edges)
+        return LaneByLane.of(view, lanes, edges)
+
+    def degrees(self, vertices, direction, labels=()):
+        cdef Selection selection = self.select(labels)
+        cdef int directions = directions_of(direction)
+        cdef const int64_t[::1] view = vertices, rows
+        cdef Py_ssize_t index, count = view.shape[0]
+        cdef int64_t* totals
+        cdef Lane lane
+        result = new_indexes(count, &totals)
+        for index in range(count):
+            totals[index] = 0
+        if selection.marks is None:
+            for lane in self.lanes_in_reach(view, selection, directions):
+                with nogil:
+                    lane.adjacency.add_degrees(&view[0], count, lane.backward, totals)
+            return result
+        for rows, lanes in self._listed_lanes(vertices, selection, directions):
+            for index, lane in enumerate(lanes):
+                lane.adjacency.add_degrees(&view[rows[index]], 1, lane.backward, totals + rows[index])
+        return result
+
+    def ends(self, const int64_t[::1] edges, direction):
+        cdef Py_ssize_t row = 0, stop, count = edges.shape[0], shard
+        cdef int64_t first_edge, stop_edge
+        cdef int64_t* out
+        cdef int64_t* local
+        cdef Adjacency adjacency
+        cdef bint targets = direction is IN
+        result, _local_owner = new_indexes(count, &out), new_indexes(count, &local)
+        while row < count:
+            shard, stop = self.edges.range_of(edges[row]), row
+            first_edge, stop_edge = self.edges.starts[shard], self.edges.starts[shard + 1]
+            while stop < count and first_edge <= edges[stop] < stop_edge:
+                local[stop] = edges[stop] - first_edge
+                stop += 1
+            adjacency = self.lane(2 * shard).adjacency
+            with nogil:  # targets are written after sources, and over them
+                adjacency.find_ends(local + row, stop - row, out + row, out + row if targets else NULL)
+            row = stop
+        return result

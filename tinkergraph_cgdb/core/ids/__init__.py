@@ -1,0 +1,1 @@
+"""Public ids: the two-way maps between them and positions."""

@@ -1,0 +1,286 @@
+"""The two-way map between vertices' ids and positions: sorted keys and an invertible permutation.
+
+The positions are cut into parts, as a rule one for each label. A part's ids fall into families (integers
+of one type, a prefix with a number, other text, other values), each sorted, and an id's rank counts
+through them. A permutation takes a position to its rank, and is absent where it is the identity.
+Space: nothing for consecutive integers in order; 2 + log(range / n) bits an id for other integers;
+about log n more where the order is not the ids' own.
+"""
+
+cimport cython
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+from tinkergraph_cgdb.core.columns.run cimport new_indexes
+from tinkergraph_cgdb.core.ids.numbered cimport split_numbered
+from tinkergraph_cgdb.core.succinct.elias_fano cimport EliasFano, monotone_find, monotone_get
+from tinkergraph_cgdb.core.succinct.permutation cimport Permutation, cycles_get, cycles_invert
+from tinkergraph_cgdb.core.succinct.words cimport Kernel
+
+from bisect import bisect_left
+
+import numpy as np
+
+from tinkergraph_cgdb.core.columns.objects import encode_object
+from tinkergraph_cgdb.core.columns.run import Run
+from tinkergraph_cgdb.core.ids.spellings import spellings
+from tinkergraph_cgdb.core.values import BigInteger, Byte, Long, Short
+from tinkergraph_cgdb.core.vectors import ValueType, Vector
+
+cdef dict INTEGER_CLASSES = {"BYTE": Byte, "SHORT": Short, "INTEGER": int, "LONG": Long}
+cdef object STRING = ValueType.STRING, OBJECT = ValueType.OBJECT
+
+
+@cython.final
+cdef class Part:
+    cdef int64_t first, stop
+    cdef list families
+    cdef object file, section    # of the permutation; `section` is None once that is open, or if there is none
+    cdef Permutation ranks
+
+    cdef int open(self) except -1:
+        section = self.section
+        if section is not None:
+            ranks = Permutation(self.file.section(section))
+            if self.ranks is None:  # another thread may be reading its own already
+                self.ranks = ranks
+            self.section = None
+
+
+@cython.final
+cdef class Family:
+    cdef Part part
+    cdef str form                # the name of a ValueType, or "NUMBERED"
+    cdef str prefix
+    cdef int64_t first, stop     # its ranks in the part
+    cdef int64_t low, high       # its least and greatest number
+    cdef object section          # None once open, or if the numbers are consecutive
+    cdef EliasFano numbers       # each less `low`
+    cdef object run              # the values, where they are not numbers
+    cdef object integer_class
+
+    cdef int open(self) except -1:
+        self.part.open()
+        section = self.section
+        if section is None:
+            return 0
+        if self.form in ("STRING", "OBJECT"):
+            self.run = Run(*self.part.file.lazy_section(section))
+        else:
+            numbers = EliasFano(self.part.file.section(section))
+            if self.numbers is None:
+                self.numbers = numbers
+        self.section = None
+
+    cdef inline int64_t number_at(self, int64_t rank) noexcept nogil:
+        cdef uint64_t index = rank - self.first
+        return <int64_t>(self.low + (index if self.numbers is None else monotone_get(&self.numbers.view, index)))
+
+    cdef object id_at(self, int64_t rank):
+        if self.run is not None:
+            return self.run.value(rank - self.first)
+        if self.prefix is not None:
+            return f"{self.prefix}{self.number_at(rank)}"
+        return self.integer_class(self.number_at(rank))
+
+    cdef int64_t position_of(self, int64_t index) noexcept:
+        cdef int64_t rank = self.first + index
+        if self.part.ranks is not None:
+            rank = cycles_invert(&self.part.ranks.view, rank)
+        return self.part.first + rank
+
+    cdef int64_t find_number(self, int64_t number) except -2:
+        if not self.low <= number <= self.high:
+            return -1
+        self.open()
+        cdef int64_t index = <int64_t>(<uint64_t>number - <uint64_t>self.low)
+        if self.numbers is not None:
+            index = monotone_find(&self.numbers.view, index)
+        return -1 if index < 0 else self.position_of(index)
+
+    cdef int64_t find_value(self, wanted, sort_key) except -2:
+        self.open()
+        value_at = self.run.value
+        key = value_at if sort_key is None else lambda index: sort_key(value_at(index))
+        index = bisect_left(range(self.stop - self.first), wanted, key=key)
+        return self.position_of(index) if index < self.stop - self.first and key(index) == wanted else -1
+
+
+cdef Kernel fill_numbers(Family family, const int64_t* positions, Py_ssize_t count, int64_t* out) noexcept nogil:
+    """For a part of one family. Two loops, so that the cache misses of each overlap."""
+    cdef Py_ssize_t row
+    for row in range(count):
+        out[row] = positions[row] - family.part.first
+        if family.part.ranks is not None:
+            out[row] = cycles_get(&family.part.ranks.view, out[row])
+    for row in range(count):
+        out[row] = family.number_at(out[row])
+
+
+@cython.final
+cdef class VertexIds:
+    cdef list parts, integers, texts, others
+    cdef dict numbered          # the families of each prefix, by its UTF-8
+    cdef int64_t[::1] stops     # of the parts
+    cdef int64_t count
+    cdef readonly object type   # the ValueType of what `ids` gives
+    cdef object sorted_positions
+
+    def __init__(self, file, list parts):
+        self.parts, self.integers, self.texts, self.others, self.numbered = [], [], [], [], {}
+        cdef Part part
+        forms = set()
+        for entry in parts:
+            part = Part()
+            part.file, part.section, part.families = file, entry.get("ranks"), []
+            part.first = part.stop = self.count
+            for description in entry["families"]:
+                self.add_family(part, description)
+                forms.add("STRING" if description["form"] == "NUMBERED" else description["form"])
+            self.count = part.stop
+            self.parts.append(part)
+        self.stops = np.array([part.stop for part in self.parts], np.int64)
+        self.type = ValueType[forms.pop()] if len(forms) == 1 else OBJECT
+
+    cdef int add_family(self, Part part, dict description) except -1:
+        cdef Family family = Family()
+        family.part, family.form, family.section = part, description["form"], description.get("keys")
+        family.first = part.stop - part.first
+        part.stop += description["count"]
+        family.stop = part.stop - part.first
+        family.low, family.high = description.get("range", (0, -1))
+        family.prefix, family.integer_class = description.get("prefix"), INTEGER_CLASSES.get(family.form)
+        part.families.append(family)
+        if family.prefix is not None:
+            self.numbered.setdefault(family.prefix.encode(), []).append(family)
+        else:
+            {"STRING": self.texts, "OBJECT": self.others}.get(family.form, self.integers).append(family)
+
+    cdef Part part_of(self, int64_t position):
+        if not 0 <= position < self.count:
+            raise IndexError(f"vertex {position} of {self.count}")
+        cdef Py_ssize_t middle, low = 0, high = len(self.parts) - 1
+        while low < high:
+            middle = (low + high) >> 1
+            if self.stops[middle] <= position:
+                low = middle + 1
+            else:
+                high = middle
+        return self.parts[low]
+
+    cdef Family family_of(self, int64_t position, int64_t* rank):
+        cdef Part part = self.part_of(position)
+        part.open()
+        rank[0] = position - part.first
+        if part.ranks is not None:
+            rank[0] = cycles_get(&part.ranks.view, rank[0])
+        cdef Family family
+        for family in part.families:
+            if rank[0] < family.stop:
+                family.open()
+                return family
+
+    def ids(self, const int64_t[::1] positions):
+        cdef Py_ssize_t row = 0, stop, count = positions.shape[0]
+        cdef int64_t rank
+        cdef int64_t* out
+        cdef Family family
+        cdef object[::1] slots
+        if self.type is STRING or self.type is OBJECT:
+            slots = objects = np.empty(count, object)
+            for row in range(count):
+                family = self.family_of(positions[row], &rank)
+                slots[row] = family.id_at(rank)
+            return Vector(self.type, objects)
+        numbers = new_indexes(count, &out)
+        while row < count:  # all the integers have one type, so each part has one family
+            family, stop = self.family_of(positions[row], &rank), row + 1
+            while stop < count and family.part.first <= positions[stop] < family.part.stop:
+                stop += 1
+            fill_numbers(family, &positions[row], stop - row, out + row)
+            row = stop
+        return Vector(self.type, numbers)
+
+    def find(self, ids):
+        cdef int64_t* out
+        cdef int64_t position
+        cdef Py_ssize_t row
+        cdef tuple wanted = tuple(ids)
+        positions = new_indexes(len(wanted), &out)
+        for row in range(len(wanted)):
+            position = self.find_exact(wanted[row])
+            if position < 0:
+                for spelling in spellings(wanted[row]):
+                    position = self.find_exact(spelling)
+                    if position >= 0:
+                        break
+            out[row] = position
+        return positions
+
+    cdef int64_t find_exact(self, wanted) except -2:
+        cdef int overflow
+        cdef int64_t number
+        kind = type(wanted)
+        if kind is str:
+            return self.find_text(wanted)
+        if isinstance(wanted, int) and kind is not bool and kind is not BigInteger:
+            number = PyLong_AsLongLongAndOverflow(wanted, &overflow)
+            return -1 if overflow else find_number(self.integers, number)
+        if not self.others:
+            return -1
+        try:
+            encoded = encode_object(wanted)
+        except Exception:  # what cannot be stored is not an id
+            return -1
+        return find_value(self.others, encoded, encode_object)
+
+    cdef int64_t find_text(self, str wanted) except -2:
+        cdef int64_t cut, number
+        cdef bytes utf8
+        if self.numbered:
+            utf8 = wanted.encode("utf-8", "surrogatepass")
+            cut = split_numbered(<const uint8_t*><const char*>utf8, len(utf8), &number)
+            families = self.numbered.get(utf8[:cut]) if cut >= 0 else None
+            if families is not None:
+                return find_number(families, number)
+        return find_value(self.texts, wanted, None)
+
+    def by_id(self, int64_t start, int64_t stop):
+        stop = min(stop, self.count)
+        cdef Family family
+        cdef Part part = self.parts[0] if len(self.parts) == 1 else None
+        if part is not None and len(part.families) == 1 and not self.numbered:
+            part.open()
+            ranks = np.arange(start, stop)
+            return ranks if part.ranks is None else part.ranks.invert(ranks)
+        if self.sorted_positions is None:
+            ids = self.ids(np.arange(self.count))
+            keys = ids.data
+            if ids.type is OBJECT:
+                keys = np.fromiter(map(sort_key_of, keys), object, self.count)
+            self.sorted_positions = np.argsort(keys, kind="stable")
+        return self.sorted_positions[start:stop].copy()
+
+
+def sort_key_of(value):
+    if isinstance(value, int | float):
+        return 0, value
+    return (1, value) if isinstance(value, str) else (2, encode_object(value))
+
+
+cdef int64_t find_number(list families, int64_t number) except -2:
+    cdef int64_t position
+    for family in families:
+        position = (<Family>family).find_number(number)
+        if position >= 0:
+            return position
+    return -1
+
+
+cdef int64_t find_value(list families, wanted, sort_key) except -2:
+    cdef int64_t position
+    for family in families:
+        position = (<Family>family).find_value(wanted, sort_key)
+        if position >= 0:
+            return position
+    return -1
