@@ -4,12 +4,14 @@ A child traversal runs once for a whole batch of parents. Each parent is a scope
 count(), limit() and dedup() work scope by scope. The root traversal has one scope.
 """
 
+import weakref
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
+from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, column_of, constant, grown
 from tinkergraph_cgdb.gremlin.runtime.history import History
@@ -21,13 +23,19 @@ FIRST_BATCH = 256
 class Scopes:
     """`growing` is set while group() may still find new keys."""
 
-    __slots__ = ("count", "growing", "parents", "state")
+    __slots__ = ("__weakref__", "count", "growing", "parents", "state")
 
     def __init__(self, count: int, parents: Batch | None = None, growing: bool = False) -> None:
         self.count = count
         self.parents = parents
         self.growing = growing
         self.state: dict[int, Any] = {}  # what a step remembers across the loops of a repeat()
+
+    def hold(self, budget: Budget, size: float) -> None:
+        """Count memory in `state`, for as long as these scopes live."""
+        if size:
+            budget.hold(size)
+            weakref.finalize(self, budget.release, size)
 
 
 class Frame:
@@ -66,8 +74,11 @@ class Frame:
         """The rows whose results someone still waits for."""
         if self.finished is None:
             return batch
-        self.finished = grown(self.finished, self.scopes.count)
-        return batch.keep(~self.finished[batch.scopes()])
+        return batch.keep(~grown(self.finished, self.scopes.count)[batch.scopes()])
+
+    def wants(self, batch: Batch, row: int) -> bool:
+        scope = 0 if batch.scope is None else batch.scope[row]
+        return self.finished is None or scope >= len(self.finished) or not self.finished[scope]
 
     def sizes(self) -> Iterator[int]:
         """Batch sizes for a step that multiplies rows: small first, so that limit(1) is cheap."""

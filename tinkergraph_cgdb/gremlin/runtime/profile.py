@@ -1,8 +1,10 @@
 """Rows and time for each step, for profile()."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from time import perf_counter_ns
+from typing import Any
 
 from tinkergraph_cgdb.gremlin.runtime.batch import Stream
 
@@ -15,7 +17,8 @@ class Tally:
 
 
 class Profile:
-    def __init__(self) -> None:
+    def __init__(self, steps: Sequence[Any]) -> None:
+        self.steps = steps  # of the root traversal
         self.tallies: defaultdict[int, Tally] = defaultdict(Tally)
 
     def input(self, step: object, source: Stream) -> Stream:

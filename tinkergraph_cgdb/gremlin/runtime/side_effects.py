@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.tokens import Operator
 
 
 class SideEffect:
     """A value given by withSideEffect(). Steps that write keep subclasses, which build theirs on demand."""
 
-    def __init__(self, initial: Any = None, reducer: Callable[[Any, Any], Any] | None = None) -> None:
+    def __init__(
+        self, initial: Any = None, reducer: Operator | Callable[[Any, Any], Any] | None = None
+    ) -> None:
         self.current = initial
         self.reducer = reducer
 

@@ -53,6 +53,7 @@ class Step(Node):
     by_object: ClassVar[bool] = False  # `apply` loops in Python, so it gets small batches
     reads_path: ClassVar[bool] = False
     reads_came_from: ClassVar[bool] = False
+    reads_any_key: ClassVar[bool] = False
     uses_sack: ClassVar[bool] = False
     is_random: ClassVar[bool] = False
 
@@ -171,6 +172,11 @@ class Traversal:
     @cached_property
     def writes(self) -> bool:
         return any(step.keys_written() for step in self.all_steps)
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether running it twice for a traverser differs from running it once with a bulk of two."""
+        return self.writes or any(step.is_random for step in self.all_steps)
 
     def __str__(self) -> str:
         return f"[{', '.join(map(str, self.steps))}]"

@@ -1,0 +1,102 @@
+"""Runs bytecode on a graph."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, cast
+
+from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.core.vectors import Vector
+from tinkergraph_cgdb.errors import LimitExceeded
+from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode
+from tinkergraph_cgdb.gremlin.detach import bare_elements, fill_properties
+from tinkergraph_cgdb.gremlin.planner.hidden_properties import HiddenProperties
+from tinkergraph_cgdb.gremlin.planner.plan import Plan, make_plan
+from tinkergraph_cgdb.gremlin.planner.rewrites import Trace
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Records, holds_objects
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
+from tinkergraph_cgdb.gremlin.runtime.history import History
+from tinkergraph_cgdb.gremlin.runtime.profile import Profile
+from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
+from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect, SideEffects
+from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH
+from tinkergraph_cgdb.gremlin.steps.profiling import Report
+from tinkergraph_cgdb.gremlin.steps.starts import START
+from tinkergraph_cgdb.gremlin.structure import Explanation
+
+__all__ = ["Results", "Settings", "execute", "explain", "load_properties"]
+
+DEFAULT_SETTINGS = Settings()
+_START = Vector.of_objects([START])
+_PROPERTY_BYTES = 250
+
+
+class Results(NamedTuple):
+    values: list[Any]
+    bulks: list[int] | None  # None when each value stands once
+
+
+def execute(
+    graph: GraphReader,
+    bytecode: Bytecode,
+    budget: Budget | None = None,
+    *,
+    with_properties: bool = True,
+    settings: Settings = DEFAULT_SETTINGS,
+) -> Iterator[Results]:
+    """Lazily: nothing is planned or read until the first results are asked for."""
+    try:
+        plan = make_plan(bytecode, settings.rewrites)
+        query = _query(plan, graph, budget or Budget(), settings)
+        for batch in _run(plan, query):
+            for piece in batch.pieces(OBJECT_BATCH):
+                query.budget.check()
+                values = piece.values.to_list()
+                if with_properties and not plan.gives_references and _may_hold_elements(piece):
+                    load_properties(query.visible, values, query.budget)
+                yield Results(values, None if piece.bulk is None else piece.bulk.tolist())
+    except RecursionError:
+        raise LimitExceeded("The traversal or a value in it is too long or too deep. Split it up") from None
+
+
+def explain(graph: GraphReader, bytecode: Bytecode) -> Explanation:
+    trace: Trace = []
+    plan = make_plan(bytecode, trace=trace)
+    stages = [(name, category, list(map(str, root.steps))) for name, category, root in trace]
+    return Explanation(stages[0][2], stages[1:], list(map(str, plan.root.steps)))
+
+
+def load_properties(graph: GraphReader, values: Iterable[Any], budget: Budget | None = None) -> None:
+    elements = bare_elements(values)
+    for start in range(0, len(elements), OBJECT_BATCH):
+        some = elements[start : start + OBJECT_BATCH]
+        fill_properties(graph, some)
+        if budget is not None:
+            budget.check()
+            budget.afford(len(elements) * len(some[0].properties or ()) * _PROPERTY_BYTES)
+
+
+def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -> Query:
+    effects = SideEffects({key: SideEffect(*given) for key, given in plan.side_effects.items()})
+    batch_size = 1 if plan.one_at_a_time else settings.batch_size
+    query = Query(graph, budget, plan.needs, batch_size, effects, plan.sack, plan.keeps_bulk, plan.seed)
+    for step in plan.root.all_steps:
+        for key, kind in step.keys_written():
+            effects.declare(key, kind)
+        if isinstance(step, Report):
+            query.profile = Profile(plan.root.steps)
+    if plan.visible_properties is not None:
+        query.visible = cast(GraphReader, HiddenProperties(query, plan.visible_properties))
+    return query
+
+
+def _run(plan: Plan, query: Query) -> Stream:
+    frame = Frame(query, Scopes(1))
+    start = frame.spawn(_START, None)
+    if start.history is not None:
+        start.history = History(start.history.whole)
+    return plan.root.run(iter((start,) if plan.root.steps else ()), frame)
+
+
+def _may_hold_elements(batch: Batch) -> bool:
+    return holds_objects(batch.values) or isinstance(batch.values, Elements | Records)

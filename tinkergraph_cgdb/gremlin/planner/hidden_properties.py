@@ -1,0 +1,40 @@
+"""A view of a graph without the vertex properties that a strategy hides."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Kind, PropertyValues, VertexProperties
+from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.gremlin.runtime.columns import Elements
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
+from tinkergraph_cgdb.gremlin.runtime.query import Query
+from tinkergraph_cgdb.gremlin.steps.base import Traversal
+from tinkergraph_cgdb.gremlin.steps.children import has_results
+from tinkergraph_cgdb.gremlin.steps.elements import stored_properties
+
+
+class HiddenProperties:
+    def __init__(self, query: Query, criterion: Traversal) -> None:
+        self._graph = query.graph
+        self._frame = Frame(replace(query), Scopes(1))  # a copy, which still sees every property
+        self._criterion = criterion
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._graph, name)
+
+    def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
+        rows, values, ids, meta = found = self._graph.vertex_properties(vertices, key)
+        if not len(rows):
+            return found
+        _, objects = stored_properties(Elements(self._graph, Kind.VERTEX, vertices), key, self._graph)
+        batch = self._frame.spawn(Vector.of_objects(objects), None)
+        kept = np.flatnonzero(has_results(self._criterion, batch, self._frame))
+        meta = meta and [meta[at] for at in kept.tolist()]
+        return VertexProperties(rows[kept], values.take(kept), ids.take(kept), meta)
+
+    def values(self, kind: Kind, elements: Indexes, key: str) -> PropertyValues:
+        if kind is Kind.EDGE:
+            return self._graph.values(kind, elements, key)
+        return PropertyValues(*self.vertex_properties(elements, key)[:2])

@@ -1,0 +1,121 @@
+"""A traversal made ready to run: its steps, and what they need. It holds no graph and no state."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
+from tinkergraph_cgdb.gremlin.planner.rewrites import Trace, rewritten
+from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
+from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
+from tinkergraph_cgdb.gremlin.runtime.query import Needs, SackRules
+from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, RunAside
+from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.branches import Local
+from tinkergraph_cgdb.gremlin.steps.labels import Label
+from tinkergraph_cgdb.gremlin.steps.match import Match
+from tinkergraph_cgdb.gremlin.steps.order import Sort
+from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
+from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
+
+
+@dataclass(frozen=True)
+class Plan:
+    root: Traversal
+    needs: Needs
+    one_at_a_time: bool
+    side_effects: dict[str, tuple[Any, Any]]  # the first value and reducer of each that the user gave
+    sack: SackRules
+    keeps_bulk: bool
+    seed: int | None
+    visible_properties: Traversal | None
+    gives_references: bool  # elements go out without their properties
+
+
+def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = None) -> Plan:
+    sources = read_sources(bytecode.sources)
+    compiler = compiler_for(sources)
+    root = compiler.root(bytecode.steps)
+    verify(root, sources, compiler.has_closures)
+    if trace is not None:
+        trace.append(("", "", root))
+    hidden = visibility(sources)
+    root = hidden.applied(root)
+    if trace is not None and (hidden.vertices or hidden.edges):
+        trace.append(("HideElements", "DecorationStrategy", root))
+    criteria = Traversal(hidden.vertex_properties)
+    one_at_a_time = _watches_its_writes(root, sources)
+    if rewrite:
+        may_merge = sources.keeps_bulk and sources.sack is None and not one_at_a_time
+        root = rewritten(root, may_merge, sees_all_properties=not criteria.steps, trace=trace)
+    root = _keeping_sorted_order(root)
+    initial, merge = sources.sack or (None, None)
+    seed = sources.strategies.get("SeedStrategy", {}).get("seed")
+    if seed is not None and not isinstance(seed, int):
+        raise QueryError("The seed of SeedStrategy must be an integer")
+    return Plan(
+        root,
+        _needs((*root.all_steps, *criteria.all_steps), sources),
+        one_at_a_time,
+        {
+            key: (
+                _supplied(value, compiler.function),
+                compiler.function(how) if isinstance(how, Lambda) else how,
+            )
+            for key, (value, how) in sources.side_effects.items()
+        },
+        SackRules(_supplied(initial, compiler.function), binary_function(merge, compiler)),
+        sources.keeps_bulk,
+        seed,
+        criteria if criteria.steps else None,
+        "ReferenceElementStrategy" in sources.strategies,
+    )
+
+
+def _keeping_sorted_order(root: Traversal) -> Traversal:
+    """After order(), a repeat() finishes with one start before it gives anything for the next."""
+    for at, step in enumerate(root.steps):
+        if isinstance(step, Sort):
+            later = (replace(s, start_by_start=True) if isinstance(s, Repeat) else s for s in root.steps[at:])
+            return Traversal((*root.steps[:at], *later))
+    return root
+
+
+def _supplied(value: Any, function: Callable[[Lambda], Callable[..., Any]]) -> Any:
+    return function(value)() if isinstance(value, Lambda) else value
+
+
+def _needs(steps: tuple[Step, ...], sources: Sources) -> Needs:
+    return Needs(
+        whole_path=any(step.reads_path for step in steps),
+        labels=any(isinstance(step, Label | Match) for step in steps),
+        came_from=any(step.reads_came_from for step in steps),
+        sacks=sources.sack is not None or any(step.uses_sack for step in steps),
+    )
+
+
+def _watches_its_writes(root: Traversal, sources: Sources) -> bool:
+    """Whether the answer shows how far a lazy side effect has got, so that traversers must go singly."""
+    if not root.writes:
+        return False
+    lazy = dict(_lazy_writes(root, inside=None))
+    if not lazy:
+        return False
+    if not all(lazy.values()) or any(sources.side_effects.get(key, (None, None))[1] for key in lazy):
+        return True
+    nested_caps = (step for top in root.steps for child in top.children for step in child.all_steps)
+    return any(isinstance(step, Cap) for step in nested_caps) or any(
+        step.cuts_short or step.reads_any_key or not lazy.keys().isdisjoint(step.keys_read())
+        for step in root.all_steps
+    )
+
+
+def _lazy_writes(traversal: Traversal, inside: bool | None) -> Iterator[tuple[str, bool]]:
+    """Each key written for one traverser at a time, and whether that child always runs to its end."""
+    for step in traversal.steps:
+        if inside is not None:
+            yield from ((key, inside) for key, _ in step.keys_written())
+        runs_out = isinstance(step, Local | RunAside) and inside is not False
+        for child in step.children:
+            yield from _lazy_writes(child, inside if step.shares_scopes else runs_out)

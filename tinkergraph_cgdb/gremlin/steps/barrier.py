@@ -1,0 +1,188 @@
+"""Merging equal traversers into bulk, so that later hops cost edges and not paths."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.values import Long
+from tinkergraph_cgdb.core.vectors import Indexes
+from tinkergraph_cgdb.gremlin import semantics
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, grown, longs
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
+from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks
+from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering, distinct
+from tinkergraph_cgdb.gremlin.steps.base import Step
+from tinkergraph_cgdb.gremlin.steps.children import by_scope
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.tokens import Barrier
+
+WINDOW = 1 << 20  # distinct traversers that an automatic merge holds before it passes them on
+FEW = 32  # rows not worth merging
+
+
+def is_bare(batch: Batch) -> bool:
+    """Whether its traversers are vertices and nothing more."""
+    values = batch.values
+    return (
+        isinstance(values, Elements)
+        and values.kind is Kind.VERTEX
+        and batch.sacks is None
+        and (batch.history is None or not batch.history.layers)
+    )
+
+
+@dataclass(frozen=True)
+class Merge(Step):
+    """Put in by a rewrite. It merges bare vertices and lets anything else pass."""
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        window = _Window(frame)
+        with Holding(frame) as holding:
+            for batch in source:
+                if not is_bare(batch) or (len(batch) < FEW and batch.bulk is None and window.is_empty()):
+                    yield from window.flush()
+                    yield batch
+                    continue
+                window.add(batch)
+                holding.set(window.nbytes())
+                if window.is_full():
+                    yield from window.flush()
+            yield from window.flush()
+
+
+class _Window:
+    """Totals by hash table, or by one counter a vertex once the stream is long enough to pay for that."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame = frame
+        self._patience = WINDOW  # grows, so that first results come soon and a long stream still merges well
+        self._clear()
+
+    def _clear(self) -> None:
+        self._numbering = Numbering()
+        self._firsts: list[Batch] = []
+        self._totals = np.zeros(0, np.int64)
+        self._dense: Indexes | None = None
+        self._rows = 0
+
+    def is_empty(self) -> bool:
+        return not self._rows
+
+    def is_full(self) -> bool:
+        return self._numbering.count > WINDOW or self._rows > self._patience
+
+    def nbytes(self) -> float:
+        return self._numbering.nbytes + 48 * self._numbering.count + 24 * len(self._totals)
+
+    def add(self, batch: Batch) -> None:
+        assert isinstance(batch.values, Elements)
+        self._rows += len(batch)
+        vertices = self._frame.query.graph.catalogue.vertex_count
+        if self._dense is None and batch.scope is None and vertices <= min(16 * self._rows, 4 * WINDOW):
+            self._dense = np.zeros(vertices, np.int64)
+            if self._firsts:
+                seen = Batch.concatenate(self._firsts).values
+                assert isinstance(seen, Elements)
+                self._dense[seen.data] = self._totals[: len(seen)]
+            self._firsts, self._totals = [batch.take(slice(0, 1))], self._dense
+        if self._dense is not None:
+            add_bulks(self._dense, batch.values.data, batch.bulk, len(batch))
+            return
+        numbers, firsts = self._numbering.number(batch.scope, [batch.values])
+        self._totals = grown(self._totals, self._numbering.count)
+        add_bulks(self._totals, numbers, batch.bulk, len(batch))
+        self._firsts.append(batch.take(firsts))
+
+    def flush(self) -> Stream:
+        if self.is_empty():
+            return
+        merged = Batch.concatenate(self._firsts)
+        if self._dense is None:
+            merged = merged.but(bulk=self._totals[: len(merged)])
+        else:
+            vertices = np.flatnonzero(self._dense)
+            values = Elements(self._frame.query.graph, Kind.VERTEX, vertices)
+            merged = merged.take(np.zeros(len(vertices), np.int64)).but(
+                values=values, bulk=self._dense[vertices]
+            )
+        self._patience *= 8 if self._rows > self._patience else 1
+        self._clear()
+        yield from self._frame.emit(merged)
+
+
+def merged(batch: Batch, frame: Frame) -> Batch:
+    """Traversers of any kind merged, as TinkerPop's barriers do. Sacks merge only under an operator."""
+    merge_sacks = frame.query.sack.merge
+    if batch.sacks is not None and merge_sacks is None:
+        return batch
+    columns: list[Column] = [batch.values]
+    if batch.history is not None:
+        columns += batch.history.layers
+        if batch.history.shape_of is not None:
+            columns.append(longs(batch.history.shape_of))
+    if batch.came_from is not None and not is_bare(batch.but(sacks=None)):
+        columns.append(longs(batch.came_from))
+    numbers, firsts = distinct(batch.scope, columns)
+    totals = np.zeros(len(firsts), np.int64)
+    add_bulks(totals, numbers, batch.bulk, len(batch))
+    result = batch.take(firsts).but(bulk=totals if frame.query.keeps_bulk else None)
+    if batch.sacks is not None and merge_sacks is not None:
+        sacks: dict[int, object] = {}
+        for number, sack in zip(numbers.tolist(), batch.sacks.to_list(), strict=True):
+            frame.query.budget.check()
+            sacks[number] = merge_sacks(sacks[number], sack) if number in sacks else sack
+        result.sacks = frame.column(list(sacks.values()))
+    return result
+
+
+@dataclass(frozen=True)
+class Gather(Step):
+    """barrier()."""
+
+    size: int | None = None
+    normalises_sacks: bool = False
+    is_barrier = drains = True
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        held: list[Batch] = []
+        rows = settled = 0
+        with Holding(frame) as holding:
+            for batch in source:
+                held.append(batch)
+                rows += len(batch)
+                holding.add(4 * batch.nbytes())
+                if self.size is not None and rows >= self.size and frame.scopes.count == 1:
+                    yield from self._release(held, frame)
+                    held, rows, settled = [], 0, 0
+                    holding.set(0)
+                elif rows > max(2 * settled, 1 << 16):
+                    held = [merged(Batch.concatenate(held), frame)]
+                    rows = settled = len(held[0])
+                    holding.set(4 * held[0].nbytes())
+            if held:
+                yield from self._release(held, frame)
+
+    def _release(self, held: list[Batch], frame: Frame) -> Stream:
+        batch = by_scope(merged(Batch.concatenate(held), frame))
+        return frame.emit(_normalised(batch, frame) if self.normalises_sacks else batch)
+
+
+def _normalised(batch: Batch, frame: Frame) -> Batch:
+    if batch.sacks is None:
+        return batch
+    weights = list(map(semantics.multiply, batch.sacks.to_list(), map(Long, batch.bulks().tolist())))
+    shares = []
+    for members in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch.scopes())) + 1):
+        frame.query.budget.check()
+        own = weights[members[0] : members[-1] + 1]
+        total = reduce(semantics.add, own, 0.0)
+        shares += [semantics.divide(weight, total) for weight in own]
+    return batch.but(sacks=frame.column(shares))
+
+
+@step("barrier([size or Barrier.normSack])")
+def _barrier(call: Call) -> Step:
+    return Gather(call.optional(int), call.optional(Barrier) is not None)

@@ -1,0 +1,60 @@
+"""dedup()."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from tinkergraph_cgdb.core.values import Set
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import common_rows
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
+from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
+from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, through
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.steps.scoping import must_look_up
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet
+
+
+@dataclass(frozen=True)
+class Dedup(Step):
+    keys: tuple[str, ...] = ()
+    by: By = IDENTITY
+    is_barrier = True
+
+    def keys_read(self) -> Iterable[str]:
+        return self.keys
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        found = [
+            through(self.by, must_look_up(key, batch, frame, "dedup"), batch, frame) for key in self.keys
+        ]
+        found = found or [self.by.of(batch, frame)]
+        rows = common_rows(found)
+        batch = batch.take(rows)
+        if not len(batch):
+            return batch
+        # Kept with the scopes, since inside repeat() it remembers every loop.
+        seen = frame.scopes.state.get(id(self))
+        if seen is None:
+            seen = frame.scopes.state[id(self)] = Numbering(len(found))
+        before = seen.nbytes
+        _, firsts = seen.number(batch.scope, [partial.at(rows) for partial in found])
+        frame.scopes.hold(frame.query.budget, seen.nbytes - before)
+        return batch.but(bulk=None).take(firsts)
+
+
+@dataclass(frozen=True)
+class DedupLocal(MapValue):
+    def convert(self, value: Any, frame: Frame) -> Any:
+        if type(value) is BulkSet:
+            return Set(member for member, _ in value.bulks())
+        return Set(value) if isinstance(value, COLLECTIONS) else value
+
+
+@step("dedup([scope], key...)", modulators=["by"])
+def _dedup(call: Call) -> Step:
+    local, keys = call.is_local(), call.strings()
+    if local and call.modulators:
+        call.refuse("takes no by() with Scope.local")
+    return DedupLocal() if local else Dedup(keys, call.by() or IDENTITY)

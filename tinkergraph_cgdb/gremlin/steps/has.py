@@ -1,0 +1,159 @@
+"""Filters on a value, or on an element's id, label and properties."""
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.vectors import Mask, ValueType, Vector, object_array
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
+from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, as_vector, mask_of
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.elements import property_values, token_values, wrong_type
+from tinkergraph_cgdb.gremlin.steps.filters import Exists, Not
+from tinkergraph_cgdb.gremlin.steps.properties import Token, Values
+from tinkergraph_cgdb.gremlin.steps.registry import NO_NAME, Call, step
+from tinkergraph_cgdb.gremlin.steps.starts import public_ids
+from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.gremlin.structure import Element, Property, VertexProperty
+from tinkergraph_cgdb.gremlin.tokens import T
+
+
+class Test(Node):
+    """A predicate as written, for rewrites and explain(), beside its compiled form."""
+
+    __match_args__ = ("written",)
+
+    def __init__(self, given: Any) -> None:
+        self.written: P = given if isinstance(given, P) else P("eq", (given,))
+        self.compiled: Predicate = compile_predicate(given)
+
+    def mask(self, column: Column) -> Mask:
+        return self.compiled.mask(as_vector(column))
+
+    def __str__(self) -> str:
+        return to_string(self.written)
+
+
+@dataclass(frozen=True)
+class Is(Filter):
+    test: Test
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        return self.test.mask(batch.values)
+
+
+@step("is(value or predicate)")
+def _is(call: Call) -> Step:
+    return Is(Test(call.any()))
+
+
+@dataclass(frozen=True)
+class Has(Filter):
+    key: str
+    test: Test | None = None  # None asks only that the key is there
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        rows, values = property_values(batch.values, (self.key,), frame.query.graph, "has()")
+        if self.test is not None and len(rows):
+            rows = rows[self.test.mask(values)]
+        return mask_of(rows, len(batch))
+
+
+@dataclass(frozen=True)
+class HasLabel(Filter):
+    labels: tuple[str, ...]
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        column = batch.values
+        if isinstance(column, Elements):
+            return column.graph.has_label(column.kind, column.data, self.labels)
+        return HasToken(T.LABEL, Test(P("within", self.labels))).mask(batch, frame)
+
+
+@dataclass(frozen=True)
+class HasToken(Filter):
+    token: T
+    test: Test
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        column = batch.values
+        of_properties = self.token in (T.KEY, T.VALUE)
+        if isinstance(column, Elements):
+            return np.zeros(len(batch), np.bool_) if of_properties else self._test(column, frame)
+        items = column.to_list()
+        for item in items:
+            if not isinstance(item, Element | Property):
+                wrong_type("has()", "an element or a property", item)
+        holders = (Property, VertexProperty) if of_properties else Element
+        kept = np.array([isinstance(item, holders) for item in items], np.bool_)
+        if kept.any():
+            kept[kept] = self._test(column.take(kept), frame)
+        return kept
+
+    def _test(self, column: Column, frame: Frame) -> Mask:
+        if self.token is T.ID:
+            return _ids_match(self.test.written, column, frame)
+        return self.test.mask(token_values(self.token, column, frame.query.graph, "has()"))
+
+
+def _ids_match(predicate: P, column: Column, frame: Frame) -> Mask:
+    """Ids are compared as V() finds them: 3, 3L and '3' are one id."""
+    name, operands = predicate.name, predicate.operands
+    if name in ("and", "or"):
+        masks = [_ids_match(operand, column, frame) for operand in operands]
+        return reduce(np.logical_and if name == "and" else np.logical_or, masks)
+    if name == "not":
+        return ~_ids_match(operands[0], column, frame)
+    if name in ("neq", "without"):
+        return ~_ids_match(P("within", operands), column, frame)
+    if name in ("eq", "within"):
+        name, operands = "within", public_ids(operands)
+        if isinstance(column, Elements):
+            return np.isin(column.data, column.graph.find(column.kind, operands))
+    ids = as_vector(token_values(T.ID, column, frame.query.graph, "hasId()"))
+    if name != "typeOf" and ids.type is not ValueType.STRING and all(type(o) is str for o in operands):
+        ids = Vector(ValueType.STRING, object_array(list(map(to_string, ids.to_list()))))
+    return compile_predicate(P(name, operands)).mask(ids)
+
+
+def _has_token(token: T, wanted: Any) -> Step:
+    test = Test(wanted)
+    labels = test.written.operands
+    if token is T.LABEL and test.written.name in ("eq", "within") and set(map(type, labels)) == {str}:
+        return HasLabel(tuple(dict.fromkeys(labels)))
+    return HasToken(token, test)
+
+
+@step("has([label], key, [value or predicate])")
+def _has(call: Call) -> list[Step]:
+    steps = [_has_token(T.LABEL, call.any())] if len(call.arguments) == 3 else []
+    key = call.any()
+    key = NO_NAME if key is None else key
+    if not isinstance(key, str | T) or (isinstance(key, T) and not call.arguments):
+        call.refuse("needs a property key, or a token and a value")
+    if not call.arguments:
+        return [Has(str(key))]
+    wanted = call.any()
+    if isinstance(wanted, Bytecode):
+        reader = Token(key) if isinstance(key, T) else Values((key,))
+        return [*steps, Exists(Traversal((reader, *call.compiler.traversal(wanted).steps)))]
+    return [*steps, _has_token(key, wanted) if isinstance(key, T) else Has(key, Test(wanted))]
+
+
+@step("hasNot(key)")
+def _has_not(call: Call) -> Step:
+    return Not(Traversal((Has(call.take(str) if call.arguments != [None] else call.any() or NO_NAME),)))
+
+
+@step(*(f"has{name}(value... or predicate)" for name in ("Id", "Label", "Key", "Value")))
+def _has_any(call: Call) -> Step:
+    given = [call.any(), *call.rest()]
+    wanted = given[0] if len(given) == 1 and isinstance(given[0], P) else P("within", tuple(given))
+    if call.name == "hasValue" and len(given) == 1:
+        wanted = given[0]
+    return _has_token(T(call.name.removeprefix("has").lower()), wanted)

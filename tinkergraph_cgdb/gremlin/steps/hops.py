@@ -1,0 +1,130 @@
+"""Steps along edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Direction, Kind
+from tinkergraph_cgdb.core.vectors import Indexes, Mask
+from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, longs
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step
+from tinkergraph_cgdb.gremlin.steps.elements import only
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+
+
+@dataclass(frozen=True)
+class Hop(Step):
+    direction: Direction
+    labels: tuple[str, ...]
+    to: Kind
+
+    def name(self) -> str:
+        return f"{self.direction.value.lower()}{'E' if self.to is Kind.EDGE else ''}()"
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        graph, check, sizes = frame.query.graph, frame.query.budget.check, frame.sizes()
+        for batch in source:
+            batch = frame.wanted(batch)
+            while len(batch):
+                vertices = only(Kind.VERTEX, batch.values, graph, self.name())
+                expansion = graph.expand(vertices.data, self.direction, self.labels, self.to is Kind.EDGE)
+                for size in sizes:
+                    check()
+                    rows, targets = expansion.take(size)
+                    if len(rows):
+                        yield batch.advance(Elements(graph, self.to, targets), rows)
+                    if len(rows) < size or not frame.wants(batch, rows[-1]):
+                        break
+                if len(rows) < size:
+                    break
+                batch = frame.wanted(batch.take(slice(rows[-1] + 1, None)))
+
+    def degrees(self, batch: Batch, frame: Frame) -> Indexes:
+        graph = frame.query.graph
+        vertices = only(Kind.VERTEX, batch.values, graph, self.name())
+        return graph.degrees(vertices.data, self.direction, self.labels)
+
+
+@step(
+    *(f"{name}(label...)" for name in ("out", "in", "both", "outE", "inE", "bothE")),
+    "to(direction, label...)",
+    "toE(direction, label...)",
+)
+def _hop(call: Call) -> Step:
+    name = call.name.removesuffix("E")
+    direction = call.take(Direction) if name == "to" else Direction(name.upper())
+    return Hop(direction, call.strings(), Kind.VERTEX if name == call.name else Kind.EDGE)
+
+
+@dataclass(frozen=True)
+class Degree(MapColumn):
+    """A hop's count() for each traverser alone."""
+
+    hop: Hop
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        return longs(self.hop.degrees(batch, frame))
+
+
+@dataclass(frozen=True)
+class HasNeighbour(Filter):
+    hop: Hop
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        return self.hop.degrees(batch, frame) > 0
+
+
+@dataclass(frozen=True)
+class WeighByDegree(Step):
+    """Stands for a hop whose results are only counted."""
+
+    hop: Hop
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        degrees = self.hop.degrees(batch, frame)
+        return batch.times(degrees).keep(degrees > 0)
+
+
+@dataclass(frozen=True)
+class FromBothEnds(Step):
+    """Makes a scan of edges stand for bothE() of every vertex."""
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        return batch.times(np.full(len(batch), 2))
+
+
+@dataclass(frozen=True)
+class EdgeEnd(Step):
+    direction: Direction
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        edges = only(Kind.EDGE, batch.values, frame.query.graph, f"{self.direction.value.lower()}V()")
+        if self.direction is not Direction.BOTH:
+            return batch.advance(edges.ends(self.direction))
+        ends = np.stack([edges.ends(Direction.OUT).data, edges.ends(Direction.IN).data], axis=1).ravel()
+        return batch.advance(Elements(edges.graph, Kind.VERTEX, ends), np.arange(len(batch)).repeat(2))
+
+
+@step("outV()", "inV()", "bothV()", "toV(direction)")
+def _edge_end(call: Call) -> Step:
+    return EdgeEnd(call.take(Direction) if call.name == "toV" else Direction(call.name[:-1].upper()))
+
+
+@dataclass(frozen=True)
+class OtherEnd(MapColumn):
+    reads_came_from = True
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        edges = only(Kind.EDGE, batch.values, frame.query.graph, "otherV()")
+        if batch.came_from is None or batch.came_from.min() < 0:
+            raise QueryError("otherV() met an edge that was not reached from a vertex. Use inV() or outV()")
+        tails, heads = edges.ends(Direction.OUT).data, edges.ends(Direction.IN).data
+        return Elements(edges.graph, Kind.VERTEX, np.where(tails == batch.came_from, heads, tails))
+
+
+@step("otherV()")
+def _other_end(call: Call) -> Step:
+    return OtherEnd()

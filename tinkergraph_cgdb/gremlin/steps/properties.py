@@ -1,0 +1,180 @@
+"""Steps that read an element's id, label and properties."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
+from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, interleave
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.by import By, ByTraversal
+from tinkergraph_cgdb.gremlin.steps.elements import (
+    by_kind,
+    meta_properties,
+    property_objects,
+    property_values,
+    stored_properties,
+    token_values,
+    wrong_type,
+)
+from tinkergraph_cgdb.gremlin.steps.maps import Unfold
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.structure import Property, VertexProperty
+from tinkergraph_cgdb.gremlin.tokens import T
+
+TOKENS_OPTION = "~tinkerpop.valueMap.tokens"
+_TOKEN_BITS = {T.ID: 1, T.LABEL: 2, T.KEY: 4, T.VALUE: 8}
+
+
+@dataclass(frozen=True)
+class Token(MapColumn):
+    token: T
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        return token_values(self.token, batch.values, frame.query.graph, f"{self.token.value}()")
+
+
+@step("id()", "label()", "key()", "value()")
+def _token(call: Call) -> Step:
+    return Token(T(call.name))
+
+
+@dataclass(frozen=True)
+class Values(Step):
+    keys: tuple[str, ...]
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        rows, values = property_values(batch.values, self.keys, frame.query.visible, "values()")
+        return batch.advance(values, rows)
+
+
+@dataclass(frozen=True)
+class Properties(Step):
+    keys: tuple[str, ...]
+    by_object = True
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        rows, properties = property_objects(batch.values, self.keys, frame.query.visible, "properties()")
+        return batch.advance(properties, rows)
+
+
+@step("values(key...)", "properties(key...)")
+def _properties(call: Call) -> Step:
+    return (Values if call.name == "values" else Properties)(call.strings())
+
+
+@dataclass(frozen=True)
+class Owner(MapColumn):
+    by_object = True
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        items = batch.values.to_list()
+        for item in items:
+            if not isinstance(item, Property | VertexProperty) or item.owner is None:
+                wrong_type("element()", "a property of this graph", item)
+        kinds = np.array([-1 if type(p.owner) is not int else type(p) is Property for p in items], np.int64)
+        parts: list[tuple[Indexes, Column]] = []
+        for kind in np.unique(kinds).tolist():
+            rows = np.flatnonzero(kinds == kind)
+            owners = [items[row].owner for row in rows.tolist()]
+            stored = None if kind < 0 else Elements(frame.query.graph, Kind(kind), np.array(owners, np.int64))
+            parts.append((rows, stored or frame.column(owners)))
+        return interleave(parts)[1]
+
+
+@step("element()")
+def _element(call: Call) -> Step:
+    return Owner()
+
+
+@dataclass(frozen=True)
+class PropertyMap(MapColumn):
+    """valueMap(), propertyMap() and elementMap()."""
+
+    name: str
+    keys: tuple[str, ...]
+    tokens: tuple[T, ...] = ()
+    by: By | None = None
+    by_object = True
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        parts: list[tuple[Indexes, Column]] = []
+        for rows, group in by_kind(batch.values, frame.query.graph):
+            if isinstance(group, Elements):
+                maps = self._of_elements(group, frame.query.visible)
+            else:
+                maps = [self._of_vertex_property(item) for item in group]
+            if self.by is not None:
+                _modulate(maps, self.by, frame)
+            parts.append((rows, Vector.of_objects(maps)))
+        return interleave(parts)[1]
+
+    def _of_elements(self, elements: Elements, graph: GraphReader) -> list[dict[Any, Any]]:
+        maps = _token_maps(elements, self.tokens)
+        if self.name == "elementMap" and elements.kind is Kind.EDGE:
+            for direction in (Direction.IN, Direction.OUT):
+                put_in_maps(maps, None, direction, _token_maps(elements.ends(direction), self.tokens), False)
+        as_lists = elements.kind is Kind.VERTEX and self.name != "elementMap"
+        for key in self.keys or graph.keys(elements.kind, elements.data):
+            if self.name == "propertyMap":
+                rows, values = stored_properties(elements, key, graph)
+            else:
+                rows, vector = graph.values(elements.kind, elements.data, key)
+                values = vector.to_list()
+            put_in_maps(maps, rows, key, values, as_lists)
+        return maps
+
+    def _of_vertex_property(self, item: Any) -> dict[Any, Any]:
+        metas = meta_properties(item, self.keys, f"{self.name}()")
+        own = {T.ID: item.id, T.KEY: item.key, T.VALUE: item.value}
+        entries: dict[Any, Any] = {token: own[token] for token in self.tokens if token in own}
+        return entries | {meta.key: meta if self.name == "propertyMap" else meta.value for meta in metas}
+
+
+def _token_maps(elements: Elements, tokens: Sequence[T]) -> list[dict[Any, Any]]:
+    maps: list[dict[Any, Any]] = [{} for _ in range(len(elements))]
+    if T.ID in tokens:
+        put_in_maps(maps, None, T.ID, elements.ids().to_list(), False)
+    if T.LABEL in tokens:
+        put_in_maps(maps, None, T.LABEL, elements.labels().to_list(), False)
+    return maps
+
+
+def _modulate(maps: list[dict[Any, Any]], by: By, frame: Frame) -> None:
+    """Replace each value by what `by` gives for it, and drop its key if that is nothing."""
+    places = [(entries, key) for entries in maps for key in entries]
+    values = [value for entries in maps for value in entries.values()]
+    match by:
+        case ByTraversal(Traversal([Unfold()])) if all(type(value) is list and value for value in values):
+            results = [value[0] for value in values]
+        case _:
+            results = by.of_values(Vector.of_objects(values), frame).filled(len(values), places).to_list()
+    for (entries, key), result in zip(places, results, strict=True):
+        if result is places:
+            del entries[key]
+        else:
+            entries[key] = result
+
+
+@step("valueMap([with tokens], key...)", "propertyMap(key...)", modulators=["by", "with"])
+def _value_map(call: Call) -> Step:
+    bits = 15 if call.optional(bool) else 0
+    for option in call.modulated("with"):
+        match option:
+            case [str(name)] | [str(name), True] if name == TOKENS_OPTION:
+                bits = 15
+            case [str(name), int(chosen)] if name == TOKENS_OPTION:
+                bits = chosen
+    tokens = tuple(token for token, bit in _TOKEN_BITS.items() if bits & bit)
+    return PropertyMap(call.name, call.strings(), tokens, call.by())
+
+
+@step("elementMap(key...)")
+def _element_map(call: Call) -> Step:
+    return PropertyMap(call.name, call.strings(), tuple(T))

@@ -1,0 +1,110 @@
+"""Steps that reduce each scope to one value: count() and fold()."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.values import Long
+from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.gremlin.bytecode import Lambda
+from tinkergraph_cgdb.gremlin.runtime.batch import Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown, longs
+from tinkergraph_cgdb.gremlin.runtime.footprint import listed_bytes
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
+from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks, append_to_lists
+from tinkergraph_cgdb.gremlin.semantics import apply_operator
+from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, MapValue, Step
+from tinkergraph_cgdb.gremlin.steps.registry import Call, Compiler, step
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, Path
+from tinkergraph_cgdb.gremlin.tokens import Operator
+
+
+class Reducer(Step):
+    is_barrier = drains = True
+
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        """The scopes that have a result, ascending, and their results."""
+        raise NotImplementedError
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        with Holding(frame) as holding:
+            scopes, values = self.reduce(source, frame, holding)
+            yield from frame.emit(frame.spawn(values, scopes))
+
+
+@dataclass(frozen=True)
+class Count(Reducer):
+    ignores_order = True
+
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        totals = np.zeros(frame.scopes.count, np.int64)
+        for batch in source:
+            totals = grown(totals, frame.scopes.count)
+            if batch.scope is None and batch.bulk is None:
+                totals[0] += len(batch)
+            else:
+                add_bulks(totals, batch.scope, batch.bulk, len(batch))
+        scopes = frame.active_scopes()
+        return scopes, longs(grown(totals, frame.scopes.count)[scopes])
+
+
+@dataclass(frozen=True)
+class CountLocal(MapValue):
+    def convert(self, value: Any, frame: Frame) -> Any:
+        if type(value) is Path:
+            return Long(len(value.objects))
+        return Long(len(value) if isinstance(value, COLLECTIONS + MAPS) else 1)
+
+
+@step("count([scope])")
+def _count(call: Call) -> Step:
+    return CountLocal() if call.is_local() else Count()
+
+
+@dataclass(frozen=True)
+class Fold(Reducer):
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        lists: list[list[Any]] = []
+        for batch in source:
+            lists += [[] for _ in range(frame.scopes.count - len(lists))]
+            holding.add(listed_bytes(batch.values) + 8 * batch.total())
+            for piece in batch.unbulked(4 * OBJECT_BATCH):
+                frame.query.budget.check()
+                append_to_lists(lists, piece.scopes(), piece.values.to_list())
+        lists += [[] for _ in range(frame.scopes.count - len(lists))]
+        scopes = frame.active_scopes()
+        return scopes, Vector.of_objects(lists).take(scopes)
+
+
+@dataclass(frozen=True)
+class FoldWith(Reducer):
+    seed: Any
+    combine: Callable[[Any, Any], Any]
+
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        totals: dict[int, Any] = {}
+        for batch in source:
+            for piece in batch.unbulked(OBJECT_BATCH):
+                for scope, value in zip(piece.scopes().tolist(), piece.values.to_list(), strict=True):
+                    frame.query.budget.check()
+                    totals[scope] = self.combine(totals.get(scope, self.seed), value)
+        scopes = frame.active_scopes()
+        return scopes, frame.column([totals.get(scope, self.seed) for scope in scopes.tolist()])
+
+
+def binary_function(given: Any, compiler: Compiler) -> Callable[[Any, Any], Any] | None:
+    """An Operator or a closure of two values as a function."""
+    if isinstance(given, Operator):
+        return partial(apply_operator, given)
+    return compiler.function(given) if isinstance(given, Lambda) else None
+
+
+@step("fold([seed, operator])")
+def _fold(call: Call) -> Step:
+    if not call.arguments:
+        return Fold()
+    seed = call.any()
+    return FoldWith(seed, binary_function(call.any(), call.compiler) or call.refuse("needs an Operator"))

@@ -1,0 +1,82 @@
+"""sack()."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import Column
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step
+from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By
+from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.tokens import Operator
+
+_ARITHMETIC = {Operator.SUM: np.add, Operator.MINUS: np.subtract, Operator.MULT: np.multiply}
+
+
+@dataclass(frozen=True)
+class Sack(MapColumn):
+    uses_sack = True
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        assert batch.sacks is not None
+        return batch.sacks
+
+
+@dataclass(frozen=True)
+class UpdateSack(Step):
+    operator: Operator | None
+    function: Callable[[Any, Any], Any]
+    by: By
+    uses_sack = True
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        rows, operands = self.by.of(batch, frame)
+        batch = batch.take(rows)
+        assert batch.sacks is not None
+        if self.operator is Operator.ASSIGN or not len(batch):
+            return batch.but(sacks=operands)
+        sacks = self._in_arrays(batch.sacks, operands)
+        if sacks is None:
+            updated = []
+            for sack, operand in zip(batch.sacks.to_list(), operands.to_list(), strict=True):
+                frame.query.budget.check()
+                updated.append(self.function(sack, operand))
+            sacks = frame.column(updated)
+        return batch.but(sacks=sacks)
+
+    def _in_arrays(self, sacks: Column, operands: Column) -> Column | None:
+        """For plain numbers whose result needs no wider type."""
+        if self.operator not in _ARITHMETIC or not (
+            isinstance(sacks, Vector) and isinstance(operands, Vector)
+        ):
+            return None
+        types = {sacks.type, operands.type}
+        if sacks.dictionary is not None or operands.dictionary is not None:
+            return None
+        if not types <= {ValueType.INTEGER, ValueType.LONG, ValueType.DOUBLE}:
+            return None
+        compute, widest = _ARITHMETIC[self.operator], max(types)
+        with np.errstate(all="ignore"):
+            estimate = compute(sacks.data, operands.data, dtype=np.float64)
+        if widest is ValueType.DOUBLE:
+            return Vector(widest, estimate)
+        if np.abs(estimate).max() >= (2**31 - 1 if widest is ValueType.INTEGER else 2**62):
+            return None
+        return Vector(widest, compute(sacks.data, operands.data))
+
+
+@step("sack([operator])", modulators=["by"])
+def _sack(call: Call) -> Step:
+    if not call.arguments:
+        if call.modulators:
+            call.refuse("takes by() only with an operator")
+        return Sack()
+    given = call.any()
+    function = binary_function(given, call.compiler) or call.refuse("needs an Operator")
+    return UpdateSack(given if isinstance(given, Operator) else None, function, call.by() or IDENTITY)

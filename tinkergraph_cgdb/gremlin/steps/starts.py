@@ -1,0 +1,139 @@
+"""Steps that bring in traversers: V(), E() and inject()."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Between, GraphReader, HasText, Kind, OneOf
+from tinkergraph_cgdb.core.vectors import Indexes, Mask
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Elements, holds_objects
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.steps.base import Filter, Step
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, Element
+from tinkergraph_cgdb.gremlin.tokens import T
+
+START = object()  # the value of the one traverser that sets a root traversal going
+
+Lookup = tuple[tuple[str | T, OneOf | Between | HasText], ...]  # an element must match one of these at least
+
+
+@dataclass(frozen=True)
+class DropStart(Filter):
+    """Follows a start step that would otherwise pass the traverser that set it going."""
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        if not holds_objects(batch.values):
+            return np.ones(len(batch), np.bool_)
+        return np.array([value is not START for value in batch.values.to_list()], np.bool_)
+
+
+def public_ids(arguments: Sequence[Any]) -> tuple[Any, ...]:
+    """Collections are spread, and an element stands for its id."""
+    spread = [item for given in arguments for item in (given if isinstance(given, COLLECTIONS) else (given,))]
+    return tuple(item.id if isinstance(item, Element) else item for item in spread)
+
+
+@dataclass(frozen=True)
+class Scan(Step):
+    """Rewrites narrow it with the fields after `ids`."""
+
+    kind: Kind
+    ids: tuple[Any, ...] | None = None
+    labels: tuple[str, ...] = ()
+    lookups: tuple[Lookup, ...] = ()  # only hints: the filters that they came from still follow
+    skip: int | None = None
+    per_label: int | None = None
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        graph, sizes = frame.query.graph, frame.sizes()
+        runs = None
+        for batch in source:
+            runs = self._runs(graph) if runs is None else runs
+            for rows, positions in _product(batch, runs, sizes, frame):
+                frame.query.budget.check()
+                yield batch.advance(Elements(graph, self.kind, positions), rows)
+
+    def _runs(self, graph: GraphReader) -> Sequence[range | Indexes]:
+        if self.ids is not None:
+            found = graph.find(self.kind, self.ids)
+            return [found[found >= 0]]
+        for lookup in self.lookups:
+            arms = [self._search(graph, key, wanted) for key, wanted in lookup]
+            matches = [arm for arm in arms if arm is not None]
+            if len(matches) == len(arms):
+                found = matches[0] if len(matches) == 1 else np.unique(np.concatenate(matches))
+                return [found[graph.has_label(self.kind, found, self.labels)] if self.labels else found]
+        if self.per_label is not None:
+            catalogue = graph.catalogue
+            labels = self.labels or (catalogue.edge_labels if self.kind else catalogue.vertex_labels)
+            spans = [span[: self.per_label] for label in labels for span in graph.ranges(self.kind, (label,))]
+            return sorted(spans, key=lambda span: span.start)
+        spans, skip = [], self.skip or 0
+        for span in graph.ranges(self.kind, self.labels):
+            spans.append(span[skip:])
+            skip = max(0, skip - len(span))
+        return spans
+
+    def _search(self, graph: GraphReader, key: str | T, wanted: OneOf | Between | HasText) -> Indexes | None:
+        if isinstance(key, str):
+            return graph.search(self.kind, key, wanted, self.labels)
+        if not isinstance(wanted, OneOf):
+            return None
+        found = graph.find(self.kind, public_ids(wanted.values))
+        return np.unique(found[found >= 0])
+
+
+def _array(run: range | Indexes) -> Indexes:
+    return np.arange(run.start, run.stop) if isinstance(run, range) else run
+
+
+def _product(
+    batch: Batch, runs: Sequence[range | Indexes], sizes: Iterator[int], frame: Frame
+) -> Iterator[tuple[Indexes, Indexes]]:
+    """Every row with every position, in batches."""
+    total, row = sum(map(len, runs)), 0
+    while total and row < len(batch):
+        size = next(sizes)
+        if total <= size:
+            positions = _array(runs[0]) if len(runs) == 1 else np.concatenate(list(map(_array, runs)))
+            rows = np.arange(row, min(len(batch), row + size // total))
+            yield rows.repeat(total), positions if len(rows) == 1 else np.tile(positions, len(rows))
+            row += len(rows)
+            continue
+        for run in runs:
+            while len(run) and frame.wants(batch, row):
+                yield np.full(min(size, len(run)), row), _array(run[:size])
+                run, size = run[size:], next(sizes)
+        row += 1
+
+
+@step("V(id...)", "E(id...)")
+def _scan(call: Call) -> Step:
+    if any(isinstance(given, Bytecode) for given in call.arguments):
+        call.refuse("takes ids or elements, not a traversal")
+    return Scan(Kind.VERTEX if call.name == "V" else Kind.EDGE, public_ids(call.rest()) or None)
+
+
+@dataclass(frozen=True)
+class Inject(Step):
+    values: tuple[Any, ...]
+    keeps_scope_order = False
+    is_barrier = True  # it gives its values once for a scope, not once for each traverser
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        if self.values:
+            scopes, count = frame.active_scopes(), len(self.values)
+            values = frame.column(list(self.values)).take(np.tile(np.arange(count), len(scopes)))
+            yield from frame.emit(frame.spawn(values, scopes.repeat(count)))
+        yield from source
+
+
+@step("inject(value...)")
+def _inject(call: Call) -> Step:
+    # Some tools pass a traversal here. Gremlin Server takes it and adds nothing.
+    return Inject(tuple(value for value in call.rest() if not isinstance(value, Bytecode)))

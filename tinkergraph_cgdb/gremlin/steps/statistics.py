@@ -1,0 +1,164 @@
+"""sum(), mean(), min() and max(). Nulls are skipped unless they are all; nothing gives nothing."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from tinkergraph_cgdb.core.values import Byte, Short, narrowest_integer
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
+from tinkergraph_cgdb.gremlin import semantics
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
+from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Step
+from tinkergraph_cgdb.gremlin.steps.elements import wrong_type
+from tinkergraph_cgdb.gremlin.steps.maps import members
+from tinkergraph_cgdb.gremlin.steps.reducers import Reducer
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+
+_ADDING = ("sum", "mean")
+_ARRAY_TYPES = (ValueType.INTEGER, ValueType.LONG, ValueType.DOUBLE)
+
+
+class Running:
+    """One scope's result so far, under TinkerPop's rules for any mix of types."""
+
+    __slots__ = ("count", "name", "value")
+
+    def __init__(self, name: str, value: Any = None, count: int = 0) -> None:
+        self.name, self.value, self.count = name, value, count
+
+    def add(self, value: Any, bulk: int = 1) -> None:
+        if value is None:
+            return
+        if self.name in _ADDING:
+            if not semantics.is_number(value):
+                wrong_type(f"{self.name}()", "numbers", value)
+            if bulk > 1:
+                value = semantics.multiply(value, _narrowest(bulk))
+            combine = semantics.add
+        else:
+            combine = semantics.minimum if self.name == "min" else semantics.maximum
+        self.value = value if self.value is None else combine(self.value, value)
+        self.count += bulk
+
+    def result(self) -> Any:
+        if self.name != "mean" or self.value is None:
+            return self.value
+        if isinstance(self.value, Decimal) or abs(self.value) > 2**63:
+            return semantics.divide(self.value, Decimal(self.count))
+        return float(self.value) / self.count
+
+
+def _narrowest(bulk: int) -> int:
+    """So that a bulk widens no sum that the same values would not widen one by one."""
+    return Byte(bulk) if bulk < 2**7 else Short(bulk) if bulk < 2**15 else narrowest_integer(bulk)
+
+
+class Arrays:
+    """The same for all scopes at once, while every value is of one plain type and nothing can overflow."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.type: ValueType | None = None
+        self.values: Any = np.zeros(0, np.int64)
+        self.counts: Indexes = np.zeros(0, np.int64)
+        self.bound = 0.0
+
+    def add(self, batch: Batch, scope_count: int) -> bool:
+        column = batch.values
+        if not isinstance(column, Vector) or column.dictionary is not None or column.type not in _ARRAY_TYPES:
+            return False
+        if self.type is None:
+            self.type, self.values = column.type, np.zeros(0, column.data.dtype)
+        if column.type is not self.type or not self._is_safe(column, batch):
+            return False
+        self.values, self.counts = grown(self.values, scope_count), grown(self.counts, scope_count)
+        data, scopes = column.data, batch.scopes()
+        if self.name in _ADDING:
+            with np.errstate(all="ignore"):
+                np.add.at(self.values, scopes, data if batch.bulk is None else data * batch.bulk)
+        else:
+            unseen = self.counts[scopes] == 0
+            self.values[scopes[unseen]] = data[unseen]
+            (np.minimum if self.name == "min" else np.maximum).at(self.values, scopes, data)
+        np.add.at(self.counts, scopes, batch.bulks())
+        return True
+
+    def _is_safe(self, column: Vector, batch: Batch) -> bool:
+        if column.type is ValueType.DOUBLE:
+            return self.name in _ADDING or not np.isnan(column.data).any()
+        if self.name in _ADDING:
+            self.bound += max(-float(column.data.min()), float(column.data.max())) * batch.total()
+        return self.bound < 2**62
+
+    def totals(self) -> tuple[Indexes, Vector]:
+        scopes = np.flatnonzero(self.counts)
+        values = self.values[scopes]
+        if self.type is ValueType.INTEGER and ((values < -(2**31)) | (values >= 2**31)).any():
+            return scopes, Vector.of_objects(list(map(narrowest_integer, values.tolist())))
+        return scopes, Vector(self.type or ValueType.LONG, values)
+
+    def results(self) -> tuple[Indexes, Column]:
+        scopes, totals = self.totals()
+        if self.name == "mean":
+            return scopes, Vector(ValueType.DOUBLE, self.values[scopes] / self.counts[scopes])
+        return scopes, totals
+
+    def as_objects(self) -> dict[int, Running]:
+        scopes, totals = self.totals()
+        found = zip(scopes.tolist(), totals.to_list(), self.counts[scopes].tolist(), strict=True)
+        return {scope: Running(self.name, value, count) for scope, value, count in found}
+
+
+@dataclass(frozen=True)
+class Statistic(Reducer):
+    name: str
+    ignores_order = True
+
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        arrays = Arrays(self.name)
+        objects: dict[int, Running] | None = None
+        for batch in source:
+            if objects is None and arrays.add(batch, frame.scopes.count):
+                continue
+            objects = arrays.as_objects() if objects is None else objects
+            for piece in batch.pieces(OBJECT_BATCH):
+                frame.query.budget.check()
+                rows = zip(
+                    piece.scopes().tolist(), piece.values.to_list(), piece.bulks().tolist(), strict=True
+                )
+                for scope, value, bulk in rows:
+                    if scope not in objects:
+                        objects[scope] = Running(self.name)
+                    objects[scope].add(value, bulk)
+        if objects is None:
+            return arrays.results()
+        scopes = sorted(objects)
+        return np.array(scopes, np.int64), frame.column([objects[scope].result() for scope in scopes])
+
+
+@dataclass(frozen=True)
+class StatisticLocal(Step):
+    name: str
+    by_object = True
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        rows, results = [], []
+        for row, value in enumerate(batch.values.to_list()):
+            running, empty = Running(self.name), True
+            for member in members(value):
+                frame.query.budget.check()
+                running.add(member)
+                empty = False
+            if not empty:
+                rows.append(row)
+                results.append(running.result())
+        return batch.advance(frame.column(results), np.array(rows, np.int64))
+
+
+@step("sum([scope])", "mean([scope])", "min([scope])", "max([scope])")
+def _statistic(call: Call) -> Step:
+    return (StatisticLocal if call.is_local() else Statistic)(call.name)

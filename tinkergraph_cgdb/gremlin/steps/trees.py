@@ -1,0 +1,121 @@
+"""tree() and subgraph(): the shapes that traversers trace."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
+from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
+from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
+from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
+from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Step
+from tinkergraph_cgdb.gremlin.steps.by import By, in_turn
+from tinkergraph_cgdb.gremlin.steps.elements import only
+from tinkergraph_cgdb.gremlin.steps.reducers import Reducer
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.structure import Subgraph, Tree
+
+_UNPRODUCTIVE = object()
+_NODE_BYTES = 500
+
+
+def _plant(batch: Batch, bys: tuple[By, ...], trees: Mapping[int, Tree], frame: Frame) -> int:
+    """Add each path to the tree of its scope, less the stops where by() gives nothing. Counts new nodes."""
+    added = 0
+    for piece in batch.pieces(OBJECT_BATCH):
+        assert piece.history is not None
+        for rows, _, layers in piece.history.by_shape():
+            frame.query.budget.check()
+            stops = [
+                in_turn(bys, at).of_values(layer, frame).filled(len(layer), _UNPRODUCTIVE).to_list()
+                for at, layer in enumerate(layers)
+            ]
+            for scope, *path in zip(piece.take(rows).scopes().tolist(), *stops, strict=True):
+                node = trees[scope]
+                for stop in path:
+                    if stop is not _UNPRODUCTIVE:
+                        if stop not in node:
+                            node[stop] = Tree()
+                            added += 1
+                        node = node[stop]
+    return added
+
+
+class _Forest(dict[int, Tree]):
+    def __missing__(self, scope: int) -> Tree:
+        return self.setdefault(scope, Tree())
+
+
+@dataclass(frozen=True)
+class Trees(Reducer):
+    bys: tuple[By, ...]
+    reads_path = True
+
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        trees = _Forest()
+        for batch in source:
+            holding.add(_NODE_BYTES * _plant(batch, self.bys, trees, frame))
+        scopes = frame.active_scopes()
+        return scopes, Vector.of_objects([trees[scope] for scope in scopes.tolist()])
+
+
+class Planted(SideEffect):
+    def __init__(self, initial: Any = None, reducer: Any = None) -> None:
+        super().__init__(Tree())
+
+
+@dataclass(frozen=True)
+class TreeInto(Writer):
+    name: str
+    bys: tuple[By, ...]
+    streams: bool = False
+    kind = Planted
+    reads_path = True
+
+    def write(self, batches: Iterable[Batch], frame: Frame) -> None:
+        trees = {0: frame.query.side_effects[self.name].value()}
+        for batch in batches:
+            frame.query.budget.hold(_NODE_BYTES * _plant(batch.but(scope=None), self.bys, trees, frame))
+
+
+@step("tree([side effect])", modulators=["by"])
+def _tree(call: Call) -> Step:
+    name = call.optional(str)
+    return Trees(call.bys()) if name is None else TreeInto(name, call.bys())
+
+
+class Extracted(SideEffect):
+    def __init__(self, initial: Any = None, reducer: Any = None) -> None:
+        super().__init__(Subgraph([], []))
+        self.edges = KeyTable()
+        self.vertices: set[int] = set()
+
+
+@dataclass(frozen=True)
+class SubgraphInto(Writer):
+    name: str
+    streams: bool = False
+    kind = Extracted
+
+    def write(self, batches: Iterable[Batch], frame: Frame) -> None:
+        extracted = frame.query.side_effects.writer(self.name, Extracted)
+        for batch in batches:
+            edges = only(Kind.EDGE, batch.values, frame.query.graph, "subgraph()")
+            fresh = edges.take(extracted.edges.number(None, edges.data)[1])
+            frame.query.budget.hold(_NODE_BYTES * len(fresh))
+            frame.query.budget.check()
+            for edge in fresh.to_list():
+                extracted.current.edges.append(edge)
+                for end in (edge.out_vertex, edge.in_vertex):
+                    if end.position not in extracted.vertices:
+                        extracted.vertices.add(end.position)
+                        extracted.current.vertices.append(end)
+
+
+@step("subgraph(side effect)")
+def _subgraph(call: Call) -> Step:
+    return SubgraphInto(call.take(str))

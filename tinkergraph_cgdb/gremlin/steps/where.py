@@ -1,0 +1,178 @@
+"""where(): filters that compare with labelled steps and side effects."""
+
+import operator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import count
+
+import numpy as np
+
+from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Mask, ValueType, Vector
+from tinkergraph_cgdb.gremlin.bytecode import P
+from tinkergraph_cgdb.gremlin.predicates import compile_predicate, test_against
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import (
+    Column,
+    Elements,
+    Partial,
+    as_vector,
+    common_rows,
+    holds_objects,
+)
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.steps.aggregate import Aggregated
+from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, in_turn, through
+from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
+from tinkergraph_cgdb.gremlin.steps.labels import Label
+from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.steps.scoping import must_look_up
+
+_COMPARISONS = {
+    "eq": operator.eq, "neq": operator.ne, "lt": operator.lt,
+    "lte": operator.le, "gt": operator.gt, "gte": operator.ge,
+}  # fmt: skip
+_RANGES = {"between": ("and", "gte", "lt"), "inside": ("and", "gt", "lt"), "outside": ("or", "lt", "gt")}
+
+
+def compare_columns(name: str, left: Column, right: Column) -> Mask:
+    """A simple predicate row by row, with its operand from `right`."""
+    if isinstance(left, Elements) and isinstance(right, Elements) and name in ("eq", "neq"):
+        same: Mask = (left.data == right.data) & (left.kind is right.kind)
+        return same if name == "eq" else ~same
+    if name in _COMPARISONS and isinstance(left, Vector) and isinstance(right, Vector):
+        types = {left.type, right.type}
+        if left.dictionary is right.dictionary is None and (
+            types <= INTEGRAL_TYPES or types == {ValueType.DATETIME}
+        ):
+            return _COMPARISONS[name](left.data, right.data)  # type: ignore[no-any-return]
+    pairs = zip(left.to_list(), right.to_list(), strict=True)
+    return np.array([test_against(name, value, operand) for value, operand in pairs], np.bool_)
+
+
+def _leaves(predicate: P) -> Iterator[P]:
+    if predicate.name in ("and", "or", "not"):
+        for operand in predicate.operands:
+            yield from _leaves(operand)
+    else:
+        yield predicate
+
+
+def _without_ranges(predicate: P) -> P:
+    if predicate.name in ("and", "or", "not"):
+        return P(predicate.name, tuple(map(_without_ranges, predicate.operands)))
+    if predicate.name not in _RANGES:
+        return predicate
+    joint, *names = _RANGES[predicate.name]
+    return P(joint, tuple(P(name, (key,)) for name, key in zip(names, predicate.operands, strict=True)))
+
+
+@dataclass(frozen=True)
+class WherePredicate(Filter):
+    start: str | None
+    predicate: P  # its operands are keys
+    bys: tuple[By, ...]
+
+    def keys_read(self) -> Iterable[str]:
+        keys = [leaf.operands[0] for leaf in _leaves(self.predicate)]
+        return keys if self.start is None else [self.start, *keys]
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        start = Partial(None, batch.values)
+        if self.start is not None:
+            start = must_look_up(self.start, batch, frame, "where")
+        left = through(in_turn(self.bys, 0), start, batch, frame)
+        productive = left.mask(len(batch))
+        turns = count(1)
+
+        def holds(predicate: P) -> Mask:
+            if predicate.name == "not":
+                return ~holds(predicate.operands[0])
+            if predicate.name in ("and", "or"):
+                joint = np.logical_and if predicate.name == "and" else np.logical_or
+                return reduce(joint, map(holds, predicate.operands))
+            return self._leaf(predicate, in_turn(self.bys, next(turns)), left, productive, batch, frame)
+
+        return holds(self.predicate) & productive
+
+    @staticmethod
+    def _leaf(leaf: P, by: By, left: Partial, productive: Mask, batch: Batch, frame: Frame) -> Mask:
+        key, result = leaf.operands[0], np.zeros(len(batch), np.bool_)
+        effect = frame.query.side_effects.get(key)
+        if effect is not None and by is IDENTITY and not _may_hold_maps(batch.values):
+            if isinstance(effect, Aggregated) and leaf.name in ("within", "without"):
+                inside = effect.holds(left.values)
+                if inside is not None:
+                    result[left.row_numbers()] = inside == (leaf.name == "within")
+                    return result
+            if len(batch) > 1:
+                test = compile_predicate(P(leaf.name, (effect.value(),)))
+                result[left.row_numbers()] = test.mask(as_vector(left.values))
+                return result
+        right = through(by, must_look_up(key, batch, frame, "where"), batch, frame)
+        productive &= right.mask(len(batch))
+        rows = common_rows((left, right))
+        if rows is None or len(rows):
+            result[slice(None) if rows is None else rows] = compare_columns(
+                leaf.name, left.at(rows), right.at(rows)
+            )
+        return result
+
+
+def _may_hold_maps(column: Column) -> bool:
+    return holds_objects(column) or not isinstance(column, Vector | Elements)
+
+
+@dataclass(frozen=True)
+class WhereStart(MapColumn):
+    """An as() that opens the traversal of a where() starts it from that label."""
+
+    key: str
+
+    def keys_read(self) -> Iterable[str]:
+        return (self.key,)
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        return must_look_up(self.key, batch, frame, "where").values
+
+
+@dataclass(frozen=True)
+class WhereEnd(Filter):
+    """An as() that closes it asks for the value that the parent has under that label."""
+
+    key: str
+
+    def keys_read(self) -> Iterable[str]:
+        return (self.key,)
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        parents = frame.scopes.parents
+        assert parents is not None
+        wanted = must_look_up(self.key, parents.take(batch.scopes()), frame, "where")
+        return compare_columns("eq", batch.values, wanted.values)
+
+
+def with_variables(pattern: Traversal) -> Traversal:
+    steps = list(pattern.steps)
+    if steps and isinstance(steps[0], Connective | Not):
+        steps[0] = steps[0].with_children(with_variables)
+    elif steps and isinstance(steps[0], Label):
+        steps[0] = WhereStart(steps[0].names[0])
+    if steps and isinstance(steps[-1], Label):
+        steps[-1] = WhereEnd(steps[-1].names[0])
+    return replace(pattern, steps=tuple(steps))
+
+
+@step("where([key], predicate) or where(traversal)", modulators=["by"])
+def _where(call: Call) -> Step:
+    start = call.optional(str)
+    predicate = call.optional(P) if start is None else call.take(P)
+    if predicate is None:
+        if call.modulators:
+            call.refuse("takes by() only with a predicate")
+        return Exists(with_variables(call.traversal()))
+    predicate = _without_ranges(predicate)
+    if not all(leaf.operands and type(leaf.operands[0]) is str for leaf in _leaves(predicate)):
+        call.refuse("compares with step labels, not values; for a value use is()")
+    return WherePredicate(start, predicate, call.bys())
