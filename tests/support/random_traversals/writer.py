@@ -1,0 +1,156 @@
+"""Writes a traversal rule by rule, keeping track of what flows through it.
+
+All chance goes through one list of choices, in which 0 is always the simplest. Shrinking edits that list
+and writes again, so a shrunk traversal keeps every guarantee of the rules.
+"""
+
+from dataclasses import dataclass, replace
+from random import Random
+from typing import NamedTuple
+
+from tests.support.random_graphs import EDGES, FIRST_EDGE_ID, VERTICES
+
+ELEMENTS = ("vertex", "edge")
+NUMBERS = ("int", "long", "double")
+SCALARS = (*NUMBERS, "text", "mixed")
+SORTABLE = (*ELEMENTS, *SCALARS)  # two of these tie in order() only if they are the same
+MAX_DEPTH = 3
+
+RULES = []
+
+
+@dataclass(frozen=True)
+class Stream:
+    """What is known of the traversers at one point."""
+
+    kind: str  # one of SORTABLE, "list of KIND", "map", or "other"
+    rows: float  # a generous guess, over all the parents
+    parents: float = 1
+    labels: tuple = ()  # of a name and a kind
+    history: bool = True  # paths and sacks do not depend on which of two equal traversers came first
+    sack: bool = False
+    barriers: bool = True  # false where TinkerPop feeds a child in pieces of no fixed size
+    depth: int = 0
+
+    def of(self, kind, growth=1):
+        return replace(self, kind=kind, rows=self.rows * growth)
+
+    def forgetful(self, **changes):
+        """After a step that keeps just one of several equal traversers, or that reduces them."""
+        return replace(self, labels=(), history=False, sack=False, **changes)
+
+    def reduced(self, kind):
+        return self.forgetful(kind=kind, rows=self.parents)
+
+
+def rule(*kinds, weight=1, needs=lambda stream: True):
+    """Registers a function from a writer and a stream to some steps and the stream after them."""
+
+    def register(function):
+        RULES.extend([(kinds, needs, function)] * weight)
+        return function
+
+    return register
+
+
+class Written(NamedTuple):
+    text: str
+    choices: list
+    spans: list  # the choices that each step took
+    most_rows: int
+
+
+class Writer:
+    def __init__(self, most_rows, random=None, choices=()):
+        self.most_rows = most_rows
+        self.random = random
+        self.replay = iter(choices)
+        self.choices, self.spans = [], []
+        self.names = 0
+
+    def below(self, count):
+        choice = self.random.randrange(count) if self.random else next(self.replay, 0) % count
+        self.choices.append(choice)
+        return choice
+
+    def pick(self, *options):
+        return options[self.below(len(options))]
+
+    def some(self, options, least=0, most=2):
+        """Quoted, distinct and between commas."""
+        picked = [self.pick(*options) for _ in range(least + self.below(most - least + 1))]
+        return ",".join(f"'{option}'" for option in dict.fromkeys(picked))
+
+    def name(self):
+        self.names += 1
+        return f"n{self.names}"
+
+    def id_of(self, kind):
+        return self.below(VERTICES + 5) if kind == "vertex" else FIRST_EDGE_ID + self.below(EDGES + 5)
+
+    def steps(self, stream, most, stay=0):
+        """Up to `most` steps, of which the first `stay` keep to vertices and edges."""
+        text = ""
+        for place in range(most):
+            start = len(self.choices)
+            if not self.below(2 * most if stream.kind in ELEMENTS else 3):
+                break
+            kind = stream.kind.partition(" ")[0]
+            rules = [run for kinds, needs, run in RULES if (not kinds or kind in kinds) and needs(stream)]
+            step, after = self.pick(*rules)(self, stream)
+            self.spans.append((start, len(self.choices)))
+            leaves_graph = stream.kind in ELEMENTS and after.kind not in ELEMENTS
+            if after.rows <= self.most_rows and not (leaves_graph and place < stay):
+                text, stream = f"{text}.{step}", after
+        return text, stream
+
+    def child(self, stream, local=True, most=3):
+        """An anonymous traversal. A local one is run for each traverser by itself."""
+        inner = replace(stream, depth=stream.depth + 1, barriers=local)
+        text, end = self.steps(replace(inner, parents=stream.rows) if local else inner, most)
+        return "__" + (text or ".identity()"), end
+
+    def start(self):
+        sack = self.below(5) == 4
+        source = "g.withSack(1)" if sack else "g"
+        if self.below(12) == 11:
+            part = self.pick(
+                "vertices: __.has('rank')",
+                "edges: __.has('score',gt(0.5))",
+                "vertices: __.hasLabel('person','place'), edges: __.hasLabel('knows','near')",
+            )
+            source += f".withStrategies(new SubgraphStrategy({part}))"
+        kind = self.pick("vertex", "vertex", "vertex", "edge")
+        step, count = ("V", VERTICES) if kind == "vertex" else ("E", EDGES)
+        if self.below(2) and count <= self.most_rows:
+            return f"{source}.{step}()", Stream(kind, count, sack=sack)
+        ids = [str(self.id_of(kind)) for _ in range(self.pick(1, 3, 8, 8, 25, 25))]
+        return f"{source}.{step}({','.join(ids)})", Stream(kind, len(ids), sack=sack)
+
+    def write(self):
+        start, stream = self.start()
+        text = start + self.steps(stream, 9, stay=self.below(6))[0]
+        return Written(text, self.choices, self.spans, self.most_rows)
+
+
+def write_traversal(seed, most_rows):
+    """`most_rows` bounds the traversers expected at any one step."""
+    return Writer(most_rows, Random(seed)).write()
+
+
+def shrink(written, still_fails):
+    """A traversal for which `still_fails(text)` holds, and from which no step or option can be taken."""
+    tried = {written.text}
+    while True:
+        old = written.choices
+        edits = [old[:start] + old[stop:] for start, stop in sorted(written.spans, key=lambda s: s[0] - s[1])]
+        edits += [[*old[:at], 0, *old[at + 1 :]] for at, choice in enumerate(old) if choice]
+        for choices in edits:
+            smaller = Writer(written.most_rows, choices=choices).write()
+            if len(smaller.text) < len(written.text) and smaller.text not in tried:
+                tried.add(smaller.text)
+                if still_fails(smaller.text):
+                    written = smaller
+                    break
+        else:
+            return written
