@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from tinkergraph_cgdb.core.adjacency.layouts import encode_adjacency
+from tinkergraph_cgdb.core.adjacency.layouts import encode_adjacency, open_adjacency
 from tinkergraph_cgdb.core.build.cell_sorter import CellSorter
 from tinkergraph_cgdb.core.build.properties import numbers_for, write_column
 from tinkergraph_cgdb.core.build.sorting import inverse, runs, stable_order, starts_run
@@ -176,7 +176,7 @@ class EdgeWriter:
                 )
                 reach = [[int(vertices[0]), int(vertices[-1]) + 1] for vertices in ends]
                 shard = {"label": label, "edges": len(sources), "sources": reach[0], "targets": reach[1]}
-                shards.append({**shard, "at": work.writer.add(blob)})
+                shards.append({**shard, "layout": open_adjacency(blob).layout, "at": work.writer.add(blob)})
                 done += len(sources)
                 del sources, targets, ends, blob
             statistics.append(gathered.entry())

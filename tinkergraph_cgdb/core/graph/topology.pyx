@@ -53,7 +53,8 @@ cdef class Topology:
         self.file, self.shards, self.lane_index = file, shards, lane_index
         self.lanes = [None] * (2 * len(shards))
         self.edges = Boundaries([shard["edges"] for shard in shards])
-        self.reach = np.array([shard["sources"] + shard["targets"] for shard in shards], np.int64).reshape(-1, 2)
+        reach = [shard["sources"] + shard["targets"] for shard in shards]
+        self.reach = np.array(reach, np.int64).reshape(-1, 2)
         self.shards_by_label, self.selections = {}, {}
         for number, shard in enumerate(shards):
             self.shards_by_label.setdefault(label_names[shard["label"]], []).append(number)

@@ -35,7 +35,7 @@ cdef object STRING = ValueType.STRING, OBJECT = ValueType.OBJECT
 cdef class Part:
     cdef int64_t first, stop
     cdef list families
-    cdef object file, section    # of the permutation; `section` is None once that is open, or if there is none
+    cdef object file, section    # of the permutation; `section` is None if that is open or absent
     cdef Permutation ranks
 
     cdef int open(self) except -1:
@@ -74,7 +74,9 @@ cdef class Family:
 
     cdef inline int64_t number_at(self, int64_t rank) noexcept nogil:
         cdef uint64_t index = rank - self.first
-        return <int64_t>(self.low + (index if self.numbers is None else monotone_get(&self.numbers.view, index)))
+        if self.numbers is not None:
+            index = monotone_get(&self.numbers.view, index)
+        return <int64_t>(self.low + index)
 
     cdef object id_at(self, int64_t rank):
         if self.run is not None:
@@ -106,7 +108,9 @@ cdef class Family:
         return self.position_of(index) if index < self.stop - self.first and key(index) == wanted else -1
 
 
-cdef Kernel fill_numbers(Family family, const int64_t* positions, Py_ssize_t count, int64_t* out) noexcept nogil:
+cdef Kernel fill_numbers(
+    Family family, const int64_t* positions, Py_ssize_t count, int64_t* out
+) noexcept nogil:
     """For a part of one family. Two loops, so that the cache misses of each overlap."""
     cdef Py_ssize_t row
     for row in range(count):
@@ -247,7 +251,6 @@ cdef class VertexIds:
 
     def by_id(self, int64_t start, int64_t stop):
         stop = min(stop, self.count)
-        cdef Family family
         cdef Part part = self.parts[0] if len(self.parts) == 1 else None
         if part is not None and len(part.families) == 1 and not self.numbered:
             part.open()
