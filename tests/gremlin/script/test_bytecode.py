@@ -23,6 +23,7 @@ from tinkergraph_cgdb.gremlin.tokens import (
 )
 
 GROOVY, LANG = "gremlin-groovy", "gremlin-lang"
+PARIS = timezone(timedelta(hours=1))
 AN_ID = "f47af10b-58cc-4372-a567-0f02b2f3d479"
 
 
@@ -45,16 +46,18 @@ def argument(text, language):
         ("-0.0", -0.0), ("0.5f", Float(0.5)), ("1.10m", Decimal("1.10")), ("-1.5G", Decimal("-1.5")),
         ("NaN", math.nan), ("-Infinity", -math.inf), ("Double.NaN", math.nan), ("(byte) 1", Byte(1)),
         ("Long.MAX_VALUE", Long(2**63 - 1)), ("new BigDecimal('0.1')", Decimal("0.1")),
-        ("true", True), ("null", None), ("''", ""), ('""', ""), (r"'O\'Hare'", "O'Hare"), ("'a' as char", Char("a")),
+        ("true", True), ("null", None), ("''", ""), ('""', ""), (r"'O\'Hare'", "O'Hare"),
+        ("'a' as char", Char("a")),
         (r'"\t\u00e9\101\\"', "\téA\\"), (r"'\ud83d\ude00'", "😀"), ("'''it's\nso'''", "it's\nso"),
         ("'$x // y'", "$x // y"), ("[]", []), ("[1, [2],]", [1, [2]]), ("1..3", [1, 2, 3]), ("3..<1", [3, 2]),
         ("[:]", Map()), ("[id: 1, 'b': 2, (T.id): 3, T.label: 4]", {"id": 1, "b": 2, T.ID: 3, T.LABEL: 4}),
         ("[1: 'a', 1L: 'b']", Map([(1, "a"), (Long(1), "b")])), ("[1, 1] as Set", Set([1])),
         ("datetime('2020-01-02')", datetime(2020, 1, 2, tzinfo=UTC)),
-        ("datetime('2020-01-02T03:04+01:00')", datetime(2020, 1, 2, 3, 4, tzinfo=timezone(timedelta(hours=1)))),
+        ("datetime('2020-01-02T03:04+01:00')", datetime(2020, 1, 2, 3, 4, tzinfo=PARIS)),
         ("new java.util.Date(1000)", datetime(1970, 1, 1, 0, 0, 1, tzinfo=UTC)),
         (f"UUID('{AN_ID}')", UUID(AN_ID)), (f"UUID.fromString('{AN_ID}')", UUID(AN_ID)),
-        ("id", T.ID), ("values", Column.VALUES), ("local", Scope.LOCAL), ("sum", Operator.SUM), ("all", Pop.ALL),
+        ("id", T.ID), ("values", Column.VALUES), ("local", Scope.LOCAL), ("sum", Operator.SUM),
+        ("all", Pop.ALL),
         ("decr", Order.DESC), ("Direction.from", Direction.OUT), ("GType.INT", GType.INT),
         ("VertexProperty.Cardinality.list", Cardinality.LIST), ("WithOptions.labels", 2),
         ("org.apache.tinkerpop.gremlin.structure.T.label", T.LABEL),
@@ -122,7 +125,7 @@ def test_options_become_one_strategy():
         "/* a\nb */ g . V ( ) .out(\n'a'\n)/**/.count() // end",
         "import static org.apache.tinkerpop.gremlin.process.traversal.P.*\ng.V().out('a').count()",
         "g.E(); def t = g.V()\nt.out(label_)\nt.count()",
-        "final GraphTraversal<Vertex, Vertex> t = g.V()\nif (label_)\n  t = t.out('a')\nelse t.in()\nt.count()",
+        "final Traversal<Vertex, Vertex> t = g.V()\nif (label_)\n  t = t.out('a')\nelse t.in()\nt.count()",
     ],
 )
 def test_layout_does_not_matter(text):

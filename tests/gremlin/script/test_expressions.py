@@ -15,8 +15,10 @@ CASES = {
     "1 + 2 * 3 - 4 % 3": "6",
     "10 - 2 - 3": "5",
     "[7 / 2, 6 / 2, 7.intdiv(2), -7 % 3, 7.5 % 2]": "3.5 | 3 | 3 | -1 | 1.5",
-    "[1 == 1L, 1 != 1.0d, 'a' < 'b', 2 >= 3, null == null, 1 <=> 2]": "true | false | true | false | true | -1",
-    "[!0, ![], !'a', 1 && '', 0 || 'a', null ?: 5, 1 > 2 ? 'a' : 'b']": "true | true | false | false | true | 5 | b",
+    "[1 == 1L, 1 != 1.0d, 'a' < 'b', 2 >= 3, null == null, 1 <=> 2]":
+        "true | false | true | false | true | -1",
+    "[!0, ![], !'a', 1 && '', 0 || 'a', null ?: 5, 1 > 2 ? 'a' : 'b']":
+        "true | true | false | false | true | 5 | b",
     "false && nope": "false",
     "'a' + 1 + [2] + null": "a1[2]null",
     'x = [n: 2]; "$x.n and ${x.n * 2}"': "2 and 4",
@@ -53,8 +55,8 @@ CASES = {
     "s = 'Marko'; [s.toUpperCase(), s.toLowerCase(), s.contains('ark'), s.startsWith('a'), s.endsWith('o')]":
         "MARKO | marko | true | false | true",
     "s = ' a😀b '.trim(); [s.length(), s.substring(1, 3), s[0], s[-1], s.indexOf('b')]": "4 | 😀 | a | b | 3",
-    "[(-2).abs(), 2.5d.round(), (-2.5d).round(), 1.256d.round(2), '007'.toInteger(), 2.9d.toLong(), 1.toDouble()]":
-        "2 | 3 | -2 | 1.26 | 7 | 2 | 1.0",
+    "[(-2).abs(), 2.5d.round(), (-2.5d).round(), 1.256d.round(2)]": "2 | 3 | -2 | 1.26",
+    "['007'.toInteger(), 2.9d.toLong(), 1.toDouble()]": "7 | 2 | 1.0",
     "[Integer.MAX_VALUE, Long.MIN_VALUE, Float.MAX_VALUE, Double.NEGATIVE_INFINITY]":
         "2147483647 | -9223372036854775808 | 3.4028235E38 | -Infinity",
     "twice = { it * 2 }; twice(twice.call(1))": "4",

@@ -141,9 +141,9 @@ TOKENS = [
     "'a'", "x", "it", "def", "if", "else", "new", "as", "in", "return", "null", "out", "P", "int", "List",
 ]  # fmt: skip
 VALUES = [
-    "null", "true", "0", "-1", "2L", "99999999999999999999", "1.5", "NaN", "1e30m", "''", "'a😀'", "[]", "[1, 'a', null]",
-    "[[1], [a: 2]]", "[a: 1]", "([1] as Set)", "(0..2)", "(2..<-1)", "{ it }", "{ a, b -> a }", "gt(1)", "T.id",
-    "datetime('2020')", "P", "[a: 1].entrySet()[0]", "new Vertex(1)",
+    "null", "true", "0", "-1", "2L", "99999999999999999999", "1.5", "NaN", "1e30m", "''", "'a😀'", "[]",
+    "[1, 'a', null]", "[[1], [a: 2]]", "[a: 1]", "([1] as Set)", "(0..2)", "(2..<-1)", "{ it }",
+    "{ a, b -> a }", "gt(1)", "T.id", "datetime('2020')", "P", "[a: 1].entrySet()[0]", "new Vertex(1)",
 ]  # fmt: skip
 
 

@@ -29,7 +29,8 @@ def barrier(writer, stream):
 @rule(*NUMBERS, weight=3)
 def arithmetic(writer, stream):
     forms = (
-        ("math('_ * 2 + 1')", "double"), ("math('abs(_ - 3) / 4')", "double"), ("math('floor(_) + 5')", "double"),
+        ("math('_ * 2 + 1')", "double"), ("math('abs(_ - 3) / 4')", "double"),
+        ("math('floor(_) + 5')", "double"),
         ("asNumber(GType.LONG)", "long"), ("asNumber(GType.DOUBLE)", "double"), ("asBool()", "mixed"),
     )  # fmt: skip
     text, kind = writer.pick(*forms)
@@ -135,8 +136,8 @@ def project(writer, stream):
 @rule("map", weight=12)
 def open_map(writer, stream):
     text = writer.pick(
-        "count(local)", "unfold()", "unfold().select(values)", "unfold().select(keys)", "select(keys).unfold()",
-        "select(values).unfold()",
+        "count(local)", "unfold()", "unfold().select(values)", "unfold().select(keys)",
+        "select(keys).unfold()", "select(values).unfold()",
     )  # fmt: skip
     if text == "count(local)":
         return text, stream.of("long")

@@ -11,9 +11,9 @@ from typing import Any
 
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.errors import ScriptError
+from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
-from tinkergraph_cgdb.gremlin.script import engine
 from tinkergraph_cgdb.gremlin.script.interpreter import Interpreter, too_deep
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake, Source
 from tinkergraph_cgdb.gremlin.script.limits import MAX_LENGTH

@@ -4,20 +4,22 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.bytecode import Instruction, P, Strategy
-from tinkergraph_cgdb.gremlin.script import engine, names
+from tinkergraph_cgdb.gremlin.script import names
 from tinkergraph_cgdb.gremlin.script.conversion import SMALL, Arguments, adopt
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.methods import methods
 from tinkergraph_cgdb.gremlin.script.objects import ANONYMOUS, Namespace, StrategyBuilder, TraversalSource
 from tinkergraph_cgdb.gremlin.script.overloads import type_name, unknown, wrong_arguments
 from tinkergraph_cgdb.gremlin.script.traversal import Traversal
+from tinkergraph_cgdb.gremlin.steps import step_names
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, Traverser
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.gremlin.script.interpreter import Interpreter
 
-STEPS = engine.step_names()
+STEPS = step_names()
 _START_STEPS = frozenset(("V", "E", "inject", "union", "call", "io", "addV", "addE", "mergeV", "mergeE"))
 _SOURCE_STEPS = frozenset((
     "with", "withBulk", "withComputer", "withPath", "withSack", "withSideEffect", "withStrategies",
@@ -205,7 +207,7 @@ def _no_method(receiver: Any, name: str, arguments: tuple[Any, ...]) -> Mistake:
     return unknown(problem, name, known)
 
 
-def load_arguments(graph: GraphReader | None, values: tuple[Any, ...]) -> None:
+def load_arguments(graph: GraphReader, values: tuple[Any, ...]) -> None:
     """Load the properties of the elements in these values while it is known which graph they are from."""
     found = [[v.value, v.path, v.sack] if type(v) is Traverser else v for v in values]
     engine.load_properties(graph, found)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
+from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.errors import QueryError, ScriptError
 from tinkergraph_cgdb.gremlin.budget import Budget
-from tinkergraph_cgdb.gremlin.script import calls, engine, operators, syntax
+from tinkergraph_cgdb.gremlin.script import calls, operators, syntax
 from tinkergraph_cgdb.gremlin.script.conversion import SMALL, Arguments, Copy, Plain
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake, Source
 from tinkergraph_cgdb.gremlin.script.names import GLOBALS
@@ -134,8 +135,7 @@ class Interpreter:
             return source.graph
         if self.default_graph is None:
             raise Mistake("There is no graph to run this traversal on. Leave out the terminal step")
-        graph: GraphReader = engine.empty_graph()
-        return graph
+        return Graph.empty()
 
     # Names.
 
@@ -179,7 +179,7 @@ class Interpreter:
         if owner is not None:
             owner.values[node.name] = value
             return value
-        if any(graph is not self.default_graph for graph in self.graphs.values()):
+        if self.default_graph is not None and any(g is not self.default_graph for g in self.graphs.values()):
             calls.load_arguments(self.default_graph, (value,))  # the next request may mean another by `g`
         self.session[node.name] = value
         return value

@@ -5,8 +5,8 @@ from itertools import islice
 from typing import Any
 
 from tinkergraph_cgdb.core.values import Set
+from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.bytecode import Strategy
-from tinkergraph_cgdb.gremlin.script import engine
 from tinkergraph_cgdb.gremlin.script.conversion import Plain, References
 from tinkergraph_cgdb.gremlin.script.interpreter import Interpreter
 from tinkergraph_cgdb.gremlin.script.traversal import Traversal
@@ -48,6 +48,6 @@ def _batches(
     while batch := list(islice(bulked, _BATCH_SIZE)):
         values = (Plain if with_properties else References)(run).of([value for value, _ in batch])
         if with_properties and run.default_graph is not None:
-            engine.load_properties(run.default_graph, values)
+            engine.load_properties(run.default_graph, values, run.budget)
         bulks = [bulk for _, bulk in batch]
         yield engine.Results(values, bulks if max(bulks) > 1 else None)

@@ -6,9 +6,9 @@ from contextvars import ContextVar
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction
-from tinkergraph_cgdb.gremlin.script import engine
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.objects import GraphHandle, TraversalSource
 from tinkergraph_cgdb.gremlin.structure import Subgraph

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from tinkergraph_cgdb.core.values import Long, Set
-from tinkergraph_cgdb.gremlin.script import engine
+from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.methods.table import methods
 from tinkergraph_cgdb.gremlin.script.objects import Closure, Optional

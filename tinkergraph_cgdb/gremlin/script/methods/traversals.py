@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from tinkergraph_cgdb.core.values import Set
+from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, P, Strategy
-from tinkergraph_cgdb.gremlin.script import engine
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.methods.table import methods
 from tinkergraph_cgdb.gremlin.script.objects import (
