@@ -20,6 +20,7 @@ from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect, SideEffects
 from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH
+from tinkergraph_cgdb.gremlin.steps.closures import called_by
 from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.starts import START
 from tinkergraph_cgdb.gremlin.structure import Explanation
@@ -95,7 +96,8 @@ def _run(plan: Plan, query: Query) -> Stream:
     start = frame.spawn(_START, None)
     if start.history is not None:
         start.history = History(start.history.whole)
-    return plan.root.run(iter((start,) if plan.root.steps else ()), frame)
+    batches = plan.root.run(iter((start,) if plan.root.steps else ()), frame)
+    return called_by(query, batches) if plan.may_call_closures else batches
 
 
 def _may_hold_elements(batch: Batch) -> bool:

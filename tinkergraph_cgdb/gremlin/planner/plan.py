@@ -31,6 +31,7 @@ class Plan:
     seed: int | None
     visible_properties: Traversal | None
     gives_references: bool  # elements go out without their properties
+    may_call_closures: bool
 
 
 def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = None) -> Plan:
@@ -70,6 +71,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         seed,
         criteria if criteria.steps else None,
         "ReferenceElementStrategy" in sources.strategies,
+        compiler.has_closures or "SubgraphStrategy" in sources.strategies,
     )
 
 

@@ -27,6 +27,8 @@ __all__ = ["compile_lambda", "parse_traversal", "run_script"]
 
 _IS_GROOVY = {"gremlin-groovy": True, "gremlin-lang": False}
 _LONGEST_REMEMBERED = 4096
+# A lambda runs under its query's budget. These are for withSack{} and the like, which run before it starts.
+_SUPPLIER_SECONDS, _SUPPLIER_BYTES = 0.25, 2**24
 
 
 def run_script(
@@ -57,12 +59,11 @@ def parse_traversal(
     value = _within(run, _evaluate, run, text, language)
     if type(value) is not Traversal:
         raise ScriptError("The script does not end in a traversal, such as g.V().count()")
+    del run.session["g"]  # in a closure it will be the graph that runs the bytecode
     return value.bytecode()
 
 
-def compile_lambda(
-    lambda_: Lambda, graph: GraphReader | None = None, budget: Budget | None = None
-) -> Callable[..., Any]:
+def compile_lambda(lambda_: Lambda) -> Callable[..., Any]:
     """The function for a lambda in bytecode, whose script is a closure with or without its braces."""
     if lambda_.function is not None:
         return lambda_.function
@@ -70,7 +71,7 @@ def compile_lambda(
     source, block = _parse(text if text.startswith("{") else f"{{{text}\n}}", True)
     match block.statements:
         case [ClosureOf() as code]:
-            run = Interpreter({} if graph is None else {"g": graph}, {}, budget or Budget())
+            run = Interpreter({}, {}, Budget(_SUPPLIER_SECONDS, _SUPPLIER_BYTES))
             return run.function_of(Closure(code, Variables({})))
     raise source.error(Mistake("A lambda must be one closure, such as { it.get().value('name') }", 0))
 

@@ -16,6 +16,7 @@ from tinkergraph_cgdb.gremlin.script.objects import Closure, GraphHandle, Traver
 from tinkergraph_cgdb.gremlin.script.overloads import unknown
 from tinkergraph_cgdb.gremlin.script.syntax import Expression, Link, Node
 from tinkergraph_cgdb.gremlin.script.traversal import RUNNING, Traversal
+from tinkergraph_cgdb.gremlin.steps.closures import CALLER
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import Entry
 
@@ -30,14 +31,13 @@ class _Returned(Exception):
 
 
 class Interpreter:
-    __slots__ = ("_held", "budget", "default_graph", "graphs", "reading", "session")
+    __slots__ = ("_held", "budget", "default_graph", "graphs", "session")
 
     def __init__(self, graphs: Mapping[str, GraphReader], session: dict[str, Any], budget: Budget) -> None:
         self.graphs = graphs
         self.session = session
         self.budget = budget
         self.default_graph = graphs["g"] if "g" in graphs else next(iter(graphs.values()), None)
-        self.reading = self.default_graph  # the graph of the traversal that is calling closures now
         self._held: dict[str, int] = {}  # the bytes of each variable assigned so far
 
     def run(self, body: syntax.Block, variables: Variables, source: Source) -> Any:
@@ -70,13 +70,22 @@ class Interpreter:
 
     def function_of(self, closure: Closure) -> Callable[..., Any]:
         """The closure as the engine calls it, perhaps in a later request or outside any script."""
+        outside = self
 
         def function(*arguments: Any) -> Any:
-            run = RUNNING.get(self)
+            nonlocal outside
+            query, run = CALLER.get(), RUNNING.get(None)
+            if run is None:
+                if query is not None and (query.budget, query.graph) != (
+                    outside.budget,
+                    outside.default_graph,
+                ):
+                    outside = Interpreter({"g": query.graph}, dict(self.session), query.budget)
+                run = outside
             entered = RUNNING.set(run)
             try:
-                if run.reading is not None and run.reading is not run.default_graph:
-                    calls.load_arguments(run.reading, arguments)
+                if query is not None and query.graph is not run.default_graph:
+                    calls.load_arguments(query.graph, arguments)
                 return run.plain(run.call(closure, *arguments))
             except Mistake as mistake:
                 raise ScriptError(mistake.message) from None

@@ -48,27 +48,24 @@ class Traversal:
     def hand_over(self, run: "Interpreter", with_properties: bool) -> Iterator[engine.Results]:
         """The engine's own batches, for a traversal that has not started. Nothing is left in it."""
         self._batches, self._ready = iter(()), deque()
-        run.reading = graph = run.graph_of(self.source)
+        graph = run.graph_of(self.source)
         return engine.execute(graph, self.bytecode(), run.budget, with_properties=with_properties)
 
     def has_next(self) -> bool:
-        run = RUNNING.get()
-        graph = run.graph_of(self.source)
         if self._batches is None:
+            run = RUNNING.get()
+            graph = run.graph_of(self.source)
             # An element does not say which graph it is from, so only the default one's can load later.
             eager = graph is not run.default_graph
             self._ready = deque()
             self._batches = engine.execute(graph, self.bytecode(), _SharedBudget(), with_properties=eager)
         while not self._ready:
-            outer, run.reading = run.reading, graph
             try:
                 batch = next(self._batches, None)
             except ValueError:
                 if getattr(self._batches, "gi_running", False):
                     raise Mistake("A closure cannot read the traversal that it is a part of") from None
                 raise
-            finally:
-                run.reading = outer
             if batch is None:
                 return False
             bulks = batch.bulks or [1] * len(batch.values)

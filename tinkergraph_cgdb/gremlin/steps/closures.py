@@ -1,12 +1,29 @@
-"""What a closure sees of a traverser."""
+"""What a closure sees of a traverser, and of the query that calls it."""
 
+from contextvars import ContextVar
 from typing import Any
 
-from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.paths import paths_of
 from tinkergraph_cgdb.gremlin.structure import Traverser
+
+# A plan holds no graph and no budget, so this is how its closures find them.
+CALLER: ContextVar[Query | None] = ContextVar("caller", default=None)
+
+
+def called_by(query: Query, batches: Stream) -> Stream:
+    while True:
+        entered = CALLER.set(query)
+        try:
+            batch = next(batches, None)
+        finally:
+            CALLER.reset(entered)
+        if batch is None:
+            return
+        yield batch
 
 
 class Closure(Step):
