@@ -128,6 +128,10 @@ def _to_singles(data: NDArray[Any]) -> NDArray[np.float32]:
         return data.astype(np.float64, copy=False).astype(np.float32)
 
 
+def _microseconds(date: datetime) -> int:
+    return (date - EPOCH) // timedelta(microseconds=1)
+
+
 def _sorts_by_code_point(text: str) -> bool:
     """Whether Java, which compares UTF-16 units, puts every string on the same side of this one as Python."""
     return text.isascii() or max(text) < "\ud800"
@@ -169,7 +173,7 @@ class _Comparison(Predicate):
     def _mask_typed(self, vector: Vector) -> Mask:
         operand, data = self.operand, vector.data
         if vector.type is ValueType.DATETIME and type(operand) is datetime:
-            bound: Any = (operand - EPOCH) // timedelta(microseconds=1)
+            bound: Any = _microseconds(operand)
             exact = not operand.utcoffset()
         elif vector.type is ValueType.DATETIME or not is_number(operand):
             return np.zeros(len(data), np.bool_)
@@ -220,6 +224,11 @@ class _Within(Predicate):
         return np.array(sorted(n for n in self.integers if -(2**63) <= n < 2**63), np.int64)
 
     @cached_property
+    def _sorted_dates(self) -> NDArray[np.int64]:
+        in_utc = (date for date in self.members if type(date) is datetime and not date.utcoffset())
+        return np.array(sorted(map(_microseconds, in_utc)), np.int64)
+
+    @cached_property
     def _sorted_singles(self) -> NDArray[np.float32]:
         return np.sort(
             _to_singles(np.array([numbers.to_double(n) for n in (*self.integers, *self.fractions)]))
@@ -239,7 +248,7 @@ class _Within(Predicate):
         if vector.type in INTEGRAL_TYPES and not self.fractions:
             return _is_in(vector.data, self._sorted_longs)
         if vector.type is ValueType.DATETIME:
-            return self._mask_each(vector.to_list())
+            return _is_in(vector.data, self._sorted_dates)
         near = _is_in(_to_singles(vector.data), self._sorted_singles)
         return self._settle(near.copy(), vector, near)
 
@@ -393,6 +402,9 @@ def test_against(name: str, value: Any, operand: Any) -> bool:
         return not test_against(_OPPOSITES[name], value, operand)
     if name == "eq":
         return equals(value, operand)
+    if name in _RELATIONS:
+        outcome = compare(value, operand)
+        return outcome is not None and _RELATIONS[name](outcome, 0)
     if name != "within" or not isinstance(operand, COLLECTIONS):
         return compile_predicate(P(name, (operand,))).test(value)
     if type(operand) is not list and (type(value) is str or isinstance(value, Element)):
