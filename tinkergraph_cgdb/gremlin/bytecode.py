@@ -1,8 +1,10 @@
 """A traversal as drivers send it and as the script parser yields it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+
+from tinkergraph_cgdb.core.values import equivalence_key
 
 
 class Instruction(NamedTuple):
@@ -15,6 +17,10 @@ class Bytecode:
     steps: tuple[Instruction, ...] = ()
     sources: tuple[Instruction, ...] = ()  # withSack, withStrategies and the like
 
+    def equivalence_key(self) -> Hashable:
+        parts = [[name, *arguments] for name, arguments in (*self.sources, *self.steps)]
+        return Bytecode, len(self.sources), equivalence_key(parts)
+
 
 @dataclass(frozen=True, slots=True)
 class P:
@@ -23,6 +29,9 @@ class P:
     name: str
     operands: tuple[Any, ...]
 
+    def equivalence_key(self) -> Hashable:
+        return P, self.name, equivalence_key(list(self.operands))
+
 
 @dataclass(frozen=True, slots=True)
 class Strategy:
@@ -30,6 +39,9 @@ class Strategy:
 
     name: str  # without its package: "SubgraphStrategy"
     options: dict[str, Any] = field(default_factory=dict)
+
+    def equivalence_key(self) -> Hashable:
+        return Strategy, self.name, equivalence_key(self.options)
 
 
 @dataclass(frozen=True, slots=True)

@@ -180,7 +180,7 @@ _SCALAR_FORMS: dict[type, Callable[[Any], str]] = {
     TraversalMetrics: _profile_table,
     Metrics: _metrics_string,
     Explanation: _explanation_table,
-    JavaValue: lambda value: value.text,
+    JavaValue: lambda value: f"/{value.text}" if value.type_name == "InetAddress" else value.text,
     JavaClass: lambda class_: f"class {class_.name}",
     Strategy: lambda strategy: strategy.name,
     Lambda: lambda closure: f"lambda[{closure.script}]",

@@ -153,6 +153,9 @@ class Traverser:
     sack: Any = None
     path: Path | None = None
 
+    def equivalence_key(self) -> Hashable:
+        return Traverser, equivalence_key(self.value)
+
 
 @dataclass(slots=True, eq=False)
 class Metrics:

@@ -47,6 +47,12 @@ def test_every_value_comes_back_as_it_went(value):
     assert exactly(read_value(JAVA.encode_items([value]).data)) == exactly(value)
 
 
+def test_every_value_can_be_a_key():
+    values = [*EVERY_VALUE, Vertex([1]), Bytecode((Instruction("inject", ([1],)),))]
+    pairs = b"".join(JAVA.encode_items([value, None]).data for value in values)
+    assert len(read_value(b"\x0a\0" + len(values).to_bytes(4) + pairs)) == len(values)
+
+
 def test_bytes_are_those_of_gremlin_server():
     vadas = Vertex(Long(2), "person", properties=[VertexProperty(Long(2), "name", "vadas", properties=[])])
     assert JAVA.encode_items([vadas]).data == bytes.fromhex(
