@@ -35,6 +35,7 @@ cython_folders = [
   'core/ids',
   'core/ordering',
   'core/succinct',
+  'formats/kernels',
   'server/wire',
   'gremlin/runtime',
 ]

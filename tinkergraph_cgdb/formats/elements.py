@@ -23,6 +23,7 @@ from tinkergraph_cgdb.core.source import (
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short
 from tinkergraph_cgdb.core.vectors import EPOCH, Indexes, ValueType, Vector
 from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.kernels.texts import strings_of
 
 BATCH_ELEMENTS = 20_000
 VERTEX_LABEL = "vertex"
@@ -96,6 +97,10 @@ def cells_of(values: Sequence[Any]) -> Cells:
         microseconds = [(value - EPOCH) // _MICROSECOND for value in values]
         return Vector(ValueType.DATETIME, np.array(microseconds, np.int64))
     return Vector.of_objects(values)
+
+
+def values_of(cells: Cells) -> list[Any]:
+    return strings_of(cells) if isinstance(cells, Texts) else cells.to_list()
 
 
 def origin_of(file: str, lines: Indexes) -> Origin:

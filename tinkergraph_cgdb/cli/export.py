@@ -1,0 +1,39 @@
+"""cgdb export: a graph file out, in another format."""
+
+from pathlib import Path
+
+import click
+
+from tinkergraph_cgdb.cli.progress import progress_bars
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.export import FORMATS, export_graph
+from tinkergraph_cgdb.formats.load import open_source
+from tinkergraph_cgdb.formats.reading import counted, printable
+
+
+@click.command("export")
+@click.argument("file")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    type=click.Path(path_type=Path),
+    help="A file for GraphML and GraphSON (.gz compresses it), a folder for CSV and Parquet.",
+)
+@click.option(
+    "--format",
+    type=click.Choice(FORMATS),
+    help="By default from the output's ending, and csv if it has none.",
+)
+def command(file: str, output: Path, format: str | None) -> None:
+    """Write a graph as Neptune CSV, Parquet, GraphML or GraphSON."""
+    if output.exists() and Path(file).exists() and output.samefile(file):
+        raise InputError(f"The export would replace its own source, {file}. Name another output.")
+    with open_source([file]) as graph, progress_bars() as progress:
+        losses = export_graph(graph, output, format, progress)
+        vertices, edges = graph.catalogue.vertex_count, graph.catalogue.edge_count
+    for loss in losses:
+        click.echo(printable(f"Warning: {loss}"), err=True)
+    click.echo(
+        printable(f"Wrote {output}: {counted(vertices, 'vertex', 'vertices')}, {counted(edges, 'edge')}")
+    )

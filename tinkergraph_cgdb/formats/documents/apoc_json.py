@@ -1,0 +1,42 @@
+"""What Neo4j's `apoc.export.json` writes: a record for each node and each relationship."""
+
+from typing import Any
+
+from tinkergraph_cgdb.formats.documents.json_stream import Record
+from tinkergraph_cgdb.formats.documents.plain_records import properties_of
+from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex, joined_label
+from tinkergraph_cgdb.formats.reading import BadValue, shown
+
+_FIELDS = frozenset(("type", "id", "labels", "label", "properties", "start", "end"))
+
+
+def is_apoc(record: Record) -> bool:
+    fields = record.value
+    return str(fields.get("type")).strip().lower() in ("node", "relationship") and (
+        "labels" in fields or "properties" in fields or "start" in fields or len(fields) == 2
+    )
+
+
+def apoc_elements(record: Record) -> list[Element]:
+    fields = record.value
+    kind = str(fields.get("type")).strip().lower()
+    given = fields.get("properties") or {}
+    labels = fields.get("labels") or []
+    if type(given) is not dict or type(labels) is not list:
+        raise BadValue("'properties' must be an object, and 'labels' a list")
+    given = given | {key: value for key, value in fields.items() if key not in _FIELDS and key not in given}
+    if kind == "node":
+        label = joined_label(map(str, labels)) or VERTEX_LABEL
+        return [Vertex(record.line, _id(fields, "node"), label, properties_of(given, on_vertex=True))]
+    if kind != "relationship":
+        raise BadValue(f"the type {shown(fields.get('type'))} is neither 'node' nor 'relationship'")
+    id_ = None if fields.get("id") is None else str(fields["id"])
+    ends = _id(fields.get("start"), "start"), _id(fields.get("end"), "end")
+    label = str(fields.get("label") or EDGE_LABEL)
+    return [Edge(record.line, id_, label, *ends, properties_of(given, on_vertex=False))]
+
+
+def _id(node: Any, role: str) -> str:
+    if type(node) is not dict or node.get("id") is None:
+        raise BadValue(f"the {role} has no 'id'")
+    return str(node["id"])

@@ -1,0 +1,233 @@
+"""GraphML from TinkerPop, Gephi, yEd, NetworkX, igraph and APOC, parsed as a stream."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+from xml.parsers import expat
+
+from tinkergraph_cgdb.core.values import Byte, Long, Short
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.documents.graphson_values import integer_reader, iso_date, single_precision
+from tinkergraph_cgdb.formats.documents.source import DocumentSource
+from tinkergraph_cgdb.formats.elements import (
+    EDGE_LABEL,
+    VERTEX_LABEL,
+    Edge,
+    Element,
+    Property,
+    Vertex,
+    joined_label,
+    spread,
+)
+from tinkergraph_cgdb.formats.files import InputFile
+from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
+
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+_READERS: dict[str, Callable[[str], Any]] = {
+    "boolean": lambda text: _BOOLEANS[text.strip().lower()],
+    "byte": integer_reader(Byte, 8),
+    "short": integer_reader(Short, 16),
+    "int": integer_reader(int, 32),
+    "integer": integer_reader(int, 32),
+    "long": integer_reader(Long, 64),
+    "float": single_precision,
+    "double": float,
+    "date": iso_date,
+}
+_TYPE_ATTRIBUTES = ("cgdb.type", "attr.list", "attr.type")
+_CAPTIONS = ("NodeLabel", "EdgeLabel", "Label.Text")  # inside yEd's drawing markup
+
+
+def graphml_source(file: InputFile, reading: Reading) -> DocumentSource:
+    reading.note(file.name, "GraphML")
+    elements = _Parser(file, reading).elements()
+    return DocumentSource(file.name, elements, reading, typed_ids=False, edge_ids_may_repeat=True)
+
+
+@dataclass
+class _Key:
+    name: str
+    type: str = "string"
+    domain: str = "all"
+    is_list: bool = False  # APOC writes a list as JSON text
+    is_drawing: bool = False
+    default: str | None = None
+
+    def value(self, text: str) -> Any:
+        if self.type in _READERS and not text.strip():
+            return None
+        read = _READERS.get(self.type, str)
+        try:
+            if self.is_list and text.startswith("["):
+                items = json.loads(text, parse_int=str, parse_float=str)
+                return [read(item if type(item) is str else json.dumps(item)) for item in items]
+            return read(text)
+        except (ValueError, KeyError, ArithmeticError, RecursionError):
+            raise BadValue(f"key {shown(self.name)}: {shown(text)} is not a valid {self.type}") from None
+
+
+@dataclass
+class _Open:
+    """A node or an edge whose end tag is still to come."""
+
+    tag: str
+    line: int
+    attributes: dict[str, str]
+    data: list[tuple[_Key, str]] = field(default_factory=list)
+    captions: list[str] = field(default_factory=list)
+
+
+class _Parser:
+    def __init__(self, file: InputFile, reading: Reading) -> None:
+        self._file = file
+        self._reading = reading
+        self._keys: dict[tuple[str, str], _Key] = {}
+        self._with_defaults: list[_Key] = []
+        self._key = _Key("")  # of the <key> or <data> that is open
+        self._open: list[_Open] = []  # a node may hold a graph
+        self._done: list[Element] = []
+        self._text: list[str] = []
+        self._markup_depth = 0  # of tags inside <data> or <default>, that one included
+        self._has_markup = False
+        self._directed = True
+        self._expat = expat.ParserCreate("utf-8")  # whatever it declares, we have made it that
+        self._expat.buffer_text = True
+        self._expat.StartElementHandler = self._start
+        self._expat.EndElementHandler = self._end
+        self._expat.CharacterDataHandler = self._text.append
+        self._expat.EntityDeclHandler = self._refuse_entity
+        self._expat.SkippedEntityHandler = self._refuse_entity
+
+    def elements(self) -> Iterator[Element]:
+        try:
+            for number, block in enumerate(self._file.text_blocks()):
+                self._expat.Parse(block if number else block.lstrip(), False)
+                yield from self._done
+                self._done.clear()
+            self._expat.Parse(b"", True)
+        except expat.ExpatError as error:
+            raise InputError(
+                f"{self._file.name}, line {error.lineno}, column {error.offset + 1}: not well-formed XML "
+                f"({expat.ErrorString(error.code)}). Correct it, or export the graph again."
+            ) from None
+        yield from self._done
+
+    def _refuse_entity(self, name: str, *details: Any) -> None:
+        raise InputError(
+            f"{self._file.name}, line {self._expat.CurrentLineNumber}: the XML entity {shown(name)} is not "
+            "expanded, as entities can read other files or fill the memory. Write its text in its place."
+        )
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._text.clear()
+        if self._markup_depth:
+            self._markup_depth += 1
+            self._has_markup = True
+            return
+        tag = tag.rpartition(":")[2]
+        if tag == "data":
+            id_, domain = attributes.get("key", ""), self._open[-1].tag if self._open else "all"
+            self._key = self._keys.get((domain, id_)) or self._keys.get(("all", id_)) or _Key(id_)
+            self._markup_depth, self._has_markup = 1, False
+        elif tag in ("node", "edge", "port"):
+            self._open.append(_Open(tag, self._expat.CurrentLineNumber, attributes))
+        elif tag == "default":
+            self._markup_depth, self._has_markup = 1, False
+        elif tag == "key":
+            self._declare(attributes)
+        elif tag == "graph":
+            self._directed = attributes.get("edgedefault") != "undirected"
+            self._open.append(_Open(tag, self._expat.CurrentLineNumber, attributes))
+        elif tag == "hyperedge":
+            self._reading.bad_row(
+                self._file.name, self._expat.CurrentLineNumber, "a hyperedge is not an edge"
+            )
+            self._open.append(_Open(tag, self._expat.CurrentLineNumber, attributes))
+
+    def _declare(self, attributes: dict[str, str]) -> None:
+        id_ = attributes.get("id", "")
+        key = self._key = _Key(
+            attributes.get("attr.name", id_),
+            next((attributes[name].lower() for name in _TYPE_ATTRIBUTES if name in attributes), "string"),
+            attributes.get("for", "all"),
+            is_list="attr.list" in attributes,
+            is_drawing="yfiles.type" in attributes,
+        )
+        # TinkerPop and APOC declare one id twice where vertices and edges share a key.
+        self._keys[key.domain, id_] = key
+        self._keys.setdefault(("all", id_), key)
+
+    def _end(self, tag: str) -> None:
+        tag = tag.rpartition(":")[2]
+        if self._markup_depth:
+            self._markup_depth -= 1
+            text = "".join(self._text)
+            if self._markup_depth:
+                if tag in _CAPTIONS and text.strip() and self._open:
+                    self._open[-1].captions.append(text.strip())
+            elif self._has_markup or self._key.is_drawing:
+                self._reading.note(self._file.name, "drawing markup is left out, except for captions")
+            elif tag == "default":
+                self._key.default = text
+                self._with_defaults.append(self._key)
+            elif self._open:
+                self._open[-1].data.append((self._key, text))
+        elif tag in ("node", "edge", "port", "graph", "hyperedge"):
+            self._close(self._open.pop())
+
+    def _close(self, opened: _Open) -> None:
+        if opened.tag not in ("node", "edge"):
+            if opened.data and opened.tag == "graph":
+                names = shown([key.name for key, _ in opened.data])
+                self._reading.note(self._file.name, f"left out, as they belong to no vertex or edge: {names}")
+            return
+        try:
+            self._done.append(self._vertex(opened) if opened.tag == "node" else self._edge(opened))
+        except BadValue as error:
+            written = " ".join(f"{name}={value!r}" for name, value in opened.attributes.items())
+            self._reading.bad_row(self._file.name, opened.line, str(error), f"<{opened.tag} {written}>")
+
+    def _vertex(self, node: _Open) -> Vertex:
+        values = self._values(node)
+        label = self._pop_label(values, "labelV")
+        if "labels" in node.attributes:  # APOC
+            values.pop("labels", None)
+            label = label or joined_label(node.attributes["labels"].split(":"))
+        properties = [item for key, found in values.items() for value in found for item in spread(key, value)]
+        return Vertex(node.line, _attribute(node, "id"), label or VERTEX_LABEL, properties)
+
+    def _edge(self, edge: _Open) -> Edge:
+        values = self._values(edge)
+        label = self._pop_label(values, "labelE")
+        if not label and "label" in edge.attributes:  # APOC, and TinkerPop 2
+            label = edge.attributes["label"]
+            if values.get("label") == [label]:
+                del values["label"]
+        if edge.attributes.get("directed", str(self._directed)).lower() == "false":
+            self._reading.note(self._file.name, UNDIRECTED)
+        properties = [Property(key, found[0] if len(found) == 1 else found) for key, found in values.items()]
+        ends = _attribute(edge, "source"), _attribute(edge, "target")
+        return Edge(edge.line, edge.attributes.get("id"), label or EDGE_LABEL, *ends, properties)
+
+    def _values(self, element: _Open) -> dict[str, list[Any]]:
+        values: dict[str, list[Any]] = {}
+        for key, text in element.data:
+            values.setdefault(key.name, []).append(key.value(text))
+        for key in self._with_defaults:
+            if key.name not in values and key.domain in (element.tag, "all") and key.default is not None:
+                values[key.name] = [key.value(key.default)]
+        if element.captions:
+            values.setdefault("label" if "label" not in values else "caption", []).extend(element.captions)
+        return values
+
+    def _pop_label(self, values: dict[str, list[Any]], usual_key: str) -> str:
+        chosen = self._reading.options.label_column
+        found = values.pop(chosen if chosen and chosen in values else usual_key, [])
+        return joined_label(str(label) for label in found if label is not None)
+
+
+def _attribute(element: _Open, name: str) -> str:
+    if name not in element.attributes:
+        raise BadValue(f"<{element.tag}> has no {name!r}")
+    return element.attributes[name]

@@ -1,0 +1,76 @@
+"""Writes a graph in another format, a batch at a time, and says what that format could not hold."""
+
+import gzip
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+from tinkergraph_cgdb.core.build.options import Progress
+from tinkergraph_cgdb.core.file.atomic import replacing
+from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.export.flat import Export
+from tinkergraph_cgdb.formats.export.graphml import graphml
+from tinkergraph_cgdb.formats.export.graphson import graphson
+from tinkergraph_cgdb.formats.export.neptune_csv import write_csv
+
+FORMATS = ("csv", "parquet", "graphml", "graphson")
+_BY_SUFFIX = {"": "csv", ".csv": "csv", ".parquet": "parquet", ".graphml": "graphml", ".xml": "graphml"}
+_BY_SUFFIX |= dict.fromkeys((".json", ".jsonl", ".graphson"), "graphson")
+_TABLE_NAME = re.compile(r"(nodes|edges)-\d+-[\w-]*\.(csv|parquet)")
+
+
+def export_graph(
+    graph: GraphReader, output: Path, format: str | None = None, progress: Progress | None = None
+) -> list[str]:
+    """Returns the losses. GraphML and GraphSON make a file; CSV and Parquet a folder, with a file a label."""
+    format = format or _BY_SUFFIX.get(Path(output.name.lower().removesuffix(".gz")).suffix)
+    if format not in FORMATS:
+        raise InputError(f"Cannot tell the format from the name {output}. Give --format {'|'.join(FORMATS)}.")
+    export = Export(graph, progress)
+    if format in ("graphml", "graphson"):
+        _write_text(output, graphml(export) if format == "graphml" else graphson(export))
+        return list(export.losses)
+    if output.suffix.lower() == ".gz":
+        raise InputError(f"A {format} export is a folder, so it cannot be {output}. Leave out the .gz.")
+    with _replacing_folder(output) as folder:
+        if format == "csv":
+            write_csv(export, folder)
+        else:
+            from tinkergraph_cgdb.formats.export.parquet import write_parquet
+
+            write_parquet(export, folder)
+    return list(export.losses)
+
+
+def _write_text(output: Path, pieces: Iterable[str]) -> None:
+    compressed = output.suffix.lower() == ".gz"
+    with (
+        replacing(output) as file,
+        gzip.GzipFile("", "wb", 6, file, 0) if compressed else nullcontext(file) as out,
+    ):
+        for piece in pieces:
+            out.write(piece.encode())
+
+
+@contextmanager
+def _replacing_folder(output: Path) -> Iterator[Path]:
+    """Tables of an earlier export are replaced, as a build from the folder would read them too."""
+    if output.exists() and not (output.is_dir() and all(map(_TABLE_NAME.fullmatch, os.listdir(output)))):
+        raise InputError(f"{output} exists, and is not an earlier export. Name a new or empty folder.")
+    if not output.parent.is_dir():
+        raise InputError(f"Cannot write {output}: there is no folder {output.parent}. Create it first.")
+    draft = Path(tempfile.mkdtemp(prefix=".cgdb-export-", dir=output.resolve().parent))
+    try:
+        yield draft
+        output.mkdir(exist_ok=True)
+        for earlier in list(output.iterdir()):
+            earlier.unlink()
+        for table in list(draft.iterdir()):
+            shutil.move(table, output / table.name)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)

@@ -1,0 +1,97 @@
+"""GraphML as TinkerPop reads it, with labels in the keys labelV and labelE."""
+
+import re
+from collections.abc import Iterator
+from json.encoder import encode_basestring
+
+from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.vectors import object_array
+from tinkergraph_cgdb.formats.export.flat import Export, FlatColumn, Strings, joined_by_row, wrapped
+from tinkergraph_cgdb.formats.reading import shown
+
+_START = """<?xml version="1.0" encoding="UTF-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="labelV" for="node" attr.name="labelV" attr.type="string"/>
+<key id="labelE" for="edge" attr.name="labelE" attr.type="string"/>
+"""
+_TYPES = {
+    "Bool": "boolean",
+    "Int": "int",
+    "Long": "long",
+    "Float": "float",
+    "Double": "double",
+    "String": "string",
+}
+_NEAREST_TYPES = {"Byte": "int", "Short": "int", "Date": "string"}  # `cgdb.type` then names the real one
+_ESCAPES = str.maketrans(
+    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;", "\n": "&#10;", "\t": "&#9;"}
+)
+_SPECIAL = re.compile(r'[&<>"\0-\x1f\ufffe\uffff]')
+_ILLEGAL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def graphml(export: Export) -> Iterator[str]:
+    tables = export.tables()
+    key_ids: dict[tuple[Kind, FlatColumn], str] = {}
+    yield _START
+    for table in tables:
+        for column in table.columns:
+            if (table.kind, column) not in key_ids:
+                key_ids[table.kind, column] = f"k{len(key_ids)}"
+                yield _key(key_ids[table.kind, column], table.kind, column, export)
+    yield '<graph id="G" edgedefault="directed">\n'
+    for table in tables:
+        tag, label_key = ("node", "labelV") if table.kind is Kind.VERTEX else ("edge", "labelE")
+        for ids, cells in export.batches(table):
+            count = len(ids[0])
+            starts = (f'<{tag} id="', ' source="', ' target="')
+            parts = [
+                wrapped(start, _escaped(strings, export), '"').tolist()
+                for start, strings in zip(starts, ids, strict=False)
+            ]
+            parts.append([f'><data key="{label_key}">{_escape(table.label, export)}</data>'] * count)
+            for column, (rows, strings) in cells.items():
+                start = f'<data key="{key_ids[table.kind, column]}">'
+                if table.kind is Kind.EDGE and column.many:
+                    items = _escaped(object_array(list(map(encode_basestring, strings.tolist()))), export)
+                    parts.append(joined_by_row(count, rows, items, ",", start + "[{}]</data>").tolist())
+                else:
+                    values = _escaped(strings, export)
+                    parts.append(
+                        joined_by_row(count, rows, values, "</data>" + start, start + "{}</data>").tolist()
+                    )
+            yield f"</{tag}>\n".join(map("".join, zip(*parts, strict=True))) + f"</{tag}>\n"
+    yield "</graph>\n</graphml>\n"
+    export.note_untyped_ids()
+
+
+def _key(id_: str, kind: Kind, column: FlatColumn, export: Export) -> str:
+    type_ = _TYPES.get(column.type) or _NEAREST_TYPES[column.type]
+    attributes = f'attr.type="{type_}"'
+    if column.many and kind is Kind.EDGE:
+        attributes = f'attr.type="string" attr.list="{type_}"'
+    elif column.many:
+        export.lose(f"{shown(column.key)} has a <data> for each of its values, and other tools keep only one")
+    if column.type in _NEAREST_TYPES:
+        attributes += f' cgdb.type="{column.type.lower()}"'
+        export.lose(f"GraphML has no type {column.type}, so other tools read {shown(column.key)} as {type_}")
+    if column.key == ("labelV" if kind is Kind.VERTEX else "labelE"):
+        export.lose(f"the key {shown(column.key)} reads back as part of the label")
+    domain = "node" if kind is Kind.VERTEX else "edge"
+    return f'<key id="{id_}" for="{domain}" attr.name="{_escape(column.key, export)}" {attributes}/>\n'
+
+
+def _escape(text: str, export: Export) -> str:
+    legal, replaced = _ILLEGAL.subn("\ufffd", text)
+    if replaced:
+        export.lose("control characters, which XML cannot hold, are replaced by U+FFFD")
+    return legal.translate(_ESCAPES)
+
+
+def _escaped(strings: Strings, export: Export) -> Strings:
+    texts = strings.tolist()
+    return (
+        object_array([_escape(text, export) for text in texts])
+        if _SPECIAL.search("".join(texts))
+        else strings
+    )

@@ -1,0 +1,139 @@
+"""GraphSON 3, a vertex with its edges on each line. It holds everything that a graph can."""
+
+import base64
+import math
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import groupby
+from json.encoder import encode_basestring as quoted
+from operator import itemgetter
+from typing import Any
+from uuid import UUID
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
+from tinkergraph_cgdb.core.source import Cells, PropertyCells, Texts
+from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
+from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, object_array
+from tinkergraph_cgdb.formats.elements import values_of
+from tinkergraph_cgdb.formats.export.flat import Export, Strings, as_strings, joined_by_row, wrapped
+from tinkergraph_cgdb.formats.stored import BATCH_ELEMENTS, vertex_batches
+
+_NUMBERS = {int: "g:Int32", Long: "g:Int64", Short: "gx:Int16", Byte: "gx:Byte", BigInteger: "gx:BigInteger"}
+_NUMBERS |= {float: "g:Double", Float: "g:Float", Decimal: "gx:BigDecimal"}  # type: ignore[dict-item]
+
+
+def graphson(export: Export) -> Iterator[str]:
+    graph = export.graph
+    for label in graph.catalogue.vertex_labels:
+        first = graph.ranges(Kind.VERTEX, [label])[0].start
+        for batch in vertex_batches(graph, "", label):
+            count = len(batch.ids)
+            vertices = np.arange(first, first + count, dtype=np.int64)
+            first += count
+            heads = wrapped('{"id":', _encoded(batch.ids), f',"label":{quoted(label)}')
+            properties = _object(count, [_vertex_property(count, cells) for cells in batch.properties])
+            # TinkerPop's reader takes the edges from inE, and others from outE.
+            sides = [_Side(graph, vertices, direction) for direction in (Direction.IN, Direction.OUT)]
+            for row in range(count):
+                yield heads[row]
+                for side in sides:
+                    yield from side.edges_of(row)
+                yield properties[row] + "}\n"
+            export.advance(count + int(graph.degrees(vertices, Direction.OUT).sum()))
+
+
+class _Side:
+    """The edges of some vertices in one direction, read in pieces so that a hub need not fit in memory."""
+
+    def __init__(self, graph: GraphReader, vertices: Indexes, direction: Direction) -> None:
+        self._graph = graph
+        self._direction = direction
+        self._runs = self._read(vertices)
+        self._next = next(self._runs, None)
+
+    def edges_of(self, row: int) -> Iterator[str]:
+        open_label = None
+        while self._next is not None and self._next[0] == row:
+            _, label, edges = self._next
+            if open_label is None:
+                yield f',"{self._direction.value.lower()}E":{{{quoted(label)}:[{edges}'
+            else:
+                yield f",{edges}" if label == open_label else f"],{quoted(label)}:[{edges}"
+            open_label, self._next = label, next(self._runs, None)
+        if open_label is not None:
+            yield "]}"
+
+    def _read(self, vertices: Indexes) -> Iterator[tuple[int, str, str]]:
+        graph = self._graph
+        far_end = Direction.IN if self._direction is Direction.OUT else Direction.OUT
+        expansion = graph.expand(vertices, self._direction, edges=True)
+        while len((hops := expansion.take(BATCH_ELEMENTS)).rows):
+            edges, count = hops.targets, len(hops.rows)
+            entries = []
+            for key in graph.keys(Kind.EDGE, edges):
+                rows, values = graph.values(Kind.EDGE, edges, key)
+                entries.append(joined_by_row(count, rows, _encoded(values), "", f",{quoted(key)}:{{}}"))
+            texts = wrapped('{"id":', _encoded(graph.ids(Kind.EDGE, edges)), f',"{far_end.value.lower()}V":')
+            texts += (
+                _encoded(graph.ids(Kind.VERTEX, graph.ends(edges, far_end))) + _object(count, entries) + "}"
+            )
+            labels = graph.labels(Kind.EDGE, edges).to_list()
+            for (row, label), run in groupby(
+                zip(hops.rows.tolist(), labels, texts, strict=True), itemgetter(0, 1)
+            ):
+                yield row, label, ",".join(map(itemgetter(2), run))
+
+
+def _object(count: int, entries: list[Strings]) -> Strings:
+    """For each row, its `properties`. Each entry is empty, or starts with a comma."""
+    joined = map("".join, zip(*entries, strict=True)) if entries else [""] * count
+    return object_array([text and f',"properties":{{{text[1:]}}}' for text in joined])
+
+
+def _vertex_property(count: int, cells: PropertyCells) -> Strings:
+    assert cells.ids is not None
+    items = wrapped('{"id":', _encoded(cells.ids), ',"value":') + _encoded(cells.values)
+    if cells.meta is not None:
+        entries = [
+            "".join(f",{quoted(key)}:{_encode(value)}" for key, value in meta.items()) for meta in cells.meta
+        ]
+        items += _object(len(entries), [object_array(entries)])
+    return joined_by_row(count, cells.rows, items + "}", ",", f",{quoted(cells.key)}:[{{}}]")
+
+
+def _encoded(cells: Cells) -> Strings:
+    if not isinstance(cells, Texts) and cells.type in INTEGRAL_TYPES and len(cells):
+        type_name = _NUMBERS[type(cells.take(slice(1)).to_list()[0])]
+        return wrapped(f'{{"@type":"{type_name}","@value":', as_strings(cells), "}")
+    return object_array(list(map(_encode, values_of(cells))))
+
+
+def _encode(value: Any) -> str:
+    if type(value) is str:
+        return quoted(value)
+    if value is None or type(value) is bool:
+        return "null" if value is None else "true" if value else "false"
+    type_name, text = _typed(value)
+    return f'{{"@type":"{type_name}","@value":{text}}}'
+
+
+def _typed(value: Any) -> tuple[str, str]:
+    if type(value) in _NUMBERS:
+        finite = (
+            value.is_finite() if type(value) is Decimal else isinstance(value, int) or math.isfinite(value)
+        )
+        return _NUMBERS[type(value)], str(value) if finite else f'"{Decimal(value)}"'
+    if isinstance(value, list | Set):
+        return "g:List" if isinstance(value, list) else "g:Set", f"[{','.join(map(_encode, value))}]"
+    if isinstance(value, dict | Map):
+        return "g:Map", f"[{','.join(_encode(part) for entry in value.items() for part in entry)}]"
+    if isinstance(value, datetime):
+        return "gx:OffsetDateTime", quoted(value.isoformat().replace("+00:00", "Z"))
+    if isinstance(value, timedelta):
+        return "gx:Duration", f'"PT{Decimal(value // timedelta(microseconds=1)).scaleb(-6).normalize():f}S"'
+    if isinstance(value, bytes):
+        return "gx:ByteBuffer", quoted(base64.b64encode(value).decode())
+    return {UUID: "g:UUID", Char: "gx:Char"}[type(value)], quoted(str(value))

@@ -1,0 +1,253 @@
+"""Finds the files that sources name (folders, globs, archives, pipes) and reads them, compressed or not."""
+
+import bz2
+import glob
+import gzip
+import lzma
+import os
+import re
+import shutil
+import sys
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import cached_property, partial
+from pathlib import Path, PurePath
+from typing import IO, Any
+
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.decoding import Decoder
+from tinkergraph_cgdb.formats.reading import Reading
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+BLOCK_BYTES = 2 << 20
+_HEAD_BYTES = 1 << 16
+_DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ\0": lzma.open,
+    rb"\x28\xb5\x2f\xfd": zstd.open,
+}
+_DAMAGE = (
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    zstd.ZstdError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    OSError,
+)
+_COMPANIONS = re.compile(
+    r"(readme|licen[cs]e|notice|copying|changelog|citation|_success|thumbs\.db|desktop\.ini)(\.\w+)?"
+    r"|.*\.(md|crc|bad-rows\.csv)",
+    re.IGNORECASE,
+)
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+
+class InputFile:
+    """A file that can be read from its start any number of times."""
+
+    def __init__(self, name: str, size: int, opener: Opener, reading: Reading, path: Path | None = None):
+        self.name = name  # as messages give it
+        self.size = size
+        self.path = path  # None inside an archive, and for a pipe
+        self.named = True  # by the user, as opposed to found in a folder
+        self._opener = opener
+        self._reading = reading
+        self._decoder = Decoder(name, reading, reading.options.encoding)
+
+    @property
+    def identity(self) -> object:
+        """Equal for one file under two names."""
+        return self.name if self.path is None else self.path.resolve()
+
+    @property
+    def is_parquet(self) -> bool:
+        return self.magic.startswith(b"PAR1") and not self.magic[4:5].isalnum()
+
+    @property
+    def is_binary(self) -> bool:
+        if (
+            self.magic.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff"))
+            or self._reading.options.encoding
+        ):
+            return False
+        controls = len(re.findall(rb"[\0-\x08\x0e-\x1a]", self.magic))
+        return controls > 3 and not re.match(rb"\0?(?:[\t-~]\0){4}", self.magic)
+
+    def use_encoding(self, encoding: str) -> None:
+        self._decoder = Decoder(self.name, self._reading, encoding)
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """The decompressed bytes."""
+        with self._opener() as stored:
+            yield _decompressed(stored)
+
+    def blocks(self, size: int = BLOCK_BYTES, counted: bool = True) -> Iterator[bytes]:
+        with self._opener() as stored:
+            done = 0
+            try:
+                stream = _decompressed(stored)
+                while block := stream.read(size):
+                    if counted:
+                        self._reading.on_bytes_read(stored.tell() - done)
+                        done = stored.tell()
+                    yield block
+            except _DAMAGE as error:
+                raise self._unreadable(error) from None
+
+    def text_blocks(self, counted: bool = True) -> Iterator[bytes]:
+        """The text as UTF-8."""
+        return filter(None, self._decoder.utf8(self.blocks(counted=counted)))
+
+    @cached_property
+    def magic(self) -> bytes:
+        return next(self.blocks(512, counted=False), b"")
+
+    def head(self) -> str:
+        """The first lines: whole ones, unless the first is very long."""
+        block = next(self.text_blocks(counted=False), b"")
+        lines = re.match(rb"(?:[^\r\n]*[\r\n]+){50}", block)
+        size = max(_HEAD_BYTES, lines.end() if lines else len(block))
+        if len(block) > size:
+            block = block[: max(block.rfind(b"\n", 0, size), block.rfind(b"\r", 0, size)) + 1 or size]
+        return block.decode(errors="ignore")
+
+    def as_path(self) -> Path:
+        """A path to the decompressed bytes: the file's own, or that of a copy."""
+        with self._opener() as stored:
+            if self.path is not None and _decompressed(stored) is stored:
+                return self.path
+        path = self._reading.scratch_path()
+        with path.open("wb") as copy:
+            copy.writelines(self.blocks(counted=False))
+        return path
+
+    def _unreadable(self, error: Exception) -> InputError:
+        return InputError(f"{self.name} is damaged or cut short ({error}). Copy or download it again.")
+
+
+def find_files(source: str | Path, reading: Reading, folder: Path | None = None) -> list[InputFile]:
+    """In a fixed order, so that the same files give the same graph."""
+    path = Path(source) if folder is None else folder / source
+    if source == "-" and folder is None:
+        return _unpacked(_piped("standard input", sys.stdin.buffer, reading), reading)
+    if path.is_dir() and source != "":
+        files = [file for found in _walk(path) for file in _unpacked(_on_disk(found, reading), reading)]
+        if not files:
+            raise InputError(f"The folder {source} holds no graph files.")
+        for file in files:
+            file.named = False
+        return files
+    if path.is_file():
+        return _unpacked(_on_disk(path, reading), reading)
+    if path.exists() and not path.is_dir():
+        with path.open("rb") as pipe:
+            return _unpacked(_piped(str(source), pipe, reading), reading)
+    if re.match(r"\w\w+://", str(source)):
+        raise InputError(f"{source} is an address, and a build fetches nothing. Download the file first.")
+    pattern = os.path.join(glob.escape(str(folder or "")), source)
+    matches = sorted(glob.glob(pattern, recursive=True), key=_natural_order)
+    if not matches:
+        raise InputError(f"There is no file {path}. Check the path.")
+    return [file for match in matches for file in find_files(match, reading)]
+
+
+def _natural_order(name: str) -> list[Any]:
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))]
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith((".", "~$")) and name not in (".", "..") or name == "__MACOSX"  # noqa: RUF021
+
+
+def _is_wanted(name: str) -> bool:
+    path = PurePath(name)
+    return not any(map(_is_hidden, path.parts)) and not _COMPANIONS.fullmatch(path.name)
+
+
+def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    if folder.resolve() in above:  # a link that leads back up
+        return
+    for name in sorted(filter(_is_wanted, os.listdir(folder)), key=_natural_order):
+        if (folder / name).is_dir():
+            yield from _walk(folder / name, above | {folder.resolve()})
+        elif (folder / name).is_file():
+            yield folder / name
+
+
+def _on_disk(path: Path, reading: Reading) -> InputFile:
+    return InputFile(str(path), path.stat().st_size, lambda: path.open("rb"), reading, path)
+
+
+def _piped(name: str, pipe: IO[bytes], reading: Reading) -> InputFile:
+    copy = reading.scratch_file()
+    shutil.copyfileobj(pipe, copy)
+
+    @contextmanager
+    def rewound() -> Iterator[IO[bytes]]:
+        copy.seek(0)
+        yield copy
+
+    return InputFile(name, copy.tell(), rewound, reading)
+
+
+def _decompressed(stored: IO[bytes]) -> IO[bytes]:
+    start = stored.read(10)
+    stored.seek(0)
+    for magic, decompress in _DECOMPRESSORS.items():
+        if re.match(magic, start):
+            return decompress(stored)  # type: ignore[no-any-return]
+    return stored
+
+
+def _unpacked(file: InputFile, reading: Reading) -> list[InputFile]:
+    """An archive stands for the files in it. They are read in place: no name in it becomes a path."""
+    is_zip = file.magic.startswith(b"PK\x03\x04")
+    if not is_zip and file.magic[257:263] not in (b"ustar\0", b"ustar "):
+        return [file]
+
+    @contextmanager
+    def open_member(member: Any) -> Iterator[Any]:
+        with ExitStack() as stack:
+            stream = stack.enter_context(file.open())
+            if not is_zip:
+                yield stack.enter_context(tarfile.open(fileobj=stream, mode="r:")).extractfile(member)
+                return
+            try:
+                opened = stack.enter_context(zipfile.ZipFile(stream)).open(member)
+            except RuntimeError as error:  # encrypted, or an unknown method
+                raise InputError(f"{file.name} cannot be read ({error}). Unpack it first.") from None
+            yield opened
+
+    members: list[tuple[str, int, Any]]
+    try:
+        with file.open() as stream:
+            if is_zip:
+                entries = zipfile.ZipFile(stream).infolist()
+                members = [
+                    (entry.filename, entry.file_size, entry) for entry in entries if not entry.is_dir()
+                ]
+            else:
+                with tarfile.open(fileobj=stream, mode="r:") as archive:
+                    members = [(entry.name, entry.size, entry) for entry in archive if entry.isfile()]
+    except _DAMAGE as error:
+        raise file._unreadable(error) from None
+    if any(name in ("[Content_Types].xml", "mimetype") for name, _, _ in members):
+        raise InputError(f"{file.name} is a spreadsheet or an office document. Save each sheet as CSV.")
+    files = [
+        InputFile(f"{file.name}/{name}", size, partial(open_member, member), reading)
+        for name, size, member in sorted(members, key=lambda member: _natural_order(member[0]))
+        if _is_wanted(name)
+    ]
+    for inner in files:
+        inner.named = False
+    return files

@@ -1,0 +1,125 @@
+"""One rule for the ids of all sources: integers if every one is a plain 64-bit decimal, else all text."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from tinkergraph_cgdb.core.source import Cells, EdgeBatch, Origin, SourceBatch, Texts
+from tinkergraph_cgdb.core.values import Long
+from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, ValueType, Vector
+from tinkergraph_cgdb.formats.kernels.numbers import parse_longs
+from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, strings_of
+from tinkergraph_cgdb.formats.reading import Reading, shown
+
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+
+
+@dataclass
+class IdSurvey:
+    """What one source's ids are like."""
+
+    typed: bool  # the format tells the integer 1 from the text "1"
+    has_vertices: bool = False
+    text_vertex_ids: bool = False
+    text_ends: bool = False  # of edges; they count only if they make vertices, and else are merely dangling
+    text_edge_ids: bool = False
+    odd_one_out: tuple[str, str] | None = None  # the file and a description of a text id among integers
+    _integers_seen: bool = False
+
+    def observe(self, batch: SourceBatch) -> None:
+        if isinstance(batch, EdgeBatch):
+            self.observe_vertex_ids(batch.sources, batch.origin, as_ends=True)
+            self.observe_vertex_ids(batch.targets, batch.origin, as_ends=True)
+            if batch.ids is not None:
+                self.observe_edge_ids(batch.ids)
+        else:
+            self.has_vertices = True
+            self.observe_vertex_ids(batch.ids, batch.origin)
+
+    def observe_vertex_ids(self, ids: Cells, origin: Origin, as_ends: bool = False) -> None:
+        if self.text_vertex_ids or (as_ends and self.text_ends) or not len(ids):
+            return
+        row = self._first_text(ids)
+        if row is not None:
+            self.text_ends, self.text_vertex_ids = True, not as_ends
+            if isinstance(ids, Texts) and not self.typed and (row or self._integers_seen):
+                self.odd_one_out = origin.file, f"{shown(ids[row])} on line {origin.line_of(row)}"
+        self._integers_seen = self._integers_seen or row is None
+
+    def observe_edge_ids(self, ids: Cells) -> None:
+        self.text_edge_ids = self.text_edge_ids or self._first_text(ids) is not None
+
+    def _first_text(self, ids: Cells) -> int | None:
+        if isinstance(ids, Texts):
+            misfits = [0] if self.typed and len(ids) else parse_longs(ids, True)[1]
+            return misfits[0] if misfits else None
+        if ids.type in INTEGRAL_TYPES or all(isinstance(id_, int) for id_ in ids.to_list()):
+            return None
+        return 0
+
+
+class Source(Protocol):
+    """Every source is surveyed before any gives its batches, as types depend on all the rows."""
+
+    def survey(self) -> IdSurvey: ...
+
+    def settle(self) -> None:
+        """Chooses the types, once all sources are surveyed."""
+
+    def batches(self) -> Iterator[SourceBatch]: ...
+
+
+class IdRule:
+    def __init__(self, surveys: Sequence[IdSurvey], reading: Reading) -> None:
+        edges_only = not any(survey.has_vertices for survey in surveys)
+        self._imply_vertices = edges_only or reading.options.create_missing_vertices
+        with_text = [s for s in surveys if s.text_vertex_ids or (s.text_ends and self._imply_vertices)]
+        self._keep_types = all(survey.typed for survey in surveys)
+        self._text_vertex_ids = bool(with_text)
+        self._text_edge_ids = any(survey.text_edge_ids for survey in surveys)
+        if with_text and with_text[0].odd_one_out:
+            file, example = with_text[0].odd_one_out
+            reading.warn(file, f"all vertex ids are text, because {example} is not a plain integer")
+        elif not self._keep_types and 0 < len(with_text) < sum(survey.has_vertices for survey in surveys):
+            reading.note("", "all vertex ids are text, because some are")
+        if edges_only:
+            reading.note("", "no source lists vertices, so they are made from the ends of the edges")
+
+    def apply(self, batch: SourceBatch) -> SourceBatch:
+        if not isinstance(batch, EdgeBatch):
+            return replace(batch, ids=self._conformed(batch.ids, self._text_vertex_ids))
+        return replace(
+            batch,
+            sources=self._conformed(batch.sources, self._text_vertex_ids),
+            targets=self._conformed(batch.targets, self._text_vertex_ids),
+            ids=None if batch.ids is None else self._conformed(batch.ids, self._text_edge_ids),
+            implies_vertices=batch.implies_vertices or self._imply_vertices,
+        )
+
+    def _conformed(self, ids: Cells, as_text: bool) -> Cells:
+        if self._keep_types:
+            return ids
+        if as_text:
+            return ids_as_texts(ids)
+        if not isinstance(ids, Texts):
+            return ids
+        numbers, misfits = parse_longs(ids, True)
+        if not misfits:
+            return Vector(ValueType.LONG, numbers)
+        # The builder will report these ends as dangling, in the file's spelling.
+        return Vector.of_objects([Long(id_) if _is_plain_long(id_) else id_ for id_ in strings_of(ids)])
+
+
+def _is_plain_long(text: str) -> bool:
+    return _PLAIN_INTEGER.fullmatch(text) is not None and -(2**63) <= int(text) < 2**63
+
+
+def ids_as_texts(ids: Cells) -> Texts:
+    if isinstance(ids, Texts):
+        return ids
+    if ids.type in INTEGRAL_TYPES and ids.dictionary is None:
+        return integers_as_texts(np.ascontiguousarray(ids.data))
+    return Texts.of(list(map(str, ids.to_list())))

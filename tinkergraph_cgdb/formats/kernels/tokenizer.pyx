@@ -1,0 +1,226 @@
+"""Splits delimited text into rows and cells, by RFC 4180 or with quotes as ordinary characters."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcmp, memcpy
+
+import numpy as np
+
+from tinkergraph_cgdb.core.source import Texts
+
+from tinkergraph_cgdb.formats.kernels.cursor cimport start_of
+
+cdef enum Outcome:
+    WHOLE = 0
+    TEXT_AFTER_QUOTE = 1
+    OPEN_QUOTE = 2
+    NEEDS_MORE = 3
+
+cdef enum:
+    TAB = 9
+    LF = 10
+    CR = 13
+    SPACE = 32
+    QUOTE = 34
+
+FAULTS = {
+    TEXT_AFTER_QUOTE: 'text follows a closing quote (inside quotes, a quote is written "")',
+    OPEN_QUOTE: "a quote is never closed",
+}
+
+
+@cython.final
+cdef class Rows:
+    """The whole rows at the start of `text`. Blank rows and comments are left out.
+
+    A space as the delimiter stands for any run of spaces and tabs. A faulty row is its first line alone, with
+    no cells, so that one stray quote cannot take the rows after it along.
+    """
+
+    cdef readonly int64_t consumed, next_line
+    cdef readonly bint stray_quotes, bare_cells, trimmed  # whether any was seen
+    cdef readonly object lines, first_cells, widths, faults
+    cdef object starts
+    cdef bytes text
+    cdef uint8_t[::1] content, quoted  # the cells without their quotes, end to end; a flag for each
+    cdef int64_t[::1] offsets
+    cdef int64_t cell_count, size
+    cdef const uint8_t *source
+    cdef uint8_t delimiter
+    cdef bint quoting, trim, last
+    cdef uint8_t ends_bare_cell[256]
+
+    def __init__(
+        self, bytes text, int64_t line, bint last, uint8_t delimiter, bint quoting, bint trim, bytes comments
+    ):
+        self.text, self.source, self.size, self.next_line = text, text, len(text), line
+        self.delimiter, self.quoting, self.trim, self.last = delimiter, quoting, trim, last
+        for byte in (LF, CR, delimiter, QUOTE if quoting else LF, TAB if delimiter == SPACE else LF):
+            self.ends_bare_cell[byte] = True
+        self.content = np.empty(self.size + 1, np.uint8)
+        self.quoted = np.empty(self.size + 2, np.uint8)
+        self.offsets = np.empty(self.size + 3, np.int64)
+        self.offsets[0] = 0
+        table = np.empty((5, self.size // 2 + 2), np.int64)
+        cdef int64_t[:, ::1] fields = table
+        cdef int64_t count = 0, start, first
+        cdef bint is_comment[256]
+        cdef int mark
+        for mark in range(256):
+            is_comment[mark] = mark in comments
+        cdef Outcome outcome
+        with nogil:
+            while self.consumed < self.size:
+                start, line, first = self.consumed, self.next_line, self.cell_count
+                outcome = self.skip_line() if is_comment[self.source[start]] else self.read_row()
+                if outcome != WHOLE:
+                    self.consumed, self.next_line, self.cell_count = start, line, first
+                    if outcome == NEEDS_MORE or self.skip_line() == NEEDS_MORE:
+                        self.consumed = start
+                        break
+                elif self.is_blank(first):
+                    self.cell_count = first
+                    continue
+                fields[0, count], fields[1, count], fields[2, count] = line, first, self.cell_count - first
+                fields[3, count], fields[4, count] = outcome, start
+                count += 1
+        self.lines, self.first_cells, self.widths, self.faults, self.starts = table[:, :count]
+
+    cdef bint is_blank(self, int64_t first) noexcept nogil:
+        cdef int64_t at
+        for at in range(self.offsets[first], self.offsets[self.cell_count]):
+            if self.content[at] != SPACE and self.content[at] != TAB:
+                return False
+        return True
+
+    cdef Outcome skip_line(self) noexcept nogil:
+        cdef int64_t at = self.consumed
+        while at < self.size and self.source[at] != LF and self.source[at] != CR:
+            at += 1
+        return self.end_line(at)
+
+    cdef inline Outcome end_line(self, int64_t at) noexcept nogil:
+        if not self.last and (at == self.size or at + 1 == self.size and self.source[at] == CR):
+            return NEEDS_MORE
+        if at + 1 < self.size and self.source[at] == CR and self.source[at + 1] == LF:
+            at += 1
+        self.consumed = min(at + 1, self.size)
+        self.next_line += 1
+        return WHOLE
+
+    cdef inline int64_t skip_spaces(self, int64_t at) noexcept nogil:
+        # A bytes object ends in a NUL, so one byte past the text may be read, here and below.
+        while self.source[at] == SPACE or self.source[at] == TAB and self.delimiter == SPACE:
+            at += 1
+        return at
+
+    cdef Outcome read_row(self) noexcept nogil:
+        cdef const uint8_t *text = self.source
+        cdef uint8_t *out = &self.content[0]
+        cdef int64_t at = self.consumed, size = self.size, filled = self.offsets[self.cell_count], start
+        cdef bint quoted, runs = self.delimiter == SPACE
+        while True:
+            start = filled
+            if (self.trim or runs) and self.skip_spaces(at) > at:
+                at = self.skip_spaces(at)
+                self.trimmed |= not runs
+            quoted = self.quoting and text[at] == QUOTE
+            if quoted:
+                while True:
+                    at += 1
+                    if at >= size:
+                        return OPEN_QUOTE if self.last else NEEDS_MORE
+                    if text[at] == QUOTE:
+                        at += 1
+                        if text[at] != QUOTE:
+                            break
+                    elif text[at] == LF or text[at] == CR and text[at + 1] != LF:
+                        self.next_line += 1
+                    out[filled] = text[at]
+                    filled += 1
+                if self.trim and not runs:
+                    at = self.skip_spaces(at)
+                if at < size and not self.ends_bare_cell[text[at]] or text[at] == QUOTE:
+                    return TEXT_AFTER_QUOTE
+            else:
+                while at < size:
+                    if self.ends_bare_cell[text[at]]:
+                        if text[at] != QUOTE:
+                            break
+                        self.stray_quotes = True
+                    out[filled] = text[at]
+                    filled += 1
+                    at += 1
+                while self.trim and filled > start and out[filled - 1] == SPACE:
+                    filled -= 1
+                    self.trimmed = True
+            self.quoted[self.cell_count] = quoted
+            self.cell_count += 1
+            self.offsets[self.cell_count] = filled
+            if runs:
+                at = self.skip_spaces(at)
+            if at == size or text[at] == LF or text[at] == CR:
+                self.bare_cells |= not quoted and not self.is_blank(self.cell_count - 1)
+                return self.end_line(at)
+            self.bare_cells |= not quoted
+            at += not runs
+
+    def cells(self, int64_t row):
+        cdef int64_t cell, first = self.first_cells[row]
+        return [
+            bytes(self.content[self.offsets[cell]:self.offsets[cell + 1]]).decode()
+            for cell in range(first, first + self.widths[row])
+        ]
+
+    def as_written(self, int64_t row):
+        stop = self.starts[row + 1] if row + 1 < len(self.starts) else self.consumed
+        written = self.text[self.starts[row]:stop]
+        return (written.splitlines()[0] if self.faults[row] else written.rstrip(b"\r\n")).decode()
+
+    def filled_widths(self):
+        """Each row's width without the empty cells at its end."""
+        result = self.widths.copy()
+        cdef int64_t[::1] widths = result
+        cdef const int64_t[::1] first_cells = self.first_cells
+        cdef int64_t row, last
+        with nogil:
+            for row in range(widths.shape[0]):
+                last = first_cells[row] + widths[row]
+                while widths[row] and self.offsets[last - 1] == self.offsets[last]:
+                    widths[row] -= 1
+                    last -= 1
+        return result
+
+    def column(self, const int64_t[::1] first_cells, const int64_t[::1] widths, int64_t index, bytes null):
+        """Which of the given rows have a value in this column, and the values."""
+        cdef int64_t row, cell, length, count = 0, total = 0, null_length = len(null)
+        cdef const char *null_text = null
+        cdef const uint8_t *content = start_of(self.content)
+        rows_array, offsets_array = np.empty(len(widths), np.int64), np.empty(len(widths) + 1, np.int64)
+        cdef int64_t[::1] rows = rows_array, offsets = offsets_array
+        offsets[0] = 0
+        with nogil:
+            for row in range(widths.shape[0]):
+                if index >= widths[row]:
+                    continue
+                cell = first_cells[row] + index
+                length = self.offsets[cell + 1] - self.offsets[cell]
+                if length == 0:
+                    if not self.quoted[cell]:
+                        continue
+                elif length == null_length and memcmp(content + self.offsets[cell], null_text, length) == 0:
+                    continue
+                total += length
+                rows[count] = row
+                count += 1
+                offsets[count] = total
+        utf8_array = np.empty(total + 1, np.uint8)
+        cdef uint8_t[::1] utf8 = utf8_array
+        with nogil:
+            for row in range(count):
+                cell = first_cells[rows[row]] + index
+                memcpy(&utf8[offsets[row]], content + self.offsets[cell], offsets[row + 1] - offsets[row])
+        rows_array, offsets_array = rows_array[:count], offsets_array[:count + 1]
+        if 2 * count < len(widths):  # a view would keep a sparse column's whole array alive
+            rows_array, offsets_array = rows_array.copy(), offsets_array.copy()
+        return rows_array, Texts(offsets_array, utf8_array[:total])

@@ -1,0 +1,121 @@
+"""Builds a graph file from sources, and opens whatever a command was given as a graph."""
+
+import logging
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tinkergraph_cgdb.core.build import BuildOptions, build_graph
+from tinkergraph_cgdb.core.build.options import Progress
+from tinkergraph_cgdb.core.file.header import MAGIC
+from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.source import SourceBatch
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.ids import IdRule, Source
+from tinkergraph_cgdb.formats.reading import Reading, ReadOptions, counted
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class LoadReport:
+    notes: list[str]  # how each file was understood
+    warnings: list[str]  # guesses, and what was left out
+    skipped_rows: int
+
+
+def load_sources(
+    sources: Sequence[Any],
+    output: Path,
+    options: BuildOptions = BuildOptions(),  # noqa: B008
+    read_options: ReadOptions = ReadOptions(),  # noqa: B008
+    progress: Progress | None = None,
+) -> LoadReport:
+    """Sources are paths or globs, data frames or NetworkX graphs. A failure leaves `output` as it was."""
+    from tinkergraph_cgdb.formats.recognise import recognise
+
+    output = Path(output)
+    _check_output(output)
+    with Reading(read_options, output.parent) as reading:
+        readers = recognise(sources, reading)
+        surveys = [reader.survey() for reader in _measured(readers, "Surveying", reading, progress)]
+        rule = IdRule(surveys, reading)
+        for reader, _ in readers:
+            reader.settle()
+
+        def batches() -> Iterator[SourceBatch]:
+            for reader in _measured(readers, "Reading", reading, progress):
+                yield from map(rule.apply, reader.batches())
+
+        on_bad_row = reading.bad_row if read_options.skip_bad_rows else None
+        build_graph(batches(), output, options, progress, on_bad_row)
+        if read_options.skip_bad_rows:
+            listing = output.with_suffix(".bad-rows.csv")
+            reading.save_bad_rows(listing)
+            if reading.skipped:
+                reading.warn("", f"{counted(reading.skipped, 'bad row')} skipped, and listed in {listing}")
+        return LoadReport(reading.notes(), reading.warnings(), reading.skipped)
+
+
+def open_source(sources: Sequence[str | Path]) -> Graph:
+    """A graph file, `:memory:`, the sample if there is no source, or else a graph built for this process."""
+    if list(sources) == [":memory:"]:
+        return Graph.empty()
+    if len(sources) == 1 and _is_graph_file(Path(sources[0])):
+        return Graph(Path(sources[0]))
+    folder = tempfile.mkdtemp(prefix="cgdb-")
+    path = Path(folder, "graph.cgdb")
+    try:
+        if sources:
+            for warning in load_sources(sources, path).warnings:
+                _log.warning("%s", warning)
+        else:
+            from tinkergraph_cgdb.formats.sample import modern
+
+            build_graph(modern(), path)
+        graph = Graph(path)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)  # the mapping outlives the file's name
+    if path.exists():  # but Windows removes no file that is mapped
+        weakref.finalize(graph, shutil.rmtree, folder, ignore_errors=True)
+    return graph
+
+
+def _is_graph_file(path: Path) -> bool:
+    """By its name too, so that a damaged one is reported as damaged."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return path.suffix == ".cgdb" or file.read(len(MAGIC)) == MAGIC
+
+
+def _check_output(output: Path) -> None:
+    if not output.parent.is_dir():
+        raise InputError(f"Cannot write {output}: there is no folder {output.parent}. Create it first.")
+    if output.is_file() and output.stat().st_size and not _is_graph_file(output):
+        raise InputError(
+            f"{output} exists and is not a graph file, so it is not replaced. Remove it, or name another."
+        )
+
+
+def _measured(
+    readers: Sequence[tuple[Source, int]], stage: str, reading: Reading, progress: Progress | None
+) -> Iterator[Source]:
+    report: Callable[[str, int, int], None] = progress or (lambda stage, done, total: None)
+    total = sum(size for _, size in readers)
+    done = limit = 0
+
+    def advance(count: int) -> None:
+        nonlocal done
+        done = min(done + count, limit)
+        report(stage, done, total)
+
+    reading.on_bytes_read = advance
+    for reader, size in readers:
+        limit += size
+        yield reader
+        advance(size)

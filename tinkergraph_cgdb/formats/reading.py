@@ -1,0 +1,136 @@
+"""What all the readers of one build share: the user's options, notes for the summary, and the bad rows."""
+
+import csv
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Literal
+
+from tinkergraph_cgdb.errors import InputError
+
+UNDIRECTED = "edges are undirected: each is stored once, so follow them with both()"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is the `cgdb build` option of the same name."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    null: str | None = None
+    types: Mapping[str, str] = field(default_factory=dict)
+    label_column: str | None = None  # "" for none
+    no_header: bool = False
+    keep_spaces: bool = False
+    skip_bad_rows: bool = False
+    create_missing_vertices: bool = False
+
+
+class BadValue(ValueError):
+    """One element cannot be read. The reader that catches this knows the file and the line."""
+
+
+def shown(value: object, limit: int = 80) -> str:
+    """A value in a message: quoted, cut short, and with no control character left to act on a terminal."""
+    text = repr(value)
+    return text if len(text) <= limit else text[:limit] + "..."
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+class Reading(ExitStack):
+    """Leaving it closes the scratch files."""
+
+    def __init__(self, options: ReadOptions, scratch_folder: Path | None = None) -> None:
+        super().__init__()
+        self.options = options
+        self.skipped = 0
+        self.on_bytes_read: Callable[[int], None] = lambda count: None
+        self._scratch_folder = scratch_folder
+        self._notes: dict[str, dict[str, None]] = {}  # the files of each
+        self._warnings: dict[str, dict[str, None]] = {}
+        self._typed_columns: set[str] = set()
+        self._bad_rows: IO[str] | None = None
+
+    def note(self, file: str, text: str) -> None:
+        """Says how a file was understood."""
+        self._notes.setdefault(text, {})[file] = None
+
+    def warn(self, file: str, text: str) -> None:
+        """Says what was guessed or left out."""
+        self._warnings.setdefault(text, {})[file] = None
+
+    def notes(self) -> list[str]:
+        return _lines(self._notes)
+
+    def warnings(self) -> list[str]:
+        unused = self.options.types.keys() - self._typed_columns
+        return _lines(self._warnings) + [
+            f"--type names {shown(key)}, which is no table's column" for key in sorted(unused)
+        ]
+
+    def type_for(self, key: str) -> str | None:
+        self._typed_columns.add(key)
+        return self.options.types.get(key)
+
+    def scratch_path(self) -> Path:
+        """For a library that takes nothing but a path."""
+        return Path(self.enter_context(tempfile.TemporaryDirectory(prefix="cgdb-")), "copy")
+
+    def scratch_file(self) -> IO[bytes]:
+        """It has no name, so not even a kill leaves it behind."""
+        return self.enter_context(tempfile.TemporaryFile(dir=self._scratch_folder))
+
+    @cached_property
+    def spool(self) -> IO[bytes]:
+        """One scratch file for all documents, as a folder may hold more of them than a process may open."""
+        return self.scratch_file()
+
+    def bad_row(self, file: str, line: int, problem: str, row: str = "", unit: str = "line") -> None:
+        """Stops the build, unless bad rows are to be skipped."""
+        if not self.options.skip_bad_rows:
+            raise InputError(
+                f"{file}, {unit} {line}: {problem}. Correct it, or leave such rows out with --skip-bad-rows."
+            )
+        if self._bad_rows is None:
+            self._bad_rows = self.enter_context(
+                tempfile.TemporaryFile(  # noqa: SIM115
+                    "w+", encoding="utf-8", errors="backslashreplace", newline="", dir=self._scratch_folder
+                )
+            )
+            self._bad_rows.write("file,line,problem,row\r\n")
+        csv.writer(self._bad_rows).writerow([_inert(file), line, _inert(problem), _inert(row)])
+        self.skipped += 1
+
+    def save_bad_rows(self, path: Path) -> None:
+        if self._bad_rows is None:
+            path.unlink(missing_ok=True)  # that of an earlier build
+        else:
+            self._bad_rows.seek(0)
+            with path.open("w", encoding="utf-8", newline="") as out:
+                shutil.copyfileobj(self._bad_rows, out)
+
+
+def _lines(files_by_text: dict[str, dict[str, None]]) -> list[str]:
+    lines = []
+    for text, (first, *others) in files_by_text.items():
+        files = f"{first} and {counted(len(others), 'more file')}" if others else first
+        lines.append(f"{files}: {text}" if files else text)
+    return lines
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text

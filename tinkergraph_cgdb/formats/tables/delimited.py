@@ -1,0 +1,113 @@
+"""CSV, TSV and their kin, a chunk at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tinkergraph_cgdb.core.vectors import Mask
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.files import InputFile
+from tinkergraph_cgdb.formats.kernels.tokenizer import FAULTS, Rows
+from tinkergraph_cgdb.formats.reading import Reading, counted, shown
+from tinkergraph_cgdb.formats.tables.dialect import Dialect
+from tinkergraph_cgdb.formats.tables.table import Chunk, Column, StartAgain
+
+_LONGEST_ROW = 64 << 20
+
+
+class DelimitedTable:
+    def __init__(self, file: InputFile, dialect: Dialect, reading: Reading, null: str | None = None) -> None:
+        self.name = file.name
+        self.header = dialect.header
+        self.sample = dialect.sample
+        self.delimiter: str | None = dialect.delimiter
+        self.all_quoted = False
+        self.keep_spaces = reading.options.keep_spaces
+        self.row_count = 0  # once read through, bad rows included
+        self._file = file
+        self._dialect = dialect
+        self._reading = reading
+        self._null = (null or reading.options.null or "").encode()
+        self._quoting = True
+        self._quoting_is_optional = dialect.delimiter not in ",;"
+        self._fewest_cells = max((index + 1 for index, name in enumerate(self.header) if name), default=0)
+        if dialect.title is not None:
+            reading.warn(self.name, f"the lines above the table, from {shown(dialect.title)}, are left out")
+
+    def chunks(self, surveying: bool) -> Iterator[Chunk]:
+        self.all_quoted, self.row_count = True, 0
+        for rows in self._tokenized():
+            if self._quoting and self._quoting_is_optional and (rows.stray_quotes or rows.faults.any()):
+                self._drop_quoting()
+            self.all_quoted = self.all_quoted and not rows.bare_cells
+            if rows.trimmed:
+                self._reading.note(
+                    self.name, "spaces around unquoted cells are dropped (--keep-spaces keeps them)"
+                )
+            wanted = rows.lines >= self._dialect.first_line
+            self.row_count += int(wanted.sum())
+            malformed = wanted & (rows.widths < self._fewest_cells)
+            if len(rows.widths) and rows.widths.max() > len(self.header):
+                malformed |= wanted & (rows.filled_widths() > len(self.header))
+            # While quoting is in doubt, so is every fault.
+            if not surveying or not (self._reading.options.skip_bad_rows or self._quoting_is_optional):
+                for row in np.flatnonzero(malformed).tolist():
+                    problem = FAULTS.get(rows.faults[row]) or self._wrong_width(rows, row)
+                    written = rows.as_written(row)
+                    self._reading.bad_row(
+                        self.name, int(rows.lines[row]), f"{problem}: {shown(written)}", written
+                    )
+            if (good := wanted & ~malformed).any():
+                yield _TextChunk(rows, good, self._null)
+
+    def _wrong_width(self, rows: Rows, row: int) -> str:
+        cells = counted(int(rows.widths[row]), "cell")
+        return f"the row has {cells}, but the table has {len(self.header)} columns"
+
+    def _drop_quoting(self) -> None:
+        self._quoting = False
+        self._reading.note(self.name, "not quoted throughout, so a quote is an ordinary character")
+        raise StartAgain
+
+    def _tokenized(self) -> Iterator[Rows]:
+        pending: list[bytes] = []
+        pending_bytes, enough, line = 0, 0, 1
+        blocks = self._file.text_blocks()
+        while True:
+            block = next(blocks, b"")
+            pending.append(block)
+            pending_bytes += len(block)
+            if block and pending_bytes < enough:
+                continue
+            text = b"".join(pending)
+            mark, comments = ord(self._dialect.delimiter), self._dialect.comments.encode()
+            rows = Rows(text, line, not block, mark, self._quoting, not self.keep_spaces, comments)
+            yield rows
+            if not block:
+                return
+            pending, line = [text[rows.consumed :]], rows.next_line
+            pending_bytes = len(pending[0])
+            enough = 2 * pending_bytes  # so that a very long row is scanned only a few times
+            if pending_bytes > _LONGEST_ROW:
+                if self._quoting and self._quoting_is_optional:
+                    self._drop_quoting()
+                raise InputError(
+                    f"{self.name}, line {line}: the row is longer than {_LONGEST_ROW >> 20} MB. "
+                    "Look there for a quote that is never closed."
+                )
+
+
+class _TextChunk:
+    def __init__(self, rows: Rows, good: Mask, null: bytes) -> None:
+        keep = slice(None) if good.all() else good
+        self.lines = rows.lines[keep]
+        self._first_cells = rows.first_cells[keep]
+        self._widths = rows.widths[keep]
+        self._rows = rows
+        self._null = null
+
+    def column(self, index: int) -> Column:
+        return Column(*self._rows.column(self._first_cells, self._widths, index, self._null))
+
+    def as_written(self, row: int) -> str:
+        return self._rows.as_written(int(np.searchsorted(self._rows.lines, self.lines[row])))

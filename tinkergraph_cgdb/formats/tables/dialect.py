@@ -1,0 +1,130 @@
+"""Finds a text table's delimiter and where its rows start, from its first lines."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.kernels.tokenizer import Rows
+from tinkergraph_cgdb.formats.reading import shown
+
+COMMENT_MARKS = "#%"
+_DELIMITERS = "\t|;, "  # the rarer in text, the earlier; a space stands for any run of spaces and tabs
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
+_MOST_TITLE_ROWS = 30
+_SAMPLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    header: list[str]
+    first_line: int  # of the rows
+    sample: list[list[str]]
+    comments: str = ""  # the marks that start one among the rows
+    title: str | None = None  # the first thing that was skipped above the table
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def is_comment(self) -> bool:
+        return self.cells[0].startswith(tuple(COMMENT_MARKS))
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
+
+
+def with_header(head: str, delimiter: str | None, is_header: Callable[[list[str]], bool]) -> Dialect | None:
+    """The reading in which a row that `is_header` accepts has nothing but titles and comments above it."""
+    found = [dialect for mark in _candidates(head, delimiter) for dialect in _headers(head, mark, is_header)]
+    return max(
+        found,
+        key=lambda dialect: (
+            len(dialect.header) > 1,
+            dialect.delimiter != " ",
+            -dialect.first_line,
+            len(dialect.header),
+            dialect.delimiter == ",",
+        ),
+        default=None,
+    )
+
+
+def without_header(head: str, delimiter: str | None) -> Dialect:
+    """The reading in which most rows have the same number of cells."""
+
+    def regularity(mark: str) -> float:
+        widths = Counter(len(row.cells) for row in rows[mark])
+        return max((count / len(rows[mark]) for width, count in widths.items() if width > 1), default=0)
+
+    rows = {
+        mark: list(islice(_rows(head, mark, COMMENT_MARKS), _SAMPLE_ROWS))
+        for mark in _candidates(head, delimiter)
+    }
+    mark = max(rows, key=regularity)
+    table = [row for row in rows[mark] if not _announced(row.cells[0] + mark)]
+    title = None
+    if len(table) > 2 and table[0].filled == 1 and table[1].filled > 1 and not table[0].cells[0].isdigit():
+        title = table.pop(0).cells[0]
+    widths = Counter(_width(row.cells) for row in table[:20])
+    width = max(widths, key=lambda width: (widths[width], width), default=0)
+    header = [f"column{number + 1}" for number in range(width)]
+    first_line = table[0].line if title or (table and _announced(head)) else 1
+    return Dialect(mark, header, first_line, [row.cells for row in table], COMMENT_MARKS, title)
+
+
+def _width(cells: list[str]) -> int:
+    return max((number + 1 for number, cell in enumerate(cells) if cell), default=0)
+
+
+def _announced(head: str) -> str | None:
+    """Excel takes the delimiter from a first line such as `sep=;`."""
+    match = re.match(r'"?sep=([\t -~])', head, re.IGNORECASE)
+    return match[1] if match else None
+
+
+def _candidates(head: str, delimiter: str | None) -> str:
+    if delimiter is None:
+        return _announced(head) or _DELIMITERS
+    mark = _NAMED_DELIMITERS.get(delimiter, delimiter)
+    if len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0':
+        raise InputError(
+            f"The delimiter {shown(delimiter)} cannot be used. Give one ASCII character, or 'tab'."
+        )
+    return mark
+
+
+def _rows(head: str, delimiter: str, comments: str = "") -> Iterator[_Row]:
+    text = head.encode()
+    rows = Rows(text, 1, True, ord(delimiter), True, True, comments.encode())
+    if delimiter not in ",;" and rows.faults[:-1].any():
+        rows = Rows(text, 1, True, ord(delimiter), False, True, comments.encode())
+    return (_Row(int(line), rows.cells(row)) for row, line in enumerate(rows.lines) if not rows.faults[row])
+
+
+def _headers(head: str, delimiter: str, is_header: Callable[[list[str]], bool]) -> Iterator[Dialect]:
+    rows = list(islice(_rows(head, delimiter), _MOST_TITLE_ROWS + 20))
+    for number, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        header = row.cells
+        comments = COMMENT_MARKS if delimiter == " " else ""
+        below = [later for later in rows[number + 1 :] if not (comments and later.is_comment)]
+        if row.is_comment and not (header[0] == "#" and delimiter != " "):  # a column of row numbers
+            header = [header[0].lstrip(COMMENT_MARKS + " "), *header[1:]]
+            header, comments = header if header[0] else header[1:], COMMENT_MARKS
+        # Prose can hold the words of a header, but the rows below it will not match it.
+        if comments and (not below or below[0].is_comment or len(below[0].cells) != len(header)):
+            continue
+        above = [earlier for earlier in rows[:number] if not earlier.is_comment]
+        above = [earlier for earlier in above if not _announced(earlier.cells[0] + delimiter)]
+        if is_header(header) and all(earlier.filled < row.filled or delimiter == " " for earlier in above):
+            title = next(filter(None, above[0].cells)) if above else None
+            header = [name.strip() for name in header]
+            yield Dialect(delimiter, header, row.line + 1, [later.cells for later in below], comments, title)
+            return

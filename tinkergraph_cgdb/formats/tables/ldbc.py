@@ -1,0 +1,93 @@
+"""LDBC's layout: files named like `person` and `person_knows_person`, and ids unique only within a label."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+from tinkergraph_cgdb.formats.reading import Reading
+from tinkergraph_cgdb.formats.tables.conventions import check_keys, field_for, index_of, is_marked, normalised
+from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
+from tinkergraph_cgdb.formats.tables.table import IdColumn, Plan, Table
+
+_END = re.compile(r"[a-z]+(\.id|\d?id)(\.?\d)?")
+_PART_NUMBERS = re.compile(r"(_\d+){2}$")
+_LISTS = {"person": ("language", "speaks", "email")}  # the generator joins these with semicolons
+_SUBTYPES = ("city", "country", "company", "university")  # columns name these, and files their supertypes
+
+
+def is_edge_header(file: str, header: list[str]) -> bool:
+    return _edge_parts(file, header) is not None
+
+
+def ldbc_plans(tables: Sequence[Table], reading: Reading) -> dict[Table, Plan]:
+    """Plans for those of the tables that follow the layout."""
+    plans = {}
+    edges = {table: parts for table in tables if (parts := _edge_parts(table.name, table.header))}
+    spelled = {_title(table.name).lower(): _title(table.name) for table in tables}
+    for table, (source, label, target) in edges.items():
+        ends = (
+            replace(end, space=spelled.get(str(end.space).lower(), end.space)) for end in (source, target)
+        )
+        plans[table] = Plan(None, label, (next(ends), next(ends)))
+    end_labels = {str(end.space).lower() for source, _, target in edges.values() for end in (source, target)}
+    folders = {_folder(table.name) for table in edges}
+    for table in tables:
+        title, index = _title(table.name), index_of(table.header, "id")
+        numbered = table.delimiter == "|" and _PART_NUMBERS.search(_stem(table.name))
+        belongs = title.lower() in end_labels or numbered or _folder(table.name) in folders
+        has_ends = None not in (index_of(table.header, "source"), index_of(table.header, "target"))
+        is_other = table in plans or has_ends or is_marked(table.header)
+        if index is not None and belongs and title.isalpha() and not is_other:
+            plans[table] = Plan(IdColumn(index, title), title)
+    for table, plan in plans.items():
+        taken = [end.index for end in plan.ends or ()]
+        fields = [
+            field_for(table, index, reading) for index in range(len(table.header)) if index not in taken
+        ]
+        lists = _LISTS.get(plan.label.lower(), ())
+        plan.fields = [replace(field, separator=";") if field.key in lists else field for field in fields]
+        check_keys(table, plan)
+        if isinstance(table, DelimitedTable) and table.delimiter == "|":
+            table.keep_spaces = True  # the generator's texts end in spaces, which their lengths count
+        reading.note(table.name, "LDBC layout: labels are from the file names, and ids are like 'person:933'")
+    return plans
+
+
+def _stem(file: str) -> str:
+    return PurePath(file).name.partition(".")[0]
+
+
+def _is_part(file: str) -> bool:
+    """Spark writes a folder for each table."""
+    return re.match(r"part[-_]\d", _stem(file)) is not None
+
+
+def _title(file: str) -> str:
+    return PurePath(file).parent.name if _is_part(file) else _PART_NUMBERS.sub("", _stem(file))
+
+
+def _folder(file: str) -> PurePath:
+    return PurePath(file).parent.parent if _is_part(file) else PurePath(file).parent
+
+
+def _edge_parts(file: str, header: list[str]) -> tuple[IdColumn, str, IdColumn] | None:
+    words = _title(file).split("_")
+    if len(words) < 3 or is_marked(header):
+        return None
+    names = [normalised(name) for name in header]
+    ends: list[IdColumn] = []
+    for label in (words[0], words[-1]):
+        free = [
+            index
+            for index, name in enumerate(names)
+            if _END.fullmatch(name) and all(index != end.index for end in ends)
+        ]
+        named = [index for index in free if names[index].startswith(label.lower())]
+        # Person2Id may come before Person1Id; a parent is the end that a reply or a part points to.
+        named.sort(key=lambda index: re.sub(r"\D", "", names[index]))
+        named += [index for index in free if ends and names[index].startswith(("parent", *_SUBTYPES))]
+        if not named:
+            return None
+        ends.append(IdColumn(named[0], label))
+    return ends[0], "_".join(words[1:-1]), ends[1]

@@ -1,0 +1,194 @@
+"""Mapping files: a few lines of TOML that say what the columns of ordinary tables mean."""
+
+import json
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import msgspec
+
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
+from tinkergraph_cgdb.formats.files import InputFile, find_files
+from tinkergraph_cgdb.formats.reading import Reading, shown
+from tinkergraph_cgdb.formats.tables.column_types import type_named
+from tinkergraph_cgdb.formats.tables.conventions import check_keys, field_for, index_of
+from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
+from tinkergraph_cgdb.formats.tables.dialect import with_header, without_header
+from tinkergraph_cgdb.formats.tables.table import Field, IdColumn, Plan, Table
+
+_ENTRY = re.compile(r"^\s*\[\[\s*(vertices|edges)\s*\]\]", re.MULTILINE)
+
+
+class _Entry(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
+    file: str  # or a folder or a glob, from the mapping's folder
+    label: str | None = None
+    label_column: str | None = None
+    columns: list[str] | None = None  # for a file with no header
+    properties: list[str] | None = None  # all other columns, if left out
+    types: dict[str, str] = {}
+    lists: dict[str, str] = {}  # column: separator
+    rename: dict[str, str] = {}
+    null: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+
+
+class _Vertices(_Entry, kw_only=True):
+    id: str
+
+
+class _Edges(_Entry, kw_only=True):
+    source: str
+    target: str
+    source_label: str | None = None
+    target_label: str | None = None
+    id: str | None = None
+
+
+class _Document(msgspec.Struct, forbid_unknown_fields=True):
+    vertices: list[_Vertices] = []
+    edges: list[_Edges] = []
+
+
+def is_mapping(head: str) -> bool:
+    return _ENTRY.search(head) is not None and re.search(r"^\s*file\s*=", head, re.MULTILINE) is not None
+
+
+def mapping_to_write(name: str, columns: list[str], has_header: bool) -> str:
+    """A mapping for a table that we could not tell, for its owner to correct."""
+    ids = [column for column in columns if column.lower().endswith("id")]
+    first, second = [*ids, *(column for column in columns if column not in ids), "", ""][:2]
+    common = [f"file = {_toml(name)}", f"label = {_toml(Path(name).name.partition('.')[0])}"]
+    common += [] if has_header else [f"columns = {_toml(columns)}  # name them"]
+    edges = [f"source = {_toml(first)}", f"target = {_toml(second)}"]
+    edges += ['# source_label = "..."  # with target_label, if ids are unique only within a label']
+    lines = ["[[vertices]]  # if each row is a vertex", *common, f"id = {_toml(first)}"]
+    return "\n".join([*lines, "", "[[edges]]  # if each row is an edge", *common, *edges])
+
+
+def _toml(value: str | list[str]) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+class MappingFile:
+    def __init__(self, file: InputFile, reading: Reading) -> None:
+        self._name = file.name
+        self._folder = Path() if file.path is None else file.path.parent
+        self._reading = reading
+        self.files: list[InputFile] = []
+        try:
+            self._document = msgspec.convert(
+                tomllib.loads(b"".join(file.text_blocks(False)).decode()), _Document
+            )
+        except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
+            known = ", ".join(_Edges.__struct_fields__)
+            raise InputError(
+                f"{file.name} is not a valid mapping: {error}. An entry's keys are {known}."
+            ) from None
+        vertices, edges = self._document.vertices, self._document.edges
+        self._listed = {entry.label for entry in vertices}
+        end_labels = {label for entry in edges for label in (entry.source_label, entry.target_label)}
+        self._has_spaces = None not in end_labels and len((self._listed | end_labels) - {None}) > 1
+        if None in end_labels and len(end_labels) > 1 and len((self._listed | end_labels) - {None}) > 1:
+            raise InputError(f"{file.name}: give source_label and target_label for all edges, or for none.")
+        if self._has_spaces and None in self._listed:
+            raise InputError(
+                f"{file.name}: edges name the labels of their ends, so give all vertices a label."
+            )
+        self._implied = end_labels - self._listed - {None}
+        reading.note(file.name, "a mapping" + ", with ids like 'label:933'" * self._has_spaces)
+        for label in sorted(map(str, self._implied)):
+            reading.note(
+                file.name, f"the {shown(label)} vertices have no file, so they are made from the edges' ends"
+            )
+
+    def tables(self) -> Iterator[tuple[InputFile, Table, list[Plan]]]:
+        entries: list[_Vertices | _Edges] = [*self._document.vertices, *self._document.edges]
+        for entry in entries:
+            for file in find_files(entry.file, self._reading, self._folder):
+                table = self._table(file, entry)
+                yield file, table, self._plans(table, entry)
+
+    def _table(self, file: InputFile, entry: _Vertices | _Edges) -> Table:
+        if file.is_parquet:
+            from tinkergraph_cgdb.formats.tables.columnar import parquet_table
+
+            return parquet_table(file, self._reading)
+        if entry.encoding:
+            file.use_encoding(entry.encoding)
+        head, delimiter = file.head(), entry.delimiter or self._reading.options.delimiter
+        wanted = entry.source if isinstance(entry, _Edges) else entry.id
+        dialect = (
+            None
+            if entry.columns
+            else with_header(head, delimiter, lambda row: index_of(row, wanted) is not None)
+        )
+        if dialect is None:
+            dialect = without_header(head, delimiter)
+            if not entry.columns:
+                raise self._no_column(file.name, wanted, dialect.sample[0] if dialect.sample else [])
+            if dialect.sample and dialect.sample[0] == entry.columns:
+                raise InputError(f"{self._name}: {file.name} has a header, so leave out `columns`.")
+            dialect = replace(
+                dialect, header=entry.columns, comments=dialect.comments * (dialect.delimiter in " \t")
+            )
+        return DelimitedTable(file, dialect, self._reading, entry.null)
+
+    def _plans(self, table: Table, entry: _Vertices | _Edges) -> list[Plan]:
+        def id_column(name: str, label: str | None) -> IdColumn:
+            return IdColumn(self._index(table, name), label if self._has_spaces else None)
+
+        plans = []
+        if isinstance(entry, _Vertices):
+            plan = Plan(id_column(entry.id, entry.label), entry.label or VERTEX_LABEL)
+            taken = set() if self._has_spaces else {self._index(table, entry.id)}
+        else:
+            ends = id_column(entry.source, entry.source_label), id_column(entry.target, entry.target_label)
+            plan = Plan(id_column(entry.id, None) if entry.id else None, entry.label or EDGE_LABEL, ends)
+            taken = {role.index for role in (*ends, plan.id) if role}
+            for end, label in zip(ends, (entry.source_label, entry.target_label), strict=True):
+                if label in self._implied and label is not None:
+                    fields = [Field(end.index, "id")] * self._has_spaces
+                    plans.append(Plan(end, label, fields=fields, only_rows_with=end.index, ids_repeat=True))
+        if entry.label_column:
+            plan.label_column = self._index(table, entry.label_column)
+            taken.add(plan.label_column)
+        wanted = (
+            range(len(table.header))
+            if entry.properties is None
+            else [self._index(table, name) for name in entry.properties]
+        )
+        fields_at = {
+            index: field_for(table, index, self._reading)
+            for index in wanted
+            if index not in taken or entry.properties
+        }
+        if plan.id is not None and plan.id.space is not None:
+            fields_at[plan.id.index] = replace(field_for(table, plan.id.index, self._reading), key="id")
+        for setting, changes in (("type", entry.types), ("separator", entry.lists), ("key", entry.rename)):
+            for name, value in changes.items():
+                if setting == "separator" and (len(value) != 1 or not value.isascii()):
+                    raise InputError(
+                        f"{self._name}: the separator {shown(value)} must be one ASCII character."
+                    )
+                if (index := self._index(table, name)) in fields_at:
+                    change = {setting: type_named(value, self._name) if setting == "type" else value}
+                    fields_at[index] = replace(fields_at[index], **change)  # type: ignore[arg-type]
+        plan.fields = list(fields_at.values())
+        check_keys(table, plan)
+        return [plan, *plans]
+
+    def _index(self, table: Table, name: str) -> int:
+        index = index_of(table.header, name)
+        if index is None:
+            raise self._no_column(table.name, name, table.header)
+        return index
+
+    def _no_column(self, file: str, name: str, header: list[str]) -> InputError:
+        return InputError(
+            f"{self._name}: {file} has no column {shown(name)}; its first row is {shown(header, 300)}. "
+            "Correct the name, or list the `columns` of a file that has no header."
+        )

@@ -1,0 +1,84 @@
+"""Matrix Market's coordinate format: entry (i, j) is an edge from vertex i to vertex j."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tinkergraph_cgdb.core.source import Cells, Labels, Origin, SourceBatch, VertexBatch
+from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
+from tinkergraph_cgdb.formats.files import InputFile
+from tinkergraph_cgdb.formats.ids import IdSurvey
+from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, take_texts
+from tinkergraph_cgdb.formats.reading import UNDIRECTED, Reading, shown
+from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
+from tinkergraph_cgdb.formats.tables.dialect import Dialect
+from tinkergraph_cgdb.formats.tables.source import TableSource
+from tinkergraph_cgdb.formats.tables.table import Field, IdColumn, Plan
+
+_VALUES = {
+    "pattern": [],
+    "integer": [("weight", "long")],
+    "real": [("weight", "double")],
+    "double": [("weight", "double")],
+    "complex": [("real", "double"), ("imaginary", "double")],
+}
+_VERTICES_A_BATCH = 1 << 18
+_MOST_VERTICES = 1 << 32
+
+
+class MatrixMarketSource(TableSource):
+    def __init__(self, file: InputFile, reading: Reading) -> None:
+        lines = file.head().replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        banner = next(line for line in lines if line.strip()).lower().split()
+        if len(banner) < 5 or banner[2] != "coordinate" or banner[3] not in _VALUES:
+            raise InputError(
+                f"{file.name}: {shown(' '.join(banner))} is not a sparse matrix. Save it in the "
+                "coordinate format."
+            )
+        self._size_line, sizes = next(
+            ((number, line.split()) for number, line in enumerate(lines, 1) if line.strip()[:1] not in "%"),
+            (1, []),
+        )
+        if len(sizes) != 3 or not all(size.isdecimal() and len(size) < 20 for size in sizes):
+            raise InputError(
+                f"{file.name}, line {self._size_line}: expected the counts of rows, columns and entries."
+            )
+        rows, columns, self._entry_count = map(int, sizes)
+        if max(rows, columns) > _MOST_VERTICES:
+            raise InputError(
+                f"{file.name}, line {self._size_line}: too many rows or columns. Correct the counts."
+            )
+        self._sides = [(None, rows)] if rows == columns else [("row", rows), ("column", columns)]
+        values = _VALUES[banner[3]]
+        header = ["row", "column", *(key for key, _ in values)]
+        self._entries = DelimitedTable(file, Dialect(" ", header, self._size_line + 1, [], "%"), reading)
+        ends = IdColumn(0, self._sides[0][0]), IdColumn(1, self._sides[-1][0])
+        fields = [Field(index, key, type_) for index, (key, type_) in enumerate(values, 2)]
+        super().__init__(self._entries, [Plan(None, EDGE_LABEL, ends, fields)], reading, {})
+        reading.note(
+            file.name,
+            "Matrix Market" + ", not square, so ids are like 'row:1' and 'column:1'" * (rows != columns),
+        )
+        if banner[4] != "general":
+            reading.note(file.name, UNDIRECTED)
+
+    def survey(self) -> IdSurvey:
+        ids = super().survey()
+        ids.has_vertices, ids.text_vertex_ids = True, len(self._sides) > 1
+        if self._entries.row_count != self._entry_count:
+            problem = f"the file promises {self._entry_count:,} entries, but has {self._entries.row_count:,}"
+            self._reading.bad_row(self._entries.name, self._size_line, problem)
+        return ids
+
+    def batches(self) -> Iterator[SourceBatch]:
+        origin = Origin(self._entries.name, lambda row: self._size_line)
+        for space, count in self._sides:
+            for first in range(1, count + 1, _VERTICES_A_BATCH):
+                numbers = np.arange(first, min(first + _VERTICES_A_BATCH, count + 1), dtype=np.int64)
+                ids: Cells = Vector(ValueType.LONG, numbers)
+                if space is not None:
+                    ids = take_texts(integers_as_texts(numbers), numbers - first, space + ":")
+                yield VertexBatch(ids, Labels([space or VERTEX_LABEL]), [], origin)
+        yield from super().batches()
