@@ -61,6 +61,7 @@ def _digest(value: Any) -> int:
 
 
 def _mixed(words: Digests) -> Digests:
+    words = words + _SPREAD  # or a zero would add nothing to a sum of digests
     words = (words ^ words >> np.uint64(32)) * _SPREAD
     words = (words ^ words >> np.uint64(29)) * _SPREAD
     return words ^ words >> np.uint64(32)

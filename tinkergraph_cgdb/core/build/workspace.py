@@ -20,7 +20,7 @@ def _stop_at_bad_row(file: str, line: int, problem: str) -> None:
 
 def shown(value: Any) -> str:
     """A value in a message, with no control character left to act on a terminal."""
-    text = repr(value if isinstance(value, str | int) else str(value))
+    text = repr(value if isinstance(value, str | int | float | list) else str(value))
     return text if len(text) <= 200 else text[:200] + "..."
 
 

@@ -26,10 +26,10 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
     draft, file = _open_draft(target)
     try:
         with file:
+            with suppress(OSError):
+                draft.chmod(target.stat().st_mode & 0o777)  # a private file stays private
             yield file
             file.flush()
-            with suppress(FileNotFoundError):
-                draft.chmod(target.stat().st_mode & 0o777)  # a private file stays private
             os.fsync(file.fileno())
             if sys.platform == "win32":
                 file.close()  # an open file cannot be renamed there

@@ -4,6 +4,10 @@ from libc.stdint cimport int64_t
 from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency, Progress
 
 
+cdef enum:
+    # Less work than this keeps the GIL: getting it back from a busy thread takes milliseconds.
+    SMALL = 512
+
 cdef struct Feed:      # what one lane has decoded ahead of the merge
     void* lane         # borrowed from the expansion's list
     Progress progress
@@ -39,6 +43,9 @@ cdef class LaneByLane(Expansion):
 
     @staticmethod
     cdef LaneByLane of_blocks(const int64_t[::1] vertices, object blocks, bint edges)
+    cdef Py_ssize_t read(
+        self, Lane lane, Py_ssize_t first, Py_ssize_t count, int64_t* rows, int64_t* targets, Py_ssize_t room
+    ) noexcept nogil
 
 
 @cython.final

@@ -10,7 +10,6 @@ from tinkergraph_cgdb.core.columns.run cimport new_indexes
 from tinkergraph_cgdb.core.reader import Hops
 
 cdef enum:
-    SMALL = 512       # hops that are gathered on the stack, so that a small answer gets small arrays
     LARGE = 1 << 17   # the most that are allocated before it is known that they are needed
     FEED = 1024
 
@@ -42,6 +41,7 @@ cdef class Expansion:
         raise NotImplementedError
 
     def take(self, Py_ssize_t limit):
+        """The first hops are gathered on the stack, so that a small answer gets small arrays."""
         cdef int64_t first_rows[SMALL]
         cdef int64_t first_targets[SMALL]
         cdef int64_t* rows = first_rows
@@ -88,7 +88,7 @@ cdef class LaneByLane(Expansion):
         return walk
 
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
-        cdef Py_ssize_t hop, row, more, written = 0
+        cdef Py_ssize_t more, room, written = 0, count = self.vertices.shape[0]
         cdef Lane lane
         while written < capacity:
             if self.at == len(self.lanes):
@@ -97,24 +97,28 @@ cdef class LaneByLane(Expansion):
                     break
                 (self.rows, self.lanes), self.at = block, 0
                 continue
-            lane = self.lanes[self.at]
-            if self.blocks is None:
-                with nogil:
-                    more = read_lane(
-                        lane, &self.vertices[0], self.vertices.shape[0], self.edges,
-                        &self.progress, rows + written, targets + written, capacity - written,
-                    )
+            lane, room = self.lanes[self.at], capacity - written
+            if self.blocks is not None:
+                more = self.read(lane, self.rows[self.at], 1, rows + written, targets + written, room)
+            elif room <= SMALL:
+                more = self.read(lane, 0, count, rows + written, targets + written, room)
             else:
-                row = self.rows[self.at]
-                more = read_lane(
-                    lane, &self.vertices[row], 1, self.edges,
-                    &self.progress, rows + written, targets + written, capacity - written,
-                )
-                for hop in range(written, written + more):
-                    rows[hop] = row
+                with nogil:
+                    more = self.read(lane, 0, count, rows + written, targets + written, room)
             written += more
             if written < capacity:
                 self.at, self.progress = self.at + 1, Progress(0, 0)
+        return written
+
+    cdef Py_ssize_t read(
+        self, Lane lane, Py_ssize_t first, Py_ssize_t count, int64_t* rows, int64_t* targets, Py_ssize_t room
+    ) noexcept nogil:
+        cdef Py_ssize_t hop, written = read_lane(
+            lane, &self.vertices[first], count, self.edges, &self.progress, rows, targets, room
+        )
+        if first:
+            for hop in range(written):
+                rows[hop] += first
         return written
 
 
@@ -140,6 +144,8 @@ cdef class MergedLanes(Expansion):
         PyMem_Free(self.feeds)
 
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
+        if capacity <= SMALL:
+            return self.merge(rows, targets, capacity)
         cdef Py_ssize_t written
         with nogil:
             written = self.merge(rows, targets, capacity)

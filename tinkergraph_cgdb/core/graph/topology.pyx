@@ -11,7 +11,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency
 from tinkergraph_cgdb.core.columns.run cimport new_indexes
 from tinkergraph_cgdb.core.graph.boundaries cimport Boundaries
-from tinkergraph_cgdb.core.graph.expansions cimport Lane, LaneByLane, MergedLanes
+from tinkergraph_cgdb.core.graph.expansions cimport SMALL, Lane, LaneByLane, MergedLanes
 
 import numpy as np
 
@@ -142,8 +142,11 @@ cdef class Topology:
             totals[index] = 0
         if selection.marks is None:
             for lane in self.lanes_in_reach(view, selection, directions):
-                with nogil:
+                if count <= SMALL:
                     lane.adjacency.add_degrees(&view[0], count, lane.backward, totals)
+                else:
+                    with nogil:
+                        lane.adjacency.add_degrees(&view[0], count, lane.backward, totals)
             return result
         for rows, lanes in self._listed_lanes(vertices, selection, directions):
             for index, lane in enumerate(lanes):
@@ -156,7 +159,7 @@ cdef class Topology:
         cdef int64_t* out
         cdef int64_t* local
         cdef Adjacency adjacency
-        cdef bint targets = direction is IN
+        cdef int64_t* targets
         result, _local_owner = new_indexes(count, &out), new_indexes(count, &local)
         while row < count:
             shard, stop = self.edges.range_of(edges[row]), row
@@ -165,7 +168,11 @@ cdef class Topology:
                 local[stop] = edges[stop] - first_edge
                 stop += 1
             adjacency = self.lane(2 * shard).adjacency
-            with nogil:  # targets are written after sources, and over them
-                adjacency.find_ends(local + row, stop - row, out + row, out + row if targets else NULL)
+            targets = out + row if direction is IN else NULL  # written after the sources, and over them
+            if stop - row <= SMALL:
+                adjacency.find_ends(local + row, stop - row, out + row, targets)
+            else:
+                with nogil:
+                    adjacency.find_ends(local + row, stop - row, out + row, targets)
             row = stop
         return result
