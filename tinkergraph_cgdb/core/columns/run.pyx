@@ -10,7 +10,7 @@ from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF, Py_XDECREF
 from libc.stdint cimport INT64_MAX, int64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Typed
@@ -64,6 +64,42 @@ cdef Cursor open_directory(object buffer, object check):
     if check is not None:
         check(end - size, end)
     return Cursor(buffer[end - size:end])
+
+
+cdef int gather_in_chunk(Run run, int64_t chunk, int64_t* rows, int64_t count, bint codes) except -1:
+    cdef int64_t i, first = run.chunks[chunk].first
+    cdef Codec codec = (<Typed>run.codec(chunk)).inner
+    if codes:
+        codec = (<Dictionary>codec).codes
+    for i in range(count):
+        rows[i] -= first
+    codec.gather(rows, count)
+
+
+cdef int gather_scattered(Run run, int64_t* rows, int64_t count, bint codes) except -1:
+    """Groups the rows by chunk first, so that each codec runs one tight loop whose cache misses overlap."""
+    cdef int64_t* grouped
+    _memory = new_indexes(2 * count + run.chunk_count + 1, &grouped)
+    cdef int64_t* places = grouped + count
+    cdef int64_t* ends = places + count
+    cdef int64_t i, chunk, start = 0
+    memset(ends, 0, (run.chunk_count + 1) * 8)
+    for i in range(count):
+        places[i] = run.chunk_of(rows[i])
+        ends[places[i] + 1] += 1
+    for chunk in range(run.chunk_count):
+        ends[chunk + 1] += ends[chunk]
+    for i in range(count):
+        chunk = places[i]
+        places[i] = ends[chunk]
+        grouped[places[i]] = rows[i]
+        ends[chunk] += 1
+    for chunk in range(run.chunk_count):
+        if ends[chunk] > start:
+            gather_in_chunk(run, chunk, grouped + start, ends[chunk] - start, codes)
+        start = ends[chunk]
+    for i in range(count):
+        rows[i] = grouped[places[i]]
 
 
 @cython.final
@@ -164,17 +200,14 @@ cdef class Run:
     cdef int gather(self, int64_t* rows, int64_t count, bint codes) except -1:
         """Replace each row by its number, or by its code in the shared dictionary."""
         cdef int64_t chunk, first, stop, end, start = 0
-        cdef Codec codec
         while start < count:
             chunk = self.chunk_of(rows[start])
             first, stop, end = self.chunks[chunk].first, self.chunks[chunk].stop, start
             while end < count and first <= rows[end] < stop:
-                rows[end] -= first
                 end += 1
-            codec = (<Typed>self.codec(chunk)).inner
-            if codes:
-                codec = (<Dictionary>codec).codes
-            codec.gather(rows + start, end - start)
+            if end - start < 4 and count - start >= 2 * self.chunk_count + 32:
+                return gather_scattered(self, rows + start, count - start, codes)
+            gather_in_chunk(self, chunk, rows + start, end - start, codes)
             start = end
 
     cdef object take_rows(self, object rows, int64_t* data, int64_t count):

@@ -32,3 +32,4 @@ class Tag(IntEnum):
     DELIMITED = 53
     FM = 54
     PREFIXED = 55
+    CONSTANT = 56

@@ -30,6 +30,25 @@ cdef class Plain(Codec):
 
 
 @cython.final
+cdef class Constant(Codec):
+    """The same string in every row."""
+
+    cdef const uint8_t* utf8
+    cdef int64_t length
+
+    cdef int open(self, Cursor cursor) except -1:
+        self.length = cursor.field()
+        self.utf8 = cursor.array(self.length)
+
+    cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
+        if self.length <= 8:
+            memcpy(out, self.utf8, 8)
+        else:
+            memcpy(out, self.utf8, self.length)
+        return self.length
+
+
+@cython.final
 cdef class Delimited(Codec):
     """Each string and then 0xFF, which UTF-8 never holds. It compresses well, and is split on opening."""
 
@@ -142,5 +161,5 @@ cdef class Prefixed(Codec):
 
 READERS.update({
     Tag.PLAIN: Plain, Tag.DELIMITED: Delimited, Tag.NUMBERED: Numbered, Tag.POSITIONAL: Positional,
-    Tag.PREFIXED: Prefixed,
+    Tag.PREFIXED: Prefixed, Tag.CONSTANT: Constant,
 })

@@ -21,7 +21,6 @@ from tinkergraph_cgdb.core.columns.encoders.plan import Chooser, Plan, best_of, 
 from tinkergraph_cgdb.core.columns.options import ColumnOptions
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 
-_TOO_FEW_ROWS = 24  # to repay the fields of a second codec
 _SAMPLE_ROWS = 512
 
 Inner = Callable[[Indexes], Plan]
@@ -168,6 +167,7 @@ class IntegerEncoder:
 
     def __init__(self, options: ColumnOptions) -> None:
         self._gain = options.gain
+        self._fewest_bits = 512 if options.optimize == "size" else 2048  # that could repay a search
         self._barred = _SLOW_TO_READ[options.optimize]
         self._chooser = Chooser(options.gain)
 
@@ -182,7 +182,7 @@ class IntegerEncoder:
         if np.gcd.reduce(heights[:64]) != 1 and (divisor := np.gcd.reduce(heights)) > 1:
             quotients = self._plan((heights // divisor).view(np.int64), kinds)
             return Plan(Tag.SCALED, len(numbers), numbers.min(), divisor.astype(np.int64), quotients)
-        if len(numbers) < _TOO_FEW_ROWS:
+        if len(numbers) * int(heights.max()).bit_length() < self._fewest_bits:
             return plan_packed(numbers)
         candidates = {
             name: partial(make, numbers, partial(self._plan, kinds=inner_kinds))

@@ -101,14 +101,23 @@ class Chooser:
         self._bytes_a_row = 0.0
         self._trust = 0
 
-    def choose(self, candidates: Mapping[str, Callable[[], Plan | None]]) -> Plan:
+    def choose(
+        self,
+        candidates: Mapping[str, Callable[[], Plan | None]],
+        floors: Mapping[str, Callable[[], float]] | None = None,
+    ) -> Plan:
+        """A candidate with a floor is costly to plan, and is left out if an earlier one is below that."""
         plans: dict[str, Plan | None] = {}
         if self._trust and self._winner in candidates:
             self._trust -= 1
             plan = plans[self._winner] = candidates[self._winner]()
             if plan is not None and 0.8 <= plan.size / plan.rows / self._bytes_a_row <= 1.1:
                 return plan
-        plans = {name: plans[name] if name in plans else make() for name, make in candidates.items()}
+        known, plans = plans, {}
+        for name, make in candidates.items():
+            floor = floors[name]() if floors and name in floors else 0
+            if name in known or all(plan is None or plan.size > floor for plan in plans.values()):
+                plans[name] = known[name] if name in known else make()
         best = best_of(plans.values(), self._gain)
         self._winner = next(name for name, plan in plans.items() if plan is best)
         self._bytes_a_row, self._trust = best.size / best.rows, self._TRUSTED_CHUNKS

@@ -17,22 +17,24 @@ from tinkergraph_cgdb.core.vectors import Indexes
 
 _LONGEST_SYMBOL = 15
 _WIDEST_CODE = 16
-_ROUNDS_A_WIDTH = 3
-_SAMPLE_BYTES_A_SYMBOL = 128
+_SAMPLE_BYTES_A_SYMBOL = 96
+_MOST_SAMPLE_BYTES = 2 << 20
+_POLISHING_ROUNDS = 2  # at the chosen width, to replace the symbols that longer ones made idle
+_STRETCH = 256
 _FEWEST_USES = 3  # a symbol takes about as much room in the table as two codes
-_WORN_OUT = 1.15  # a table is replaced when it does this much worse than on the strings that it learnt from
+_WORN_OUT = 1.25  # a table is replaced when it does this much worse than on the strings that it learnt from
 
 
 def _sample(texts: Texts, size: int) -> Texts:
-    """Evenly spread strings, or stretches of long ones."""
+    """Evenly spread stretches of the text, cut wherever a string ends."""
     total = len(texts.utf8)
     if total <= size:
         return texts
-    bounds = np.union1d(texts.offsets[:: max(1, 64 * len(texts) // total)], np.arange(0, total, 1024))
-    chosen = np.unique(np.linspace(0, len(bounds) - 2, len(bounds) * size // total + 1).astype(np.int64))
-    pieces = np.union1d(texts.offsets, bounds)
-    is_chosen = np.isin(np.searchsorted(bounds, pieces[:-1], "right") - 1, chosen)
-    return cut_texts(texts.utf8, pieces[:-1][is_chosen], pieces[1:][is_chosen])
+    stretches = np.arange(0, size, _STRETCH) * total // size
+    cuts = np.sort(np.concatenate([texts.offsets, stretches, np.minimum(stretches + _STRETCH, total)]))
+    starts, stops = cuts[:-1], cuts[1:]
+    is_chosen = starts - stretches[np.searchsorted(stretches, starts, "right") - 1] < _STRETCH
+    return cut_texts(texts.utf8, starts[is_chosen], stops[is_chosen])
 
 
 def _tokenize(symbols: list[bytes], sample: Texts) -> tuple[NDArray[np.uint16], Indexes]:
@@ -70,21 +72,22 @@ def _code_width(symbols: list[bytes]) -> int:
 def learn_symbols(texts: Texts, every_byte: bool) -> list[bytes]:
     letters = range(256) if every_byte else np.flatnonzero(np.bincount(texts.utf8)).tolist()
     best = symbols = [bytes([letter]) for letter in letters]
-    least = len(texts.utf8) * _code_width(symbols) / 8
-    setbacks = 0
-    for width in range(max(_code_width(symbols), 7), _WIDEST_CODE + 1):
-        sample = _sample(texts, _SAMPLE_BYTES_A_SYMBOL << width)
+    least, setbacks = float("inf"), 0
+    for width in range(max(_code_width(symbols), 7), _WIDEST_CODE + 2):
+        sample = _sample(texts, min(_SAMPLE_BYTES_A_SYMBOL << width, _MOST_SAMPLE_BYTES))
         codes, offsets = _tokenize(symbols, sample)
-        for _ in range(_ROUNDS_A_WIDTH):
-            symbols = _improve(symbols, codes, offsets, 1 << width)
-            codes, offsets = _tokenize(symbols, sample)
         scale = len(texts.utf8) / len(sample.utf8)
         size = len(codes) * scale * _code_width(symbols) / 8 + len(front_code(symbols))
-        setbacks = setbacks + 1 if size > least * 0.99 else 0
+        setbacks = setbacks + 1 if size > least * 0.98 else 0
         if not setbacks:
             best, least = symbols, size
-        if setbacks == 3 or (setbacks and len(symbols) < 1 << width):
+        if width > _WIDEST_CODE or setbacks == 3 or (setbacks and len(symbols) < 1 << width - 1):
             break
+        symbols = _improve(symbols, codes, offsets, 1 << width)
+        symbols = _improve(symbols, *_tokenize(symbols, sample), 1 << width)
+    sample = _sample(texts, min(2 * _SAMPLE_BYTES_A_SYMBOL << _code_width(best), 2 * _MOST_SAMPLE_BYTES))
+    for _ in range(_POLISHING_ROUNDS):
+        best = _improve(best, *_tokenize(best, sample), 1 << _code_width(best))
     return best
 
 
@@ -95,11 +98,18 @@ class SymbolEncoder:
         self._parts = parts
         self._table: tuple[Part, Tokenizer, int] | None = None
         self._learnt_ratio = 0.0
+        self._lessons = self._chunks_since = 0
 
     def plan(self, texts: Texts, more_follow: bool) -> Plan:
         plan = self._plan_with_table(texts)
-        if plan is not None and plan.size <= self._learnt_ratio * _WORN_OUT * (len(texts.utf8) + len(texts)):
+        self._chunks_since += 1
+        # Learning takes as long as coding ten chunks, so each lesson doubles the wait for the next.
+        if plan is not None and (
+            self._chunks_since < 2 << min(self._lessons, 5)
+            or plan.size <= self._learnt_ratio * _WORN_OUT * (len(texts.utf8) + len(texts))
+        ):
             return plan
+        self._lessons, self._chunks_since = self._lessons + 1, 0
         symbols = learn_symbols(texts, every_byte=more_follow)
         stored = front_code(symbols)
         part = self._parts.add(Plan(Tag.SYMBOL_TABLE, len(symbols), len(stored), ready(stored)))

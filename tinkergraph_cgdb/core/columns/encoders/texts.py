@@ -1,6 +1,6 @@
 """Plans for strings."""
 
-from collections.abc import Callable
+import zlib
 from functools import cached_property
 
 import numpy as np
@@ -68,6 +68,12 @@ def _plan_compressed(texts: Texts) -> Plan:
     return best_of([form.compressed(Method.ZSTD, 17), form.compressed(Method.BZIP2, 9)], gain=0.04)
 
 
+def _deflated_size(texts: Texts) -> float:
+    """An estimate, from the start of the text, of a size that symbols seldom get much below."""
+    sample = texts.utf8[: 1 << 16].tobytes()
+    return len(zlib.compress(sample)) * len(texts.utf8) / len(sample)
+
+
 class TextEncoder:
     """Plans one chunk after another of a run's strings, or of one piece of each of them."""
 
@@ -96,42 +102,44 @@ class TextEncoder:
         forced, optimize = self._options.strings, self._options.optimize
         if forced == "fm":
             return plan_fm_index(texts)
-        if not len(texts.utf8) or forced == "plain":
+        if forced == "plain" or (forced and not len(texts.utf8)):
             return plan_plain(texts)
         if forced == "symbols":
             return self._symbols.plan(texts, more_follow)
+        codes, firsts = (None, np.arange(len(texts))) if self._distinct else factorize(texts)
+        if len(firsts) == 1:
+            text = texts.utf8[: texts.offsets[1]]
+            if len(text) < _TOO_FEW_BYTES:
+                return Plan(Tag.CONSTANT, len(texts), len(text), ready(text))
         if len(texts.utf8) < _TOO_FEW_BYTES:
             return plan_plain(texts)
 
-        candidates: dict[str, Callable[[], Plan | None]] = {"plain": lambda: plan_plain(texts)}
-        if not self._distinct:
-            codes, firsts = factorize(texts)
+        def plan_dictionary() -> Plan | None:
+            if codes is None or len(firsts) * 5 > len(texts) * 4:
+                return None
+            entries = self._entries.plan(take_texts(texts, firsts), more_follow)
+            return Plan(Tag.DICTIONARY, len(texts), self._codes.plan(codes), entries)
 
-            def plan_dictionary() -> Plan:
-                entries = self._entries.plan(take_texts(texts, firsts), more_follow)
-                return Plan(Tag.DICTIONARY, len(texts), self._codes.plan(codes), entries)
-
-            if len(firsts) * 8 <= len(texts):
-                return plan_dictionary()
-            if len(firsts) * 5 <= len(texts) * 4:
-                candidates["dictionary"] = plan_dictionary
+        if len(firsts) * 8 <= len(texts):
+            return plan_dictionary() or plan_plain(texts)
+        candidates = {"plain": lambda: plan_plain(texts), "dictionary": plan_dictionary}
         if self._numbers_taken < _MOST_NUMBERS[optimize]:
             candidates["numbered"] = lambda: self._plan_numbered(texts, more_follow)
         if optimize != "speed":
             candidates["positional"] = lambda: _plan_positional(texts)
-            candidates["symbols"] = lambda: self._symbols.plan(texts, more_follow)
-            if not self._numbers_taken:
-                candidates["prefixed"] = lambda: self._plan_prefixed(texts, more_follow)
+            candidates["symbols"] = lambda: self._plan_symbols(texts, more_follow)
         if optimize == "size":
             candidates["compressed"] = lambda: _plan_compressed(texts)
-        return self._chooser.choose(candidates)
+        return self._chooser.choose(candidates, floors={"symbols": lambda: _deflated_size(texts) * 0.85})
 
-    def _plan_prefixed(self, texts: Texts, more_follow: bool) -> Plan | None:
-        kept = shared_prefixes(texts)
-        # What any two of the strings share, a symbol table catches more cheaply.
-        by_chance = shared_prefixes(take_texts(texts, sample_of(np.arange(len(texts))))).mean()
-        if (kept.mean() - by_chance) * len(texts) * 8 < len(texts.utf8):
+    def _plan_symbols(self, texts: Texts, more_follow: bool) -> Plan | None:
+        if len(texts.utf8) < _TOO_FEW_BYTES * 4:
             return None
+        kept = shared_prefixes(texts)
+        # What any two of the strings share, the symbols catch more cheaply.
+        by_chance = shared_prefixes(take_texts(texts, sample_of(np.arange(len(texts))))).mean()
+        if self._numbers_taken or (kept.mean() - by_chance) * len(texts) * 8 < len(texts.utf8):
+            return self._symbols.plan(texts, more_follow)
         endings = cut_texts(texts.utf8, texts.offsets[:-1] + kept, texts.offsets[1:])
         return Plan(Tag.PREFIXED, len(texts), plan_packed(kept), self._endings.plan(endings, more_follow))
 
