@@ -50,14 +50,6 @@ class History:
         shapes = tuple((*shape[:-1], tuple(dict.fromkeys(shape[-1] + labels))) for shape in self.shapes)
         return History(True, self.layers, shapes, self.shape_of)
 
-    def keeping(self, labels: frozenset[str]) -> "History":
-        """Without the stops that have none of these labels. Only for a history that is not whole."""
-        if self.shape_of is not None:
-            return self if labels else History(False)
-        kept = [at for at, names in enumerate(self.shapes[0]) if not labels.isdisjoint(names)]
-        shape = tuple(self.shapes[0][at] for at in kept)
-        return History(False, tuple(self.layers[at] for at in kept), (shape,))
-
     def by_shape(self) -> Iterator[tuple[Indexes | None, Shape, Sequence[Column]]]:
         """The rows of each shape (None for all), the shape, and its layers for those rows."""
         if self.shape_of is None:

@@ -155,7 +155,7 @@ class Grouped(SideEffect):
     def add(self, members: Stream, reducer: Traversal, frame: Frame) -> None:
         self._reduction = self._reduction or (reducer, frame)
         for batch in members:
-            if _only_counts(reducer):
+            if only_counts(reducer):
                 self._counts = grown(self._counts, self.groups.scopes.count)
                 add_bulks(self._counts, batch.scope, batch.bulk, len(batch))
             else:
@@ -173,7 +173,7 @@ class Grouped(SideEffect):
             return ()
         reducer, frame = self._reduction
         keys, count = self.groups.keys(), self.groups.scopes.count
-        if _only_counts(reducer):
+        if only_counts(reducer):
             return zip(keys.to_list(), longs(grown(self._counts, count)[:count]).to_list(), strict=True)
         self.groups.scopes.state.clear()
         rows, values = self.groups.values(reducer, iter(self._members), frame)
@@ -193,7 +193,7 @@ class Grouped(SideEffect):
         return merged
 
 
-def _only_counts(reducer: Traversal) -> bool:
+def only_counts(reducer: Traversal) -> bool:
     return len(reducer.steps) == 1 and isinstance(reducer.steps[0], Count)
 
 

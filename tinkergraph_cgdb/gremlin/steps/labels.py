@@ -11,6 +11,7 @@ from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Partial, Records, common_rows
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.history import History
 from tinkergraph_cgdb.gremlin.runtime.numbering import distinct
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, ByColumn, in_turn, through
@@ -32,12 +33,10 @@ class Label(Step):
 
 @dataclass(frozen=True)
 class ForgetLabels(Step):
-    """Drops the labelled stops that nothing later reads, so that equal traversers can merge."""
-
-    kept: frozenset[str]
+    """Put in by a rewrite where nothing later reads them, so that equal traversers can merge."""
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
-        return batch if batch.history is None else batch.but(history=batch.history.keeping(self.kept))
+        return batch if batch.history is None else batch.but(history=History(False))
 
 
 @dataclass(frozen=True)

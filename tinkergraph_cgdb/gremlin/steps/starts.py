@@ -49,6 +49,9 @@ class Scan(Step):
     skip: int | None = None
     per_label: int | None = None
 
+    def is_whole(self) -> bool:
+        return self.ids is None and not self.lookups and self.skip is None and self.per_label is None
+
     def run(self, source: Stream, frame: Frame) -> Stream:
         graph, sizes = frame.query.graph, frame.sizes()
         runs = None

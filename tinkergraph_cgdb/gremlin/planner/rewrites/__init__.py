@@ -1,7 +1,75 @@
-from tinkergraph_cgdb.gremlin.steps.base import Traversal
+"""Rewrites make a plan cheaper and never change its answer. They can be switched off, and tests do."""
 
-Trace = list[tuple[str, str, Traversal]]
+from collections.abc import Callable
+from functools import cache
+
+from tinkergraph_cgdb.gremlin.planner.rewrites import filters, hops, limits, loops, scans, schema
+from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
+from tinkergraph_cgdb.gremlin.planner.rewrites.labels import drop_unread_labels
+from tinkergraph_cgdb.gremlin.planner.rewrites.merges import merge_between_hops
+from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
+from tinkergraph_cgdb.gremlin.steps.hops import Hop
+from tinkergraph_cgdb.gremlin.steps.order import Sort
+from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
+from tinkergraph_cgdb.gremlin.steps.starts import Scan
+
+Rule = Callable[[Steps, Context], Steps | None]
+Trace = list[tuple[str, str, Traversal]]  # a stage's name and category, and the plan after it
+
+# Each rule is offered the tails of a plan that start with its kind of step, the shortest tail first.
+RULES: tuple[tuple[type[Step] | tuple[type[Step], ...], Rule], ...] = (
+    ((Exists, Connective), filters.inline_filter),
+    ((Exists, Not), filters.filter_by_degree),
+    (Repeat, loops.unroll),
+    (Hop, hops.skip_edges),
+    (Hop, hops.count_by_degree),
+    (MapColumn, limits.limit_before_mapping),
+    (Sort, limits.sort_only_the_top),
+    (Writer, limits.write_without_holding),
+    (Scan, scans.scan_labels),
+    (Scan, scans.scan_edges_directly),
+    (Scan, scans.use_indexes),  # after scan_labels, so that only those labels are searched
+    (Scan, schema.answer_from_catalogue),
+    (Scan, scans.skip_without_reading),
+    (Scan, scans.scan_a_few_of_each_label),
+)
+
+
+@cache
+def _rules_for(kind: type) -> tuple[Rule, ...]:
+    return tuple(rule for starts, rule in RULES if issubclass(kind, starts))
 
 
 def rewritten(root: Traversal, may_merge: bool, sees_all_properties: bool, trace: Trace | None) -> Traversal:
+    context = Context(root, sees_all_properties)
+    stages: list[tuple[str, Callable[[Traversal], Traversal]]] = [
+        ("DropUnreadLabels", lambda plan: drop_unread_labels(plan, context)),
+        ("ApplyRules", lambda plan: _apply_rules(plan, context, is_root=True)),
+    ]
+    if may_merge and not context.reads_path:
+        stages.append(("MergeBetweenHops", merge_between_hops))
+    for name, stage in stages:
+        root = stage(root)
+        if trace is not None:
+            trace.append((name, "OptimizationStrategy", root))
     return root
+
+
+def _apply_rules(traversal: Traversal, context: Context, is_root: bool = False) -> Traversal:
+    waiting = [step.with_children(lambda child: _apply_rules(child, context)) for step in traversal.steps]
+    done: Steps = ()
+    while waiting:
+        done = (waiting.pop(), *done)
+        context.at_start = is_root and not waiting
+        for rule in _rules_for(type(done[0])):
+            if (changed := rule(done, context)) is not None:
+                # What the rule left alone at the end is settled; the rest is looked at again.
+                settled = 0
+                while settled < min(len(changed), len(done) - 1) and changed[~settled] is done[~settled]:
+                    settled += 1
+                waiting += changed[: len(changed) - settled]
+                done = changed[len(changed) - settled :]
+                break
+    return Traversal(done)

@@ -1,0 +1,102 @@
+"""Where the order of traversers is free, equal ones merge between hops and branches skip their sorting."""
+
+from dataclasses import replace
+from enum import Enum, auto
+from itertools import accumulate
+from operator import or_
+
+from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.gremlin.planner.rewrites.context import Steps, is_plain
+from tinkergraph_cgdb.gremlin.steps.barrier import Merge
+from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.branches import Branching, Coalesce, Local
+from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
+from tinkergraph_cgdb.gremlin.steps.groups import Group, only_counts
+from tinkergraph_cgdb.gremlin.steps.hops import EdgeEnd, Hop, OtherEnd
+from tinkergraph_cgdb.gremlin.steps.labels import ForgetLabels, Label
+from tinkergraph_cgdb.gremlin.steps.maps import FlatMap
+from tinkergraph_cgdb.gremlin.steps.order import Sort
+from tinkergraph_cgdb.gremlin.steps.reducers import Count
+from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
+from tinkergraph_cgdb.gremlin.steps.starts import Scan
+
+
+class Reader(Enum):
+    """How the steps after a place read the stream."""
+
+    BLIND = auto()  # all of it, and order makes no difference
+    WHOLE = auto()  # all of it; order shows, but only order() promises one
+    LAZY = auto()  # perhaps just the start, so nothing may be held back
+
+
+def merge_between_hops(root: Traversal) -> Traversal:
+    """A three-hop count then costs edges, not paths."""
+    if any(step.is_random for step in root.all_steps):
+        return root
+    return _forgetting_labels(_arranged(root, Reader.WHOLE, after_sort=False))
+
+
+def _arranged(traversal: Traversal, reader: Reader, after_sort: bool) -> Traversal:
+    steps = traversal.steps
+    sorted_by = list(accumulate(map(_sorts, steps), or_, initial=after_sort))
+    arranged: list[Step] = []
+    for at in reversed(range(len(steps))):
+        step = steps[at]
+        free = reader is Reader.BLIND or (reader is Reader.WHOLE and not sorted_by[at + 1])
+        if free and _is_worth_merging(steps, at):
+            arranged.append(Merge())
+        arranged.append(_with_children_arranged(step, reader, free, sorted_by[at]))
+        reader = _reader_before(step, reader)
+    return Traversal(tuple(reversed(arranged)))
+
+
+def _sorts(step: Step) -> bool:
+    return isinstance(step, Sort) or any(_sorts(inner) for child in step.children for inner in child.steps)
+
+
+def _is_worth_merging(steps: Steps, at: int) -> bool:
+    step = steps[at]
+    if not (isinstance(step, EdgeEnd | OtherEnd) or (isinstance(step, Hop) and step.to is Kind.VERTEX)):
+        return False
+    from_one = at == 1 and isinstance(steps[0], Scan) and len(steps[0].ids or ()) == 1
+    return not from_one and at + 1 < len(steps) and not isinstance(steps[at + 1], Dedup | Count | Label)
+
+
+def _with_children_arranged(step: Step, reader: Reader, free: bool, after_sort: bool) -> Step:
+    if not step.children:
+        return step
+    if isinstance(step, Repeat):
+        step = step.with_children(lambda child: _arranged(child, Reader.LAZY, after_sort))
+        return replace(step, merges=free and not step.body.has_barrier and not _sorts(step))
+    if isinstance(step, Local | Coalesce | FlatMap):
+        step = step.with_children(lambda child: _arranged(child, reader, after_sort))
+    else:
+        step = step.with_children(lambda child: _arranged(child, Reader.LAZY, after_sort))
+    if reader is Reader.BLIND and isinstance(step, Local | Coalesce | Branching) and is_plain(step):
+        return replace(step, any_order=True)
+    return step
+
+
+def _reader_before(step: Step, after: Reader) -> Reader:
+    if step.ignores_order or (isinstance(step, Group) and only_counts(step.value) and after is Reader.BLIND):
+        return Reader.BLIND
+    if step.drains:
+        return Reader.WHOLE
+    if step.cuts_short:
+        return Reader.LAZY
+    sees_order = step.is_barrier or not is_plain(step) or Traversal((step,)).has_barrier
+    return Reader.WHOLE if sees_order and after is Reader.BLIND else after
+
+
+def _forgetting_labels(root: Traversal) -> Traversal:
+    """Labelled traversers do not merge, so labels are dropped once the last step that reads them is past."""
+    reading = [at for at, step in enumerate(root.steps) if _reads_labels(step)]
+    last = max(reading, default=len(root.steps))
+    later = root.steps[last + 1 :]
+    if not any(isinstance(step, Merge | Repeat) for step in later):
+        return root
+    return Traversal((*root.steps[: last + 1], ForgetLabels(), *later))
+
+
+def _reads_labels(step: Step) -> bool:
+    return any(inner.keys_read() for inner in Traversal((step,)).all_steps)
