@@ -57,19 +57,14 @@ def _lookup(step: Step) -> Lookup:
             exact_ids = test.written.name in ("eq", "within")
             return ((key, wanted),) if key is not T.ID or exact_ids or not isinstance(wanted, OneOf) else ()
         case Connective("or", arms) if arms:
-            found = [
-                min(filter(None, (_lookup(s) for _, s in _filters(a.steps))), key=_expense, default=())
-                for a in arms
-            ]
+            found = [min(_lookups(arm.steps), key=_expense, default=()) for arm in arms]
             return sum(found, ()) if all(found) else ()
     return ()
 
 
 def _expense(lookup: Lookup) -> int:
-    return sum(
-        0 if key is T.ID and isinstance(wanted, OneOf) else 1 if isinstance(wanted, OneOf) else 8
-        for key, wanted in lookup
-    )
+    """Ids are the cheapest to look up, then exact values, then ranges and text."""
+    return sum(int(key is not T.ID) if isinstance(wanted, OneOf) else 8 for key, wanted in lookup)
 
 
 def scan_edges_directly(steps: Steps, context: Context) -> Steps | None:
@@ -101,13 +96,14 @@ def skip_without_reading(steps: Steps, context: Context) -> Steps | None:
 def scan_a_few_of_each_label(steps: Steps, context: Context) -> Steps | None:
     """E().group().by(label).by(limit(n)...) reads n of each label."""
     match steps:
-        case (
-            first,
-            Group(
-                ByToken(T.LABEL) | ByTraversal(Traversal([Token(T.LABEL)])),
-                Traversal([Range(high=int(high)), *_]),
-            ),
-            *_,
-        ) if scan := whole_scan(first):
-            return (replace(scan, per_label=max(high, 1)), *steps[1:])
+        case (first, Group(key, Traversal([Range(high=int(high)), *_])), *_) if is_label(key):
+            if scan := whole_scan(first):
+                return (replace(scan, per_label=max(high, 1)), *steps[1:])
     return None
+
+
+def is_label(by: By) -> bool:
+    match by:
+        case ByToken(T.LABEL) | ByTraversal(Traversal([Token(T.LABEL)])):
+            return True
+    return False

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
-from tinkergraph_cgdb.gremlin.planner.rewrites.scans import whole_scan
+from tinkergraph_cgdb.gremlin.planner.rewrites.scans import is_label, whole_scan
 from tinkergraph_cgdb.gremlin.steps.base import Traversal
-from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, ByToken, ByTraversal
+from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, ByTraversal
 from tinkergraph_cgdb.gremlin.steps.catalogue import KeysOfLabel, ScanCatalogue
 from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
 from tinkergraph_cgdb.gremlin.steps.groups import Group
@@ -45,6 +45,6 @@ def _on_stand_ins(steps: Steps, context: Context) -> Steps | None:
 
 def _reads_only_labels(by: By) -> bool:
     match by:
-        case ByToken(T.LABEL) | ByTraversal(Traversal([Token(T.LABEL)] | [EdgeEnd(), Token(T.LABEL)])):
+        case ByTraversal(Traversal([EdgeEnd(), Token(T.LABEL)])):
             return True
-    return False
+    return is_label(by)
