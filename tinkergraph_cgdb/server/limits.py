@@ -1,0 +1,42 @@
+"""What one client may ask of a worker process. Each field is an option of `cgdb serve`."""
+
+from dataclasses import dataclass
+from math import inf
+
+from tinkergraph_cgdb.errors import LimitExceeded
+
+MIB = 2**20
+
+
+class TooBusy(LimitExceeded):
+    """The server has no room now; the same request may succeed later."""
+
+
+class RequestTooLarge(LimitExceeded):
+    def __init__(self, limit: int) -> None:
+        super().__init__(
+            f"The request is over the size limit of {describe_size(limit)}. "
+            "Send less, or raise the limit with --max-request-size"
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    request_size: int = 10 * MIB
+    depth: int = 100
+    timeout: float = 30.0
+    max_timeout: float = inf  # the most that a request's own timeout may be
+    query_memory: int = 1024 * MIB
+    total_query_memory: int = 2048 * MIB
+    connections: int = 1000
+    queued: int = 1000
+    sessions: int = 100
+
+    def seconds_for(self, milliseconds: float | None) -> float:
+        """The time limit of a request that asks for `milliseconds`, where 0 asks for none."""
+        seconds = self.timeout if milliseconds is None else milliseconds / 1000
+        return min(seconds or inf, self.max_timeout)
+
+
+def describe_size(size: int) -> str:
+    return f"{size / MIB:g} MiB" if size >= MIB else f"{size} bytes"

@@ -1,0 +1,237 @@
+"""Shares the event loop between queries.
+
+The engine is synchronous code that calls `Budget.pause` every few milliseconds. Each job runs in a
+greenlet, and its pause switches back to the loop. A job's first slice runs at once, so a short query
+costs two switches and is never listed, queued or timed. The rest get one slice for each turn of the loop.
+"""
+
+import asyncio
+import contextvars
+import gc
+import logging
+from collections.abc import Awaitable
+from functools import partial
+from math import inf
+from operator import attrgetter
+from time import monotonic
+from typing import Any
+
+from greenlet import getcurrent, greenlet
+
+from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled
+from tinkergraph_cgdb.gremlin.budget import ANSWERING, Budget
+from tinkergraph_cgdb.server.limits import MIB, Limits, TooBusy, describe_size
+from tinkergraph_cgdb.server.memory import MemoryGauge
+
+log = logging.getLogger(__name__)
+
+_LARGE = 32 * MIB
+_SPARE_GREENLETS = 16
+_FAIR_TURN = 4  # one turn in this many goes to the job that has waited longest, so that none starves
+_TIMER_SLACK = 0.005  # a loop's timers may fire a little early
+
+
+class Job:
+    """A piece of work with a budget. `run` reports its own errors."""
+
+    __slots__ = (
+        "arrived",
+        "budget",
+        "carried",
+        "failure",
+        "grown",
+        "runner",
+        "seconds",
+        "started",
+        "timer",
+        "used",
+    )
+    budget: Budget
+    started: float
+
+    def __init__(self, seconds: float, carried: int = 0) -> None:
+        self.seconds = seconds
+        self.carried = carried  # bytes that the request itself takes
+        self.arrived = monotonic()
+        self.runner: Any = None  # its greenlet, from start to end
+        self.failure: Exception | None = None  # to be raised at its next pause
+        self.timer: asyncio.TimerHandle | None = None
+        self.used = 0.0  # seconds of work after its first slice
+        self.grown = 0  # bytes by which the process grew during that work
+
+    def run(self) -> None:
+        raise NotImplementedError
+
+    @property
+    def footprint(self) -> int:
+        return self.carried + (0 if self.runner is None else max(self.budget.held, self.grown))
+
+
+class Scheduler:
+    def __init__(self, limits: Limits) -> None:
+        self.jobs: dict[Job, None] = {}  # those that wait their turn or outlived their first slice
+        self.kept = 0  # bytes that sessions keep between requests
+        self._limits = limits
+        self._loop = asyncio.get_running_loop()
+        self._loop_greenlet = getcurrent()
+        self._ready: dict[Job, None] = {}
+        self._spare: list[Any] = []
+        self._current: Job
+        self._turns = 0
+        self._turn_is_due = False
+        self._gauge = MemoryGauge()
+
+    def start(self, job: Job) -> None:
+        """Run the job's first slice. Call it from the loop, never from another job."""
+        job.started = monotonic()
+        job.budget = Budget(job.seconds, self._limits.query_memory, self._pause)
+        job.runner = self._spare.pop() if self._spare else self._new_greenlet()
+        self._current = job
+        job.runner.switch()
+
+    def admit(self, job: Job) -> None:
+        """Count a job among those that have to wait."""
+        if job in self.jobs:
+            return
+        if len(self.jobs) >= self._limits.queued:
+            raise TooBusy(
+                f"The server is at its limit of {self._limits.queued} queued requests. "
+                "Try again shortly, or raise the limit with --max-queued"
+            )
+        if job.carried > MIB // 4 and self.memory_in_use() + job.carried > self._limits.total_query_memory:
+            raise TooBusy(
+                "The server has no memory left for a request of this size to wait in. "
+                "Try again shortly, or raise the limit with --total-query-memory"
+            )
+        self.jobs[job] = None
+
+    def stop(self, job: Job, failure: Exception | None = None) -> None:
+        """Make a job fail at once, or as soon as it starts."""
+        if job in self.jobs and job.failure is None:
+            job.failure = failure or QueryCancelled("The query was cancelled")
+            self._hurry(job)
+
+    def wait(self, writing: Awaitable[Any]) -> None:
+        """`await` for the running job. Its time limit and cancellation still hold.
+
+        If the job fails meanwhile the write goes on, since cancelling it would cancel every writer that
+        waits on the same connection.
+        """
+        job = self._current
+        future = asyncio.ensure_future(writing, loop=self._loop)
+        future.add_done_callback(partial(self._written, job))
+        while not future.done():
+            self._suspend(job)
+            if job.used == -inf:
+                job.budget.check()
+        if future.cancelled():
+            raise ConnectionResetError
+        future.result()
+
+    def collect_when_cheap(self) -> None:
+        if self.memory_in_use() < _LARGE:
+            gc.collect()
+
+    def memory_in_use(self) -> int:
+        return self.kept + sum(job.footprint for job in self.jobs)
+
+    def _new_greenlet(self) -> Any:
+        runner = greenlet(self._run_jobs, self._loop_greenlet)
+        runner.gr_context = contextvars.copy_context()
+        return runner
+
+    def _run_jobs(self) -> None:
+        """Greenlets are reused, because a new one costs as much as a point query's decoding."""
+        while True:
+            self._run(self._current)
+            del self._current
+            if len(self._spare) >= _SPARE_GREENLETS:
+                return
+            self._spare.append(getcurrent())
+            self._loop_greenlet.switch()
+
+    def _run(self, job: Job) -> None:
+        ANSWERING.set(job.budget)
+        try:
+            job.run()
+        except Exception:
+            log.exception("A request failed without a reply")
+        job.runner = job.failure = None
+        if job in self.jobs:
+            del self.jobs[job]
+            self._ready.pop(job, None)
+            if job.timer is not None:
+                job.timer.cancel()
+
+    def _pause(self) -> None:
+        job = self._current
+        self.admit(job)
+        self._make_ready(job)
+        self._suspend(job)
+
+    def _suspend(self, job: Job) -> None:
+        self.admit(job)
+        if job.timer is None and job.seconds < inf:
+            delay = job.started + job.seconds - monotonic() + _TIMER_SLACK
+            job.timer = self._loop.call_later(max(delay, 0), self._hurry, job)
+        if job.failure is None:
+            self._loop_greenlet.switch()
+        if job.failure is not None:
+            raise job.failure
+        if job.grown > job.budget.held:  # the engine's count is an estimate; this is the backstop
+            job.budget.afford(job.grown - job.budget.held)
+
+    def _written(self, job: Job, future: asyncio.Future[Any]) -> None:
+        if not future.cancelled():
+            future.exception()  # seen, so that asyncio does not log it if the job has gone
+        self._make_ready(job)
+
+    def _hurry(self, job: Job) -> None:
+        job.used = -inf
+        self._make_ready(job)
+
+    def _make_ready(self, job: Job) -> None:
+        if job.runner is not None:
+            self._ready[job] = None
+            self._ask_for_turn()
+
+    def _ask_for_turn(self) -> None:
+        if not self._turn_is_due:
+            self._turn_is_due = True
+            self._loop.call_soon(self._take_turn)
+
+    def _take_turn(self) -> None:
+        """One slice of one job, after which the loop polls its sockets."""
+        self._turn_is_due = False
+        if not self._ready:
+            return
+        self._turns += 1
+        job = min(self._ready, key=attrgetter("used"))
+        if self._turns % _FAIR_TURN == 0 and job.used > -inf:
+            job = next(iter(self._ready))
+        del self._ready[job]
+        self._resume(job)
+        if self._ready:
+            self._ask_for_turn()
+
+    def _resume(self, job: Job) -> None:
+        started, memory = monotonic(), self._gauge.read()
+        self._current = job
+        job.runner.switch()
+        job.used += monotonic() - started
+        growth = self._gauge.read() - memory
+        if job.runner is not None:
+            job.grown = max(job.grown + growth, 0)
+            if job.footprint > MIB:
+                self._enforce_total_memory()
+        elif job.grown > _LARGE and -growth < job.grown / 2:
+            gc.collect()  # it left its memory in cycles
+
+    def _enforce_total_memory(self) -> None:
+        limit = self._limits.total_query_memory
+        if self.memory_in_use() > limit:
+            message = (
+                f"The running queries and sessions together need more than {describe_size(limit)}, and this "
+                "query is the largest. Try again later, or raise the limit with --total-query-memory"
+            )
+            self.stop(max(self.jobs, key=attrgetter("footprint")), LimitExceeded(message))
