@@ -65,7 +65,7 @@ def open_source(sources: Sequence[str | Path]) -> Graph:
     """A graph file, `:memory:`, the sample if there is no source, or else a graph built for this process."""
     if list(sources) == [":memory:"]:
         return Graph.empty()
-    if len(sources) == 1 and _is_graph_file(Path(sources[0])):
+    if len(sources) == 1 and is_graph_file(Path(sources[0])):
         return Graph(Path(sources[0]))
     folder = tempfile.mkdtemp(prefix="cgdb-")
     path = Path(folder, "graph.cgdb")
@@ -85,7 +85,7 @@ def open_source(sources: Sequence[str | Path]) -> Graph:
     return graph
 
 
-def _is_graph_file(path: Path) -> bool:
+def is_graph_file(path: Path) -> bool:
     """By its name too, so that a damaged one is reported as damaged."""
     if not path.is_file():
         return False
@@ -96,7 +96,7 @@ def _is_graph_file(path: Path) -> bool:
 def _check_output(output: Path) -> None:
     if not output.parent.is_dir():
         raise InputError(f"Cannot write {output}: there is no folder {output.parent}. Create it first.")
-    if output.is_file() and output.stat().st_size and not _is_graph_file(output):
+    if output.is_file() and output.stat().st_size and not is_graph_file(output):
         raise InputError(
             f"{output} exists and is not a graph file, so it is not replaced. Remove it, or name another."
         )

@@ -1,6 +1,6 @@
 """What passes between the server and a codec, whatever the format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -21,6 +21,7 @@ class Request:
     op: str
     processor: str
     args: dict[str, Any]
+    size: int = field(default=0, compare=False)  # in bytes; the server fills it in
 
 
 class Items(NamedTuple):

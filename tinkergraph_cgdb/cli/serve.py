@@ -1,0 +1,130 @@
+"""cgdb serve"""
+
+import logging
+import re
+from collections.abc import Callable, Sequence
+from math import inf
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from tinkergraph_cgdb.cli.sizes import SIZE
+from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.load import is_graph_file, open_source
+from tinkergraph_cgdb.server.lifecycle import serve
+from tinkergraph_cgdb.server.limits import Limits
+from tinkergraph_cgdb.server.memory import machine_memory
+from tinkergraph_cgdb.server.settings import Graphs, Settings
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+_DEFAULT = Limits()
+_COUNT = click.IntRange(min=1)
+_SECONDS = click.FloatRange(0, 10**9)
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+def _option(name: str, kind: Any, default: Any, metavar: str, meaning: str) -> Callable[[_F], _F]:
+    shown = default is not None
+    return click.option(name, type=kind, default=default, show_default=shown, metavar=metavar, help=meaning)
+
+
+@click.command("serve")
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1)
+@click.option("--graph", "aliased", metavar="ALIAS=SOURCE", multiple=True, help="Serve another graph.")
+@_option("--host", str, Settings.host, "ADDRESS", "Where to listen.")
+@_option("--port", click.IntRange(0, 65535), Settings.port, "PORT", "0 takes any free port.")
+@_option("--workers", _COUNT, 1, "N", "Processes that share the port.")
+@click.option("--writable", is_flag=True, help="Not available yet: every graph is read-only.")
+@_option("--users", _FILE, None, "FILE", "Require a login from this file, made by `cgdb passwd`.")
+@_option("--tls-cert", _FILE, None, "FILE", "Serve wss and https with this PEM certificate chain.")
+@_option("--tls-key", _FILE, None, "FILE", "Its private key, unless the same file holds it.")
+@click.option("--allow-origin", metavar="ORIGIN", multiple=True, help="Let web pages from there call.")
+@click.option("--allow-host", metavar="NAME", multiple=True, help="Answer to this host name too.")
+@_option("--timeout", _SECONDS, _DEFAULT.timeout, "SECONDS", "Time for one query; 0 for no limit.")
+@_option("--max-timeout", _SECONDS, None, "SECONDS", "The most time that a request may ask for.")
+@_option("--query-memory", SIZE, None, "SIZE", "Memory for one query: 1GiB, less on a small machine.")
+@_option("--total-query-memory", SIZE, None, "SIZE", "Memory for all of a worker's queries: twice that.")
+@_option("--max-request-size", SIZE, "10MiB", "SIZE", "The largest request.")
+@_option("--max-depth", click.IntRange(4, 200), _DEFAULT.depth, "N", "How deeply a request may nest.")
+@_option("--max-connections", _COUNT, _DEFAULT.connections, "N", "Open connections, for each worker.")
+@_option("--max-queued", _COUNT, _DEFAULT.queued, "N", "Requests under way, for each worker.")
+@_option("--max-sessions", _COUNT, _DEFAULT.sessions, "N", "Gremlin sessions, for each worker.")
+@_option("--slow-query", _SECONDS, Settings.slow_query, "SECONDS", "Log slower queries; 0 for none.")
+def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> None:
+    """Serve a graph to Gremlin clients, as `g`.
+
+    SOURCE is a .cgdb file, files to build one from, or :memory: for an empty graph. With no graph at all,
+    TinkerPop's "modern" sample is served.
+    """
+    if options["writable"]:
+        raise InputError(
+            "This version cannot write to a graph. Leave out --writable; to change the data, "
+            "rebuild the file and send the server SIGHUP"
+        )
+    if options["tls_key"] and not options["tls_cert"]:
+        raise click.UsageError("--tls-key needs --tls-cert")
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    settings = Settings(
+        host=options["host"],
+        port=options["port"],
+        workers=options["workers"],
+        limits=_limits(options),
+        users=options["users"],
+        tls_certificate=options["tls_cert"],
+        tls_key=options["tls_key"],
+        allowed_origins=options["allow_origin"],
+        allowed_hosts=options["allow_host"],
+        slow_query=options["slow_query"],
+    )
+    serve(settings, _Opener(_sources_by_alias(sources, aliased)))
+
+
+def _limits(options: dict[str, Any]) -> Limits:
+    query_memory, total = options["query_memory"], options["total_query_memory"]
+    if query_memory is None:
+        share = (machine_memory() or inf) / (4 * options["workers"])
+        query_memory = int(min(_DEFAULT.query_memory, share, total or inf))
+    return Limits(
+        request_size=options["max_request_size"],
+        depth=options["max_depth"],
+        timeout=options["timeout"],
+        max_timeout=options["max_timeout"] or inf,
+        query_memory=query_memory,
+        total_query_memory=total or 2 * query_memory,
+        connections=options["max_connections"],
+        queued=options["max_queued"],
+        sessions=options["max_sessions"],
+    )
+
+
+def _sources_by_alias(sources: Sequence[str], aliased: Sequence[str]) -> dict[str, list[str]]:
+    """An alias that is given again gains a source, as a graph's node and edge files need."""
+    by_alias = {"g": list(sources)} if sources or not aliased else {}
+    for pair in aliased:
+        match = re.fullmatch(r"([^\W\d][\w-]*)=(.+)", pair)
+        if match is None:
+            raise click.BadParameter(
+                f"write {pair!r} as ALIAS=SOURCE, such as air=air.cgdb", param_hint="--graph"
+            )
+        by_alias.setdefault(match[1], []).append(match[2])
+    return by_alias
+
+
+class _Opener:
+    """Opens every graph at first. Later calls open the .cgdb files again, and build nothing."""
+
+    def __init__(self, sources: dict[str, list[str]]) -> None:
+        self._sources = sources
+        self._built: dict[str, GraphReader] = {}
+
+    def __call__(self) -> Graphs:
+        return {alias: self._open(alias, sources) for alias, sources in self._sources.items()}
+
+    def _open(self, alias: str, sources: list[str]) -> GraphReader:
+        if len(sources) == 1 and (sources[0].endswith(".cgdb") or is_graph_file(Path(sources[0]))):
+            return open_source(sources)
+        if alias not in self._built:
+            self._built[alias] = open_source(sources)
+        return self._built[alias]

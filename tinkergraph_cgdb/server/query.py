@@ -1,0 +1,161 @@
+"""One request's traversal or script, from evaluation to encoded batches."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, repeat
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from tinkergraph_cgdb.errors import CgdbError, QueryError
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode
+from tinkergraph_cgdb.gremlin.engine import Results, execute
+from tinkergraph_cgdb.gremlin.script import run_script
+from tinkergraph_cgdb.gremlin.steps import step_names
+from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.server.arguments import Arguments
+from tinkergraph_cgdb.server.connections import Connection
+from tinkergraph_cgdb.server.failures import Failure, ShuttingDown, UnknownStep, describe
+from tinkergraph_cgdb.server.scheduler import Job
+from tinkergraph_cgdb.server.settings import Graphs
+from tinkergraph_cgdb.server.wire import Codec, Items, Request
+
+if TYPE_CHECKING:
+    from tinkergraph_cgdb.server.service import Service
+
+BATCH_BYTES = 2**19
+_DECODED_GROWTH = 6  # of a request, from bytes to objects
+_LONGEST_TEXT = 2000
+_EXPANDED_AT_ONCE = 1024
+
+
+class Query(Job):
+    """A subclass sends the results, or the failure, in its protocol."""
+
+    __slots__ = ("arguments", "codec", "connection", "id", "service")
+
+    def __init__(
+        self, service: "Service", connection: Connection, id_: UUID | str, request: Request, codec: Codec
+    ) -> None:
+        if service.draining:
+            raise ShuttingDown
+        arguments = Arguments(request.args, request.op == "eval", codec.properties_by_default)
+        super().__init__(service.limits.seconds_for(arguments.milliseconds), _DECODED_GROWTH * request.size)
+        self.service = service
+        self.connection = connection
+        self.id = id_
+        self.arguments = arguments
+        self.codec = codec
+
+    def send_results(self) -> None:
+        raise NotImplementedError
+
+    def send_failure(self, failure: Failure) -> None:
+        raise NotImplementedError
+
+    def run(self) -> None:
+        outcome = "ok"
+        self.connection.in_use += 1
+        try:
+            if self.failure is not None:
+                raise self.failure
+            self.send_results()
+        except ConnectionError:
+            outcome = "cancelled"
+        except Exception as error:
+            failure = describe(self._name_unknown_step(error))
+            outcome = failure.outcome
+            self.send_failure(failure)
+        finally:
+            self.connection.in_use -= 1
+            self.connection.last_used = monotonic()
+            self.service.record(self, outcome)
+
+    def evaluate(self, served: Graphs, variables: dict[str, Any]) -> Iterator[Results]:
+        arguments = self.arguments
+        gremlin, with_properties = arguments.gremlin, arguments.with_properties
+        if isinstance(gremlin, str):
+            variables.update(arguments.bindings)
+            graphs, language = arguments.graphs(served), arguments.language
+            return run_script(
+                gremlin, graphs, variables, self.budget, language=language, with_properties=with_properties
+            )
+        if gremlin.sources and gremlin.sources[0].name == "tx":
+            raise QueryError("Graph does not support transactions")
+        return execute(arguments.graph(served), gremlin, self.budget, with_properties=with_properties)
+
+    def batches(
+        self, results: Iterable[Results], size: int, bulked: bool, max_bytes: int = BATCH_BYTES
+    ) -> Iterator[tuple[Items, bool]]:
+        """Encoded results, `size` at a time or fewer if they are large, and whether they are the last."""
+        values: list[Any] = []
+        bulks: list[int] | None = [] if bulked else None
+        for part in chain(results if bulked else _expand(results), (None,)):
+            if part is not None:
+                values += part.values
+                if bulks is not None:
+                    bulks += part.bulks or repeat(1, len(part.values))
+            start = 0
+            while len(values) - start > (0 if part is None else size):
+                items = self.codec.encode_items(
+                    values[start : start + size],
+                    bulks and bulks[start : start + size],
+                    with_properties=self.arguments.with_properties,
+                    max_bytes=max_bytes,
+                )
+                start += items.size
+                if start == len(values):
+                    yield items, True
+                    return
+                yield items, False
+                self.budget.check()
+            del values[:start]
+            if bulks:
+                del bulks[:start]
+
+    def text(self) -> str:
+        gremlin = self.arguments.gremlin
+        try:
+            text = gremlin if isinstance(gremlin, str) else to_string(gremlin)
+        except (CgdbError, RecursionError):
+            text = "(bytecode that is too large to show)"
+        return text[:_LONGEST_TEXT].encode(errors="replace").decode()
+
+    def status(self) -> dict[str, Any]:
+        """As Amazon Neptune reports a query."""
+        milliseconds = int(1000 * (monotonic() - self.arrived))
+        waited = milliseconds if self.runner is None else int(1000 * (self.started - self.arrived))
+        return {
+            "queryId": str(self.id),
+            "queryString": self.text(),
+            "queryEvalStats": {
+                "waited": waited,
+                "elapsed": milliseconds - waited,
+                "cancelled": self.failure is not None,
+            },
+        }
+
+    def _name_unknown_step(self, error: Exception) -> Exception:
+        gremlin = self.arguments.gremlin
+        if type(error) is QueryError and isinstance(gremlin, Bytecode) and _has_unknown_step(gremlin):
+            return UnknownStep(str(error))
+        return error
+
+
+def _expand(results: Iterable[Results]) -> Iterator[Results]:
+    """Repeat each value by its bulk, a piece at a time, since a bulk may be in the billions."""
+    for part in results:
+        if part.bulks is None:
+            yield part
+        else:
+            repeated = chain.from_iterable(map(repeat, part.values, part.bulks))
+            while piece := list(islice(repeated, _EXPANDED_AT_ONCE)):
+                yield Results(piece, None)
+
+
+def _has_unknown_step(bytecode: Bytecode) -> bool:
+    known = step_names()
+    return any(
+        name not in known
+        or any(isinstance(child, Bytecode) and _has_unknown_step(child) for child in arguments)
+        for name, arguments in bytecode.steps
+    )
