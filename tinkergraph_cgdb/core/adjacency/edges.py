@@ -20,6 +20,12 @@ class SortedLists(NamedTuple):
     starts: Indexes  # one more than the vertices
     neighbours: Vertices
 
+    def bounds(self) -> tuple[int, int]:
+        """The lowest and the highest neighbour."""
+        if not len(self.vertices):
+            return 0, 0
+        return int(self.neighbours[self.starts[:-1]].min()), int(self.neighbours[self.starts[1:] - 1].max())
+
 
 def new_array(count: int, dtype: DTypeLike, scratch: Path | None) -> NDArray[Any]:
     """Zeros, backed by a nameless file in `scratch` if they are many."""

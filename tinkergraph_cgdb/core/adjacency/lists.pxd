@@ -7,10 +7,12 @@ from tinkergraph_cgdb.core.succinct.words cimport WordCursor
 cdef enum:
     BATCH = 64    # the most lists in one call of read_many
     OVERRUN = 8   # the slots past its last entry that read_many may overwrite
+    LARGEST_WINDOW = 512
 
 cdef class Lists:
     cdef Offsets offsets
     cdef object owner_of_words
+    cdef uint64_t window  # a search reads this many entries at once, because fewer cost no less
     cdef readonly uint64_t entry_count
     cdef readonly Py_ssize_t nbytes
 

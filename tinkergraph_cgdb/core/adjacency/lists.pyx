@@ -1,6 +1,6 @@
 """What every layout implements: the ascending neighbour lists of one label in one direction."""
 
-from tinkergraph_cgdb.core.adjacency.offsets cimport find_owner, find_spans, open_offsets
+from tinkergraph_cgdb.core.adjacency.offsets cimport SINGLE, find_owner, find_spans, open_offsets
 from tinkergraph_cgdb.core.succinct.words cimport start_cursor
 
 
@@ -11,8 +11,14 @@ cdef class Lists:
         cdef const uint64_t* first = cursor.at
         open_offsets(&self.offsets, &cursor)
         self.entry_count = self.offsets.entry_count
+        self.window = 1
         self.open(&cursor)
         self.nbytes = 8 * (cursor.at - first)
+
+    @property
+    def is_column(self):
+        """Whether each row holds one entry, so that no starts are stored."""
+        return self.offsets.start_kind == SINGLE
 
     cdef int open(self, WordCursor* cursor) except -1:
         """Open what follows the offsets."""
@@ -32,14 +38,18 @@ cdef class Lists:
     cdef uint64_t search(self, int64_t vertex, Span span, int64_t neighbour) noexcept nogil:
         """How many entries of a list are below `neighbour`."""
         cdef uint64_t low = 0, high = span.degree, middle
-        cdef int64_t found
-        while low < high:
-            middle = (low + high) >> 1
-            self.read(vertex, span, middle, 1, &found)
-            if found < neighbour:
-                low = middle + 1
+        cdef int64_t found[LARGEST_WINDOW]
+        while high - low > self.window:
+            middle = low + (high - low + self.window) // (2 * self.window) * self.window
+            self.read(vertex, span, middle, 1, found)
+            if found[0] < neighbour:
+                low = middle
             else:
                 high = middle
+        if low < high:
+            self.read(vertex, span, low, high - low, found)
+        for middle in range(high - low):
+            low += found[middle] < neighbour
         return low
 
     cdef void read_many(

@@ -1,7 +1,13 @@
 foreach module : [
   'adjacency',
+  'cluster',
+  'elias_fano',
+  'gap',
+  'k2',
   'lists',
+  'merged',
   'offsets',
+  'packed',
   'plain',
   'regroup',
 ]

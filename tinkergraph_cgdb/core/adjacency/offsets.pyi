@@ -1,5 +1,8 @@
 from typing import Literal
 
-from tinkergraph_cgdb.core.adjacency.edges import Parts, SortedLists
+from tinkergraph_cgdb.core.adjacency.edges import Parts
+from tinkergraph_cgdb.core.vectors import Indexes
 
-def encode_offsets(lists: SortedLists, style: Literal["array", "grouped", "elias-fano"]) -> Parts: ...
+def encode_offsets(
+    vertices: Indexes, list_starts: Indexes, style: Literal["array", "grouped", "elias-fano"]
+) -> Parts: ...

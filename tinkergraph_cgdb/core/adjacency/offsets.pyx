@@ -36,17 +36,6 @@ from tinkergraph_cgdb.errors import DamagedFile
 
 
 cdef enum:
-    EVERY_VERTEX = 0
-    RANKED = 1
-    SEARCHED = 2
-
-cdef enum:
-    SINGLE = 0
-    ARRAY = 1
-    ELIAS_FANO = 2
-    GROUPED = 3
-
-cdef enum:
     LOWS_BITS = 28  # a group's second word: its first start, then where its low bits are
 
 cdef uint64_t ABSENT = ~<uint64_t>0
@@ -143,6 +132,34 @@ cdef void find_spans(
     _find_spans(offsets, vertices, count, spans)
 
 
+cdef int64_t find_row(const Offsets* offsets, int64_t vertex) noexcept nogil:
+    return _row(offsets, offsets.row_kind, vertex)
+
+
+cdef Span row_span(const Offsets* offsets, uint64_t row) noexcept nogil:
+    return _span(offsets, offsets.start_kind, row)
+
+
+cdef int64_t row_vertex(const Offsets* offsets, uint64_t row) noexcept nogil:
+    if offsets.row_kind == RANKED:
+        row = bits_select(&offsets.present, row)
+    elif offsets.row_kind == SEARCHED:
+        row = monotone_get(&offsets.listed, row)
+    return offsets.first_vertex + row
+
+
+cdef uint64_t entries_before(const Offsets* offsets, int64_t vertex) noexcept nogil:
+    """Where the list of `vertex` starts, or would start if it had one."""
+    cdef uint64_t row = max(vertex - <int64_t>offsets.first_vertex, 0)
+    if row >= offsets.vertex_range:
+        return offsets.entry_count
+    if offsets.row_kind == RANKED:
+        row = bits_rank(&offsets.present, row)
+    elif offsets.row_kind == SEARCHED:
+        row = monotone_search(&offsets.listed, row)
+    return row_span(offsets, row).first
+
+
 cdef int64_t find_owner(const Offsets* offsets, uint64_t position, Span* span) noexcept nogil:
     """The vertex whose list holds the entry at `position`, and that list."""
     cdef uint64_t row = 0, rows = offsets.row_count, half
@@ -161,12 +178,8 @@ cdef int64_t find_owner(const Offsets* offsets, uint64_t position, Span* span) n
         half = rows >> 1
         row += half if _span(offsets, offsets.start_kind, row + half).first <= position else 0
         rows -= half
-    span[0] = _span(offsets, offsets.start_kind, row)
-    if offsets.row_kind == RANKED:
-        row = bits_select(&offsets.present, row)
-    elif offsets.row_kind == SEARCHED:
-        row = monotone_get(&offsets.listed, row)
-    return offsets.first_vertex + row
+    span[0] = row_span(offsets, row)
+    return row_vertex(offsets, row)
 
 
 def _encode_grouped(const int64_t[::1] starts):
@@ -204,13 +217,13 @@ def _bits(parts):
     return 64 * sum([len(part) for part in parts])
 
 
-def encode_offsets(lists, style):
-    cdef uint64_t listed = len(lists.vertices), entries = len(lists.neighbours)
-    cdef uint64_t first = lists.vertices[0] if listed else 0
-    vertices = lists.vertices - <int64_t>first
+def encode_offsets(vertices, list_starts, style):
+    cdef uint64_t listed = len(vertices), entries = list_starts[listed]
+    cdef uint64_t first = vertices[0] if listed else 0
+    vertices = vertices - <int64_t>first
     cdef uint64_t vertex_range = vertices[listed - 1] + 1 if listed else 0
     slack = 0 if style == "elias-fano" else SLACK_PER_LIST * listed + SLACK_PER_ENTRY * entries
-    start_kind, starts = (SINGLE, []) if listed == entries else _encode_starts(lists.starts, style)
+    start_kind, starts = (SINGLE, []) if listed == entries else _encode_starts(list_starts, style)
 
     if listed == vertex_range:
         row_kind, parts = EVERY_VERTEX, starts
@@ -221,7 +234,7 @@ def encode_offsets(lists, style):
         present[vertices] = True
         row_kind, parts = RANKED, [encode_bits(present), *starts]
         every_start = np.zeros(vertex_range + 1, np.int64)
-        every_start[vertices + 1] = np.diff(lists.starts)
+        every_start[vertices + 1] = np.diff(list_starts)
         every_kind, every = _encode_starts(np.cumsum(every_start, out=every_start), style)
         # Plain CSR has a start for every vertex, unless most have no list.
         if (style == "array" and vertex_range <= 4 * listed) or _bits(every) <= _bits(parts) + slack:

@@ -17,7 +17,7 @@ from tinkergraph_cgdb.core.adjacency.offsets import encode_offsets
 
 def encode_plain(lists):
     padding = np.zeros(OVERRUN + len(lists.neighbours) % 2, np.uint32)
-    return [*encode_offsets(lists, "array"), lists.neighbours, padding]
+    return [*encode_offsets(lists.vertices, lists.starts, "array"), lists.neighbours, padding]
 
 
 cdef Kernel _copy_lists(

@@ -32,7 +32,9 @@ def transpose(lists, scratch=None):
     cdef Py_ssize_t row, edge, count = target.shape[0]
     if not count:
         return lists
-    cdef int64_t lowest = lists.neighbours.min(), spread = int(lists.neighbours.max()) - lowest + 1
+    cdef int64_t lowest, highest
+    lowest, highest = lists.bounds()
+    cdef int64_t spread = highest - lowest + 1
     if spread > 16 * count:  # a counter for every vertex would cost more than sorting
         order = np.argsort(lists.neighbours, kind="stable")
         owners = np.repeat(lists.vertices.astype(np.uint32), np.diff(lists.starts))
@@ -54,3 +56,62 @@ def transpose(lists, scratch=None):
                 source[counter[target[edge] - lowest]] = vertex[row]
                 counter[target[edge] - lowest] += 1
     return result
+
+
+def has_parallel_edges(lists):
+    cdef const int64_t[::1] start = lists.starts
+    cdef const uint32_t[::1] target = lists.neighbours
+    cdef Py_ssize_t row, edge
+    for row in range(start.shape[0] - 1):
+        for edge in range(start[row] + 1, start[row + 1]):
+            if target[edge] == target[edge - 1]:
+                return True
+    return False
+
+
+cdef int64_t _pair_off(forward, backward, uint32_t[::1] mutual, uint32_t[::1] rest, int64_t[::1] counts):
+    """Sort the forward entries by whether the same vertex's backward list has a match for them."""
+    cdef const int64_t[::1] vertex = forward.vertices, start = forward.starts
+    cdef const int64_t[::1] other_vertex = backward.vertices, other_start = backward.starts
+    cdef const uint32_t[::1] target = forward.neighbours, other_target = backward.neighbours
+    cdef Py_ssize_t row, edge, other_row = 0, other, stop, matched = 0
+    cdef bint writing = counts is not None
+    for row in range(vertex.shape[0]):
+        while other_row < other_vertex.shape[0] and other_vertex[other_row] < vertex[row]:
+            other_row += 1
+        other = stop = other_start[other_row]
+        if other_row < other_vertex.shape[0] and other_vertex[other_row] == vertex[row]:
+            stop = other_start[other_row + 1]
+        for edge in range(start[row], start[row + 1]):
+            while other < stop and other_target[other] < target[edge]:
+                other += 1
+            if other < stop and other_target[other] == target[edge]:
+                if writing:
+                    mutual[matched] = target[edge]
+                other, matched = other + 1, matched + 1
+            elif writing:
+                rest[edge - matched] = target[edge]
+        if writing:
+            counts[row + 1] = matched
+    return matched
+
+
+def count_reciprocal(forward, backward):
+    return _pair_off(forward, backward, None, None, None)
+
+
+def split_reciprocal(forward, backward, scratch=None):
+    count = count_reciprocal(forward, backward)
+    mutual = new_array(count, np.uint32, scratch)
+    rest = new_array(len(forward.neighbours) - count, np.uint32, scratch)
+    starts = np.zeros(len(forward.starts), np.int64)
+    _pair_off(forward, backward, mutual, rest, starts)
+    return (
+        _without_empty(forward.vertices, starts, mutual),
+        _without_empty(forward.vertices, forward.starts - starts, rest),
+    )
+
+
+def _without_empty(vertices, starts, neighbours):
+    kept = np.flatnonzero(np.diff(starts))
+    return SortedLists(vertices[kept], np.append(starts[kept], len(neighbours)), neighbours)

@@ -39,7 +39,7 @@ def _degree(graph: Neighbourhoods, bounds: Sequence[int], scratch: Path | None) 
 
 def _bisection(graph: Neighbourhoods, bounds: Sequence[int], scratch: Path | None) -> Vertices:
     rounds = min(max(BISECTION_WORK // (len(graph.entries) + 1), FEWEST_ROUNDS), MOST_ROUNDS)
-    return bisect(graph, _degree(graph, bounds, scratch), bounds, rounds, scratch)
+    return bisect(graph, _cuthill_mckee(graph, bounds, scratch), bounds, rounds, scratch)
 
 
 _SEQUENCES: dict[str, Callable[[Neighbourhoods, Sequence[int], Path | None], Vertices]] = {

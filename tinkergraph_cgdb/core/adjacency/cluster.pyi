@@ -1,0 +1,6 @@
+from tinkergraph_cgdb.core.adjacency.edges import Parts, SortedLists
+from tinkergraph_cgdb.core.adjacency.lists import Lists
+
+def encode_cluster(lists: SortedLists) -> Parts: ...
+
+class ClusterLists(Lists): ...

@@ -1,0 +1,6 @@
+from tinkergraph_cgdb.core.adjacency.edges import Parts, SortedLists
+from tinkergraph_cgdb.core.adjacency.lists import Lists
+
+def encode_elias_fano(lists: SortedLists) -> Parts: ...
+
+class EliasFanoLists(Lists): ...

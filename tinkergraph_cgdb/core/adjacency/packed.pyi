@@ -1,0 +1,6 @@
+from tinkergraph_cgdb.core.adjacency.edges import Parts, SortedLists
+from tinkergraph_cgdb.core.adjacency.lists import Lists
+
+def encode_packed(lists: SortedLists, by_list: bool = True) -> Parts: ...
+
+class PackedLists(Lists): ...
