@@ -4,11 +4,27 @@ A 48-bit linear congruential generator with the constants of drand48.
 """
 
 import secrets
+from collections.abc import Sequence
 from typing import Any
 
 _MULTIPLIER = 0x5DEECE66D
 _INCREMENT = 11
 _MODULUS = 2**48
+
+
+def hash_map_order(keys: Sequence[str]) -> list[int]:
+    """The order in which a java.util.HashMap visits these keys, which decides who gets which draws."""
+    buckets = 16
+    while len(keys) > buckets * 3 // 4:
+        buckets *= 2
+
+    def bucket(at: int) -> int:
+        code = 0
+        for unit in memoryview(keys[at].encode("utf-16", "surrogatepass")).cast("H")[1:]:
+            code = (31 * code + unit) % 2**32
+        return (code ^ code >> 16) % buckets
+
+    return sorted(range(len(keys)), key=bucket)
 
 
 class JavaRandom:

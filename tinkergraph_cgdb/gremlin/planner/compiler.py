@@ -1,6 +1,7 @@
 """From instructions to steps: joins modulators to their step, and regroups infix and() and or()."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -11,7 +12,7 @@ from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.labels import Label
 from tinkergraph_cgdb.gremlin.steps.registry import Call, describe
 from tinkergraph_cgdb.gremlin.steps.repeat import BODY, LOOP_MODULATORS
-from tinkergraph_cgdb.gremlin.steps.starts import DropStart
+from tinkergraph_cgdb.gremlin.steps.starts import DropStart, Inject
 
 _START_STEPS = ("V", "E", "inject", "union", "call", "addV", "addE", "mergeV", "mergeE", "io")
 
@@ -39,7 +40,10 @@ class StepCompiler:
         )
 
     def traversal(self, bytecode: Bytecode) -> Traversal:
-        return self._built(self._calls(self._regrouped(bytecode.steps)))
+        steps = self._built(self._calls(self._regrouped(bytecode.steps))).steps
+        if steps and isinstance(steps[0], Inject):
+            steps = (replace(steps[0], opens_child=True), *steps[1:])
+        return Traversal(steps)
 
     def function(self, closure: Lambda) -> Callable[..., Any]:
         self.has_closures = True

@@ -23,12 +23,13 @@ FIRST_BATCH = 256
 class Scopes:
     """`growing` is set while group() may still find new keys."""
 
-    __slots__ = ("__weakref__", "count", "growing", "parents", "state")
+    __slots__ = ("__weakref__", "count", "growing", "keys", "parents", "state")
 
     def __init__(self, count: int, parents: Batch | None = None, growing: bool = False) -> None:
         self.count = count
         self.parents = parents
         self.growing = growing
+        self.keys: list[Column] = []  # of each group, in pieces
         self.state: dict[int, Any] = {}  # what a step remembers across the loops of a repeat()
 
     def hold(self, budget: Budget, size: float) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import NUMERIC_TYPES, Indexes, Vector
+from tinkergraph_cgdb.gremlin.java_random import hash_map_order
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
@@ -91,8 +92,12 @@ class Sample(Step):
         frame.query.budget.afford(50 * batch.total())
         rows = np.arange(len(batch)).repeat(batch.bulks())
         scopes = np.split(rows, np.flatnonzero(np.diff(batch.scopes()[rows])) + 1)
+        keys = [key for piece in frame.scopes.keys for key in piece.to_list()]
+        if keys and len(rows) and all(type(key) is str for key in keys):
+            turn = np.argsort(hash_map_order(keys))[batch.scopes()]
+            scopes.sort(key=lambda members: turn[members[0]])
         chosen = [row for members in scopes for row in self._draw(members, weights, frame)]
-        return batch.but(bulk=None).take(np.array(chosen, np.int64))
+        return by_scope(batch.but(bulk=None).take(np.array(chosen, np.int64)))
 
     def _draw(self, members: Indexes, weights: Any, frame: Frame) -> list[int]:
         """Walk the candidates, and stop at each with its share of the weight that is still ahead."""

@@ -78,7 +78,6 @@ class Groups:
     def __init__(self) -> None:
         self.scopes = Scopes(0, growing=True)
         self._numbering = Numbering()
-        self._keys: list[Column] = []
         self._owners: list[Indexes] = []
 
     def assign(self, batch: Batch, by: By, frame: Frame, across_scopes: bool = False) -> Batch:
@@ -89,14 +88,14 @@ class Groups:
         before = self._numbering.nbytes
         numbers, firsts = self._numbering.number(None if across_scopes else batch.scope, [keys])
         if len(firsts):
-            self._keys.append(keys.take(firsts))
+            self.scopes.keys.append(keys.take(firsts))
             self._owners.append(batch.scopes()[firsts])
             self.scopes.count = self._numbering.count
             self.scopes.hold(frame.query.budget, self._numbering.nbytes - before + 32 * len(firsts))
         return batch.but(scope=numbers)
 
     def keys(self) -> Column:
-        return concatenate(self._keys) if self._keys else NOTHING
+        return concatenate(self.scopes.keys) if self.scopes.keys else NOTHING
 
     def owners(self) -> Indexes:
         return np.concatenate(self._owners) if self._owners else NO_ROWS

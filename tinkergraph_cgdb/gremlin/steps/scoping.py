@@ -66,24 +66,19 @@ def _beyond_the_map(key: Any, batch: Batch, frame: Frame, pop: Pop) -> Partial:
 
 def in_history(label: str, batch: Batch, pop: Pop = Pop.LAST) -> Partial:
     if batch.history is None:
-        return Partial(None, _lists((), len(batch))) if pop is Pop.ALL else Partial(NO_ROWS, NOTHING)
+        return Partial(NO_ROWS, NOTHING)
     parts: list[tuple[Indexes, Column]] = []
     for rows, shape, layers in batch.history.by_shape():
         stops = [layer for labels, layer in zip(shape, layers, strict=True) if label in labels]
-        values: Column
-        if pop is Pop.ALL or (pop is Pop.MIXED and len(stops) > 1):
-            values = _lists(stops, len(batch if rows is None else rows))
-        elif stops:
-            values = stops[0 if pop is Pop.FIRST else -1]
-        else:
+        if not stops:
             continue
+        as_list = pop is Pop.ALL or (pop is Pop.MIXED and len(stops) > 1)
+        values = _lists(stops) if as_list else stops[0 if pop is Pop.FIRST else -1]
         if rows is None:
             return Partial(None, values)
         parts.append((rows, values))
     return Partial.join(parts, len(batch))
 
 
-def _lists(columns: Sequence[Column], size: int) -> Vector:
-    if not columns:
-        return Vector.of_objects([[] for _ in range(size)])
+def _lists(columns: Sequence[Column]) -> Vector:
     return Vector.of_objects(list(map(list, zip(*[column.to_list() for column in columns], strict=True))))

@@ -125,10 +125,13 @@ def _scan(call: Call) -> Step:
 @dataclass(frozen=True)
 class Inject(Step):
     values: tuple[Any, ...]
+    opens_child: bool = False  # then the parent's traverser is already waiting, and goes first
     keeps_scope_order = False
     is_barrier = True  # it gives its values once for a scope, not once for each traverser
 
     def run(self, source: Stream, frame: Frame) -> Stream:
+        if self.opens_child:
+            yield from source
         if self.values:
             scopes, count = frame.active_scopes(), len(self.values)
             values = frame.column(list(self.values)).take(np.tile(np.arange(count), len(scopes)))
