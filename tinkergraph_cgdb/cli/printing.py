@@ -1,0 +1,120 @@
+"""A query's results as text, JSON or CSV, in UTF-8. None of the three holds all the results in memory."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import chain, islice, repeat
+from tempfile import SpooledTemporaryFile
+from typing import Any, BinaryIO
+
+from tinkergraph_cgdb.core.values import equivalence_key
+from tinkergraph_cgdb.gremlin.engine import Results
+from tinkergraph_cgdb.gremlin.semantics import is_number
+from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.gremlin.structure import MAPS, Edge, Entry, Property, Vertex, VertexProperty
+from tinkergraph_cgdb.gremlin.tokens import Direction, T
+
+_BATCH_SIZE = 1024
+_SPOOL_BYTES = 2**24
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _batches(results: Iterable[Results]) -> Iterator[list[Any]]:
+    """With each value repeated by its bulk, which may be in the billions."""
+    for values, bulks in results:
+        repeated = iter(values) if bulks is None else chain.from_iterable(map(repeat, values, bulks))
+        while batch := list(islice(repeated, _BATCH_SIZE)):
+            yield batch
+
+
+def _write(text: str, out: BinaryIO) -> None:
+    if out.isatty():  # a graph's text must not steer the terminal
+        text = _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
+    out.write(text.encode(errors="replace"))
+
+
+def print_text(results: Iterable[Results], out: BinaryIO) -> None:
+    for batch in _batches(results):
+        _write("\n".join(map(to_string, batch)) + "\n", out)
+        out.flush()
+
+
+def print_json(results: Iterable[Results], out: BinaryIO) -> None:
+    from tinkergraph_cgdb.server.wire import find_codec
+
+    codec = find_codec("application/vnd.gremlin-v3.0+json;types=false")
+    assert codec is not None
+    separator = b"["
+    for batch in _batches(results):
+        while batch:
+            items = codec.encode_items(batch)
+            out.write(separator + items.data)
+            separator, batch = b",", batch[items.size :]
+    out.write(b"[]\n" if separator == b"[" else b"]\n")
+
+
+def print_csv(results: Iterable[Results], out: BinaryIO) -> None:
+    """The last result may bring a new column, so the rows wait in a temporary file for the header."""
+    columns: dict[Hashable, tuple[int, Any]] = {}
+    with SpooledTemporaryFile(_SPOOL_BYTES, "w+", encoding="ascii") as spool:
+        for batch in _batches(results):
+            rows = [
+                [
+                    (columns.setdefault(equivalence_key(key), (len(columns), key))[0], _cell(value))
+                    for key, value in _fields(result)
+                ]
+                for result in batch
+            ]
+            spool.write(json.dumps(rows) + "\n")
+        if columns:
+            _write_rows([_header([key for _, key in columns.values()])], out)
+            spool.seek(0)
+            for line in spool:
+                sparse = map(dict, json.loads(line))
+                _write_rows(([row.get(at, "") for at in range(len(columns))] for row in sparse), out)
+
+
+def _write_rows(rows: Iterable[list[str]], out: BinaryIO) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    _write(text.getvalue().replace("\r\n", "\n") if out.isatty() else text.getvalue(), out)
+
+
+def _fields(result: Any) -> Iterable[tuple[Any, Any]]:
+    if isinstance(result, MAPS):
+        return result.items()
+    if isinstance(result, Entry | Property | VertexProperty):
+        return ("key", result.key), ("value", result.value)
+    if not isinstance(result, Vertex | Edge):
+        return (("value", result),)
+    fields: dict[Any, Any] = {T.ID: result.id, T.LABEL: result.label}
+    if isinstance(result, Edge):
+        fields |= {Direction.OUT: result.out_vertex.id, Direction.IN: result.in_vertex.id}
+    for found in result.properties or ():
+        fields.setdefault(found.key, []).append(found.value)
+    return fields.items()
+
+
+def _header(keys: list[Any]) -> list[str]:
+    """Where a property is called `id` or `label`, the element's own column is `~id` or `~label`."""
+    return [f"~{key.value}" if type(key) is T and key.value in keys else _cell(key) for key in keys]
+
+
+def _cell(value: Any) -> str:
+    if type(value) is list and len(value) == 1:  # as valueMap() wraps every value
+        value = value[0]
+    if value is None:
+        return ""
+    text = to_string(value)
+    runs_as_formula = text.lstrip(" \n").startswith(_FORMULA_STARTS)
+    return "'" + text if runs_as_formula and not (is_number(value) and text[-1].isdigit()) else text
+
+
+PRINTERS: dict[str, Callable[[Iterable[Results], BinaryIO], None]] = {
+    "text": print_text,
+    "json": print_json,
+    "csv": print_csv,
+}

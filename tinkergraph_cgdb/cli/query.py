@@ -1,0 +1,37 @@
+"""cgdb query"""
+
+import sys
+
+import click
+
+from tinkergraph_cgdb.cli.printing import PRINTERS
+from tinkergraph_cgdb.formats.load import open_source
+from tinkergraph_cgdb.gremlin.script import run_script
+
+
+@click.command("query")
+@click.argument("file")
+@click.argument("script")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(list(PRINTERS)),
+    default="text",
+    show_default=True,
+    help="A line for each result as the Gremlin Console shows it, one JSON array, or a table.",
+)
+def command(file: str, script: str, form: str) -> None:
+    """Run one Gremlin script on a graph, with no server.
+
+    FILE is a .cgdb file, a file or folder to build one from, or :memory: for an empty graph. A SCRIPT of - is
+    read from standard input.
+
+    \b
+        cgdb query air.cgdb "g.V().has('code','AUS').out().values('city')"
+    """
+    if script == "-":
+        script = sys.stdin.buffer.read().decode("utf-8-sig", "replace")
+    with open_source([file]) as graph:
+        results = run_script(script, {"g": graph}, {}, with_properties=form != "text")
+        PRINTERS[form](results, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
