@@ -67,6 +67,7 @@ class Visibility:
     edges: tuple[Step, ...] = ()  # for steps that give edges
     crossings: tuple[Step, ...] = ()  # for the edges that out(), in() and both() cross
     vertex_properties: tuple[Step, ...] = ()
+    edges_join_paths: bool = False  # as in TinkerPop, where a filter on edges makes out() outE().inV()
 
     def applied(self, traversal: Traversal) -> Traversal:
         if not (self.vertices or self.edges):
@@ -77,7 +78,8 @@ class Visibility:
         match step:
             case Hop(direction, labels, Kind.VERTEX) if self.crossings:
                 far = OtherEnd() if direction is Direction.BOTH else EdgeEnd(opposite(direction))
-                yield FlatMap(Traversal((Hop(direction, labels, Kind.EDGE), *self.crossings, far)))
+                crossing = Hop(direction, labels, Kind.EDGE), *self.crossings, far
+                yield from crossing if self.edges_join_paths else (FlatMap(Traversal(crossing)),)
             case _:
                 yield step.with_children(self.applied)
         match step:
@@ -109,7 +111,7 @@ def visibility(sources: Sources) -> Visibility:
         vertices, edges = (*vertices, inside), (*edges, inside)
         if partition.get("includeMetaProperties"):
             properties = (*properties, inside)
-    return Visibility(vertices, edges, crossings, properties)
+    return Visibility(vertices, edges, crossings, properties, subgraph.get("edges") is not None)
 
 
 def _criterion(options: dict[str, Any], key: str) -> tuple[Step, ...]:
