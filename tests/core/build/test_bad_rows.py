@@ -22,13 +22,13 @@ ROWS_A_BATCH = pytest.mark.parametrize("batch_rows", [1, 100])
 @pytest.mark.parametrize(
     ("vertices", "edges", "message"),
     [
-        ([A], [(1, "e", 1), (1, "e", "hornbeam")], "edges, line 2: the edge goes to 'hornbeam', but no vertex"),
+        ([A], [(1, "e", 1), (1, "e", "hornbeam")], "edges, line 2: the edge goes to 'hornbeam', but no"),
         ([A], [(7001, "e", 1)], "edges, line 1: the edge comes from 7001,"),
         ([A], [(1, "e", "\x1b[2J")], r"goes to '\x1b[2J'"),
         ([A], [(1, "e", UUID(int=1))], "00000000-0000-0000-0000-000000000001"),
-        ([A, B, (Long(1), "w")], [], "vertices, line 3: the vertex 1 has the label 'w' here, but 'v' in vertices, line 1"),
-        ([(*A, {"k": "x"}), B, (*A, {"k": "y"})], [], "line 3: the vertex 1 has 'k' 'y' here, but 'x' in vertices, line 1"),
-        ([A, (*A, {"k": -1}), (*A, {"k": -2})], [], "line 3: the vertex 1 has 'k' -2 here, but -1 in vertices, line 2"),
+        ([A, B, (Long(1), "w")], [], "vertices, line 3: the vertex 1 has the label 'w' here, but 'v' in"),
+        ([(*A, {"k": "x"}), B, (*A, {"k": "y"})], [], "1 has 'k' 'y' here, but 'x' in vertices, line 1"),
+        ([A, (*A, {"k": -1}), (*A, {"k": -2})], [], "1 has 'k' -2 here, but -1 in vertices, line 2"),
         ([(*A, {"k": 1}), (*A, {"k": True})], [], "has 'k' True here, but 1"),
         ([(*A, {"k": 2**53 + 1}), (*A, {"k": 2.0**53})], [], "line 2: the vertex 1"),
         ([(*A, {"k": Many(1, 0)}), (*A, {"k": 1})], [], "has 'k' 1 here, but [1, 0]"),

@@ -1,16 +1,19 @@
 """The properties of one kind of element: finds the columns that a batch needs and joins their answers."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.column import Column
 from tinkergraph_cgdb.core.file.reading import GraphFile
+from tinkergraph_cgdb.core.graph.boundaries import Boundaries
 from tinkergraph_cgdb.core.graph.labels import LabelRanges
 from tinkergraph_cgdb.core.ids.edge_ids import filled_in
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf, PropertyValues, VertexProperties
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
+
+_FEW = 8  # elements
 
 
 def _no_rows() -> Indexes:
@@ -37,6 +40,9 @@ class StoredColumn:
         return self.opened
 
 
+_Request: TypeAlias = tuple[StoredColumn, Indexes | None]  # the rows to ask a column for, or None for all
+
+
 class Properties:
     def __init__(self, file: GraphFile, entry: dict[str, Any], labels: LabelRanges) -> None:
         self._labels, self._boundaries = labels, labels.boundaries
@@ -54,56 +60,79 @@ class Properties:
         index = entry.get("index")  # of each element's keys, for the labels that have many sparse ones
         self._indexed_labels = frozenset(index["labels"] if index else ())
         self._index = StoredColumn(file, index or {}, 0, 0)
+        self._key_codes = Boundaries([1] * len(self._keys) if index else [])
+        self._last_listed: tuple[bytes, dict[str, list[_Request]]] = b"", {}
 
     def keys(self, elements: Indexes) -> Sequence[str]:
         label = self._boundaries.only_range(elements)
         if label >= 0 and label not in self._indexed_labels:
             return self._keys_by_label[label]
-        codes: set[int] = set()
-        for label, rows in self._boundaries.group(elements):
-            if label in self._indexed_labels:
-                codes.update(np.unique(self._index.open().values(elements[rows]).values.data).tolist())
-            else:
-                codes.update(self._codes_by_label[label])
-        return [self._keys[code] for code in sorted(codes)]
+        groups = self._boundaries.group(elements)
+        if len(elements) <= _FEW or not any(label in self._indexed_labels for label, _ in groups):
+            codes: set[int] = set()
+            for label, rows in groups:
+                if label in self._indexed_labels:
+                    codes.update(self._index.open().values(elements[rows]).values.data.tolist())
+                else:
+                    codes.update(self._codes_by_label[label])
+            return [self._keys[code] for code in sorted(codes)]
+        holders = self._holders(elements, groups)
+        self._last_listed = elements.tobytes(), holders
+        return list(holders)
 
-    def _columns_of(self, elements: Indexes, key: str) -> Iterator[tuple[StoredColumn, Indexes | None]]:
-        """Each column that may hold their values, with the rows to ask it for, or None for all."""
+    def _holders(self, elements: Indexes, groups: list[tuple[int, Indexes]]) -> dict[str, list[_Request]]:
+        """For each key of these elements, its columns and the rows that have values there."""
+        by_code: dict[int, list[_Request]] = {}
+        for label, rows in groups:
+            shares: Iterable[tuple[int, Indexes]] = ((code, rows) for code in self._codes_by_label[label])
+            if label in self._indexed_labels:
+                owners, codes = self._index.open().values(elements[rows])
+                by_key = self._key_codes.group(codes.data) if len(owners) else ()
+                shares = ((code, rows[owners[chosen]]) for code, chosen in by_key)
+            for code, holders in shares:
+                by_code.setdefault(code, []).append((self.columns[self._keys[code]][label], holders))
+        return {self._keys[code]: by_code[code] for code in sorted(by_code)}
+
+    def _requests(self, elements: Indexes, key: str) -> Iterable[_Request]:
+        # A caller that lists a batch's keys goes on to ask for each. With thousands of sparse keys,
+        # what `keys` found saves probing every column for every element.
+        listed, holders = self._last_listed
+        if len(listed) == elements.nbytes and listed == elements.tobytes():
+            return holders.get(key, ())
         by_label = self.columns.get(key, {})
+        if len(by_label) <= 1:
+            return [(stored, None) for stored in by_label.values()]
         label = self._boundaries.only_range(elements)
         if label >= 0:
-            if label in by_label:
-                yield by_label[label], None
-        elif len(by_label) == 1:
-            yield next(iter(by_label.values())), None
-        elif by_label:
-            yield from ((by_label[n], rows) for n, rows in self._boundaries.group(elements) if n in by_label)
+            return [(by_label[label], None)] if label in by_label else []
+        return [
+            (by_label[label], rows) for label, rows in self._boundaries.group(elements) if label in by_label
+        ]
 
     def values(self, elements: Indexes, key: str) -> PropertyValues:
-        by_label = self.columns.get(key)
-        stored = by_label and by_label.get(self._boundaries.only_range(elements))
-        if stored:
-            return (stored.opened or stored.open()).values(elements)
         parts = []
-        for stored, asked in self._columns_of(elements, key):
+        for stored, asked in self._requests(elements, key):
+            column = stored.opened or stored.open()
             if asked is None:
-                return stored.open().values(elements)
-            rows, values = stored.open().values(elements[asked])
+                return column.values(elements)
+            rows, values = column.values(elements[asked])
             if len(rows):
-                parts.append((asked[rows], values))
-        if not parts:
-            return PropertyValues(_no_rows(), _no_values())
-        rows, order = _merged([rows for rows, _ in parts])
-        return PropertyValues(rows, Vector.concatenate([values for _, values in parts]).take(order))
+                parts.append(PropertyValues(asked[rows], values))
+        if len(parts) <= 1:
+            return parts[0] if parts else PropertyValues(_no_rows(), _no_values())
+        rows, order = _merged([part.rows for part in parts])
+        return PropertyValues(rows, Vector.concatenate([part.values for part in parts]).take(order))
 
     def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
         parts = []
-        for stored, asked in self._columns_of(vertices, key):
+        for stored, asked in self._requests(vertices, key):
             if asked is None:
                 return _vertex_properties(stored, vertices)
             part = _vertex_properties(stored, vertices[asked])
             if len(part.rows):
                 parts.append(part._replace(rows=asked[part.rows]))
+        if len(parts) == 1:
+            return parts[0]
         if not parts:
             return VertexProperties(_no_rows(), _no_values(), Vector(ValueType.LONG, _no_rows()), None)
         rows, order = _merged([part.rows for part in parts])
