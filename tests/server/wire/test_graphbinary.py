@@ -1,4 +1,4 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from uuid import UUID
 
@@ -9,7 +9,7 @@ from gremlin_python.process import strategies, traversal
 from gremlin_python.process.graph_traversal import __
 
 from tests.support.wire_values import EVERY_VALUE, KNOWS, MARKO, PROFILE, exactly
-from tinkergraph_cgdb.core.values import Long
+from tinkergraph_cgdb.core.values import Char, Long
 from tinkergraph_cgdb.errors import LimitExceeded
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, P, Strategy
 from tinkergraph_cgdb.gremlin.structure import Entry, Tree, Vertex, VertexProperty
@@ -104,7 +104,8 @@ def test_each_driver_gets_types_that_it_can_read():
     assert to_stock_driver([moment], version=(3, 7)) == [moment.replace(tzinfo=None)]
     assert to_stock_driver([Tree([("a", Tree([("b", Tree())]))])]) == [{"a": {"b": {}}}]
     javascript = find_codec(MIME_TYPE, Client("javascript", (3, 8)))
-    assert exactly(read_value(javascript.encode_items([Decimal("1.5")]).data)) == exactly(1.5)
+    sent = javascript.encode_items([[Decimal("1.5"), Char("a"), timedelta(hours=1)]]).data
+    assert exactly(read_value(sent)) == exactly([1.5, "a", "PT1H"])
     assert JAVA.properties_by_default
     assert not find_codec(MIME_TYPE, Client("python", (3, 6))).properties_by_default
     assert not find_codec(MIME_TYPE).properties_by_default

@@ -1,10 +1,11 @@
 """GraphBinary's messages, and which types each driver can read."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
+from tinkergraph_cgdb.core.values import Char
 from tinkergraph_cgdb.gremlin import tokens
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, JavaClass, Lambda, P, Strategy
 from tinkergraph_cgdb.gremlin.java_values import JavaValue
@@ -19,7 +20,7 @@ from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MAX_ITEM_BYTES, Ite
 # A driver that meets a type which it has no reader for fails; JavaScript's takes its process with it.
 _UNREADABLE: dict[str, set[type]] = {
     "python": {Tree, Subgraph},
-    "javascript": {Tree, Subgraph, Decimal, Metrics, TraversalMetrics},
+    "javascript": {Tree, Subgraph, Decimal, Metrics, TraversalMetrics, Char, timedelta, JavaValue},
     "go": {Tree, Subgraph},
     "dotnet": {Tree, Subgraph},
 }
