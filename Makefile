@@ -4,7 +4,7 @@ VENV ?= .venv
 RUN_VENV ?= .venv-run
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: serve test test-shared lint
+.PHONY: serve test test-shared test-clients fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
@@ -14,6 +14,15 @@ test: $(VENV)/installed  ## The quick tests, with Cython's bounds checks on
 
 test-shared: $(VENV)/installed  ## The tests that read the data sets in ../shared
 	$(VENV)/bin/pytest -q -m 'shared and not java' $(ARGS)
+
+test-clients: $(VENV)/installed  ## The Console, stock drivers and curl against a running server
+	$(VENV)/bin/pytest -q -m clients tests/clients $(ARGS)
+
+FUZZ_TARGETS ?= graphbinary graphson script
+FUZZ_SECONDS ?= 600
+fuzz: $(VENV)/installed  ## Fuzz each reader of requests; see fuzz/README.md
+	$(VENV)/bin/pip install -q 'atheris>=3,<4'
+	for target in $(FUZZ_TARGETS); do $(VENV)/bin/python -m fuzz $$target -max_total_time=$(FUZZ_SECONDS) || exit; done
 
 lint: $(VENV)/installed
 	$(VENV)/bin/ruff check .
