@@ -28,7 +28,9 @@ def _mixed(random):
 
 
 # For each key: the kind of its values, the share of elements that have it, and how to make one.
+ZONE = ("text", 0.95, lambda random: random.choice(("north", "north", "south", "south", "west")))
 VERTEX_KEYS = {
+    "zone": ZONE,
     "name": ("text", 0.95, lambda random: random.choice(WORDS) + random.choice(WORDS)),
     "word": ("text", 0.5, lambda random: random.choice(WORDS)),
     "rank": ("int", 0.8, _integer),
@@ -38,6 +40,7 @@ VERTEX_KEYS = {
     "twin": ("other", 0.5, lambda r: _typed(r.choice(("Int32", "Int64", "Double")), r.randrange(3))),
 }
 EDGE_KEYS = {
+    "zone": ZONE,
     "rank": ("int", 0.7, _integer),
     "score": ("double", 0.9, lambda random: _typed("Double", random.randrange(9) / 4)),
     "word": ("text", 0.3, lambda random: random.choice(WORDS)),

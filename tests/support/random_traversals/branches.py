@@ -1,9 +1,10 @@
-"""Rules for the steps that have children, and for labels, paths, sacks and side effects."""
+"""Rules for the steps that have children."""
 
 from dataclasses import replace
 
+from tests.support.random_graphs import VERTICES
 from tests.support.random_traversals.elements import hop
-from tests.support.random_traversals.operands import COMPARISONS, key, modulator, predicate, single
+from tests.support.random_traversals.operands import COMPARISONS, key, predicate, single
 from tests.support.random_traversals.writer import ELEMENTS, MAX_DEPTH, SCALARS, SORTABLE, rule
 
 
@@ -29,7 +30,7 @@ def condition(writer, stream):
 def filter_by_child(writer, stream):
     name = writer.pick("filter", "not", "where", "and", "or")
     children = [condition(writer, stream) for _ in range(2 if name in ("and", "or") else 1)]
-    if name == "where" and ".as(" in children[0]:  # where() would read a label at its end as a variable
+    if name == "where" and (".as(" in children[0] or ".where(" in children[0]):  # it would read variables
         name = "filter"
     return f"{name}({','.join(children)})", stream
 
@@ -86,6 +87,20 @@ def options(writer, stream):
     return text, joined(stream, ends)
 
 
+@rule(*SORTABLE, needs=lambda stream: stream.depth == 0)
+def union_with_barriers(writer, stream):
+    endings = ("dedup()", "order().limit(3)", "order().fold()", "groupCount()", "identity()")
+    texts = [f"__.{writer.pick(*endings)}" for _ in range(2)]
+    return f"union({','.join(texts)})", stream.forgetful(kind="other")
+
+
+@rule(*ELEMENTS, needs=may_nest)
+def infix(writer, stream):
+    tests = [f"has('{key(writer, stream.kind)[0]}')" for _ in range(3)]
+    first, second = writer.pick("and", "or"), writer.pick("and", "or")
+    return f"filter(__.{tests[0]}.{first}().{tests[1]}.{second}().{tests[2]})", stream
+
+
 @rule("vertex", weight=5, needs=may_nest)
 def repeat(writer, stream):
     body, growth = hop(writer)
@@ -110,118 +125,32 @@ def repeat(writer, stream):
     )
 
 
-@rule(weight=7)
-def label(writer, stream):
-    names = [name for name, kind in stream.labels if kind == stream.kind]
-    name = writer.pick(*names) if names and writer.below(4) == 3 else writer.name()
-    return f"as('{name}')", replace(stream, labels=(*stream.labels, (name, stream.kind)))
-
-
-@rule(weight=10, needs=lambda stream: stream.labels)
-def select(writer, stream):
-    (name, kind), (other, _) = writer.pick(*stream.labels), writer.pick(*stream.labels)
-    shape = writer.below(5)
-    if shape == 4 and other != name:
-        return f"select('{name}','{other}')", stream.of("map")
-    if shape == 3:
-        argument, kind = modulator(writer, replace(stream, kind=kind).forgetful())
-        return f"select('{name}').by({argument})", stream.of(kind)
-    pop = writer.pick("", "", "Pop.first,", "Pop.last,", "Pop.all,", "Pop.mixed,")
-    return f"select({pop}'{name}')", stream.of("other" if pop in ("Pop.all,", "Pop.mixed,") else kind)
-
-
-@rule(weight=8, needs=lambda stream: stream.labels)
-def where_label(writer, stream):
-    (name, kind), (other, other_kind) = writer.pick(*stream.labels), writer.pick(*stream.labels)
-    start, start_kind = writer.pick(("", stream.kind), (f"'{other}',", other_kind))
-    if kind == start_kind == "vertex" and writer.below(3) == 2:
-        return f"where(__.as('{other if start else name}').{hop(writer)[0]}.as('{name}'))", stream
-    if kind in ELEMENTS and start_kind in ELEMENTS and writer.below(2):
-        by = writer.pick("'rank'", "'mixed'", "T.id", "T.label")
-        return f"where({start}{writer.pick(*COMPARISONS)}('{name}')).by({by})", stream
-    comparisons = COMPARISONS if kind in SCALARS else ("eq", "neq")
-    return f"where({start}{writer.pick(*comparisons)}('{name}'))", stream
-
-
-@rule(weight=2, needs=lambda stream: stream.labels and stream.barriers)
-def dedup_labels(writer, stream):
-    (name, _), (other, _) = writer.pick(*stream.labels), writer.pick(*stream.labels)
-    names = ",".join(f"'{each}'" for each in dict.fromkeys((name, other)))
-    return f"dedup({names}).select({names})", stream.forgetful(kind="other")
-
-
-@rule(weight=4, needs=lambda stream: stream.history)
-def paths(writer, stream):
-    text, kind = writer.pick(
-        ("path()", "other"), ("simplePath()", stream.kind), ("cyclicPath()", stream.kind),
-        ("path().count(local)", "long"), ("path().unfold()", "other"),
-    )  # fmt: skip
-    return text, stream.of(kind, 4 if "unfold" in text else 1)
-
-
-@rule("vertex", weight=2, needs=lambda stream: stream.history)
-def path_between_labels(writer, stream):
-    first, last, (step, growth) = writer.name(), writer.name(), hop(writer)
-    by = writer.pick("", ".by('rank')", ".by(T.id).by(T.label)", ".by(__.valueMap('word'))")
-    return f"as('{first}').{step}.as('{last}').path().from('{first}').to('{last}'){by}", stream.of(
-        "other", growth
-    )
-
-
-@rule(*ELEMENTS, needs=lambda stream: stream.history and stream.depth == 0)
-def tree(writer, stream):
-    return "tree()", stream.reduced("other")
-
-
-@rule("vertex", weight=2, needs=lambda stream: stream.depth == 0)
-def match(writer, stream):
-    a, b, c = writer.name(), writer.name(), writer.name()
-    (first, growth), (second, more) = hop(writer), hop(writer)
-    patterns = [f"__.as('{a}').{first}.as('{b}')", f"__.as('{writer.pick(a, b)}').{second}.as('{c}')"]
-    extras = (
-        f"__.as('{b}').has('rank',{predicate(writer, 'int')})", f"__.where('{a}',neq('{c}'))",
-        f"__.not(__.as('{c}').out().as('{a}'))", f"__.as('{a}').both().as('{c}')",
-    )  # fmt: skip
-    patterns += [writer.pick(*extras) for _ in range(writer.below(3))]
-    ending, kind = writer.pick((f"select('{c}')", "vertex"), (f"select('{a}','{b}','{c}').by(T.id)", "map"))
-    return f"match({','.join(patterns)}).{ending}", stream.of(kind, growth * more).forgetful()
-
-
-@rule(*ELEMENTS, weight=8, needs=lambda stream: stream.sack)
-def change_sack(writer, stream):
-    return (
-        f"sack({writer.pick('sum', 'minus', 'max', 'min', 'assign')}).by('{writer.pick('rank', 'score')}')",
-        stream,
-    )
-
-
-@rule(weight=6, needs=lambda stream: stream.sack)
-def read_sack(writer, stream):
-    return "sack()", stream.of("other")
-
-
-@rule("vertex", weight=2, needs=lambda stream: stream.depth == 0)
-def aggregate_and_compare(writer, stream):
-    name, (step, growth) = writer.name(), hop(writer)
-    test = f"where({writer.pick('within', 'without')}('{name}'))"
-    return f"aggregate('{name}').{step}.{test}", stream.of("vertex", growth)
-
-
-@rule(*SORTABLE, weight=3, needs=lambda stream: stream.depth == 0)
-def side_effect(writer, stream):
-    name = writer.name()
-    by, kind = modulator(writer, stream)
+@rule("vertex", weight=4, needs=may_nest)
+def repeat_with_children(writer, stream):
+    (first, growth), (second, more), name = hop(writer), hop(writer), writer.name()
     forms = [
-        (f"aggregate('{name}').by({by})", ".unfold()", kind),
-        (f"local(__.aggregate('{name}').by({by}))", ".unfold()", kind),
-        (f"groupCount('{name}')", "", "map"),
-        (f"sideEffect(__.groupCount('{name}'))", "", "map"),
+        (f"repeat(__.union(__.{first},__.{second})).times(2)", (growth + more) ** 2),
+        (f"repeat(__.coalesce(__.{first},__.{second})).emit().times(2)", 1.3 * max(growth, more) ** 2),
+        (f"repeat(__.optional(__.{first})).times(2)", growth**2),
+        (f"repeat(__.{first}.barrier()).emit().times(2)", 1.3 * growth**2),
+        (f"repeat(__.{first}.as('{name}')).times(2).select(Pop.first,'{name}')", growth**2),
+        (f"repeat(__.choose(__.loops().is(0),__.{first},__.{second})).times(2)", growth * more),
+        (
+            f"repeat('{name}',__.repeat(__.{first}).emit(__.loops('{name}').is(1)).times(1)).times(2)",
+            growth**2,
+        ),
     ]
-    if stream.kind in ELEMENTS:
-        # Where by() gives nothing, TinkerPop's groupCount(key) raises, unlike its groupCount().
-        by = f"__.coalesce(__.values('{key(writer, stream.kind)[0]}'),__.label())"
-        forms.append((f"groupCount('{name}').by({by})", "", "map"))
-        forms.append((f"group('{name}').by({by}).by(__.count())", "", "map"))
-    text, ending, kind = writer.pick(*forms)
-    between = writer.child(stream, False, 1)[0].removeprefix("__")
-    return f"{text}{between}.cap('{name}'){ending}", stream.forgetful(kind=kind)
+    text, growth = writer.pick(*forms)
+    return f"{text}.identity()", stream.of("vertex", growth)
+
+
+@rule("vertex", weight=3, needs=lambda stream: stream.barriers and may_nest(stream))
+def repeat_with_barriers(writer, stream):
+    step, growth = hop(writer)
+    forms = (
+        (f"repeat(__.{step}.dedup()).emit().dedup()", stream.parents * VERTICES * growth),
+        (f"repeat(__.local(__.{step}.order().by(T.id).limit(2))).emit().times(3)", stream.rows * 14),
+        (f"repeat(__.{step}.order().by(T.id,desc).limit(4)).times(3)", stream.rows * growth),
+    )
+    text, rows = writer.pick(*forms)
+    return f"{text}.identity()", stream.forgetful(rows=rows)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tests.support.random_graphs import WORDS
+from tests.support.random_traversals.elements import hop
 from tests.support.random_traversals.operands import key, literal, modulator, predicate
 from tests.support.random_traversals.writer import ELEMENTS, NUMBERS, SCALARS, SORTABLE, rule
 
@@ -37,6 +38,19 @@ def arithmetic(writer, stream):
     return text, stream.of(kind)
 
 
+@rule("int")
+def dates(writer, stream):
+    unit = writer.pick("second", "minute", "hour", "day")
+    text, kind = writer.pick(("", "other"), (".dateDiff(datetime('1970-01-02T00:00:00Z'))", "long"))
+    return f"asNumber(GType.LONG).asDate().dateAdd(DT.{unit},{writer.below(9) - 3}){text}", stream.of(kind)
+
+
+@rule(*SCALARS, needs=lambda stream: stream.depth == 0)
+def inject(writer, stream):
+    values = [writer.pick("null", literal(writer, "mixed")) for _ in range(2)]
+    return f"inject({','.join(values)})", stream.forgetful(kind="other")
+
+
 @rule(*SCALARS, *ELEMENTS)
 def as_string(writer, stream):
     return "asString()", stream.of("text")
@@ -47,7 +61,9 @@ def text_steps(writer, stream):
     word = writer.pick(*WORDS[1:])
     forms = (
         "toUpper()", "toLower()", "trim()", "lTrim()", "rTrim()", "reverse()", f"concat('{word}')",
-        f"replace('{word}','-')", f"substring({writer.below(5) - 2})", f"substring(1,{writer.below(6) - 2})",
+        f"replace('{word}','-')", f"substring({writer.below(3)})",
+        # TinkerPop divides by the length to count from the end, so the string must not be empty.
+        f"concat('.').substring({writer.below(5) - 3},{writer.below(6) - 2})",
     )  # fmt: skip
     text, kind = writer.pick(
         *((form, "text") for form in forms), ("length()", "int"), ("split('b')", "list of text")
@@ -120,6 +136,8 @@ def group(writer, stream):
         "values('word').min()", "label().groupCount()", "id().order().fold()", "label().dedup().count()",
         "has('rank').count()", "id().fold().order(local)",
     )  # fmt: skip
+    if stream.kind == "vertex" and writer.below(3) == 2:
+        reducer = f"{hop(writer)[0]}.{reducer}"
     return f"group().by({modulator(writer, stream)[0]}).by(__.{reducer})", stream.forgetful(kind="map")
 
 
@@ -142,6 +160,19 @@ def open_map(writer, stream):
     if text == "count(local)":
         return text, stream.of("long")
     return text, replace(stream.of("other", 3), history=False)
+
+
+@rule(*SORTABLE, weight=2, needs=has_barriers)
+def most_frequent(writer, stream):
+    by, kind = modulator(writer, stream)
+    if kind not in SCALARS:
+        return "identity()", stream
+    ranking = writer.pick(
+        "order(local).by(values,desc).by(keys).limit(local,3)",
+        "order(local).by(keys,desc).tail(local,2).select(values)",
+        "unfold().order().by(values).by(keys,desc).limit(4)",
+    )
+    return f"groupCount().by({by}).{ranking}", stream.reduced("other")
 
 
 @rule("list", weight=16)

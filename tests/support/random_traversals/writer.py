@@ -15,6 +15,13 @@ NUMBERS = ("int", "long", "double")
 SCALARS = (*NUMBERS, "text", "mixed")
 SORTABLE = (*ELEMENTS, *SCALARS)  # two of these tie in order() only if they are the same
 MAX_DEPTH = 3
+STRATEGIES = (
+    "SubgraphStrategy(vertices: __.has('rank'))",
+    "SubgraphStrategy(vertices: __.has('rank'), checkAdjacentVertices: false)",
+    "SubgraphStrategy(edges: __.has('score',gt(0.5)))",
+    "SubgraphStrategy(vertices: __.hasLabel('person','place'), edges: __.hasLabel('knows','near'))",
+    "PartitionStrategy(partitionKey: 'zone', readPartitions: ['north','south'])",
+)
 
 RULES = []
 
@@ -113,18 +120,13 @@ class Writer:
     def start(self):
         sack = self.below(5) == 4
         source = "g.withSack(1)" if sack else "g"
-        if self.below(12) == 11:
-            part = self.pick(
-                "vertices: __.has('rank')",
-                "edges: __.has('score',gt(0.5))",
-                "vertices: __.hasLabel('person','place'), edges: __.hasLabel('knows','near')",
-            )
-            source += f".withStrategies(new SubgraphStrategy({part}))"
+        if self.below(8) == 7:
+            source += f".withStrategies({self.pick(*STRATEGIES)})"
         kind = self.pick("vertex", "vertex", "vertex", "edge")
         step, count = ("V", VERTICES) if kind == "vertex" else ("E", EDGES)
         if self.below(2) and count <= self.most_rows:
             return f"{source}.{step}()", Stream(kind, count, sack=sack)
-        ids = [str(self.id_of(kind)) for _ in range(self.pick(1, 3, 8, 8, 25, 25))]
+        ids = [str(self.id_of(kind)) for _ in range(self.pick(1, 4, 10, 10, 30, 30))]
         return f"{source}.{step}({','.join(ids)})", Stream(kind, len(ids), sack=sack)
 
     def write(self):

@@ -1,0 +1,80 @@
+"""No answer depends on the batch size, the rewrites, or how the graph is stored."""
+
+from collections import Counter
+from itertools import cycle, repeat
+
+import pytest
+
+from tests.support.random_graphs import write_random_graph
+from tests.support.random_traversals import shrink, write_traversal
+from tinkergraph_cgdb.core.adjacency.layouts import LAYOUTS
+from tinkergraph_cgdb.core.build import BuildOptions
+from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.ordering.orders import ORDERS
+from tinkergraph_cgdb.core.values import equivalence_key
+from tinkergraph_cgdb.formats.load import load_sources
+from tinkergraph_cgdb.gremlin.engine import Settings, execute
+from tinkergraph_cgdb.gremlin.script import parse_traversal
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    return write_random_graph(tmp_path_factory.mktemp("invariance") / "random.json", seed=0)
+
+
+@pytest.fixture(scope="module")
+def graph(source):
+    with built(source, "default", BuildOptions()) as opened:
+        yield opened
+
+
+def built(source, name, options):
+    path = source.with_name(f"{name}.cgdb")
+    load_sources([source], path, options)
+    return Graph(path)
+
+
+def answer(text, graph, **settings):
+    counts = Counter()
+    batches = execute(graph, parse_traversal(text), with_properties=False, settings=Settings(**settings))
+    for values, bulks in batches:
+        for value, bulk in zip(values, bulks or repeat(1), strict=False):
+            counts[equivalence_key(value)] += bulk
+    return counts
+
+
+def check(seeds, most_rows, graph, other_graph, **settings):
+    def differs(text):
+        return answer(text, graph) != answer(text, other_graph, **settings)
+
+    for seed in seeds:
+        written = write_traversal(seed, most_rows)
+        if differs(written.text):
+            pytest.fail(f"Seed {seed} has two answers: {shrink(written, differs).text}")
+
+
+def test_rewrites(graph):
+    check(range(250), 3000, graph, graph, rewrites=False)
+
+
+@pytest.mark.parametrize(("batch_size", "most_rows"), [(1, 60), (3, 200), (100, 3000)])
+def test_batch_size(graph, batch_size, most_rows):
+    check(range(1000 * batch_size, 1000 * batch_size + 80), most_rows, graph, graph, batch_size=batch_size)
+
+
+@pytest.mark.parametrize(
+    ("layout", "order", "optimize"), list(zip(LAYOUTS, cycle(ORDERS[::-1]), cycle(["size", "speed"])))
+)
+def test_storage(source, graph, layout, order, optimize):
+    first = 500 + 25 * LAYOUTS.index(layout)
+    with built(source, layout, BuildOptions(optimize, layout, order)) as other:
+        check(range(first, first + 25), 3000, graph, other)
+
+
+def test_most_traversals_have_results(graph):
+    assert sum(bool(answer(write_traversal(seed, 3000).text, graph)) for seed in range(40)) > 20
+
+
+def test_shrinking_keeps_only_what_fails():
+    written = next(w for seed in range(999) if ".repeat(" in (w := write_traversal(seed, 3000)).text[150:])
+    assert len(shrink(written, lambda text: ".repeat(" in text).text) < 100
