@@ -34,13 +34,14 @@ class Decoder:
     def utf8(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
         """Each block that comes out ends on a whole character."""
         decoder = None
-        all_ascii = True
+        all_ascii, line = True, 1
         for block in _then_empty(blocks):
             last = not block
             if decoder is None:
                 block = self._without_mark(block)
                 decoder = codecs.getincrementaldecoder(self._encoding or "utf-8")()
             if all_ascii and self._encoding in (None, "utf-8") and block.isascii():
+                line += block.count(b"\n")
                 yield block
                 continue
             held = decoder.getstate()[0]
@@ -48,11 +49,12 @@ class Decoder:
                 text = decoder.decode(block, last)
             except UnicodeDecodeError as error:
                 if self._encoding or not all_ascii or _is_mostly_utf8(held + block):
-                    raise self._undecodable(error) from None
+                    raise self._undecodable(error, line) from None
                 self._encoding = self._guess(held + block)
                 decoder = codecs.getincrementaldecoder(self._encoding)()
                 text = decoder.decode(held + block, last)
             all_ascii = False
+            line += text.count("\n")
             yield text.encode()
 
     def _without_mark(self, start: bytes) -> bytes:
@@ -92,12 +94,13 @@ class Decoder:
         )
         return encoding
 
-    def _undecodable(self, error: UnicodeDecodeError) -> InputError:
+    def _undecodable(self, error: UnicodeDecodeError, line: int) -> InputError:
         encoding = self._encoding or "utf-8"
-        before = error.object[max(0, error.start - 40) : error.start].decode(encoding, "ignore")
+        before = error.object[: error.start].decode(encoding, "ignore").split("\n")
         return InputError(
-            f"{self._file}: the byte 0x{error.object[error.start]:02X} after {shown(before)} is not valid in "
-            f"{encoding}. Correct it, or name the file's encoding with --encoding."
+            f"{self._file}, line {line + len(before) - 1}: the byte 0x{error.object[error.start]:02X} after "
+            f"{shown(before[-1][-40:])} is not valid in {encoding}. Correct it, or name the file's "
+            "encoding with --encoding."
         )
 
 

@@ -91,7 +91,7 @@ class InputFile:
         with self._opener() as stored:
             yield _decompressed(stored)
 
-    def blocks(self, size: int = BLOCK_BYTES, counted: bool = True) -> Iterator[bytes]:
+    def blocks(self, size: int, counted: bool = True) -> Iterator[bytes]:
         with self._opener() as stored:
             done = 0
             try:
@@ -106,7 +106,7 @@ class InputFile:
 
     def text_blocks(self, counted: bool = True) -> Iterator[bytes]:
         """The text as UTF-8."""
-        return filter(None, self._decoder.utf8(self.blocks(counted=counted)))
+        return filter(None, self._decoder.utf8(self.blocks(BLOCK_BYTES, counted)))
 
     @cached_property
     def magic(self) -> bytes:
@@ -128,7 +128,7 @@ class InputFile:
                 return self.path
         path = self._reading.scratch_path()
         with path.open("wb") as copy:
-            copy.writelines(self.blocks(counted=False))
+            copy.writelines(self.blocks(BLOCK_BYTES, counted=False))
         return path
 
     def _unreadable(self, error: Exception) -> InputError:

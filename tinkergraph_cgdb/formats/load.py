@@ -55,6 +55,7 @@ def load_sources(
         build_graph(batches(), output, options, progress, on_bad_row)
         if read_options.skip_bad_rows:
             listing = output.with_suffix(".bad-rows.csv")
+            reading.on_bytes_read = lambda count: None
             reading.save_bad_rows(listing)
             if reading.skipped:
                 reading.warn("", f"{counted(reading.skipped, 'bad row')} skipped, and listed in {listing}")

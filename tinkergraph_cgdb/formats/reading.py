@@ -1,9 +1,10 @@
 """What all the readers of one build share: the user's options, notes for the summary, and the bad rows."""
 
 import csv
+import io
 import shutil
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -58,11 +59,13 @@ class Reading(ExitStack):
         self.options = options
         self.skipped = 0
         self.on_bytes_read: Callable[[int], None] = lambda count: None
+        # The builder rejects a row by its line alone. These give the text of such lines, by file.
+        self.row_finders: dict[str, Callable[[list[int]], Iterator[tuple[int, str]]]] = {}
         self._scratch_folder = scratch_folder
         self._notes: dict[str, dict[str, None]] = {}  # the files of each
         self._warnings: dict[str, dict[str, None]] = {}
         self._typed_columns: set[str] = set()
-        self._bad_rows: IO[str] | None = None
+        self._rows_to_find: dict[str, dict[int, str]] = {}
 
     def note(self, file: str, text: str) -> None:
         """Says how a file was understood."""
@@ -104,23 +107,32 @@ class Reading(ExitStack):
             raise InputError(
                 f"{file}, {unit} {line}: {problem}. Correct it, or leave such rows out with --skip-bad-rows."
             )
-        if self._bad_rows is None:
-            self._bad_rows = self.enter_context(
-                tempfile.TemporaryFile(  # noqa: SIM115
-                    "w+", encoding="utf-8", errors="backslashreplace", newline="", dir=self._scratch_folder
-                )
-            )
-            self._bad_rows.write("file,line,problem,row\r\n")
-        csv.writer(self._bad_rows).writerow([_inert(file), line, _inert(problem), _inert(row)])
         self.skipped += 1
+        if not row and file in self.row_finders:
+            self._rows_to_find.setdefault(file, {})[line] = problem
+        else:
+            self._list_row(file, line, problem, row)
 
     def save_bad_rows(self, path: Path) -> None:
-        if self._bad_rows is None:
+        for file, problems in self._rows_to_find.items():
+            for line, row in self.row_finders[file](list(problems)):
+                self._list_row(file, line, problems.pop(line), row)
+            for line, problem in problems.items():
+                self._list_row(file, line, problem, "")
+        if not self.skipped:
             path.unlink(missing_ok=True)  # that of an earlier build
-        else:
-            self._bad_rows.seek(0)
-            with path.open("w", encoding="utf-8", newline="") as out:
-                shutil.copyfileobj(self._bad_rows, out)
+            return
+        self._bad_rows.seek(0)
+        with path.open("w", encoding="utf-8", newline="") as out:
+            out.write("file,line,problem,row\r\n")
+            shutil.copyfileobj(self._bad_rows, out)
+
+    @cached_property
+    def _bad_rows(self) -> IO[str]:
+        return self.enter_context(io.TextIOWrapper(self.scratch_file(), "utf-8", "backslashreplace", ""))
+
+    def _list_row(self, file: str, line: int, problem: str, row: str) -> None:
+        csv.writer(self._bad_rows).writerow([_inert(file), line, _inert(problem), _inert(row)])
 
 
 def _lines(files_by_text: dict[str, dict[str, None]]) -> list[str]:

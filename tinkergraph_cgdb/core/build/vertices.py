@@ -73,7 +73,7 @@ def _drop_dangling_edges(staged: Staged, exists: Mask, work: Workspace) -> None:
         for row in rows.tolist():
             end, verb = (0, "comes from") if missing[0, row] else (1, "goes to")
             spelt = shown(staged.numbering.id_of(int(ends[end, row])))
-            problem = f"the edge {verb} {spelt}, but no vertex has that id"
+            problem = f"the edge {verb} {spelt}, but no vertex has that id (see --create-missing-vertices)"
             work.bad_row(*staged.edges.place(page.first + row), problem)
         dropped.append(rows + page.first)
     staged.edges.drop(np.concatenate(dropped))

@@ -161,6 +161,11 @@ class Graph:
     def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
         return self._vertex_properties.vertex_properties(vertices, key)
 
+    def has_given_property_ids(self) -> bool:
+        """Whether any vertex property has an id from the source, as opposed to a generated one."""
+        by_key = self._vertex_properties.columns.values()
+        return any(stored.open().ids is not None for by_label in by_key for stored in by_label.values())
+
     def search(
         self, kind: Kind, key: str, wanted: OneOf | Between | HasText, labels: Sequence[str] = ()
     ) -> Indexes | None:

@@ -120,12 +120,13 @@ class _Parser:
         )
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._text.clear()
+        tag = tag.rpartition(":")[2]
+        if not self._markup_depth or tag in _CAPTIONS:
+            self._text.clear()
         if self._markup_depth:
             self._markup_depth += 1
             self._has_markup = True
             return
-        tag = tag.rpartition(":")[2]
         if tag == "data":
             id_, domain = attributes.get("key", ""), self._open[-1].tag if self._open else "all"
             self._key = self._keys.get((domain, id_)) or self._keys.get(("all", id_)) or _Key(id_)
@@ -162,10 +163,11 @@ class _Parser:
         tag = tag.rpartition(":")[2]
         if self._markup_depth:
             self._markup_depth -= 1
-            text = "".join(self._text)
+            text = "".join(self._text) if tag in _CAPTIONS or not self._markup_depth else ""
             if self._markup_depth:
                 if tag in _CAPTIONS and text.strip() and self._open:
                     self._open[-1].captions.append(text.strip())
+                    self._text.clear()
             elif self._has_markup or self._key.is_drawing:
                 self._reading.note(self._file.name, "drawing markup is left out, except for captions")
             elif tag == "default":

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.core.file.atomic import replacing
-from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.export.flat import Export
-from tinkergraph_cgdb.formats.export.graphml import graphml
-from tinkergraph_cgdb.formats.export.graphson import graphson
+from tinkergraph_cgdb.formats.export.graphml import graphml_text
+from tinkergraph_cgdb.formats.export.graphson import graphson_text
 from tinkergraph_cgdb.formats.export.neptune_csv import write_csv
 
 FORMATS = ("csv", "parquet", "graphml", "graphson")
@@ -25,7 +25,7 @@ _TABLE_NAME = re.compile(r"(nodes|edges)-\d+-[\w-]*\.(csv|parquet)")
 
 
 def export_graph(
-    graph: GraphReader, output: Path, format: str | None = None, progress: Progress | None = None
+    graph: Graph, output: Path, format: str | None = None, progress: Progress | None = None
 ) -> list[str]:
     """Returns the losses. GraphML and GraphSON make a file; CSV and Parquet a folder, with a file a label."""
     format = format or _BY_SUFFIX.get(Path(output.name.lower().removesuffix(".gz")).suffix)
@@ -33,7 +33,7 @@ def export_graph(
         raise InputError(f"Cannot tell the format from the name {output}. Give --format {'|'.join(FORMATS)}.")
     export = Export(graph, progress)
     if format in ("graphml", "graphson"):
-        _write_text(output, graphml(export) if format == "graphml" else graphson(export))
+        _write_text(output, graphml_text(export) if format == "graphml" else graphson_text(export))
         return list(export.losses)
     if output.suffix.lower() == ".gz":
         raise InputError(f"A {format} export is a folder, so it cannot be {output}. Leave out the .gz.")

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.build.options import Progress
-from tinkergraph_cgdb.core.reader import GraphReader, Kind
+from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.source import Cells, EdgeBatch, PropertyCells, SourceBatch, Texts
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector, object_array
@@ -55,7 +56,7 @@ class FlatTable(NamedTuple):
 
 
 class Export:
-    def __init__(self, graph: GraphReader, progress: Progress | None) -> None:
+    def __init__(self, graph: Graph, progress: Progress | None) -> None:
         self.graph = graph
         self.losses: dict[str, None] = {}
         self.id_types: dict[Kind, set[type]] = {Kind.VERTEX: set(), Kind.EDGE: set()}
@@ -74,6 +75,8 @@ class Export:
 
     def tables(self) -> list[FlatTable]:
         catalogue, tables = self.graph.catalogue, []
+        if self.graph.has_given_property_ids():
+            self.lose("the ids of vertex properties are left out; GraphSON holds them")
         for kind, labels in ((Kind.VERTEX, catalogue.vertex_labels), (Kind.EDGE, catalogue.edge_labels)):
             for number, (label, summary) in enumerate(labels.items(), 1):
                 columns = []

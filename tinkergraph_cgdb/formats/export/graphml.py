@@ -30,7 +30,7 @@ _SPECIAL = re.compile(r'[&<>"\0-\x1f\ufffe\uffff]')
 _ILLEGAL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def graphml(export: Export) -> Iterator[str]:
+def graphml_text(export: Export) -> Iterator[str]:
     tables = export.tables()
     key_ids: dict[tuple[Kind, FlatColumn], str] = {}
     yield _START

@@ -25,7 +25,7 @@ _NUMBERS = {int: "g:Int32", Long: "g:Int64", Short: "gx:Int16", Byte: "gx:Byte",
 _NUMBERS |= {float: "g:Double", Float: "g:Float", Decimal: "gx:BigDecimal"}  # type: ignore[dict-item]
 
 
-def graphson(export: Export) -> Iterator[str]:
+def graphson_text(export: Export) -> Iterator[str]:
     graph = export.graph
     for label in graph.catalogue.vertex_labels:
         first = graph.ranges(Kind.VERTEX, [label])[0].start

@@ -1,7 +1,6 @@
 """Parquet with Neptune's column names, and a file for each label. DuckDB writes it from staged JSON lines."""
 
 import json
-import re
 from collections import Counter
 from json.encoder import encode_basestring
 from pathlib import Path
@@ -15,7 +14,7 @@ from tinkergraph_cgdb.core.vectors import object_array
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.export.flat import Export, FlatTable, Strings, header_name, joined_by_row
 from tinkergraph_cgdb.formats.reading import shown
-from tinkergraph_cgdb.formats.tables.columnar import connect
+from tinkergraph_cgdb.formats.tables.columnar import connect, literal_path
 
 _SQL_TYPES = {"Bool": "BOOLEAN", "Byte": "TINYINT", "Short": "SMALLINT", "Int": "INTEGER", "Long": "BIGINT"}
 _SQL_TYPES |= {"Float": "FLOAT", "Double": "DOUBLE", "Date": "TIMESTAMPTZ", "String": "VARCHAR"}
@@ -34,7 +33,7 @@ def write_parquet(export: Export, folder: Path) -> None:
             columns += [("~label", "VARCHAR"), *_property_columns(export, table)]
             try:
                 rows = connection.read_json(
-                    re.sub(r"[*?\[]", r"[\g<0>]", path.as_posix()),
+                    literal_path(path),
                     columns={f"c{index}": type_ for index, (_, type_) in enumerate(columns)},
                     format="newline_delimited",
                     maximum_object_size=max(1 << 24, 4 * longest),

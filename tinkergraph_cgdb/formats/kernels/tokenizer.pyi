@@ -9,6 +9,7 @@ class Rows:
     stray_quotes: bool
     bare_cells: bool
     trimmed: bool
+    last: bool
     lines: Indexes
     first_cells: Indexes
     widths: Indexes

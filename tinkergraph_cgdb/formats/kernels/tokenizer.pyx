@@ -39,6 +39,7 @@ cdef class Rows:
 
     cdef readonly int64_t consumed, next_line
     cdef readonly bint stray_quotes, bare_cells, trimmed  # whether any was seen
+    cdef readonly bint last  # the text ends the file
     cdef readonly object lines, first_cells, widths, faults
     cdef object starts
     cdef bytes text
@@ -47,7 +48,7 @@ cdef class Rows:
     cdef int64_t cell_count, size
     cdef const uint8_t *source
     cdef uint8_t delimiter
-    cdef bint quoting, trim, last
+    cdef bint quoting, trim
     cdef uint8_t ends_bare_cell[256]
 
     def __init__(

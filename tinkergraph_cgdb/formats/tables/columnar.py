@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -26,7 +27,7 @@ from tinkergraph_cgdb.formats.kernels.texts import strings_of, take_texts
 from tinkergraph_cgdb.formats.reading import Reading, shown
 from tinkergraph_cgdb.formats.tables.table import Chunk, Column
 
-_CELLS_A_BATCH = 1 << 20
+_RENAMED = re.compile(r"(.*)_\d+", re.DOTALL)
 _SAMPLE_ROWS = 20
 _DATE_RANGE = (-62135596800 * 10**6, 253402300800 * 10**6)  # years 1 to 9999, in microseconds
 
@@ -86,26 +87,33 @@ def connect() -> duckdb.DuckDBPyConnection:
     return connection
 
 
+def literal_path(path: Path) -> str:
+    """DuckDB takes every path as a glob."""
+    return re.sub(r"[*?\[]", r"[\g<0>]", path.resolve().as_posix())
+
+
 def parquet_table(file: InputFile, reading: Reading) -> "ColumnarTable":
-    literal = re.sub(
-        r"[*?\[]", r"[\g<0>]", file.as_path().resolve().as_posix()
-    )  # DuckDB takes a path as a glob
-    return ColumnarTable(
-        file.name, lambda connection: connection.read_parquet(literal, hive_partitioning=False), reading
-    )
+    path = literal_path(file.as_path())
+    table = ColumnarTable(file.name, lambda db: db.read_parquet(path, hive_partitioning=False), reading)
+    if any(map(_RENAMED.fullmatch, table.header)):
+        with connect() as connection:
+            schema = connection.execute("SELECT name FROM parquet_schema(?)", [path]).fetchall()
+        table.restore_names([name for (name,) in schema])
+    return table
 
 
 def frame_table(name: str, frame: Any, reading: Reading) -> "ColumnarTable":
     if type(frame).__module__.startswith("pandas"):
-        frame = (
-            frame.reset_index()
-            if any(level not in (None, *frame.columns) for level in frame.index.names)
-            else frame
-        )
-        return ColumnarTable(name, lambda connection: connection.from_df(frame), reading)
-    if hasattr(frame, "read_all"):  # a reader can be read only once
-        frame = frame.read_all()
-    return ColumnarTable(name, lambda connection: connection.from_arrow(_Stream(frame)), reading)
+        if any(level not in (None, *frame.columns) for level in frame.index.names):
+            frame = frame.reset_index()
+        table = ColumnarTable(name, lambda connection: connection.from_df(frame), reading)
+    else:
+        if hasattr(frame, "read_all"):  # a reader can be read only once
+            frame = frame.read_all()
+        table = ColumnarTable(name, lambda connection: connection.from_arrow(_Stream(frame)), reading)
+    names = frame.column_names if hasattr(frame, "column_names") else getattr(frame, "columns", table.header)
+    table.restore_names(list(map(str, names)))
+    return table
 
 
 class _Stream:
@@ -137,6 +145,12 @@ class ColumnarTable:
                 self.sample = [list(row) for row in table.limit(_SAMPLE_ROWS).project(as_text).fetchall()]
         except duckdb.Error as error:
             raise self._unreadable(error) from None
+
+    def restore_names(self, true_names: list[str]) -> None:
+        """DuckDB ignores case, so it makes `Name` and `name` into `Name` and `name_1`."""
+        for index, name in enumerate(self.header):
+            if name not in true_names and (renamed := _RENAMED.fullmatch(name)):
+                self.header[index] = renamed[1]
 
     def _import(self, table: Any, index: int, type_: Any) -> _Import:
         column = f"#{index + 1}"

@@ -1,5 +1,6 @@
 """CSV, TSV and their kin, a chunk at a time."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +14,8 @@ from tinkergraph_cgdb.formats.tables.dialect import Dialect
 from tinkergraph_cgdb.formats.tables.table import Chunk, Column, StartAgain
 
 _LONGEST_ROW = 64 << 20
+_TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
+_SUM = re.compile(r"[-0-9.,]*")
 
 
 class DelimitedTable:
@@ -49,20 +52,37 @@ class DelimitedTable:
             malformed = wanted & (rows.widths < self._fewest_cells)
             if len(rows.widths) and rows.widths.max() > len(self.header):
                 malformed |= wanted & (rows.filled_widths() > len(self.header))
+            faults = {row: self._fault(rows, row) for row in np.flatnonzero(malformed).tolist()}
+            if (
+                len(rows.lines)
+                and rows.lines[-1] >= self._dialect.first_line + 2
+                and self._ends_in_totals(rows)
+            ):
+                malformed[-1], faults[len(malformed) - 1] = True, "this looks like a row of totals"
             # While quoting is in doubt, so is every fault.
             if not surveying or not (self._reading.options.skip_bad_rows or self._quoting_is_optional):
-                for row in np.flatnonzero(malformed).tolist():
-                    problem = FAULTS.get(rows.faults[row]) or self._wrong_width(rows, row)
+                for row, fault in faults.items():
                     written = rows.as_written(row)
                     self._reading.bad_row(
-                        self.name, int(rows.lines[row]), f"{problem}: {shown(written)}", written
+                        self.name, int(rows.lines[row]), f"{fault}: {shown(written)}", written
                     )
             if (good := wanted & ~malformed).any():
                 yield _TextChunk(rows, good, self._null)
 
-    def _wrong_width(self, rows: Rows, row: int) -> str:
+    def _fault(self, rows: Rows, row: int) -> str:
         cells = counted(int(rows.widths[row]), "cell")
-        return f"the row has {cells}, but the table has {len(self.header)} columns"
+        return FAULTS.get(
+            rows.faults[row], f"the row has {cells}, but the table has {len(self.header)} columns"
+        )
+
+    def _ends_in_totals(self, rows: Rows) -> bool:
+        """A spreadsheet's last row: the word, then sums under the numbers and nothing under the rest."""
+        if not rows.last:
+            return False
+        first, *others = rows.cells(len(rows.lines) - 1) or [""]
+        after_a_number = bool(self.sample) and self.sample[0][0].isdigit()
+        only_sums = all(map(_SUM.fullmatch, others)) and any(others)
+        return _TOTAL.fullmatch(first) is not None and only_sums and (after_a_number or not all(others))
 
     def _drop_quoting(self) -> None:
         self._quoting = False
@@ -73,17 +93,18 @@ class DelimitedTable:
         pending: list[bytes] = []
         pending_bytes, enough, line = 0, 0, 1
         blocks = self._file.text_blocks()
+        following = next(blocks, b"")
         while True:
-            block = next(blocks, b"")
-            pending.append(block)
-            pending_bytes += len(block)
-            if block and pending_bytes < enough:
+            pending.append(following)
+            pending_bytes += len(following)
+            following = next(blocks, b"")
+            if following and pending_bytes < enough:
                 continue
             text = b"".join(pending)
             mark, comments = ord(self._dialect.delimiter), self._dialect.comments.encode()
-            rows = Rows(text, line, not block, mark, self._quoting, not self.keep_spaces, comments)
+            rows = Rows(text, line, not following, mark, self._quoting, not self.keep_spaces, comments)
             yield rows
-            if not block:
+            if not following:
                 return
             pending, line = [text[rows.consumed :]], rows.next_line
             pending_bytes = len(pending[0])

@@ -55,6 +55,7 @@ class TableSource:
         self._surveys: dict[Field, ColumnSurvey] = {}
         self._with_empty_text: set[Field] = set()
         self._directions: set[str] = set()
+        reading.row_finders[table.name] = self._rows_at
 
     def survey(self) -> IdSurvey:
         while True:
@@ -147,6 +148,13 @@ class TableSource:
                         if problems
                         else batch
                     )
+
+    def _rows_at(self, lines: list[int]) -> Iterator[tuple[int, str]]:
+        wanted = np.sort(lines)
+        for chunk in self._table.chunks(surveying=True):
+            start, stop = np.searchsorted(wanted, [chunk.lines[0], chunk.lines[-1] + 1])
+            for row in np.flatnonzero(np.isin(chunk.lines, wanted[start:stop])).tolist():
+                yield int(chunk.lines[row]), chunk.as_written(row)
 
     def _planned_chunks(self, surveying: bool) -> Iterator[tuple[Plan, Chunk]]:
         for chunk in self._table.chunks(surveying):
