@@ -1,0 +1,54 @@
+import pytest
+
+import tinkergraph_cgdb
+from tests.support.contents import contents
+from tinkergraph_cgdb.errors import InputError
+
+
+class Workbench:
+    """Writes files into a fresh folder, and builds a graph from them."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.output = folder / "graph.cgdb"
+        self.summary = None
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def build(self, sources, **options):
+        self.summary = tinkergraph_cgdb.build(sources, self.output, **options)
+        return contents(self.output)
+
+    def load(self, *files, **options):
+        """Each file is its content, or (name, content). The default name gives no hint of the format."""
+        named = [file if isinstance(file, tuple) else (f"input{n}", file) for n, file in enumerate(files, 1)]
+        return self.build([self.write(*file) for file in named], **options)
+
+    def refusal(self, *files, **options):
+        with pytest.raises(InputError) as caught:
+            self.load(*files, **options)
+        return str(caught.value).replace(f"{self.folder}/", "")
+
+    def column(self, *cells, header="x", delimiter=",", **options):
+        rows = [f"id{delimiter}{header}", *(f"{n}{delimiter}{cell}" for n, cell in enumerate(cells))]
+        vertices = self.load("\n".join(rows), **options).vertices
+        return [vertices[n][1].get("x") for n in range(len(cells))]
+
+    @property
+    def said(self):
+        return str(self.summary)
+
+
+@pytest.fixture
+def bench(tmp_path):
+    return Workbench(tmp_path)
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """So that a small file crosses many boundaries between blocks."""
+    monkeypatch.setattr("tinkergraph_cgdb.formats.files.BLOCK_BYTES", 300)

@@ -1,0 +1,162 @@
+import math
+from datetime import UTC, datetime
+
+import pytest
+
+from tests.support.contents import exactly
+from tinkergraph_cgdb.core.values import Byte, Char, Float, Long, Short
+from tinkergraph_cgdb.errors import InputError
+
+DAY = datetime(2024, 1, 31, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["1", "-2", ""], [Long(1), Long(-2), None]),
+        (["9007199254740993"], [Long(2**53 + 1)]),
+        (["1", "2.5", "1e3", "-.5"], [1.0, 2.5, 1000.0, -0.5]),
+        (["true", "FALSE"], [True, False]),
+        (['"12"', "13"], [Long(12), Long(13)]),
+        (['""', "a", ""], ["", "a", None]),
+        (['""', "1"], ["", "1"]),
+        (["\u22121.5", "2"], [-1.5, 2.0]),
+        (['"1,234.5"', "7"], [1234.5, 7.0]),
+        (['"1,234,567"', '"2,000"'], [Long(1234567), Long(2000)]),
+    ],
+)
+def test_a_column_takes_the_first_type_that_fits_all_its_cells(bench, cells, expected):
+    assert exactly(bench.column(*cells)) == exactly(expected)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["007", "12"],
+        ["NA", "null", "None", "nan"],
+        ["1.5", "NaN"],
+        ["9007199254740993", "0.5"],
+        ["9223372036854775808"],
+        ["0.12345678901234567890123"],
+        ["1e999"],
+        ["1e-999"],
+        ["+4930123456"],
+        ["00.5"],
+        ["true", "1"],
+        ["2024-01-31", "2024-02-30"],
+        ["2024-01-31T00:00:00.123456789"],
+        ["192.168.100.200", "10.0.0.1"],
+        ["192.168.100.200"],
+    ],
+)
+def test_text_that_a_type_would_change_stays_text(bench, cells):
+    assert bench.column(*cells) == cells
+
+
+@pytest.mark.usefixtures("small_blocks")
+@pytest.mark.parametrize(("last", "first"), [("0.5", 1.0), ("007", "1"), ('""', "1")])
+def test_the_last_row_decides_as_much_as_the_first(bench, last, first):
+    assert exactly(bench.column(*["1"] * 400, last)[0]) == exactly(first)
+
+
+def test_the_summary_names_the_cell_that_made_a_column_text(bench):
+    bench.column("1", "2", "n/a")
+    assert "'x' is text because of 'n/a' on line 4" in bench.said
+    assert bench.column("1", "n/a", null="n/a") == [1, None]
+
+
+def test_the_parts_of_one_table_get_one_type(bench):
+    vertices = bench.load("id,zip\n1,90210", "zip,id\n01730,2").vertices
+    assert vertices == {1: ("vertex", {"zip": "90210"}), 2: ("vertex", {"zip": "01730"})}
+
+
+@pytest.mark.parametrize(
+    ("type_", "cells", "expected"),
+    [
+        ("Int", ["007", "+1", "12.0", "1.2E+02", '""'], [7, 1, 12, 120, None]),
+        ("byte", ["-128"], [Byte(-128)]),
+        ("Short", ["32767"], [Short(32767)]),
+        ("Float", ["0.1"], [Float(0.10000000149011612)]),
+        ("Double", ["NaN", "-Infinity", "3"], [math.nan, -math.inf, 3.0]),
+        ("Bool", ["True", "0"], [True, False]),
+        ("char", ["é"], [Char("é")]),
+        ("String", ["12", "a;b"], ["12", "a;b"]),
+        ("String(single)", ["12"], ["12"]),
+        ("String[]", ["a;b\\;c", "d", ""], [("a", "b;c"), "d", None]),
+        ("Int(set)[]", ["2;4"], [(2, 4)]),
+        ("Date", ["2024-01-31"], [DAY]),
+    ],
+)
+def test_declared_types(bench, type_, cells, expected):
+    assert exactly(bench.column(*cells, header=f"x:{type_}")) == exactly(expected)
+
+
+@pytest.mark.parametrize(
+    ("type_", "cell"),
+    [
+        ("int", "2147483648"),
+        ("int", "1.5"),
+        ("int", "1.234"),
+        ("byte", "128"),
+        ("long", "9223372036854775808"),
+        ("float", "1e39"),
+        ("double", "about 3"),
+        ("boolean", "maybe"),
+        ("date", "45322"),
+        ("char", "ab"),
+    ],
+)
+def test_a_bad_cell_is_named_with_its_line_and_column(bench, type_, cell):
+    message = bench.refusal(f'id,note,x:{type_}\n1,"two\nlines",\n\n2,,{cell}\n')
+    assert f"input1, line 5: column 'x:{type_}': '{cell}' is not a valid {type_}" in message
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2024/01/31",
+        "31.01.2024",
+        "31/01/2024",
+        "1/31/2024",
+        "31 Jan 2024",
+        "31-JAN-2024",
+        '"January 31, 2024"',
+        "2024-01-31 00:00",
+        "2024-01-31T05:30:00+05:30",
+        "2024-01-30T19:00:00.000-0500",
+        "1/31/2024 12:00 AM",
+        "2024-01-31T01:00+01:00[Europe/Paris]",
+        "2024-01-31 00:00:00 UTC",
+    ],
+)
+def test_spellings_of_a_date(bench, cell):
+    assert bench.column(cell) == [DAY]
+
+
+@pytest.mark.parametrize("header", ["x", "x:Date"])
+def test_a_date_that_can_be_read_two_ways_needs_a_word_or_another_cell(bench, header):
+    with pytest.raises(InputError, match=r"'01/02/2024' on line 2 .* --date-order dmy"):
+        bench.column("01/02/2024", header=header)
+    assert bench.column("01/02/2024", header=header, date_order="mdy")[0].month == 1
+    assert bench.column("01/02/2024", "31/01/2024", header=header)[0].month == 2
+    assert bench.column("01/02/2024", header=header, types={"x": "string"}) == ["01/02/2024"]
+
+
+@pytest.mark.parametrize("header", ["x", "x:double"])
+def test_decimal_commas(bench, header):
+    assert bench.column("1,5", "-1.234,25", "1\xa0000", header=header, delimiter=";") == [1.5, -1234.25, 1000]
+    assert bench.column("1,234", header=header, delimiter=";") == [1.234]
+    with pytest.raises(InputError, match=r"'1,234' on line 2 .* --decimal"):
+        bench.column('"1,234"', header=header)
+    assert bench.column('"1,234"', header=header, decimal=".") == [1234]
+    assert bench.column('"1,234"', header=header, decimal=",") == [1.234]
+
+
+def test_another_column_settles_the_decimal_mark(bench):
+    assert bench.load("id;a;b\n1;1.234;0,5").vertices[1][1] == {"a": 1234, "b": 0.5}
+    assert bench.load("id;a;b\n1;1.234;0.5").vertices[1][1] == {"a": 1.234, "b": 0.5}
+
+
+def test_a_comma_in_a_comma_separated_file_may_be_a_list(bench):
+    assert bench.column('"1,2"', "3") == ["1,2", "3"]
+    assert "--decimal" in bench.said

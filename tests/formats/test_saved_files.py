@@ -1,0 +1,157 @@
+"""Files as people save them give the graph that the clean file gives."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import tarfile
+import threading
+import zipfile
+
+import pytest
+
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.files import zstd
+
+CLEAN = "id,label,name,height\n1,tree,Ahörnchen,2.5\n2,tree,,10\n"
+GRAPH = {1: ("tree", {"name": "Ahörnchen", "height": 2.5}), 2: ("tree", {"height": 10.0})}
+
+
+def zipped(members):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return out.getvalue()
+
+
+def tarred(name, content):
+    out = io.BytesIO()
+    with tarfile.open(fileobj=out, mode="w:gz") as archive:
+        member = tarfile.TarInfo(name)
+        member.size = len(content)
+        archive.addfile(member, io.BytesIO(content))
+    return out.getvalue()
+
+
+SAVED = {
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16 with no mark": CLEAN.encode("utf-16-be"),
+    "utf-32": CLEAN.encode("utf-32"),
+    "cp1252": CLEAN.encode("cp1252"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "no last line end": CLEAN.strip(),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ","),
+    "tabs": CLEAN.replace(",", "\t"),
+    "bars": CLEAN.replace(",", "|"),
+    "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "title": "Trees by source and target,,,\n,,,\n" + CLEAN,
+    "comments": "# Exported: today\n# Source: id\n" + CLEAN,
+    "commented header": "#" + CLEAN,
+    "blank rows": CLEAN.replace("\n", "\n\n  \n,,,\n"),
+    "spaces": CLEAN.replace(",", " , "),
+    "capitals": CLEAN.replace("id,label", "ID,Label "),
+    "last separator": CLEAN.replace("\n", ",\n"),
+    "all quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "xz": lzma.compress(CLEAN.encode()),
+    "zstd": zstd.compress(CLEAN.encode()),
+    "zip": zipped({"a/trees.csv": CLEAN, "README.txt": "Trees", "__MACOSX/a/._trees.csv": "\0"}),
+    "tar": tarred("../trees.csv", CLEAN.encode()),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_the_same_graph(bench, way):
+    assert bench.load(SAVED[way]).vertices == GRAPH
+
+
+def test_a_guessed_code_page_is_shown(bench):
+    bench.load(SAVED["cp1252"])
+    assert "read as cp1252, which gives 'Ahörnchen'" in bench.said
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("Берёза", "cp1251"), ("Łódź", "cp1250"), ("白樺", "cp932")])
+def test_a_code_page_that_the_text_does_not_show_must_be_named(bench, word, encoding):
+    content = f"id,name\n1,{word}\n".encode(encoding)
+    message = bench.refusal(content)
+    assert "--encoding" in message
+    assert f"{encoding} gives '{word}'" in message
+    assert bench.load(content, encoding=encoding).vertices[1][1] == {"name": word}
+
+
+@pytest.mark.usefixtures("small_blocks")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_accents_that_start_late_and_cross_blocks(bench, encoding):
+    names = ["plain"] * 100 + ["café"] * 200
+    content = "id,name\n" + "".join(f"{n},{name}\n" for n, name in enumerate(names))
+    vertices = bench.load(content.encode(encoding)).vertices
+    assert [vertices[n][1]["name"] for n in range(300)] == names
+
+
+def test_a_stray_byte_does_not_garble_a_utf8_file(bench):
+    message = bench.refusal("id,name\n1,Größe\n2,caf".encode() + b"\xe9\n")
+    assert "line 3" in message
+    assert "0xE9" in message
+
+
+def test_spaces_can_be_kept(bench):
+    assert bench.column(" a ", '" b "') == ["a", " b "]
+    assert bench.column(" a ", keep_spaces=True) == [" a "]
+
+
+@pytest.mark.usefixtures("small_blocks")
+def test_quotes_in_a_tab_separated_file_count_only_if_it_is_well_quoted_throughout(bench):
+    assert bench.column('"a\tb"', '"12"', delimiter="\t") == ["a\tb", "12"]
+    cells = ['"12"'] * 200 + ['a 12" atlas', '"Salt" and more', '"open']
+    assert bench.column(*cells, delimiter="\t") == cells
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "is empty"),
+        (b"\0\1\2\3\4\5" * 20, "is not text"),
+        (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
+        (zipped({"[Content_Types].xml": ""}), "Save each sheet as CSV"),
+        ("```csv\n" + CLEAN + "```\n", "code fence"),
+        ("<html><body>404</body></html>", "not GraphML"),
+        (b"PAR1\x15\0cut short", "cannot be read as a table"),
+        ("version https://git-lfs.example/spec/v1\n", "Git LFS"),
+    ],
+)
+def test_what_cannot_be_read_is_named(bench, content, words):
+    assert words in bench.refusal(content)
+
+
+def test_folders_and_globs(bench):
+    bench.write("in [1]/nodes/a.csv", "id\n1\n2\n")
+    bench.write("in [1]/edges/b.csv", "source,target\n1,2\n")
+    bench.write("in [1]/notes.txt", "Some words about this data, and more.\n")
+    bench.write("in [1]/.hidden.csv", "id\n3\n")
+    from_folder = bench.build(bench.folder / "in [1]")
+    assert (list(from_folder.vertices), from_folder.edges) == ([1, 2], [(1, "edge", 2, {})])
+    assert "notes.txt: left out" in bench.said
+    assert bench.build([f"{bench.folder}/*/**/*.csv", bench.folder / "in [1]/edges/b.csv"]) == from_folder
+    assert bench.build(bench.folder) == from_folder  # without the graph file that is now in it
+
+
+@pytest.mark.parametrize(
+    ("source", "words"), [("nowhere/*.csv", "no file"), ("https://host.invalid/a.csv", "fetches")]
+)
+def test_a_source_that_is_not_there(bench, source, words):
+    with pytest.raises(InputError, match=words):
+        bench.build(source)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe(bench):
+    os.mkfifo(bench.folder / "pipe")
+    writer = threading.Thread(target=bench.write, args=("pipe", CLEAN))
+    writer.start()
+    assert bench.build(bench.folder / "pipe").vertices == GRAPH
+    writer.join()
