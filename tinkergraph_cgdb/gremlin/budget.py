@@ -1,13 +1,16 @@
 """The time and memory that one request may use, over all the traversals that it runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
+from itertools import islice
 from math import inf
 from time import monotonic
+from typing import TypeVar
 
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryTimeout
 
 SLICE_SECONDS = 0.003
+_T = TypeVar("_T")
 
 
 class Budget:
@@ -64,7 +67,7 @@ class Budget:
             )
 
 
-# The budget of the request being answered, for writers, whose work on one huge result must also take turns.
+# The budget of the request being answered, for code that is handed none and whose input may be huge.
 ANSWERING: ContextVar[Budget | None] = ContextVar("answering", default=None)
 
 
@@ -74,3 +77,17 @@ def account_for_output(size: int) -> None:
     if budget is not None:
         budget.afford(size)
         budget.check()
+
+
+def take_turn() -> None:
+    budget = ANSWERING.get()
+    if budget is not None:
+        budget.check()
+
+
+def in_turns(items: Iterable[_T]) -> Iterator[_T]:
+    """The same items, with a turn for other requests after every few hundred."""
+    remaining = iter(items)
+    while piece := list(islice(remaining, 512)):
+        yield from piece
+        take_turn()

@@ -7,6 +7,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.reader import GraphReader, Kind
 from tinkergraph_cgdb.core.values import Map, Set
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 from tinkergraph_cgdb.gremlin.steps.elements import stored_properties
@@ -30,8 +31,12 @@ def bare_elements(values: Iterable[Any]) -> list[Vertex | Edge]:
     found: dict[int, Vertex | Edge] = {}
     opened: set[int] = set()
     waiting = [values]
+    seen = 0
     while waiting:
         for value in waiting.pop():
+            seen += 1
+            if not seen % 1024:
+                take_turn()
             kind = type(value)
             if kind is Vertex or kind is Edge:
                 if value.properties is None and value.position >= 0:

@@ -8,6 +8,9 @@ import re
 from functools import cached_property
 
 from tinkergraph_cgdb.errors import ScriptError
+from tinkergraph_cgdb.gremlin.budget import in_turns
+
+LONG_SCRIPT = 4096  # characters or tokens, past which reading it gives other requests their turns
 
 END = ""
 NEWLINE = "\n"
@@ -47,7 +50,11 @@ class Source:
         self.text = text
         self.groovy = groovy
         self._pattern = _GROOVY if groovy else _GREMLIN_LANG
-        tokens: list[str] = self._pattern.findall(text)
+        tokens: list[str]
+        if len(text) > LONG_SCRIPT:
+            tokens = [match[1] for match in in_turns(self._pattern.finditer(text))]
+        else:
+            tokens = self._pattern.findall(text)
         if NEWLINE in text:
             tokens = [tokens[index] for index in _significant(tokens)]
         tokens += (END, END)  # so that looking ahead needs no bounds check
@@ -55,8 +62,11 @@ class Source:
 
     @cached_property
     def _offsets(self) -> list[int]:
-        matches = list(self._pattern.finditer(self.text))
-        return [matches[index].start(1) for index in _significant([match[1] for match in matches])]
+        tokens, starts = [], []
+        for match in in_turns(self._pattern.finditer(self.text)):
+            tokens.append(match[1])
+            starts.append(match.start(1))
+        return [starts[index] for index in _significant(tokens)]
 
     def between(self, opening: int, closing: int) -> str:
         """The text inside a pair of brackets."""
@@ -83,7 +93,7 @@ def _significant(tokens: list[str]) -> list[int]:
     kept: list[int] = []
     brackets = ["{"]
     previous = NEWLINE
-    for index, token in enumerate(tokens):
+    for index, token in enumerate(in_turns(tokens)):
         if token == NEWLINE:
             ends_import = previous == "*" and tokens[index - 2] == "."
             if brackets[-1] != "{" or (previous in _JOINS_NEXT_LINE and not ends_import):

@@ -3,8 +3,9 @@
 The two differ in two places: in Groovy `{` opens a closure and not a set, and "$x" interpolates.
 """
 
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.script import limits, literals
-from tinkergraph_cgdb.gremlin.script.lexer import END, NEWLINE, Mistake, Source
+from tinkergraph_cgdb.gremlin.script.lexer import END, LONG_SCRIPT, NEWLINE, Mistake, Source
 from tinkergraph_cgdb.gremlin.script.syntax import (
     Assignment,
     Block,
@@ -90,6 +91,8 @@ class _Parser:
         return token
 
     def descend(self) -> None:
+        if self.at > LONG_SCRIPT:
+            take_turn()
         self.depth += 1
         if self.depth > limits.max_depth:
             raise Mistake(f"The script nests more than {limits.max_depth} deep. {limits.DEPTH_CURE}", self.at)

@@ -8,6 +8,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.reader import Between, GraphReader, HasText, Kind, OneOf
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
+from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, holds_objects
@@ -30,6 +31,9 @@ class DropStart(Filter):
         if not holds_objects(batch.values):
             return np.ones(len(batch), np.bool_)
         return np.array([value is not START for value in batch.values.to_list()], np.bool_)
+
+
+_IDS_AT_ONCE = 1024
 
 
 def public_ids(arguments: Sequence[Any]) -> tuple[Any, ...]:
@@ -56,15 +60,19 @@ class Scan(Step):
         graph, sizes = frame.query.graph, frame.sizes()
         runs = None
         for batch in source:
-            runs = self._runs(graph) if runs is None else runs
+            runs = self._runs(graph, frame.query.budget) if runs is None else runs
             for rows, positions in _product(batch, runs, sizes, frame):
                 frame.query.budget.check()
                 yield batch.advance(Elements(graph, self.kind, positions), rows)
 
-    def _runs(self, graph: GraphReader) -> Sequence[range | Indexes]:
+    def _runs(self, graph: GraphReader, budget: Budget) -> Sequence[range | Indexes]:
         if self.ids is not None:
-            found = graph.find(self.kind, self.ids)
-            return [found[found >= 0]]
+            runs = []
+            for start in range(0, len(self.ids), _IDS_AT_ONCE):
+                budget.check()
+                found = graph.find(self.kind, self.ids[start : start + _IDS_AT_ONCE])
+                runs.append(found[found >= 0])
+            return runs
         for lookup in self.lookups:
             arms = [self._search(graph, key, wanted) for key, wanted in lookup]
             matches = [arm for arm in arms if arm is not None]
