@@ -16,6 +16,7 @@ from tinkergraph_cgdb.core.values import equivalence_key as exact
 ID_STYLES = {
     "consecutive": lambda rng, n: n,
     "sparse": lambda rng, n: Long(n * 1000 + rng.randrange(1000) - 5000),
+    "clustered": lambda rng, n: Long((n // 150 << 40) + 2 * n),
     "extreme": lambda rng, n: Long(n - 2**63 if n % 2 else 2**63 - 1 - n),
     "numbered": lambda rng, n: f"{rng.choice(['user:', 'é'])}{n:03}",
     "text": lambda rng, n: f"http://example.org/a/long/prefix/{rng.random()}/{n}x",

@@ -88,6 +88,15 @@ def test_vertices_by_id(ids, labels):
     assert graph.ids(Kind.VERTEX, np.concatenate(slices)).to_list() == sorted(v.id for v in vertices)
 
 
+def test_clustered_ids_find_nothing_between_them():
+    ids = [Long((n // 500 << 40) + 2 * n) for n in range(1000)]
+    graph = graph_of([(one,) for one in ids])
+    assert "run" in graph.file.entry("vertex_ids")[0]["families"][0]
+    assert graph.find(Kind.VERTEX, ids).tolist() == list(range(1000))
+    assert graph.ids(Kind.VERTEX, np.arange(1000)).to_list() == ids
+    assert (graph.find(Kind.VERTEX, [one + 1 for one in ids]) == -1).all()
+
+
 def test_numbers_come_before_text():
     graph = graph_of([(AN_ID,), ("a",), (Long(10),), (2.5,), (1,)])
     assert graph.ids(Kind.VERTEX, graph.vertices_by_id(0, 9)).to_list() == [1, 2.5, 10, "a", AN_ID]
@@ -99,6 +108,7 @@ def test_numbers_come_before_text():
         (lambda n: n + 5, "input", 0),
         (lambda n: f"user:{n}", "input", 0),
         (lambda n: n * 16, "input", 4 + 2.5),
+        (lambda n: f"post:{(n // 1000 << 40) + n}", "input", 2),
         (lambda n: n, "cm", log2(4096) + 2.5),
     ],
 )

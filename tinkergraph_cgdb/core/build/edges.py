@@ -1,12 +1,13 @@
 """Sorts the edges into shards, encodes each, and tells every edge row its position."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Any, overload
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tinkergraph_cgdb.core.adjacency.edges import Vertices
 from tinkergraph_cgdb.core.adjacency.layouts import encode_adjacency, open_adjacency
 from tinkergraph_cgdb.core.build.cell_sorter import CellSorter
 from tinkergraph_cgdb.core.build.properties import numbers_for, write_column
@@ -17,29 +18,10 @@ from tinkergraph_cgdb.core.build.vertices import LabelOrder
 from tinkergraph_cgdb.core.build.workspace import Workspace
 from tinkergraph_cgdb.core.vectors import Indexes
 
-Vertices = NDArray[np.uint32]
 Pairs = NDArray[np.uint64]  # source << 32 | target
 
 _MOST_PROBED_SHARDS = 32  # with more, the file lists each vertex's lanes
 _SAMPLES_A_SHARD = 1024
-
-
-class PlacedEdges(Sequence[tuple[Vertices, Vertices]]):
-    """The sources and targets of each page as positions, worked out anew each time that it is read."""
-
-    def __init__(self, edges: Rows, positions: Vertices) -> None:
-        self._edges, self._positions = edges, positions
-
-    def __len__(self) -> int:
-        return len(self._edges.pages)
-
-    @overload
-    def __getitem__(self, number: int) -> tuple[Vertices, Vertices]: ...
-    @overload
-    def __getitem__(self, number: slice) -> Sequence[tuple[Vertices, Vertices]]: ...
-    def __getitem__(self, number: Any) -> Any:
-        sources, targets = self._edges.kept_shape(self._edges.pages[number]).ids
-        return self._positions.take(sources), self._positions.take(targets)
 
 
 def edge_label_order(edges: Rows) -> LabelOrder:

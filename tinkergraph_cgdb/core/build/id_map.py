@@ -13,18 +13,29 @@ from tinkergraph_cgdb.core.build.text_kernels import split_all_numbered
 from tinkergraph_cgdb.core.build.workspace import Workspace
 from tinkergraph_cgdb.core.columns.encoders.kernels import cut_texts
 from tinkergraph_cgdb.core.columns.objects import decode_object
-from tinkergraph_cgdb.core.columns.writer import RunWriter
+from tinkergraph_cgdb.core.columns.writer import RunWriter, encode_run
 from tinkergraph_cgdb.core.file.header import Section
 from tinkergraph_cgdb.core.source import Cells, Texts
-from tinkergraph_cgdb.core.succinct.elias_fano import encode_elias_fano
+from tinkergraph_cgdb.core.succinct.elias_fano import elias_fano_bytes, encode_elias_fano
 from tinkergraph_cgdb.core.succinct.permutation import encode_permutation
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 
 _MOST_PARTS = 64  # a search tries every part, so a graph with more labels has one part for all
 _MOST_PREFIXES = 128
 _ROWS_AT_ONCE = 1 << 16
+_FEWEST_TO_COMPARE = 256
 _FEWEST_WITH_A_PREFIX = 32  # fewer do not pay for a family's entry in the directory
 _FIRST_PREFIX = len(ValueType)  # a family is a ValueType, or this plus the place of its prefix
+
+
+def _are_clustered(keys: Indexes, work: Workspace) -> bool:
+    """Elias-Fano is quicker to search, but pays for the whole range, empty stretches included."""
+    if work.options.optimize == "speed" or len(keys) < _FEWEST_TO_COMPARE:
+        return False
+    start = max(len(keys) - _ROWS_AT_ONCE, 0) // 2
+    sample = keys[start : start + _ROWS_AT_ONCE]
+    as_run = len(encode_run(Vector(ValueType.LONG, sample), work.column_options)) / len(sample)
+    return as_run < 0.85 * elias_fano_bytes(len(keys), int(keys[-1]) - int(keys[0])) / len(keys)
 
 
 class IdOrder:
@@ -100,11 +111,15 @@ class IdOrder:
         else:
             entry["form"] = ValueType(family).name
         if family in (ValueType.STRING, ValueType.OBJECT):
-            entry["keys"] = self._write_values(self._values[numbers], family == ValueType.OBJECT, work)
+            entry["run"] = self._write_values(self._values[numbers], family == ValueType.OBJECT, work)
             return entry
         keys = self._keys[numbers]
         low, high = entry["range"] = int(keys[0]), int(keys[-1])
-        if high - low >= len(keys):
+        if high - low < len(keys):
+            return entry
+        if _are_clustered(keys, work):
+            entry["run"] = work.writer.add(encode_run(Vector(ValueType.LONG, keys), work.column_options))
+        else:
             entry["keys"] = work.writer.add(encode_elias_fano((keys - keys[0]).view(np.uint64)))
         return entry
 

@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.adjacency.edges import Vertices
 from tinkergraph_cgdb.core.adjacency.layouts import LAYOUTS
-from tinkergraph_cgdb.core.build.edges import EdgeWriter, PlacedEdges, Vertices, edge_label_order
+from tinkergraph_cgdb.core.build.edges import EdgeWriter, edge_label_order
 from tinkergraph_cgdb.core.build.id_map import IdOrder
 from tinkergraph_cgdb.core.build.options import BuildOptions, OnBadRow, Progress
 from tinkergraph_cgdb.core.build.properties import PropertyWriter
+from tinkergraph_cgdb.core.build.reordering import reorder
 from tinkergraph_cgdb.core.build.repeats import merge_repeats, repeated_edge_ids
 from tinkergraph_cgdb.core.build.staging import Rows, stage
 from tinkergraph_cgdb.core.build.vertices import resolve_vertices
@@ -20,7 +22,7 @@ from tinkergraph_cgdb.core.build.workspace import Workspace
 from tinkergraph_cgdb.core.columns.options import STRING_CODECS
 from tinkergraph_cgdb.core.file.atomic import replacing
 from tinkergraph_cgdb.core.file.writing import FileWriter
-from tinkergraph_cgdb.core.ordering.orders import ORDERS, order_vertices
+from tinkergraph_cgdb.core.ordering.orders import ORDERS
 from tinkergraph_cgdb.core.source import SourceBatch
 from tinkergraph_cgdb.errors import InputError
 
@@ -78,19 +80,18 @@ def _build(batches: Iterable[SourceBatch], work: Workspace) -> None:
     positions = np.zeros(len(label_of_id), np.uint32)  # of each id number
     positions[ids.numbers] = np.arange(len(ids.numbers))
     del staged, label_of_id, repeats
-    placed, options = PlacedEdges(edges, positions), work.options
-    ordering = order_vertices(labels.bounds, placed, options.order, options.optimize, scratch=work.scratch)
+    ordering = reorder(vertices, edges, positions, labels.bounds, work)
     if ordering.positions is not None:
         positions = ordering.positions[positions]
     directory: dict[str, Any] = {
-        "optimize": options.optimize,
+        "optimize": work.options.optimize,
         "vertex_labels": [list(entry) for entry in zip(labels.names, labels.counts, strict=True)],
         "orders": ordering.names,
         "vertex_ids": ids.write(positions, work),
     }
     highest = ids.highest_integer()
     next_vertex = 0 if highest is None else max(highest + 1, 0)
-    del ids, ordering, placed
+    del ids, ordering
     work.progress("Ordering vertices", 1, 1)
 
     next_property = _write_vertex_properties(vertices, positions, labels.bounds, directory, work)

@@ -9,7 +9,10 @@ from tinkergraph_cgdb.core.columns.options import ColumnOptions
 from tinkergraph_cgdb.core.file.writing import FileWriter
 from tinkergraph_cgdb.errors import InputError
 
-_BYTES_TO_SORT_AND_ENCODE_AN_EDGE = 64
+_BYTES_TO_SORT_AND_ENCODE_AN_EDGE = 48
+_BYTES_TO_ORDER_BY_AN_EDGE = 16
+_BYTES_OF_THE_PROCESS = 128 << 20
+_MOST_SHARD_EDGES = 1 << 25  # a shard is checked whole on its first use, so this bounds that wait
 
 
 def _stop_at_bad_row(file: str, line: int, problem: str) -> None:
@@ -37,9 +40,12 @@ class Workspace:
         self.column_options = ColumnOptions(options.optimize, options.strings)
         self.progress: Progress = progress or (lambda stage, done, total: None)
         self.bad_row = on_bad_row or _stop_at_bad_row
-        # A quarter holds data that waits, half goes to the work in hand, and the rest to arrays by vertex.
+        # Of what Python and the readers of sources leave, an eighth holds data that waits, half goes to
+        # the work in hand, and the rest to the arrays that have an entry for each vertex.
         memory = options.memory or DEFAULT_MEMORY
-        self.spool = Spool(scratch, memory // 4)
+        memory = max(memory - _BYTES_OF_THE_PROCESS, memory // 2)
+        self.spool = Spool(scratch, memory // 8)
         self.page_bytes = min(memory // 64, 16 << 20)  # of rows that are handled at once
         self.sort_bytes = min(memory // 16, 64 << 20)  # of cells that are sorted at once
-        self.shard_edges = min(max(memory // 2 // _BYTES_TO_SORT_AND_ENCODE_AN_EDGE, 1), 1 << 25)
+        self.ordered_edges = memory // 2 // _BYTES_TO_ORDER_BY_AN_EDGE + 1
+        self.shard_edges = min(memory // 2 // _BYTES_TO_SORT_AND_ENCODE_AN_EDGE + 1, _MOST_SHARD_EDGES)

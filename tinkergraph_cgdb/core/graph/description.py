@@ -33,7 +33,9 @@ def describe(graph: Graph) -> dict[str, Any]:
     ]
     parts = {
         "adjacency": sum(sizes),
-        "vertex_ids": _total(*(part.get("ranks") for part in id_parts), *(f.get("keys") for f in families)),
+        "vertex_ids": _total(
+            *(part.get("ranks") for part in id_parts), *(f.get("keys") or f.get("run") for f in families)
+        ),
         "edge_ids": _total(file.entry("edge_ids").get("at")),
         "vertex_properties": _property_bytes(vertex_labels),
         "edge_properties": _property_bytes(edge_labels),

@@ -3,7 +3,7 @@
 The positions are cut into parts, as a rule one for each label. A part's ids fall into families (integers
 of one type, a prefix with a number, other text, other values), each sorted, and an id's rank counts
 through them. A permutation takes a position to its rank, and is absent where it is the identity.
-Space: nothing for consecutive integers in order; 2 + log(range / n) bits an id for other integers;
+Space: nothing for consecutive integers in order; at most 2 + log(range / n) bits for other integers;
 about log n more where the order is not the ids' own.
 """
 
@@ -11,7 +11,7 @@ cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from tinkergraph_cgdb.core.columns.run cimport new_indexes
+from tinkergraph_cgdb.core.columns.run cimport Run, new_indexes
 from tinkergraph_cgdb.core.ids.numbered cimport split_numbered
 from tinkergraph_cgdb.core.succinct.elias_fano cimport EliasFano, monotone_find, monotone_get
 from tinkergraph_cgdb.core.succinct.permutation cimport Permutation, cycles_get, cycles_invert
@@ -22,7 +22,6 @@ from bisect import bisect_left
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.objects import encode_object
-from tinkergraph_cgdb.core.columns.run import Run
 from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Long, Short
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
@@ -54,23 +53,20 @@ cdef class Family:
     cdef str prefix
     cdef int64_t first, stop     # its ranks in the part
     cdef int64_t low, high       # its least and greatest number
-    cdef object section          # None once open, or if the numbers are consecutive
+    cdef dict unopened           # its entry in the directory, until its first use
     cdef EliasFano numbers       # each less `low`
-    cdef object run              # the values, where they are not numbers
+    cdef Run run                 # or the values themselves; consecutive numbers need neither
     cdef object integer_class
 
     cdef int open(self) except -1:
-        self.part.open()
-        section = self.section
-        if section is None:
+        entry = self.unopened
+        if entry is None:
             return 0
-        if self.form in ("STRING", "OBJECT"):
-            self.run = Run(*self.part.file.lazy_section(section))
-        else:
-            numbers = EliasFano(self.part.file.section(section))
-            if self.numbers is None:
-                self.numbers = numbers
-        self.section = None
+        self.part.open()
+        run = Run(*self.part.file.lazy_section(entry["run"])) if "run" in entry else None
+        numbers = EliasFano(self.part.file.section(entry["keys"])) if "keys" in entry else None
+        if self.unopened is not None:  # another thread may be reading its own already
+            self.run, self.numbers, self.unopened = run, numbers, None
 
     cdef inline int64_t number_at(self, int64_t rank) noexcept nogil:
         cdef uint64_t index = rank - self.first
@@ -79,11 +75,14 @@ cdef class Family:
         return <int64_t>(self.low + index)
 
     cdef object id_at(self, int64_t rank):
-        if self.run is not None:
-            return self.run.value(rank - self.first)
-        if self.prefix is not None:
-            return f"{self.prefix}{self.number_at(rank)}"
-        return self.integer_class(self.number_at(rank))
+        cdef int64_t number = rank - self.first
+        if self.prefix is None and self.integer_class is None:
+            return self.run.value(number)
+        if self.run is None:
+            number = self.number_at(rank)
+        else:
+            self.run.gather(&number, 1, False)
+        return self.integer_class(number) if self.prefix is None else f"{self.prefix}{number}"
 
     cdef int64_t position_of(self, int64_t index) noexcept:
         cdef int64_t rank = self.first + index
@@ -96,9 +95,12 @@ cdef class Family:
             return -1
         self.open()
         cdef int64_t index = <int64_t>(<uint64_t>number - <uint64_t>self.low)
-        if self.numbers is not None:
+        cdef bint found = True
+        if self.run is not None:
+            index = self.run.rank(number, &found)
+        elif self.numbers is not None:
             index = monotone_find(&self.numbers.view, index)
-        return -1 if index < 0 else self.position_of(index)
+        return -1 if index < 0 or not found else self.position_of(index)
 
     cdef int64_t find_value(self, wanted, sort_key) except -2:
         self.open()
@@ -111,14 +113,15 @@ cdef class Family:
 cdef Kernel fill_numbers(
     Family family, const int64_t* positions, Py_ssize_t count, int64_t* out
 ) noexcept nogil:
-    """For a part of one family. Two loops, so that the cache misses of each overlap."""
+    """For a part of one family. Leaves ranks if the numbers are in a run."""
     cdef Py_ssize_t row
     for row in range(count):
         out[row] = positions[row] - family.part.first
         if family.part.ranks is not None:
             out[row] = cycles_get(&family.part.ranks.view, out[row])
-    for row in range(count):
-        out[row] = family.number_at(out[row])
+    if family.run is None:
+        for row in range(count):
+            out[row] = family.number_at(out[row])
 
 
 @cython.final
@@ -148,7 +151,7 @@ cdef class VertexIds:
 
     cdef int add_family(self, Part part, dict description) except -1:
         cdef Family family = Family()
-        family.part, family.form, family.section = part, description["form"], description.get("keys")
+        family.part, family.form, family.unopened = part, description["form"], description
         family.first = part.stop - part.first
         part.stop += description["count"]
         family.stop = part.stop - part.first
@@ -202,6 +205,8 @@ cdef class VertexIds:
             while stop < count and family.part.first <= positions[stop] < family.part.stop:
                 stop += 1
             fill_numbers(family, &positions[row], stop - row, out + row)
+            if family.run is not None:
+                family.run.gather(out + row, stop - row, False)
             row = stop
         return Vector(self.type, numbers)
 
