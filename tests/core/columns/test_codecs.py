@@ -155,6 +155,12 @@ def test_a_forced_string_codec_is_used(codec):
     assert run.describe() == codec
 
 
+def test_repeated_text_ids_cost_what_their_numbers_do():
+    numbers = np.random.default_rng(5).integers(0, 2**14, 20_000)
+    _, size = assert_round_trip([f"user:{number}" for number in numbers], BALANCED)
+    assert size < assert_round_trip(numbers, BALANCED)[1] + 64
+
+
 def test_a_run_may_change_its_nature_from_chunk_to_chunk():
     rng = np.random.default_rng(4)
     shapes = ("sorted", "narrow", "runs")

@@ -14,6 +14,7 @@ from tinkergraph_cgdb.core.columns.options import ColumnOptions
 from tinkergraph_cgdb.core.columns.run import Run
 from tinkergraph_cgdb.core.columns.writer import ColumnWriter, encode_run
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
+from tinkergraph_cgdb.core.source import Texts
 from tinkergraph_cgdb.core.values import BigInteger, Float, Long
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
 
@@ -49,6 +50,17 @@ def test_integers_across_chunks(in_order):
         assert run.search(Between(low, high)).tolist() == np.flatnonzero(expected).tolist()
     wanted = (6, Long(6), 9.0, Decimal(12), 15.5, "18", None, INF)
     assert run.search(OneOf(wanted)).tolist() == np.flatnonzero(np.isin(numbers, [6, 9, 12])).tolist()
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_filters_never_hide_the_chunk_that_has_a_value(as_text):
+    numbers = np.random.default_rng(5).permutation(CHUNK_ROWS * 5) - 9
+    values = [f"n{number}" for number in numbers.tolist()] if as_text else numbers.tolist()
+    cells = Texts.of(values) if as_text else Vector(ValueType.LONG, numbers)
+    run = Run(encode_run(cells, ColumnOptions("speed")))
+    rows = range(3, len(values), 997)
+    assert run.find([values[row] for row in rows]).tolist() == list(rows)
+    assert run.search(OneOf((values[-1], "other", values[0]))).tolist() == [0, len(values) - 1]
 
 
 def test_floats_with_both_zeros_and_the_extremes():

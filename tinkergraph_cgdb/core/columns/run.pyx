@@ -31,7 +31,7 @@ for module in ("fm_index", "numbers", "ranked", "symbols", "texts"):  # each reg
 # A larger dictionary stays in the file: reading it whole would cost a point query too much.
 cdef int64_t MOST_DICTIONARY_OBJECTS = 4096
 
-cdef object empty = np.empty
+cdef object empty = np.empty, new_object = object.__new__
 cdef object INT64 = np.dtype(np.int64), FLOAT64 = np.dtype(np.float64), OBJECTS = np.dtype(object)
 cdef object BOOLEAN = ValueType.BOOLEAN, FLOAT = ValueType.FLOAT, DOUBLE = ValueType.DOUBLE
 cdef object STRING = ValueType.STRING, OBJECT = ValueType.OBJECT
@@ -50,6 +50,13 @@ cdef object new_indexes(int64_t count, int64_t** data):
     array = empty(count, INT64)
     data[0] = <int64_t*>data_of(array)
     return array
+
+
+cdef object new_vector(kind, data, dictionary):
+    """As Vector(), without a call into the interpreter."""
+    vector = new_object(Vector)
+    vector.type, vector.data, vector.dictionary = kind, data, dictionary
+    return vector
 
 
 cdef Cursor open_directory(object buffer, object check):
@@ -223,13 +230,13 @@ cdef class Run:
         if kind is not STRING and kind is not OBJECT:
             self.gather(data, count, False)
             if kind is DOUBLE or kind is FLOAT:
-                return Vector(kind, rows.view(FLOAT64))
-            return Vector(kind, rows.astype(bool) if kind is BOOLEAN else rows)
+                return new_vector(kind, rows.view(FLOAT64), None)
+            return new_vector(kind, rows.astype(bool) if kind is BOOLEAN else rows, None)
         if self.is_coded and self.dictionary is None and self._part(0).rows <= MOST_DICTIONARY_OBJECTS:
             self.dictionary = self._read_dictionary()
         if self.dictionary is not None:
             self.gather(data, count, True)
-            return Vector(kind, rows, self.dictionary)
+            return new_vector(kind, rows, self.dictionary)
         objects = empty(count, OBJECTS)
         cdef PyObject** slots = <PyObject**>data_of(objects)
         cdef int64_t i
@@ -238,7 +245,7 @@ cdef class Run:
             Py_INCREF(value)
             Py_XDECREF(slots[i])
             slots[i] = <PyObject*>value
-        return Vector(kind, objects)
+        return new_vector(kind, objects, None)
 
     def _read_dictionary(self):
         cdef Codec entries = self._part(0)

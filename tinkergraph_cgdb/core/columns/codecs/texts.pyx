@@ -150,10 +150,19 @@ cdef class Prefixed(Codec):
         self.endings = cursor.codec()
 
     cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
-        cdef int64_t kept = self.kept.number(row)
-        if kept and row & 15:
-            self.text(row & (row - 1), out)
-        return kept + self.endings.text(row, out + kept)
+        cdef int64_t[5] rows, starts
+        cdef int64_t kept, length = 0, count = 1
+        rows[0], starts[0] = row, self.kept.number(row)
+        while starts[count - 1] and row & 15:
+            row &= row - 1
+            kept = self.kept.number(row)
+            if kept < starts[count - 1]:  # else its own ending is not needed
+                rows[count], starts[count] = row, kept
+                count += 1
+        while count:
+            count -= 1
+            length = starts[count] + self.endings.text(rows[count], out + starts[count])
+        return length
 
     def name(self):
         return f"prefixed({self.endings.describe()})"

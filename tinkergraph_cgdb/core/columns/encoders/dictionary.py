@@ -5,13 +5,20 @@ import numpy as np
 from tinkergraph_cgdb.core.columns.codecs.tags import Tag
 from tinkergraph_cgdb.core.columns.encoders.cells import take_texts, texts_of
 from tinkergraph_cgdb.core.columns.encoders.integers import IntegerEncoder
-from tinkergraph_cgdb.core.columns.encoders.kernels import factorize, split_texts
+from tinkergraph_cgdb.core.columns.encoders.kernels import cut_texts, factorize, last_numbers, split_texts
 from tinkergraph_cgdb.core.columns.encoders.plan import Part, Plan
 from tinkergraph_cgdb.core.columns.options import ColumnOptions
 from tinkergraph_cgdb.core.source import Texts
 
 _MOST_ENTRIES = 1 << 16
 _MOST_BYTES = 4 << 20
+_MANY_ENTRIES = 4096
+
+
+def _differ_by_number(texts: Texts) -> bool:
+    """Then the number itself may be the best code."""
+    before = cut_texts(texts.utf8, texts.offsets[:-1], last_numbers(texts)[0])
+    return len(factorize(before)[1]) * 64 < len(texts)
 
 
 class SharedDictionary:
@@ -28,6 +35,12 @@ class SharedDictionary:
         codes, firsts = factorize(texts)
         self.serves_all = False
         if not self._codes_of and len(firsts) * 3 > len(texts) * 2:
+            return None
+        if (
+            not self._codes_of
+            and len(firsts) > _MANY_ENTRIES
+            and _differ_by_number(take_texts(texts, firsts))
+        ):
             return None
         by_frequency = np.argsort(-np.bincount(codes), kind="stable")
         entries = split_texts(take_texts(texts, firsts[by_frequency]))

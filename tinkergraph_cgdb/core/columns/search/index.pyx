@@ -2,11 +2,12 @@
 
 cimport cython
 from cpython.mem cimport PyMem_RawFree
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Shared, Split, Typed
+from tinkergraph_cgdb.core.columns.hashing cimport hash_bytes, mix
 from tinkergraph_cgdb.core.columns.run cimport Run, new_indexes
 from tinkergraph_cgdb.core.columns.search.found cimport Found, extend
 from tinkergraph_cgdb.core.columns.search.orders cimport HashOrder, NumberOrder, TextOrder, scan_for
@@ -15,10 +16,12 @@ import numpy as np
 
 from tinkergraph_cgdb.core.columns.codecs.fm_index import FmIndex
 from tinkergraph_cgdb.core.columns.search.probes import make_probe
+from tinkergraph_cgdb.core.reader import OneOf
+from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import ValueType
 
 cdef tuple TYPES = tuple(ValueType)
-cdef int FLOAT = ValueType.FLOAT, STRING = ValueType.STRING
+cdef int BYTE = ValueType.BYTE, LONG = ValueType.LONG, FLOAT = ValueType.FLOAT, STRING = ValueType.STRING
 
 cdef enum:
     # An order's key is (chunk * 16 + type) * 4 + one of these. The shared dictionary is chunk -1.
@@ -26,6 +29,9 @@ cdef enum:
     BY_HASH = 1
     BY_TEXT = 2
     FEW_CODES = 64  # more matching entries of a dictionary are found by reading all its codes
+
+    FEW_CHUNKS = 4  # are searched as quickly without filters
+    FILTER_WORDS = 16384  # 16 bits a row, which passes about 1 chunk in 200 by mistake
 
 
 cdef class NoAnswer(Exception):
@@ -44,6 +50,62 @@ cdef int64_t common_row(Codec rare_rows, int64_t rank) noexcept:
     return rank + low
 
 
+cdef inline uint64_t filter_bits(uint64_t hashed) noexcept nogil:
+    cdef uint64_t bits = 0
+    cdef int shift
+    for shift in range(16, 40, 6):
+        bits |= <uint64_t>1 << (hashed >> shift & 63)
+    return bits
+
+
+@cython.final
+cdef class Filters:
+    """A Bloom filter of each chunk's values. One value's words lie side by side, so all are read at once."""
+
+    cdef uint64_t[:, ::1] words
+    cdef uint8_t[::1] missing  # 1 for a chunk that has no filter yet
+
+    def __cinit__(self, int64_t chunk_count):
+        self.words = np.zeros((FILTER_WORDS, chunk_count), np.uint64)
+        self.missing = np.ones(chunk_count, np.uint8)
+
+    cdef int add(self, int64_t chunk, const int64_t[::1] keys) except -1:
+        cdef uint64_t[::1] words = np.zeros(FILTER_WORDS, np.uint64)
+        cdef uint64_t hashed
+        cdef int64_t i
+        for i in range(keys.shape[0]):
+            hashed = mix(keys[i])
+            words[hashed % FILTER_WORDS] |= filter_bits(hashed)
+        for i in range(FILTER_WORDS):
+            self.words[i, chunk] = words[i]
+        self.missing[chunk] = False
+
+    cdef bytearray chunks_for(self, list keys):
+        cdef int64_t chunk, key, count = self.missing.shape[0]
+        cdef bytearray chunks = bytearray(count)
+        cdef uint8_t* may_hold = chunks
+        cdef const uint64_t* words
+        cdef uint64_t bits
+        memcpy(may_hold, &self.missing[0], count)
+        for key in keys:
+            words, bits = &self.words[mix(key) % FILTER_WORDS, 0], filter_bits(mix(key))
+            for chunk in range(count):
+                may_hold[chunk] |= words[chunk] & bits == bits
+        return chunks
+
+
+cdef tuple point_probe(wanted, int kind):
+    """What `make_probe` gives for one string or integer, which most queries start from, only sooner."""
+    if type(wanted) is not OneOf or len(wanted.values) != 1:
+        return None
+    value = wanted.values[0]
+    if kind == STRING and type(value) is str:
+        return [], [(<str>value).encode("utf-8", "surrogatepass")], [], None
+    if BYTE <= kind <= LONG and (type(value) is int or type(value) is Long) and value.bit_length() < 64:
+        return [(value, value)], [], [], None
+    return None
+
+
 @cython.final
 cdef class Search:
     cdef dict orders   # the run's, which outlive this search
@@ -57,7 +119,7 @@ cdef class Search:
 
     cdef object probe(self, int kind):
         if self.probes[kind] is None:
-            self.probes[kind] = make_probe(self.wanted, TYPES[kind])
+            self.probes[kind] = point_probe(self.wanted, kind) or make_probe(self.wanted, TYPES[kind])
             if self.probes[kind] is None:
                 raise NoAnswer
         return self.probes[kind]
@@ -72,6 +134,43 @@ cdef class Search:
             if kind >= FLOAT or (low <= run.chunks[chunk].high and high >= run.chunks[chunk].low):
                 return True
         return False
+
+    cdef list filter_keys(self, Run run):
+        """What filters would hold for the wanted values; None where they could not help."""
+        cdef int kind = run.type
+        if run.chunk_count <= FEW_CHUNKS or run.is_sorted or run.is_coded or FLOAT <= kind != STRING:
+            return None
+        ranges, texts, text_ranges, fragment = self.probe(kind)
+        if text_ranges or fragment or [low for low, high in ranges if low != high]:
+            return None
+        return [low for low, _ in ranges] + [<uint32_t>hash_bytes(<bytes>text, len(text)) for text in texts]
+
+    cdef int add_filter(self, Filters filters, Typed typed, int64_t chunk) except -1:
+        if typed.type != STRING:
+            return filters.add(chunk, typed.inner.numbers())
+        cdef HashOrder by_hash = self.orders.get((chunk * 16 + STRING) * 4 + BY_HASH)
+        if by_hash is not None:
+            filters.add(chunk, np.asarray(by_hash.hashes, np.int64))
+
+    cdef int in_run(self, Run run, int64_t most) except -1:
+        cdef int64_t chunk, place, start
+        cdef Filters filters = None
+        cdef bytearray passed = None
+        keys = self.filter_keys(run)
+        if keys is not None:
+            filters = self.orders.get(Filters) or self.orders.setdefault(Filters, Filters(run.chunk_count))
+            passed = filters.chunks_for(keys)
+        for chunk in range(run.chunk_count):
+            if (passed is not None and not passed[chunk]) or not self.may_hold(run, chunk):
+                continue
+            start = self.found.count
+            self.in_tree(run.codec(chunk), chunk)
+            if filters is not None and filters.missing[chunk]:
+                self.add_filter(filters, run.codec(chunk), chunk)
+            for place in range(start, self.found.count):
+                self.found.rows[place] += run.chunks[chunk].first
+            if self.found.count > most:
+                raise NoAnswer
 
     cdef int in_tree(self, Codec tree, int64_t chunk) except -1:
         cdef int64_t place, start = self.found.count
@@ -182,17 +281,9 @@ cdef class Search:
 def search_run(Run run, wanted, int64_t most):
     """Ascending rows that include every match; None if there are over `most`, or an index cannot tell."""
     cdef Search search = Search()
-    cdef int64_t chunk, place, start
     search.orders, search.wanted, search.probes = run.orders, wanted, [None] * len(TYPES)
     try:
-        for chunk in range(run.chunk_count):
-            if search.may_hold(run, chunk):
-                start = search.found.count
-                search.in_tree(run.codec(chunk), chunk)
-                for place in range(start, search.found.count):
-                    search.found.rows[place] += run.chunks[chunk].first
-                if search.found.count > most:
-                    return None
+        search.in_run(run, most)
     except NoAnswer:
         return None
     return search.ascending()
