@@ -8,13 +8,27 @@ lowest source << 32 | lowest target, height, the nodes, the marks, the counts.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport UINT64_MAX, int64_t, uint32_t, uint64_t
 
-from tinkergraph_cgdb.core.adjacency.lists cimport Lists
+from tinkergraph_cgdb.core.adjacency.lists cimport BATCH, Lists
 from tinkergraph_cgdb.core.adjacency.offsets cimport Span
-from tinkergraph_cgdb.core.succinct.bit_vector cimport Bits, bits_get, bits_rank, open_bits
+from tinkergraph_cgdb.core.succinct.bit_vector cimport (
+    Bits,
+    bits_get,
+    bits_rank,
+    _ones_before_quarter,
+    open_bits,
+)
 from tinkergraph_cgdb.core.succinct.packed cimport Packed, open_packed, packed_get
-from tinkergraph_cgdb.core.succinct.words cimport WordCursor, bit_width, new_words, set_bit, take_words
+from tinkergraph_cgdb.core.succinct.words cimport (
+    Kernel,
+    WordCursor,
+    bit_width,
+    new_words,
+    popcount,
+    set_bit,
+    take_words,
+)
 
 import numpy as np
 
@@ -35,37 +49,76 @@ cdef struct Tree:
     uint64_t lowest[2]     # source and target
     int height
 
-cdef struct Walk:          # along one row or column
+cdef struct Visit:         # a node that a row or a column crosses
+    uint64_t node          # cells are numbered on from the last node
+    uint32_t line
+    uint32_t first_cell
+
+cdef struct Walk:
     const Tree* tree
-    uint64_t line
-    int across             # 1 along a row, 2 along a column: the step between the quadrants on the line
-    uint64_t start         # cells before this one are pruned
-    uint64_t skip, left    # entries to pass over, and then to write
+    int across             # the step between a node's quadrants on a line: 1 on a row, 2 on a column
+    uint64_t start, stop   # cells outside these are pruned
+    uint64_t skip, left    # entries to pass over, and then to take
     int64_t lowest
-    int64_t* out
+    int64_t* out           # NULL when only counting
 
 
-cdef void _walk(Walk* walk, uint64_t node, int level, uint64_t cell) noexcept nogil:
+cdef inline uint64_t _rank(const Bits* bits, uint64_t at) noexcept nogil:
+    """Without a branch. It may read 3 words too many, which the blob always has."""
+    cdef const uint64_t* words = bits.words + (at >> 8 << 2)
+    cdef uint64_t word, last = at >> 6 & 3, ones = _ones_before_quarter(bits, at >> 8)
+    for word in range(3):
+        ones += popcount(words[word] & -<uint64_t>(word < last))
+    return ones + popcount(words[last] & ((<uint64_t>1 << (at & 63)) - 1))
+
+
+cdef Kernel _step_down(
+    const Walk* shared, const Visit* visits, uint64_t count, int level, Visit* children, uint64_t* found
+) noexcept nogil:
+    cdef Bits nodes = shared.tree.nodes
+    cdef uint64_t index, quadrants, before, quadrant, half, first, size = <uint64_t>1 << level, written = 0
+    cdef uint64_t across = shared.across, start = shared.start, stop = shared.stop
+    cdef Visit visit
+    for index in range(count):
+        visit = visits[index]
+        quadrants = nodes.words[visit.node >> 4] >> 4 * (visit.node & 15)
+        before = _rank(&nodes, 4 * visit.node) + 1
+        for half in range(2):
+            quadrant = (visit.line >> level & 1) * (3 - across) + half * across
+            first = visit.first_cell + half * size
+            children[written] = Visit(before + popcount(quadrants & ((1 << quadrant) - 1)), visit.line, first)
+            written += quadrants >> quadrant & (first + size > start) & (first < stop)
+    found[0] = written
+
+
+cdef void _take_cells(Walk* walk, const Visit* cells, uint64_t count) noexcept nogil:
     cdef const Tree* tree = walk.tree
-    cdef uint64_t half, at, first, index, count, passed
-    for half in range(2):
-        at = 4 * node + (walk.line >> level & 1) * (3 - walk.across) + half * walk.across
-        first = cell | half << level
-        if not walk.left or first + (<uint64_t>1 << level) <= walk.start or not bits_get(&tree.nodes, at):
-            continue
+    cdef uint64_t index, cell, edges, passed, edge
+    for index in range(count):
+        cell, edges = cells[index].node - 1 - tree.first_cell, 1
+        if tree.repeated.length and bits_get(&tree.repeated, cell):
+            edges = packed_get(&tree.counts, bits_rank(&tree.repeated, cell))
+        passed = min(edges, walk.skip)
+        edges = min(edges - passed, walk.left)
+        walk.skip, walk.left = walk.skip - passed, walk.left - edges
+        if walk.out:
+            for edge in range(edges):
+                walk.out[edge] = walk.lowest + cells[index].first_cell
+            walk.out += edges
+
+
+cdef void _walk(Walk* walk, const Visit* visits, uint64_t count, int level) noexcept nogil:
+    """Many nodes of a level at once, so that their cache misses overlap; cells still come in order."""
+    cdef Visit[2 * BATCH] children
+    cdef uint64_t size, found
+    while count and walk.left:
+        size = min(count, <uint64_t>BATCH)
+        _step_down(walk, visits, size, level, children, &found)
         if level:
-            _walk(walk, bits_rank(&tree.nodes, at) + 1, level - 1, first)
-            continue
-        count = 1
-        if tree.repeated.length:
-            index = bits_rank(&tree.nodes, at) - tree.first_cell
-            if bits_get(&tree.repeated, index):
-                count = packed_get(&tree.counts, bits_rank(&tree.repeated, index))
-        passed = min(count, walk.skip)
-        count = min(count - passed, walk.left)
-        for index in range(count):
-            walk.out[index] = walk.lowest + first
-        walk.skip, walk.left, walk.out = walk.skip - passed, walk.left - count, walk.out + count
+            _walk(walk, children, found, level - 1)
+        else:
+            _take_cells(walk, children, found)
+        visits, count = visits + size, count - size
 
 
 @cython.final
@@ -79,7 +132,6 @@ cdef class K2Lists(Lists):
         Lists.__init__(self, buffer)
 
     cdef int open(self, WordCursor* cursor) except -1:
-        self.window = SKIP
         open_packed(&self.skip_entries, cursor)
         open_packed(&self.skip_repeats, cursor)
         if self.rows is not None:
@@ -93,19 +145,59 @@ cdef class K2Lists(Lists):
         self.tree.first_cell = self.tree.nodes.ones - self.tree.repeated.length
         return open_packed(&self.tree.counts, cursor)
 
+    cdef inline Walk _new_walk(self, int64_t* out) noexcept nogil:
+        cdef bint backward = self.rows is not None
+        cdef int64_t lowest = self.tree.lowest[1 - backward]
+        return Walk(&self.tree, 1 + backward, 0, UINT64_MAX, 0, UINT64_MAX, lowest, out)
+
+    cdef inline Visit _root(self, int64_t vertex) noexcept nogil:
+        return Visit(0, vertex - self.tree.lowest[self.rows is not None], 0)
+
     cdef void read(
         self, int64_t vertex, Span span, uint64_t skip, uint64_t count, int64_t* out
     ) noexcept nogil:
-        cdef bint backward = self.rows is not None
         cdef uint64_t point = (span.first + skip) // SKIP
-        cdef Walk walk = Walk(
-            &self.tree, vertex - self.tree.lowest[backward], 1 + backward, 0, skip, count,
-            self.tree.lowest[1 - backward], out,
-        )
+        cdef Visit root = self._root(vertex)
+        cdef Walk walk = self._new_walk(out)
+        walk.skip, walk.left = skip, count
         if point * SKIP > span.first:
             walk.start = packed_get(&self.skip_entries, point) - walk.lowest
             walk.skip = (span.first + skip) % SKIP + packed_get(&self.skip_repeats, point)
-        _walk(&walk, 0, self.tree.height - 1, 0)
+        _walk(&walk, &root, 1, self.tree.height - 1)
+
+    cdef uint64_t search(self, int64_t vertex, Span span, int64_t neighbour) noexcept nogil:
+        cdef Visit root = self._root(vertex)
+        cdef Walk walk = self._new_walk(NULL)
+        if not span.degree or neighbour <= walk.lowest:
+            return 0
+        cdef uint64_t point = span.first // SKIP, half, passed = 0
+        cdef uint64_t points = (span.first + span.degree - 1) // SKIP - point + 1
+        while points > 1:
+            half = points >> 1
+            point += half if <int64_t>packed_get(&self.skip_entries, point + half) < neighbour else 0
+            points -= half
+        if point * SKIP > span.first:
+            walk.start = packed_get(&self.skip_entries, point) - walk.lowest
+            passed = point * SKIP - span.first - packed_get(&self.skip_repeats, point)
+        walk.stop = neighbour - walk.lowest
+        _walk(&walk, &root, 1, self.tree.height - 1)
+        return passed + (UINT64_MAX - walk.left)
+
+    cdef void read_many(
+        self, const int64_t* vertices, const Span* spans, Py_ssize_t count,
+        int64_t row, int64_t* rows, int64_t* out,
+    ) noexcept nogil:
+        cdef Visit[BATCH] roots
+        cdef Walk walk = self._new_walk(out)
+        cdef Py_ssize_t index
+        cdef uint64_t entry, listed = 0
+        for index in range(count):
+            roots[listed] = self._root(vertices[index])
+            listed += spans[index].degree > 0
+            for entry in range(spans[index].degree):
+                rows[entry] = row + index
+            rows += spans[index].degree
+        _walk(&walk, roots, listed, self.tree.height - 1)
 
 
 cdef inline uint64_t _spread(uint64_t value) noexcept nogil:
@@ -166,7 +258,7 @@ def _encode_tree(const uint64_t[::1] path, int height):
         for level in range(fork + 1):
             next_node[level] += edge and level < fork
             set_bit(bits, 4 * next_node[level] + (path[edge] >> 2 * level & 3))
-    return [
+    return [nodes[level] for level in range(height)], [
         encode_bit_words(node_words, 4 * total),
         encode_bit_words(mark_words, cells if repeats else 0),
         encode_packed(counts[:repeats]),
@@ -188,12 +280,19 @@ def _encode_direction(lists):
     return [*offsets, encode_packed(lists.neighbours[::SKIP]), encode_packed(repeats)]
 
 
+def _visits_an_entry(lists, nodes):
+    """Each node is crossed by as many lines as it is wide, if they have lists."""
+    if not len(lists.vertices):
+        return 0.0
+    lines = int(np.ptp(lists.vertices)) + 1
+    crossings = sum([count * min(2 << level, lines) for level, count in enumerate(nodes)])
+    return crossings * len(lists.vertices) / lines / len(lists.neighbours)
+
+
 def encode_k2(forward, backward, scratch=None):
     (lowest_target, highest_target), (lowest_source, highest_source) = forward.bounds(), backward.bounds()
     height = max(highest_target - lowest_target, highest_source - lowest_source, 1).bit_length()
-    return [
-        *_encode_direction(forward),
-        np.array([lowest_source << 32 | lowest_target, height], np.uint64),
-        *_encode_tree(_sorted_cells(forward, lowest_source, lowest_target, scratch), height),
-        *_encode_direction(backward),
-    ]
+    nodes, tree = _encode_tree(_sorted_cells(forward, lowest_source, lowest_target, scratch), height)
+    header = np.array([lowest_source << 32 | lowest_target, height], np.uint64)
+    parts = [*_encode_direction(forward), header, *tree, *_encode_direction(backward)]
+    return parts, max(_visits_an_entry(forward, nodes), _visits_an_entry(backward, nodes))

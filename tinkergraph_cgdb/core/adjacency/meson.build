@@ -9,6 +9,9 @@ foreach module : [
   'offsets',
   'packed',
   'plain',
+  'prefix_codes',
+  'reference',
+  'reference_encoder',
   'regroup',
 ]
   py.extension_module(module, module + '.pyx', subdir: package, install: true)

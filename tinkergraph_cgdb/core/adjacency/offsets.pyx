@@ -217,7 +217,7 @@ def _bits(parts):
     return 64 * sum([len(part) for part in parts])
 
 
-def encode_offsets(vertices, list_starts, style):
+def encode_offsets(vertices, list_starts, style, bint empty_rows=True):
     cdef uint64_t listed = len(vertices), entries = list_starts[listed]
     cdef uint64_t first = vertices[0] if listed else 0
     vertices = vertices - <int64_t>first
@@ -233,6 +233,7 @@ def encode_offsets(vertices, list_starts, style):
         present = np.zeros(vertex_range, bool)
         present[vertices] = True
         row_kind, parts = RANKED, [encode_bits(present), *starts]
+    if row_kind == RANKED and empty_rows:
         every_start = np.zeros(vertex_range + 1, np.int64)
         every_start[vertices + 1] = np.diff(list_starts)
         every_kind, every = _encode_starts(np.cumsum(every_start, out=every_start), style)

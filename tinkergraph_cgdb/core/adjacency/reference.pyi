@@ -1,0 +1,3 @@
+from tinkergraph_cgdb.core.adjacency.lists import Lists
+
+class ReferenceLists(Lists): ...

@@ -1,0 +1,3 @@
+from tinkergraph_cgdb.core.adjacency.edges import Parts, SortedLists
+
+def encode_reference(lists: SortedLists) -> Parts: ...
