@@ -4,7 +4,7 @@ VENV ?= .venv
 RUN_VENV ?= .venv-run
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: serve test test-shared test-clients fuzz lint
+.PHONY: conformance serve test test-shared test-clients fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
@@ -23,6 +23,9 @@ FUZZ_SECONDS ?= 600
 fuzz: $(VENV)/installed  ## Fuzz each reader of requests; see fuzz/README.md
 	$(VENV)/bin/pip install -q 'atheris>=3,<4'
 	for target in $(FUZZ_TARGETS); do $(VENV)/bin/python -m fuzz $$target -max_total_time=$(FUZZ_SECONDS) || exit; done
+
+conformance: $(VENV)/installed  ## TinkerPop's scenarios, and random traversals against its server (JDK, Maven)
+	$(VENV)/bin/python -m conformance $(ARGS)
 
 lint: $(VENV)/installed
 	$(VENV)/bin/ruff check .

@@ -1,0 +1,1 @@
+"""Checks against TinkerPop itself: its scenarios, and random traversals against its server."""

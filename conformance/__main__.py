@@ -1,0 +1,29 @@
+"""make conformance"""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from conformance.differential import check_random_traversals
+from conformance.scenarios import check_scenarios
+
+
+@click.command()
+@click.option("--only", type=click.Choice(["scenarios", "random"]), help="Run one of the two checks.")
+@click.option("--name", metavar="REGEX", help="Run only the scenarios with such a name.")
+@click.option("--seed", default=0, show_default=True, help="The seed of the first random traversal.")
+@click.option("--count", default=5000, show_default=True, type=click.IntRange(1), help="Random traversals.")
+def main(only: str | None, name: str | None, seed: int, count: int) -> None:
+    """Compare cgdb with TinkerPop. Needs a JDK and Maven."""
+    passed = True
+    with TemporaryDirectory() as scratch:
+        if only != "random":
+            passed &= check_scenarios(Path(scratch), name)
+        if only != "scenarios":
+            passed &= check_random_traversals(Path(scratch), range(seed, seed + count))
+    sys.exit(0 if passed else 1)
+
+
+main()

@@ -1,0 +1,62 @@
+"""TinkerPop's Gherkin scenarios that only read, run through its Java driver and judged by its own code."""
+
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+from conformance.jvm import BUILD, java
+from conformance.servers import our_server
+
+EXPECTED = 1684
+SERIALIZERS = ("graphbinary", "graphson")
+_ORDERED = (
+    "@InsertionOrderingRequired"  # these assume TinkerGraph's iteration order, which Gremlin does not promise
+)
+
+
+class Outcome(NamedTuple):
+    verdict: str
+    feature: str
+    name: str
+    traversal: str
+    reason: str
+
+
+def check_scenarios(scratch: Path, name: str | None) -> bool:
+    """With a `name`, only the scenarios that match it run, and their number is not checked."""
+    subprocess.run(java("ExportGraphs", scratch), check=True)
+    graphs = {f"g{sample}": scratch / f"{sample}.json" for sample in ("modern", "crew", "grateful", "sink")}
+    passed = True
+    with our_server({**graphs, "ggraph": ":memory:"}) as port:
+        for serializer in SERIALIZERS:
+            outcomes = _run(port, serializer, f"not {_ORDERED}", name or "")
+            passed &= _report(f"Scenarios over {serializer}", outcomes)
+            if name is None and len(outcomes) != EXPECTED:
+                print(f"There should be {EXPECTED} scenarios")
+                passed = False
+        if name is None:
+            _report(
+                "Scenarios that assume TinkerGraph's order (not required)",
+                _run(port, SERIALIZERS[0], _ORDERED),
+            )
+    return passed
+
+
+def _run(port: int, serializer: str, tags: str, name: str = "") -> list[Outcome]:
+    report = BUILD / "scenarios.tsv"
+    report.unlink(missing_ok=True)
+    selection = ("--only", "toy,empty", "--tags", tags, "--name", name)
+    command = java("Features", "--port", port, "--serializer", serializer, "--report", report, *selection)
+    if subprocess.run(command, stdout=subprocess.DEVNULL).returncode not in (0, 1) or not report.exists():
+        raise SystemExit("The scenarios could not be run")
+    lines = report.read_text(encoding="utf-8").removesuffix("\n").split("\n")
+    return [Outcome(*line.split("\t", 4)) for line in lines]
+
+
+def _report(title: str, outcomes: list[Outcome]) -> bool:
+    """A skipped scenario counts as failed."""
+    failures = [outcome for outcome in outcomes if outcome.verdict != "pass"]
+    print(f"{title}: {len(outcomes) - len(failures)} passed, {len(failures)} failed")
+    for failure in failures:
+        print(f"  {failure.feature} {failure.name}\n    {failure.traversal}\n    {failure.reason}")
+    return not failures
