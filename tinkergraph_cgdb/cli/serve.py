@@ -3,7 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Sequence
-from math import inf
+from math import inf, isnan
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -63,6 +63,8 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
             "This version cannot write to a graph. Leave out --writable; to change the data, "
             "rebuild the file and send the server SIGHUP"
         )
+    if any(isinstance(value, float) and isnan(value) for value in options.values()):
+        raise click.UsageError("nan is not a number of seconds")
     if options["tls_key"] and not options["tls_cert"]:
         raise click.UsageError("--tls-key needs --tls-cert")
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")

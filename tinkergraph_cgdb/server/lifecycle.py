@@ -48,8 +48,9 @@ def serve(settings: Settings, open_graphs: OpenGraphs) -> None:
         loopback = all(ipaddress.ip_address(address).is_loopback for address in addresses)
         hosts = (settings.host, *settings.allowed_hosts) if loopback or settings.allowed_hosts else None
         origins = OriginPolicy(settings.allowed_origins, hosts)
-        postpone_full_collections()
         resources = Resources(settings, open_graphs)
+        postpone_full_collections()
+        resources.open_graphs()
         if not loopback:
             _warn_of_exposure(settings)
         _raise_open_file_limit()

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from tinkergraph_cgdb.errors import CgdbError, InputError
-from tinkergraph_cgdb.server.settings import OpenGraphs, Settings
+from tinkergraph_cgdb.server.settings import Graphs, OpenGraphs, Settings
 from tinkergraph_cgdb.server.users import Users
 
 log = logging.getLogger(__name__)
@@ -20,7 +20,11 @@ class Resources:
         self._open_graphs = open_graphs
         self.users = self._read_users()
         self.tls = self._read_certificate(ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
-        self.graphs = open_graphs()
+        self.graphs: Graphs = {}
+
+    def open_graphs(self) -> None:
+        """Apart from the rest, which is checked before a build that may take long."""
+        self.graphs = self._open_graphs()
 
     def reload(self) -> bool:
         """All or nothing: a bad file leaves the server as it was."""
