@@ -110,6 +110,8 @@ cdef class Split(Codec):
         return self.rare.value(before) if is_rare else self.common.value(row - before)
 
     def name(self):
+        if type(self.common) is Typed:
+            return f"several types, mostly {self.common.describe()}"
         return f"split({self.common.describe()}, {self.rare.describe()})"
 
 
