@@ -46,15 +46,17 @@ def skewed_edges(edge_count, weights=False, seed=0):
 
 
 class Stopwatch:
-    """CPU seconds by stage."""
+    """CPU seconds by stage, and the peak of memory by the end of each."""
 
     def __init__(self):
-        self.seconds = Counter()
+        self.seconds, self.peaks = Counter(), {}
         self._stage, self._since = "Reading", time.process_time()
 
     def enter(self, stage, *_):
         now = time.process_time()
         self.seconds[self._stage] += now - self._since
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        self.peaks[self._stage] = peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
         self._stage, self._since = stage, now
 
     def apart(self, batches):
@@ -72,8 +74,7 @@ def build(path, edge_count, arguments):
     build_graph(watch.apart(skewed_edges(edge_count, arguments.weights)), path, options, watch.enter)
     watch.enter("Done")
     elapsed = time.perf_counter() - start - watch.seconds.pop("Generating")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return watch.seconds, elapsed, peak
+    return watch.seconds, elapsed, watch.peaks
 
 
 def first_answer(path):
@@ -99,15 +100,16 @@ def main():
         count = int(millions * 10**6)
         with tempfile.TemporaryDirectory() as folder, multiprocessing.get_context("spawn").Pool(1) as pool:
             path = Path(folder) / "graph.cgdb"
-            stages, elapsed, peak = pool.apply(build, (path, count, arguments))
+            stages, elapsed, peaks = pool.apply(build, (path, count, arguments))
             cpu = stages.total()
             first = first or cpu
             print(
-                f"| {millions:g} M | {cpu:.1f} | {elapsed:.1f} | {cpu / first:.1f} | {peak / 1e6:,.0f} "
+                f"| {millions:g} M | {cpu:.1f} | {elapsed:.1f} | {cpu / first:.1f} | {max(peaks.values()):,.0f} "
                 f"| {8 * path.stat().st_size / count:.1f} | {1e3 * first_answer(path):.0f} |",
                 flush=True,
             )
-        print(", ".join(f"{stage} {seconds:.1f} s" for stage, seconds in stages.items()), file=sys.stderr)
+        for stage, seconds in stages.items():
+            print(f"    {stage}: {seconds:.1f} s, peak {peaks[stage]:,.0f} MB", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,8 @@ from tinkergraph_cgdb.core.columns.writer import encode_run
 from tinkergraph_cgdb.core.ordering.orders import Ordering, order_vertices
 from tinkergraph_cgdb.core.source import Cells
 
+_BYTES_AN_EDGE, _BYTES_A_VERTEX = 24, 120  # that bisection takes, the hungriest of the orders
+_MOST_THINNING = 4  # fewer edges than one in this many say too little of the graph
 _PROBE_VALUES = 2048
 _LEAST_STRIDE = 8192  # values from one probe to the next
 _MOST_PROBES = 96
@@ -42,9 +44,14 @@ class PlacedEdges(Sequence[tuple[Vertices, Vertices]]):
 
 def reorder(vertices: Rows, edges: Rows, positions: Vertices, bounds: list[int], work: Workspace) -> Ordering:
     """Edges that are too many for the memory are thinned, and the order is made from those that remain."""
-    options, step = work.options, edges.count // work.ordered_edges + 1
-    costs = None
-    if options.order is None and edges.count:
+    room = max(work.order_bytes - _BYTES_A_VERTEX * bounds[-1], 1)
+    step = _BYTES_AN_EDGE * edges.count // room + 1
+    options, costs = work.options, None
+    if options.order is not None:
+        step = min(step, _MOST_THINNING)
+    elif step > _MOST_THINNING or not edges.count:
+        return Ordering(["input"] * (len(bounds) - 1), None)
+    else:
         counts = np.diff(bounds)
         bits = counts * (np.log2(counts + 1) + 2) + 1024  # of a permutation
         for rows in (vertices, edges):

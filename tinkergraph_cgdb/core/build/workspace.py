@@ -10,7 +10,6 @@ from tinkergraph_cgdb.core.file.writing import FileWriter
 from tinkergraph_cgdb.errors import InputError
 
 _BYTES_TO_SORT_AND_ENCODE_AN_EDGE = 48
-_BYTES_TO_ORDER_BY_AN_EDGE = 16
 _BYTES_OF_THE_PROCESS = 128 << 20
 _MOST_SHARD_EDGES = 1 << 25  # a shard is checked whole on its first use, so this bounds that wait
 
@@ -47,5 +46,5 @@ class Workspace:
         self.spool = Spool(scratch, memory // 8)
         self.page_bytes = min(memory // 64, 16 << 20)  # of rows that are handled at once
         self.sort_bytes = min(memory // 16, 64 << 20)  # of cells that are sorted at once
-        self.ordered_edges = memory // 2 // _BYTES_TO_ORDER_BY_AN_EDGE + 1
+        self.order_bytes = memory * 3 // 4  # for ordering, its arrays by vertex included
         self.shard_edges = min(memory // 2 // _BYTES_TO_SORT_AND_ENCODE_AN_EDGE + 1, _MOST_SHARD_EDGES)
