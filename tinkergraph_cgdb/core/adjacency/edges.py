@@ -1,5 +1,6 @@
 """The encoders' input: one direction of a label as sorted lists, with its large array on disk."""
 
+import os
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -32,4 +33,6 @@ def new_array(count: int, dtype: DTypeLike, scratch: Path | None) -> NDArray[Any
     if scratch is None or count * np.dtype(dtype).itemsize <= LARGEST_IN_MEMORY:
         return np.zeros(count, dtype)
     with tempfile.TemporaryFile(dir=scratch) as file:
+        if hasattr(os, "posix_fallocate"):  # or a full disk would show as a bus error
+            os.posix_fallocate(file.fileno(), 0, count * np.dtype(dtype).itemsize)
         return np.asarray(np.memmap(file, dtype, "w+", shape=count))
