@@ -152,6 +152,10 @@ def test_decimal_commas(bench, header):
     assert bench.column('"1,234"', header=header, decimal=",") == [1.234]
 
 
+def test_a_skipped_cell_does_not_hide_an_ambiguous_one(bench):
+    assert "--date-order" in bench.refusal("id,x:date\n1,01/02/2024\n2,soon", skip_bad_rows=True)
+
+
 def test_another_column_settles_the_decimal_mark(bench):
     assert bench.load("id;a;b\n1;1.234;0,5").vertices[1][1] == {"a": 1234, "b": 0.5}
     assert bench.load("id;a;b\n1;1.234;0.5").vertices[1][1] == {"a": 1.234, "b": 0.5}

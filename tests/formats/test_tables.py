@@ -98,6 +98,7 @@ def test_names_of_the_ends(bench, header):
         "1,2\n2,3",
         "# Nodes: 3\n# FromNodeId\tToNodeId\n1\t2\n# more\n2\t3\n",
         "% sym\n% 2 3 3\n1 2\n2 3\n",
+        "# id pairs\n1 2\n2 3\n",
         "Links\n\n1;2\n2;3\n",
     ],
 )
@@ -118,6 +119,21 @@ def test_edge_lists_with_weights_or_words(bench):
 )
 def test_a_table_that_only_looks_like_a_known_one_gets_a_mapping_to_write(bench, content):
     assert '[[edges]]  # if each row is an edge\nfile = "input1"' in bench.refusal(content)
+
+
+def test_what_only_looks_like_a_header_or_a_comment_is_not_dropped_in_silence(bench):
+    assert len(bench.load("here from\nfrom to\nto here\n").edges) == 3
+    bench.load("a b\nb a\n#tag a\n")
+    assert "left out as comments" in bench.said
+
+
+def test_likely_slips_are_kept_and_pointed_out(bench):
+    graph = bench.load("id,label,full_name\n1.0,person,Ann\n", "id,label,Full Name\n2.0,PERSON,Bo\n")
+    assert graph.vertices == {"1.0": ("person", {"full_name": "Ann"}), "2.0": ("PERSON", {"Full Name": "Bo"})}
+    expected = ["because '1.0' on line 2", "'PERSON' and 'person'", "'Full Name' and 'full_name'"]
+    assert [words for words in expected if words not in bench.said] == []
+    bench.load("id,label\n" + "".join(f"{n},name {n}\n" for n in range(30)))
+    assert "captions" in bench.said
 
 
 def test_matrix_market(bench):

@@ -66,4 +66,6 @@ def command(sources: tuple[str, ...], output: Path, **options: Any) -> None:
     """
     with progress_bars() as progress:
         summary = build(sources, output, progress=progress, **options)
-    click.echo(summary)
+    for warning in summary.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    click.echo(summary.description)

@@ -10,7 +10,7 @@ from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.load import load_sources
 from tinkergraph_cgdb.formats.reading import ReadOptions
-from tinkergraph_cgdb.formats.summary import BuildSummary
+from tinkergraph_cgdb.formats.summary import BuildSummary, summarise
 
 
 def build(
@@ -59,4 +59,4 @@ def build(
     )
     options = BuildOptions(optimize, layout, order, strings, memory)
     listed = sources if isinstance(sources, list | tuple) else [sources]
-    return BuildSummary.of(Path(output), load_sources(listed, Path(output), options, read_options, progress))
+    return summarise(Path(output), load_sources(listed, Path(output), options, read_options, progress))

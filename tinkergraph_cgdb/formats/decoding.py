@@ -17,7 +17,7 @@ _MARKS = (
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
 _CODE_PAGES += ["gbk", "cp932", "cp949", "cp950"]
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
 # Letters and signs of Western text. Those left out are what other code pages' letters look like in cp1252.
 _WESTERN = frozenset("àáâãäåæçèéêëìíîïñòóôõöøùúûüßÀÁÂÃÄÅÆÇÈÉÊËÍÎÑÓÔÕÖØÚÜ‘’“”–—…€£°©®™«»·×µ²§¡¿\xa0")
 _BYTES_FOR_A_GUESS = 200
@@ -129,11 +129,8 @@ def _decodes(block: bytes, encoding: str) -> bool:
 
 def _is_mostly_utf8(block: bytes) -> bool:
     """A UTF-8 file with a stray byte must not be read as a code page: that would garble the rest."""
-    words = _FOREIGN_WORD.findall(block)
-    text = b" ".join(words).decode(errors="replace")
-    invalid = text.count("\ufffd")
-    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
-    return valid >= invalid
+    words = [word.decode(errors="replace") for word in _FOREIGN_WORD.findall(block)]
+    return sum("\ufffd" in word for word in words) * 2 <= len(words)
 
 
 def _looks_western(words: list[bytes]) -> bool:
@@ -148,7 +145,7 @@ def _looks_western(words: list[bytes]) -> bool:
 def _detect(block: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    sample = b" ".join(re.findall(rb"[@-~]*[\x80-\xff][@-~\x80-\xff]*", block)[:5000])
+    sample = b" ".join(re.findall(rb"[@-~]{0,20}[\x80-\xff][@-~\x80-\xff]*", block)[:5000])
     if sum(byte > 127 for byte in sample) < _BYTES_FOR_A_GUESS:
         return None
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

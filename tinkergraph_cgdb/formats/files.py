@@ -17,6 +17,7 @@ from functools import cached_property, partial
 from pathlib import Path, PurePath
 from typing import IO, Any
 
+from tinkergraph_cgdb.core.file.header import MAGIC
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.decoding import Decoder
 from tinkergraph_cgdb.formats.reading import Reading
@@ -69,6 +70,11 @@ class InputFile:
         return self.name if self.path is None else self.path.resolve()
 
     @property
+    def is_graph_file(self) -> bool:
+        """By its name too, so that a damaged one is reported as damaged."""
+        return self.magic.startswith(MAGIC) or self.name.endswith(".cgdb")
+
+    @property
     def is_parquet(self) -> bool:
         return self.magic.startswith(b"PAR1") and not self.magic[4:5].isalnum()
 
@@ -115,7 +121,7 @@ class InputFile:
     def head(self) -> str:
         """The first lines: whole ones, unless the first is very long."""
         block = next(self.text_blocks(counted=False), b"")
-        lines = re.match(rb"(?:[^\r\n]*[\r\n]+){50}", block)
+        lines = re.match(rb"(?:[^\r\n]*+[\r\n]++){50}", block)
         size = max(_HEAD_BYTES, lines.end() if lines else len(block))
         if len(block) > size:
             block = block[: max(block.rfind(b"\n", 0, size), block.rfind(b"\r", 0, size)) + 1 or size]

@@ -14,6 +14,7 @@ from tinkergraph_cgdb.formats.kernels.numbers import parse_longs
 from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, strings_of
 from tinkergraph_cgdb.formats.reading import Reading, shown
 
+_WHOLE = re.compile(r"[0-9]+\.0+")  # as pandas writes integers that share a column with a missing value
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
@@ -45,7 +46,11 @@ class IdSurvey:
         row = self._first_text(ids)
         if row is not None:
             self.text_ends, self.text_vertex_ids = True, not as_ends
-            if isinstance(ids, Texts) and not self.typed and (row or self._integers_seen):
+            if (
+                isinstance(ids, Texts)
+                and not self.typed
+                and (row or self._integers_seen or _WHOLE.fullmatch(ids[row]))
+            ):
                 self.odd_one_out = origin.file, f"{shown(ids[row])} on line {origin.line_of(row)}"
         self._integers_seen = self._integers_seen or row is None
 

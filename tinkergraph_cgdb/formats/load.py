@@ -16,7 +16,7 @@ from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.source import SourceBatch
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.ids import IdRule, Source
-from tinkergraph_cgdb.formats.reading import Reading, ReadOptions, counted
+from tinkergraph_cgdb.formats.reading import Reading, ReadOptions, counted, printable
 
 _log = logging.getLogger(__name__)
 
@@ -73,7 +73,7 @@ def open_source(sources: Sequence[str | Path]) -> Graph:
     try:
         if sources:
             for warning in load_sources(sources, path).warnings:
-                _log.warning("%s", warning)
+                _log.warning("Warning: %s", printable(warning))
         else:
             from tinkergraph_cgdb.formats.sample import modern
 

@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path, PurePath
 from typing import Any
 
-from tinkergraph_cgdb.core.file.header import MAGIC
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.graphml import graphml_source
 from tinkergraph_cgdb.formats.documents.json_file import json_source
@@ -25,7 +24,7 @@ from tinkergraph_cgdb.formats.tables.matrix_market import MatrixMarketSource
 from tinkergraph_cgdb.formats.tables.source import SharedSurveys, TableSource
 from tinkergraph_cgdb.formats.tables.table import Plan, Table
 
-_JSON = re.compile(r'(?:\s|//[^\r\n]*)*(?:\{\s*["}]|\[\s*[{\]])')
+_JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[\s*[{\]])')
 _GRAPHML = re.compile(r"<(\w+:)?graphml\b")
 _DATA_NAME = re.compile(r"\.(csv|tsv|tab|dat|parquet|jsonl?|graphml|mtx)(\.\w+)?$|^part[-_]\d", re.IGNORECASE)
 _EXPORT_METADATA = ("config.json", "stats.json", "metadata.json", "manifest.json")
@@ -107,9 +106,9 @@ class _Recogniser:
         """Yields the other files that this one takes care of."""
         name = PurePath(file.name).name
         try:
-            if not file.named and (name in _EXPORT_METADATA or file.magic.startswith(MAGIC)):
+            if not file.named and (name in _EXPORT_METADATA or file.is_graph_file):
                 self._reading.warn(file.name, "left out; name it as a source to read it")
-            elif file.magic.startswith(MAGIC):
+            elif file.is_graph_file:
                 self._found.append((GraphFileSource(file, self._reading), file.size))
             elif file.is_parquet:
                 self._add_parquet(file)

@@ -1,12 +1,14 @@
 """What a build understood, in a few lines."""
 
+import unicodedata
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from tinkergraph_cgdb.core.catalogue import Catalogue, KeySummary, LabelSummary
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.formats.load import LoadReport
-from tinkergraph_cgdb.formats.reading import counted, printable
+from tinkergraph_cgdb.formats.reading import counted, printable, shown
 
 _MOST_LABELS = 20
 _MOST_KEYS = 20
@@ -15,50 +17,57 @@ _MOST_NOTES = 30
 
 @dataclass(frozen=True)
 class BuildSummary:
-    """Print it to see the labels, keys and types too."""
-
     path: Path
     vertices: int
     edges: int
     bytes: int
     skipped_rows: int
-    notes: list[str]
-    warnings: list[str]
-    _catalogue: Catalogue
+    description: str  # how the files were read; the labels, counts, keys and types; the size
+    warnings: list[str]  # guesses, and what was left out
 
-    @staticmethod
-    def of(path: Path, report: LoadReport) -> "BuildSummary":
-        with Graph(path) as graph:
-            catalogue = graph.catalogue
-        counts = catalogue.vertex_count, catalogue.edge_count, path.stat().st_size, report.skipped_rows
-        return BuildSummary(path, *counts, report.notes, report.warnings, catalogue)
+    def __repr__(self) -> str:
+        return "\n".join([*(f"Warning: {warning}" for warning in self.warnings), self.description])
 
-    def __str__(self) -> str:
-        lines = _first(self.notes, _MOST_NOTES, "note")
-        for title, labels in (
-            ("Vertices", self._catalogue.vertex_labels),
-            ("Edges", self._catalogue.edge_labels),
-        ):
-            if labels:
-                lines += [
-                    title,
-                    *("  " + line for line in _first(_label_lines(labels), _MOST_LABELS, "label")),
-                ]
-        lines += _first([f"Warning: {warning}" for warning in self.warnings], _MOST_NOTES, "warning")
-        counts = (
-            counted(self.vertices, "vertex", "vertices"),
-            counted(self.edges, "edge"),
-            counted(self.bytes, "byte"),
-        )
-        return "\n".join(map(printable, [*lines, f"Built {self.path}: {', '.join(counts)}"]))
 
-    __repr__ = __str__
+def summarise(path: Path, report: LoadReport) -> BuildSummary:
+    with Graph(path) as graph:
+        catalogue = graph.catalogue
+    vertices, edges, size = catalogue.vertex_count, catalogue.edge_count, path.stat().st_size
+    lines = _first(report.notes, _MOST_NOTES, "note")
+    for title, labels in (("Vertices", catalogue.vertex_labels), ("Edges", catalogue.edge_labels)):
+        if labels:
+            lines.append(title)
+            lines += ["  " + line for line in _first(_label_lines(labels), _MOST_LABELS, "label")]
+    counts = counted(vertices, "vertex", "vertices"), counted(edges, "edge"), counted(size, "byte")
+    description = "\n".join(map(printable, [*lines, f"Built {path}: {', '.join(counts)}"]))
+    warnings = list(
+        map(printable, [*report.warnings, *_first(list(_oddities(catalogue)), 5, "such warning")])
+    )
+    return BuildSummary(path, vertices, edges, size, report.skipped_rows, description, warnings)
+
+
+def _oddities(catalogue: Catalogue) -> Iterator[str]:
+    """Nothing is changed on a guess, but these are most often slips."""
+    for kind, labels in (("vertex", catalogue.vertex_labels), ("edge", catalogue.edge_labels)):
+        if len(labels) > max(_MOST_LABELS, sum(label.count for label in labels.values()) / 2):
+            yield f"most {kind} labels are used once; if they are captions, use --label-column ''"
+        keys = dict.fromkeys(key for label in labels.values() for key in label.keys)
+        for noun, names in (("labels", labels), ("keys", keys)):
+            for one, other in _near_twins(names):
+                yield f"the {kind} {noun} {shown(one)} and {shown(other)} look alike, but are kept apart"
+
+
+def _near_twins(names: Iterable[str]) -> Iterator[tuple[str, str]]:
+    first_spelled: dict[str, str] = {}
+    for name in sorted(names):
+        plain = "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", "").split()).rstrip(".")
+        if first_spelled.setdefault(plain, name) != name:
+            yield first_spelled[plain], name
 
 
 def _first(lines: list[str], most: int, noun: str) -> list[str]:
-    return (
-        lines if len(lines) <= most else [*lines[:most], f"and {counted(len(lines) - most, 'more ' + noun)}"]
-    )
+    more = [f"and {counted(len(lines) - most, 'more ' + noun)}"] if len(lines) > most else []
+    return lines[:most] + more
 
 
 def _label_lines(labels: dict[str, LabelSummary]) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from tinkergraph_cgdb.core.values import Byte, Long, Short
+from tinkergraph_cgdb.core.values import Byte, Long, Short, narrowest_integer
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.graphson_values import integer_reader, iso_date, single_precision
 from tinkergraph_cgdb.formats.documents.source import DocumentSource
@@ -23,13 +23,14 @@ from tinkergraph_cgdb.formats.elements import (
 from tinkergraph_cgdb.formats.files import InputFile
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
 
+_any_integer = integer_reader(int, None)
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _READERS: dict[str, Callable[[str], Any]] = {
     "boolean": lambda text: _BOOLEANS[text.strip().lower()],
     "byte": integer_reader(Byte, 8),
     "short": integer_reader(Short, 16),
-    "int": integer_reader(int, 32),
-    "integer": integer_reader(int, 32),
+    # Writers in Python declare any integer an int.
+    **dict.fromkeys(("int", "integer"), lambda text: narrowest_integer(_any_integer(text))),
     "long": integer_reader(Long, 64),
     "float": single_precision,
     "double": float,

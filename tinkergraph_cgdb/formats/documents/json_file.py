@@ -19,7 +19,7 @@ _RECORDS_TO_TELL = 100
 def json_source(file: InputFile, reading: Reading) -> DocumentSource:
     records = (record for record in _quietly(file) if type(record.value) is dict)
     first = [record for record, _ in zip(records, range(_RECORDS_TO_TELL), strict=False)]
-    if first and is_apoc(first[0]):
+    if first and sum(map(is_apoc, first)) * 2 >= len(first):
         reading.note(file.name, "APOC JSON")
         return DocumentSource(file.name, _read(file, reading, apoc_elements), reading, typed_ids=False)
     if is_graphson(first):

@@ -15,6 +15,7 @@ EDGE_LISTS = ("edges", "links", "relationships", "rels")
 _WRAPPERS = ("@value", "graph", "elements")
 _SPACE = re.compile(r"(?:\s+|//[^\r\n]*)*")
 _LINE = re.compile(r"[^\r\n]*")
+_LINE_OF_RECORDS = re.compile(r"\{[^\r\n]*+\s++\{")
 _WRAPPER_KEY = re.compile("|".join(f'"{key}"' for key in VERTEX_LISTS + EDGE_LISTS))
 _LOOKAHEAD = 4096
 
@@ -72,9 +73,9 @@ class JsonStream:
             first = False
 
     def _is_one_record(self) -> bool:
-        """A first line with no wrapper's key in it is parsed like the later ones."""
-        line = _LINE.match(self._text, self._at)
-        return line is not None and '"id"' in line[0] and not _WRAPPER_KEY.search(line[0])
+        """A first line with no wrapper's key in it, and a record after it, is parsed like the later ones."""
+        line = _LINE_OF_RECORDS.match(self._text, self._at)
+        return line is not None and not _WRAPPER_KEY.search(line[0])
 
     def text_of_last_record(self) -> str:
         return self._text[self._value_start : self._at]

@@ -6,6 +6,7 @@ FAULTS: dict[int, str]
 class Rows:
     consumed: int
     next_line: int
+    last_comment_line: int
     stray_quotes: bool
     bare_cells: bool
     trimmed: bool

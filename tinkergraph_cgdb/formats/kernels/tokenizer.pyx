@@ -38,6 +38,7 @@ cdef class Rows:
     """
 
     cdef readonly int64_t consumed, next_line
+    cdef readonly int64_t last_comment_line  # 0 if there is none
     cdef readonly bint stray_quotes, bare_cells, trimmed  # whether any was seen
     cdef readonly bint last  # the text ends the file
     cdef readonly object lines, first_cells, widths, faults
@@ -81,6 +82,8 @@ cdef class Rows:
                         break
                 elif self.is_blank(first):
                     self.cell_count = first
+                    if is_comment[self.source[start]]:
+                        self.last_comment_line = line
                     continue
                 fields[0, count], fields[1, count], fields[2, count] = line, first, self.cell_count - first
                 fields[3, count], fields[4, count] = outcome, start

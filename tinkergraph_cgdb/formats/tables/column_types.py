@@ -118,25 +118,26 @@ class ColumnSurvey:
         strict = self.declared is None
         longs, misfits = parse_longs(texts, True)
         small_integers = not misfits and longs.min() >= -(2**53) and longs.max() <= 2**53
-        values: dict[Spelling, Any] = {}
-        fitting, furthest = [], 0
+        read: dict[Spelling, tuple[Any, list[int]]] = {}  # the values and the misfits
+        furthest = 0
         for spelling in self._candidates:
-            if (small_integers and spelling.type in _NUMBERS) or (spelling == _POINT and DOUBLE in values):
-                fitting.append(spelling)
-                values[spelling] = values.get(DOUBLE, longs)
-                continue
-            cells, misfits = spelling.convert(texts, strict)
-            self._misfits[spelling] += len(misfits)
-            if not misfits:
-                values[spelling] = cells.data  # type: ignore[union-attr]
-            if strict and misfits:
-                furthest = max(furthest, misfits[0])
+            if small_integers and spelling.type in _NUMBERS:
+                read[spelling] = longs, []
+            elif spelling == _POINT and DOUBLE in read and not read[DOUBLE][1]:
+                read[spelling] = read[DOUBLE]
             else:
-                fitting.append(spelling)
+                cells, misfits = spelling.convert(texts, strict)
+                self._misfits[spelling] += len(misfits)
+                if strict and misfits:
+                    furthest = max(furthest, misfits[0])
+                else:
+                    read[spelling] = cells.data, misfits  # type: ignore[union-attr]
         for one, other in ((_POINT, _COMMA), _DATES):
-            if self._doubt is None and one in values and other in values:
-                differing = np.flatnonzero((values[one] != values[other]) & (values[one] == values[one]))
-                self._doubt = cell(int(differing[0])) if len(differing) else None
+            if self._doubt is None and one in read and other in read and not small_integers:
+                differs = (read[one][0] != read[other][0]) & ~np.isnan(read[one][0])
+                differs[read[one][1] + read[other][1]] = False
+                self._doubt = cell(int(differs.argmax())) if differs.any() else None
+        fitting = list(read)
         if not fitting and (self._cells_seen or furthest or _mostly_numbers(texts)):
             self._spoiler = cell(furthest)
         if self.declared == "date" and parse_dates(texts, False, False)[2]:
@@ -189,7 +190,7 @@ class ColumnSurvey:
     def _number(self, file: str, delimiter: str, proven: set[str | None], reading: Reading) -> Spelling:
         chosen = reading.options.decimal
         mark = self.only_style()
-        if mark is None and self._doubt and not self._misfits[_COMMA]:
+        if mark is None and self._doubt and self.fits(_COMMA):
             mark = chosen or (proven.pop() if len(proven) == 1 else None)
             if mark is None and not self.fits(DOUBLE) and delimiter != ";":
                 raise self._ambiguous("a decimal comma or a thousands comma", "--decimal , or --decimal .")

@@ -25,8 +25,9 @@ _TYPED_COLUMN = re.compile(
     r"(?:\((?:single|set|list)\))?(?P<also>\[\])?(?:\{.*\})?",
     re.IGNORECASE | re.DOTALL,
 )
+_LONGEST_NAME = 300  # a longer cell is prose, and would be slow to match
 _APOC_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")
-_IDS = ("id", "nodeid", "vertexid", "node", "vertex")
+_IDS = ("id", "nodeid", "vertexid")
 _ENDS = [
     (source + suffix, target + suffix)
     for source, target in [
@@ -149,7 +150,7 @@ def index_of(header: list[str], name: str) -> int | None:
 def _role_of(name: str) -> tuple[str | None, str | None]:
     if normalised(name) in _NEPTUNE_ROLES:
         return _NEPTUNE_ROLES[normalised(name)], None
-    match = _NEO4J_COLUMN.fullmatch(name)
+    match = _NEO4J_COLUMN.fullmatch(name) if len(name) < _LONGEST_NAME else None
     if match is None or (match["name"] and not match["role"].isupper()):  # dc:type is a key
         return None, None
     return _NEO4J_ROLES.get(normalised(match["role"])), match["space"] or None

@@ -48,6 +48,12 @@ class DelimitedTable:
                     self.name, "spaces around unquoted cells are dropped (--keep-spaces keeps them)"
                 )
             wanted = rows.lines >= self._dialect.first_line
+            if rows.last_comment_line and (
+                self.row_count or (rows.lines[wanted] < rows.last_comment_line).any()
+            ):
+                self._reading.warn(
+                    self.name, "lines among the rows that start with # or % are left out as comments"
+                )
             self.row_count += int(wanted.sum())
             malformed = wanted & (rows.widths < self._fewest_cells)
             if len(rows.widths) and rows.widths.max() > len(self.header):

@@ -57,7 +57,7 @@ def with_header(head: str, delimiter: str | None, is_header: Callable[[list[str]
     )
 
 
-def without_header(head: str, delimiter: str | None) -> Dialect:
+def without_header(head: str, delimiter: str | None, may_have_title: bool = True) -> Dialect:
     """The reading in which most rows have the same number of cells."""
 
     def regularity(mark: str) -> float:
@@ -71,7 +71,13 @@ def without_header(head: str, delimiter: str | None) -> Dialect:
     mark = max(rows, key=regularity)
     table = [row for row in rows[mark] if not _announced(row.cells[0] + mark)]
     title = None
-    if len(table) > 2 and table[0].filled == 1 and table[1].filled > 1 and not table[0].cells[0].isdigit():
+    if (
+        may_have_title
+        and len(table) > 2
+        and table[0].filled == 1
+        and table[1].filled > 1
+        and not table[0].cells[0].isdigit()
+    ):
         title = table.pop(0).cells[0]
     widths = Counter(_width(row.cells) for row in table[:20])
     width = max(widths, key=lambda width: (widths[width], width), default=0)
@@ -111,20 +117,25 @@ def _rows(head: str, delimiter: str, comments: str = "") -> Iterator[_Row]:
 
 def _headers(head: str, delimiter: str, is_header: Callable[[list[str]], bool]) -> Iterator[Dialect]:
     rows = list(islice(_rows(head, delimiter), _MOST_TITLE_ROWS + 20))
+    spaced = delimiter == " "
     for number, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         header = row.cells
-        comments = COMMENT_MARKS if delimiter == " " else ""
-        below = [later for later in rows[number + 1 :] if not (comments and later.is_comment)]
-        if row.is_comment and not (header[0] == "#" and delimiter != " "):  # a column of row numbers
+        commented = row.is_comment and (spaced or header[0] != "#")  # "#" names a column of row numbers
+        if commented:
             header = [header[0].lstrip(COMMENT_MARKS + " "), *header[1:]]
-            header, comments = header if header[0] else header[1:], COMMENT_MARKS
-        # Prose can hold the words of a header, but the rows below it will not match it.
-        if comments and (not below or below[0].is_comment or len(below[0].cells) != len(header)):
+            header = header if header[0] else header[1:]
+        if not is_header(header):
             continue
+        comments = COMMENT_MARKS if commented or spaced else ""
         above = [earlier for earlier in rows[:number] if not earlier.is_comment]
         above = [earlier for earlier in above if not _announced(earlier.cells[0] + delimiter)]
-        if is_header(header) and all(earlier.filled < row.filled or delimiter == " " for earlier in above):
+        below = [later.cells for later in rows[number + 1 :] if not (comments and later.is_comment)]
+        # Prose can hold the words of a header, but the rows below it will not match it.
+        if comments and (not below or len(below[0]) != len(header) or len(header) == 1):
+            continue
+        if commented and spaced and any(is_header([word]) for word in header):  # "# id pairs"
+            continue
+        if all(earlier.filled != row.filled if spaced else earlier.filled < row.filled for earlier in above):
             title = next(filter(None, above[0].cells)) if above else None
-            header = [name.strip() for name in header]
-            yield Dialect(delimiter, header, row.line + 1, [later.cells for later in below], comments, title)
+            yield Dialect(delimiter, [name.strip() for name in header], row.line + 1, below, comments, title)
             return

@@ -19,7 +19,7 @@ from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
 from tinkergraph_cgdb.formats.tables.dialect import with_header, without_header
 from tinkergraph_cgdb.formats.tables.table import Field, IdColumn, Plan, Table
 
-_ENTRY = re.compile(r"^\s*\[\[\s*(vertices|edges)\s*\]\]", re.MULTILINE)
+_ENTRY = re.compile(r"^[ \t]*\[\[ *(vertices|edges) *\]\]", re.MULTILINE)
 
 
 class _Entry(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
@@ -54,7 +54,7 @@ class _Document(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def is_mapping(head: str) -> bool:
-    return _ENTRY.search(head) is not None and re.search(r"^\s*file\s*=", head, re.MULTILINE) is not None
+    return _ENTRY.search(head) is not None and re.search(r"^[ \t]*file\s*=", head, re.MULTILINE) is not None
 
 
 def mapping_to_write(name: str, columns: list[str], has_header: bool) -> str:
@@ -78,7 +78,6 @@ class MappingFile:
         self._name = file.name
         self._folder = Path() if file.path is None else file.path.parent
         self._reading = reading
-        self.files: list[InputFile] = []
         try:
             self._document = msgspec.convert(
                 tomllib.loads(b"".join(file.text_blocks(False)).decode()), _Document
@@ -127,7 +126,7 @@ class MappingFile:
             else with_header(head, delimiter, lambda row: index_of(row, wanted) is not None)
         )
         if dialect is None:
-            dialect = without_header(head, delimiter)
+            dialect = without_header(head, delimiter, may_have_title=False)
             if not entry.columns:
                 raise self._no_column(file.name, wanted, dialect.sample[0] if dialect.sample else [])
             if dialect.sample and dialect.sample[0] == entry.columns:

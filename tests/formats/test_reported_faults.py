@@ -1,0 +1,48 @@
+"""Each case stands for a kind of fault that users of other graph stores reported."""
+
+import io
+import json
+
+import pytest
+
+from tinkergraph_cgdb import build
+from tinkergraph_cgdb.cli.printing import PRINTERS
+from tinkergraph_cgdb.errors import InputError, QueryError
+from tinkergraph_cgdb.formats.load import open_source
+from tinkergraph_cgdb.gremlin.script import run_script
+
+pytestmark = pytest.mark.shared
+
+
+def answer(graph, case):
+    out = io.BytesIO()
+    PRINTERS["json"](run_script(case["gremlin"], {"g": graph}, case.get("bindings", {})), out)
+    return json.loads(out.getvalue())
+
+
+def canonical(results, ordered):
+    texts = [json.dumps(result, sort_keys=True) for result in results]
+    return texts if ordered else sorted(texts)
+
+
+def test_every_case(shared, tmp_path):
+    folder = shared / "cases/reports"
+    known = {"modern": open_source([]), "air-routes": open_source([f"{shared}/data/air-routes/*.csv"])}
+    cases = list(map(json.loads, (folder / "cases.jsonl").read_text("utf-8").splitlines()))
+    found, expected = {}, {}
+    for case in cases:
+        name, source = case["name"], case["graph"]
+        if "build_error" in case:
+            with pytest.raises(InputError) as caught:
+                build([folder / file for file in source], tmp_path / "graph.cgdb")
+            found[name] = [word for word in case["build_error"] if word in str(caught.value)]
+            expected[name] = case["build_error"]
+            continue
+        graph = known[source] if isinstance(source, str) else open_source([folder / file for file in source])
+        try:
+            found[name] = canonical(answer(graph, case), case["ordered"])
+        except QueryError as error:
+            found[name] = "an error" if "query_error" in case else str(error)
+        expected[name] = "an error" if "query_error" in case else canonical(case["expect"], case["ordered"])
+    assert len(found) == 32
+    assert found == expected
