@@ -2,7 +2,7 @@
 
 The engine is synchronous code that calls `Budget.pause` every few milliseconds. Each job runs in a
 greenlet, and its pause switches back to the loop. A job's first slice runs at once, so a short query
-costs two switches and is never listed, queued or timed. The rest get one slice for each turn of the loop.
+costs two switches and is never listed, queued or timed. The rest take turns with the loop.
 """
 
 import asyncio
@@ -27,7 +27,9 @@ log = logging.getLogger(__name__)
 
 _LARGE = 32 * MIB
 _SPARE_GREENLETS = 16
-_FAIR_TURN = 4  # one turn in this many goes to the job that has waited longest, so that none starves
+_POLLS_BETWEEN_TURNS = 3  # the loop iterations that take a request from its socket to its reply
+_LONGEST_TURN = 0.01
+_FAIR_SLICE = 4  # one slice in this many goes to the job that has waited longest, so that none starves
 _TIMER_SLACK = 0.005  # a loop's timers may fire a little early
 
 
@@ -77,7 +79,7 @@ class Scheduler:
         self._ready: dict[Job, None] = {}
         self._spare: list[Any] = []
         self._current: Job
-        self._turns = 0
+        self._slices = 0
         self._turn_is_due = False
         self._gauge = MemoryGauge()
 
@@ -198,21 +200,30 @@ class Scheduler:
     def _ask_for_turn(self) -> None:
         if not self._turn_is_due:
             self._turn_is_due = True
-            self._loop.call_soon(self._take_turn)
+            self._loop.call_soon(self._take_turn, monotonic(), _POLLS_BETWEEN_TURNS)
 
-    def _take_turn(self) -> None:
-        """One slice of one job, after which the loop polls its sockets."""
-        self._turn_is_due = False
-        if not self._ready:
+    def _take_turn(self, asked: float, polls: int) -> None:
+        """One slice, or more if new requests have kept the loop busy since the last turn."""
+        if polls:
+            self._loop.call_soon(self._take_turn, asked, polls - 1)
             return
-        self._turns += 1
-        job = min(self._ready, key=attrgetter("used"))
-        if self._turns % _FAIR_TURN == 0 and job.used > -inf:
-            job = next(iter(self._ready))
-        del self._ready[job]
-        self._resume(job)
+        now = monotonic()
+        end = now + min((now - asked) / 2, _LONGEST_TURN)
+        while self._ready:
+            self._resume(self._next_job())
+            if monotonic() >= end:
+                break
+        self._turn_is_due = False
         if self._ready:
             self._ask_for_turn()
+
+    def _next_job(self) -> Job:
+        self._slices += 1
+        job = min(self._ready, key=attrgetter("used"))
+        if self._slices % _FAIR_SLICE == 0 and job.used > -inf:
+            job = next(iter(self._ready))
+        del self._ready[job]
+        return job
 
     def _resume(self, job: Job) -> None:
         started, memory = monotonic(), self._gauge.read()
