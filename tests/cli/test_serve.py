@@ -1,5 +1,7 @@
 import signal
 import socket
+import subprocess
+import sys
 
 import click
 import pytest
@@ -56,3 +58,12 @@ async def test_the_sample_is_served_on_loopback_until_an_interrupt():
         assert (await call(server, "GET", "/health")).status == 200
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(30) == 0 and "Traceback" not in server.log
+
+
+def test_listening_beyond_loopback_without_a_login_warns(tmp_path):
+    """The missing file ends the command before its port opens."""
+    arguments = ["serve", tmp_path / "missing.cgdb", "--host", "0.0.0.0", "--port", "0"]
+    ended = subprocess.run(
+        [sys.executable, "-m", "tinkergraph_cgdb", *arguments], capture_output=True, text=True
+    )
+    assert ended.returncode == 1 and "without a login" in ended.stderr and "missing.cgdb" in ended.stderr

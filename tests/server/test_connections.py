@@ -1,13 +1,14 @@
 from unittest.mock import Mock
 
 from tinkergraph_cgdb.server.connections import Connections
+from tinkergraph_cgdb.server.limits import Limits
 
 
 async def test_at_the_limit_the_longest_idle_connection_gives_way():
-    connections = Connections(Mock(), limit=3)
+    connections = Connections(Mock(), Limits(connections=3))
 
     def arrive(idle_for=0, in_use=0):
-        handler, transport = Mock(), Mock()
+        handler, transport = connections(), Mock()
         connections.connection_made(handler, transport)
         if connection := connections.admitted.get(handler):
             connection.last_used -= idle_for

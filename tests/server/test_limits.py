@@ -44,6 +44,16 @@ async def test_a_frame_far_over_the_limit_is_not_read(socket):
     assert closing.data == aiohttp.WSCloseCode.MESSAGE_TOO_BIG and "--max-request-size" in closing.extra
 
 
+async def test_unfinished_requests_cannot_fill_the_memory(server):
+    async with connect(server) as first, connect(server) as second, connect(server) as third:
+        for socket in first, second, third:
+            size = 3 * 2**20
+            socket.socket._response.connection.transport.write(
+                b"\x82\xff" + (size + 1).to_bytes(8) + b"mask" + bytes(size)
+            )
+        await asyncio.to_thread(server.wait_for_log, "unfinished requests hold more than 8 MiB")
+
+
 async def test_depth(server, socket):
     deep = {"x": [[[[[[[[[[[[[[1]]]]]]]]]]]]]]}
     code, message = await socket.status("1", bindings=deep)

@@ -161,9 +161,13 @@ async def test_a_slow_reader_pauses_its_query(server, socket):
 
 
 async def test_the_time_limit_covers_a_reader_that_has_stopped(server, socket):
+    before = await metric(server, "cgdb_queries_total", outcome="timeout")
     await socket.send(ENDLESS, bindings={"x": "x" * 10_000}, evaluationTimeout=400)
-    await eventually(lambda: running(server))
-    await becomes_idle(server)
+
+    async def timed_out():
+        return await metric(server, "cgdb_queries_total", outcome="timeout") > before
+
+    await eventually(timed_out)
     while (code := (await socket.frame())["status"]["code"]) == 206:
         pass
     assert code == 598

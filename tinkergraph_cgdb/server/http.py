@@ -124,6 +124,7 @@ class HttpQuery(Query):
         self._done: asyncio.Future[None] | None = None
 
     async def respond(self) -> web.StreamResponse:
+        self.connection.received = 0
         self.service.scheduler.start(self)
         if self.runner is not None:
             self._done = asyncio.get_running_loop().create_future()

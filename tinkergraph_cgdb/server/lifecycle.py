@@ -49,10 +49,10 @@ def serve(settings: Settings, open_graphs: OpenGraphs) -> None:
         hosts = (settings.host, *settings.allowed_hosts) if loopback or settings.allowed_hosts else None
         origins = OriginPolicy(settings.allowed_origins, hosts)
         resources = Resources(settings, open_graphs)
-        postpone_full_collections()
-        resources.open_graphs()
         if not loopback:
             _warn_of_exposure(settings)
+        postpone_full_collections()
+        resources.open_graphs()
         _raise_open_file_limit()
         sys.setswitchinterval(0.0005)  # so that a thread that decodes soon gives way to the loop
         script_limits.max_depth = settings.limits.depth

@@ -32,6 +32,11 @@ class Limits:
     queued: int = 1000
     sessions: int = 100
 
+    @property
+    def largest_frame(self) -> int:
+        """A request somewhat over the size limit is still read, so that its sender gets an answer."""
+        return 4 * max(self.request_size, MIB)
+
     def seconds_for(self, milliseconds: float | None) -> float:
         """The time limit of a request that asks for `milliseconds`, where 0 asks for none."""
         seconds = self.timeout if milliseconds is None else milliseconds / 1000

@@ -43,7 +43,7 @@ class Router:
         self._service = service
         self._origins = origins
         self._websockets: set[WebSocket] = set()
-        service.connections = Connections(self._handle, service.limits.connections)
+        service.connections = Connections(self._handle, service.limits)
 
     async def close_websockets(self) -> None:
         """Each client first gets what was written to it, unless it does not read."""
@@ -96,7 +96,10 @@ class Router:
             response = self._refuse("invalid", 405, f"This path takes {' and '.join(methods)}")
             response.headers["Allow"] = ", ".join(methods)
             return response
-        return await endpoint(service, request, connection)
+        try:
+            return await endpoint(service, request, connection)
+        finally:
+            connection.received = 0
 
     async def _upgrade(self, websocket: WebSocket) -> web.StreamResponse:
         self._websockets.add(websocket)

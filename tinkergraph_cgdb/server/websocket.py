@@ -15,7 +15,7 @@ from tinkergraph_cgdb.gremlin.budget import SLICE_SECONDS
 from tinkergraph_cgdb.gremlin.engine import Results
 from tinkergraph_cgdb.server.connections import Connection
 from tinkergraph_cgdb.server.failures import Failure, InvalidRequest, UnknownOperation, describe
-from tinkergraph_cgdb.server.limits import MIB, RequestTooLarge
+from tinkergraph_cgdb.server.limits import Limits, RequestTooLarge
 from tinkergraph_cgdb.server.query import BATCH_BYTES, Query
 from tinkergraph_cgdb.server.sasl import Login
 from tinkergraph_cgdb.server.service import Service
@@ -30,13 +30,12 @@ _SHORT_HEADER, _MEDIUM_HEADER, _LONG_HEADER = Struct(">BB"), Struct(">BBH"), Str
 
 
 class _Socket(web.WebSocketResponse):
-    """A request somewhat over the size limit is read, so that its sender gets an answer. Beyond that the
-    connection is closed, with the reason."""
+    """Says why, when it closes a connection over a frame that is too large to read."""
 
-    def __init__(self, limit: int) -> None:
+    def __init__(self, limits: Limits) -> None:
         # Deflating costs more than it saves on the networks where a graph server lives.
-        super().__init__(compress=False, max_msg_size=max(4 * limit, 4 * MIB), timeout=2.0)
-        self._too_large = str(RequestTooLarge(limit)).encode()[:123]
+        super().__init__(compress=False, max_msg_size=limits.largest_frame, timeout=2.0)
+        self._too_large = str(RequestTooLarge(limits.request_size)).encode()[:123]
 
     async def close(self, *, code: int = WSCloseCode.OK, message: bytes = b"", drain: bool = True) -> bool:
         if code == WSCloseCode.MESSAGE_TOO_BIG:
@@ -64,7 +63,7 @@ class WebSocket:
     ) -> None:
         self.service = service
         self.connection = connection
-        self.socket = _Socket(service.limits.request_size)
+        self.socket = _Socket(service.limits)
         self.queries: set[Query] = set()  # those that are not done at once
         host, port, *_ = connection.transport.get_extra_info("peername") or ("", 0)
         self.attributes = {"host": f"/{host}:{port}"}
@@ -86,6 +85,8 @@ class WebSocket:
                 await self._receive(message.data)
                 if self._login is not None and await self._login.conclude():
                     self._login = None
+                if self._login is None:
+                    connection.received = 0
                 # receive() does not yield while it has messages, nor care whether the replies are read.
                 busy += monotonic() - started
                 if self.congested():
