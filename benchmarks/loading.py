@@ -87,7 +87,8 @@ def reading_speed(folder, scale):
         )
         size = path.stat().st_size / 1e6
         print(
-            f"| {name} | {edges:,} | {size:.0f} | {ours:.2f} | {whole:.1f} | {peer} | {theirs:.2f} | {ours / theirs:.2f} |"
+            f"| {name} | {edges:,} | {size:.0f} | {ours:.2f} | {whole:.1f} "
+            f"| {peer} | {theirs:.2f} | {ours / theirs:.2f} |"
         )
 
 
