@@ -102,6 +102,7 @@ SHAPES = {
         "prefixed",
         200,
     ),
+    "one namespace": (lambda rng, n: [f"http://example.org/{t}" for t in prose(rng, n)], "constant + ", 75),
     "prose": (prose, "symbols", 75),
 }
 

@@ -33,3 +33,4 @@ class Tag(IntEnum):
     FM = 54
     PREFIXED = 55
     CONSTANT = 56
+    JOINED = 57

@@ -49,6 +49,24 @@ cdef class Constant(Codec):
 
 
 @cython.final
+cdef class Joined(Codec):
+    """One string after another, such as a namespace and the names in it."""
+
+    cdef Codec first, second
+
+    cdef int open(self, Cursor cursor) except -1:
+        self.first = cursor.codec()
+        self.second = cursor.codec()
+
+    cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
+        cdef int64_t length = self.first.text(row, out)
+        return length + self.second.text(row, out + length)
+
+    def name(self):
+        return f"{self.first.describe()} + {self.second.describe()}"
+
+
+@cython.final
 cdef class Delimited(Codec):
     """Each string and then 0xFF, which UTF-8 never holds. It compresses well, and is split on opening."""
 
@@ -99,7 +117,9 @@ cdef class Numbered(Codec):
         return length + self.after.text(row, out + length)
 
     def name(self):
-        return f"numbered({self.values.describe()})"
+        before = self.before.describe()
+        text = "" if before == "constant" or "numbered" in before else f"{before}, "
+        return f"numbered({text}{self.values.describe()})"
 
 
 @cython.final
@@ -170,5 +190,5 @@ cdef class Prefixed(Codec):
 
 READERS.update({
     Tag.PLAIN: Plain, Tag.DELIMITED: Delimited, Tag.NUMBERED: Numbered, Tag.POSITIONAL: Positional,
-    Tag.PREFIXED: Prefixed, Tag.CONSTANT: Constant,
+    Tag.PREFIXED: Prefixed, Tag.CONSTANT: Constant, Tag.JOINED: Joined,
 })

@@ -26,11 +26,24 @@ from tinkergraph_cgdb.core.source import Texts
 _TOO_FEW_BYTES = 200  # to repay a table
 _MOST_NUMBERS = {"speed": 1, "balanced": 3, "size": 4}  # taken out of one string; each adds to a read
 _LONGEST_POSITIONAL = 128
+_SHORTEST_PREFIX = 8  # of all the strings, that is worth storing apart
 _SEPARATOR = 0xFF
 
 
 def plan_plain(texts: Texts) -> Plan:
     return Plan(Tag.PLAIN, len(texts), len(texts.utf8), ready(texts.utf8), plan_offsets(texts.offsets))
+
+
+def _plan_constant(text: bytes, rows: int) -> Plan:
+    return Plan(Tag.CONSTANT, rows, len(text), ready(text))
+
+
+def _common_prefix(texts: Texts) -> bytes:
+    most = min(int(np.diff(texts.offsets).min()), _TOO_FEW_BYTES)
+    length = 0
+    while length < most and (texts.utf8[texts.offsets[:-1] + length] == texts.utf8[length]).all():
+        length += 1
+    return texts.utf8[:length].tobytes()
 
 
 def _plan_one_length(texts: Texts, length: int) -> Plan:
@@ -107,10 +120,8 @@ class TextEncoder:
         if forced == "symbols":
             return self._symbols.plan(texts, more_follow)
         codes, firsts = (None, np.arange(len(texts))) if self._distinct else factorize(texts)
-        if len(firsts) == 1:
-            text = texts.utf8[: texts.offsets[1]]
-            if len(text) < _TOO_FEW_BYTES:
-                return Plan(Tag.CONSTANT, len(texts), len(text), ready(text))
+        if len(firsts) == 1 and texts.offsets[1] < _TOO_FEW_BYTES:
+            return _plan_constant(texts.utf8[: texts.offsets[1]].tobytes(), len(texts))
         if len(texts.utf8) < _TOO_FEW_BYTES:
             return plan_plain(texts)
 
@@ -135,6 +146,11 @@ class TextEncoder:
     def _plan_symbols(self, texts: Texts, more_follow: bool) -> Plan | None:
         if len(texts.utf8) < _TOO_FEW_BYTES * 4:
             return None
+        common = _common_prefix(texts)
+        if _SHORTEST_PREFIX <= len(common) < len(texts.utf8) / len(texts):
+            rest = cut_texts(texts.utf8, texts.offsets[:-1] + len(common), texts.offsets[1:])
+            rest_plan = self._plan_symbols(rest, more_follow) or plan_plain(rest)
+            return Plan(Tag.JOINED, len(texts), _plan_constant(common, len(texts)), rest_plan)
         kept = shared_prefixes(texts)
         # What any two of the strings share, the symbols catch more cheaply.
         by_chance = shared_prefixes(take_texts(texts, sample_of(np.arange(len(texts))))).mean()
