@@ -17,14 +17,13 @@ from tinkergraph_cgdb.core.succinct.elias_fano cimport EliasFano, monotone_find,
 from tinkergraph_cgdb.core.succinct.permutation cimport Permutation, cycles_get, cycles_invert
 from tinkergraph_cgdb.core.succinct.words cimport Kernel
 
-from bisect import bisect_left
-
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.objects import encode_object
 from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Long, Short
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.errors import InputError
 
 cdef dict INTEGER_CLASSES = {"BYTE": Byte, "SHORT": Short, "INTEGER": int, "LONG": Long}
 cdef object STRING = ValueType.STRING, OBJECT = ValueType.OBJECT
@@ -104,10 +103,17 @@ cdef class Family:
 
     cdef int64_t find_value(self, wanted, sort_key) except -2:
         self.open()
-        value_at = self.run.value
-        key = value_at if sort_key is None else lambda index: sort_key(value_at(index))
-        index = bisect_left(range(self.stop - self.first), wanted, key=key)
-        return self.position_of(index) if index < self.stop - self.first and key(index) == wanted else -1
+        cdef int64_t middle, low = 0, high = self.stop - self.first
+        while low < high:
+            middle = (low + high) >> 1
+            held = self.run.value(middle) if sort_key is None else sort_key(self.run.value(middle))
+            if held == wanted:
+                return self.position_of(middle)
+            if held < wanted:
+                low = middle + 1
+            else:
+                high = middle
+        return -1
 
 
 cdef Kernel fill_numbers(
@@ -239,7 +245,7 @@ cdef class VertexIds:
             return -1
         try:
             encoded = encode_object(wanted)
-        except Exception:  # what cannot be stored is not an id
+        except (InputError, TypeError):  # what cannot be stored is not an id
             return -1
         return find_value(self.others, encoded, encode_object)
 
