@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.vectors import Mask, Vector
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
@@ -37,8 +38,13 @@ class Node:
         return {name: getattr(self, name) for name in self.__match_args__}  # type: ignore[attr-defined]
 
     def __str__(self) -> str:
-        shown = [_show(value) for value in self._fields().values() if _worth_showing(value)]
-        return f"{type(self).__name__}({','.join(shown)})"
+        """Fields that have a default, as those that rewrites set do, are shown by name."""
+        shown = [
+            f"{name}={_show(value)}" if hasattr(type(self), name) else _show(value)
+            for name, value in self._fields().items()
+            if _worth_showing(value)
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 class Step(Node):
@@ -209,4 +215,4 @@ def _show(value: Any) -> str:
         return f"[{', '.join(map(_show, value))}]"
     if isinstance(value, Enum):
         return value.value if isinstance(value.value, str) else value.name.lower()
-    return str(value) if isinstance(value, Node | Traversal) else to_string(value)
+    return str(value) if isinstance(value, Node | Traversal | OneOf | Between | HasText) else to_string(value)

@@ -91,6 +91,8 @@ class FoldWith(Reducer):
                 for scope, value in zip(piece.scopes().tolist(), piece.values.to_list(), strict=True):
                     frame.query.budget.check()
                     totals[scope] = self.combine(totals.get(scope, self.seed), value)
+                    if isinstance(totals[scope], COLLECTIONS):
+                        frame.query.budget.afford(16 * len(totals[scope]) * len(totals))
         scopes = frame.active_scopes()
         return scopes, frame.column([totals.get(scope, self.seed) for scope in scopes.tolist()])
 

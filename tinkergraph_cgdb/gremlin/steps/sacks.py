@@ -14,6 +14,7 @@ from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By
 from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS
 from tinkergraph_cgdb.gremlin.tokens import Operator
 
 _ARITHMETIC = {Operator.SUM: np.add, Operator.MINUS: np.subtract, Operator.MULT: np.multiply}
@@ -47,6 +48,8 @@ class UpdateSack(Step):
             for sack, operand in zip(batch.sacks.to_list(), operands.to_list(), strict=True):
                 frame.query.budget.check()
                 updated.append(self.function(sack, operand))
+                if isinstance(updated[-1], COLLECTIONS):
+                    frame.query.budget.afford(16 * len(updated[-1]) * len(batch))
             sacks = frame.column(updated)
         return batch.but(sacks=sacks)
 

@@ -1,0 +1,93 @@
+"""What each rewrite makes of a traversal, as explain() and profile() show it."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.support.graphs import graph_from
+from tests.support.gremlin import run
+from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.formats.sample import modern
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Strategy
+from tinkergraph_cgdb.gremlin.engine import execute, explain
+from tinkergraph_cgdb.gremlin.script import parse_traversal
+from tinkergraph_cgdb.gremlin.steps import step_names
+
+MODERN = graph_from(modern())
+
+
+@pytest.mark.parametrize(
+    ("gremlin", "plan"),
+    [
+        ("g.V(1).as('a').out()", "Scan Hop"),
+        ("g.V(1).as('a').out().path()", "Scan Label Hop Paths"),
+        ("g.V(1).filter(and(has('age'), has('name')))", "Scan Has Has"),
+        ("g.V(1).where(out())", "Scan HasNeighbour"),
+        ("g.V(1).outE().inV()", "Scan Hop"),
+        ("g.V(1).outE().inV().path()", "Scan Hop EdgeEnd Paths"),
+        ("g.V(1).out().count()", "Scan WeighByDegree Count"),
+        ("g.V(1).repeat(out()).times(3)", "Scan Hop Hop Merge Hop"),
+        ("g.V(1).repeat(out().dedup()).times(3)", "Scan Repeat"),
+        ("g.V().out().out().limit(1)", "Scan Hop Hop Range"),
+        ("g.V().order().by('name').out().out()", "Scan Sort Hop Hop"),
+        ("g.V().order().by('name').valueMap().limit(2)", "Scan Sort Range PropertyMap"),
+        ("g.V().has('age').hasLabel('person')", "Scan Has"),
+        ("g.V().hasLabel('person').count()", "ScanCatalogue Count"),
+        ("g.V().both('knows').count()", "ScanCatalogue FromBothEnds Count"),
+        ("g.E().groupCount().by(label)", "ScanCatalogue Group"),
+        ("g.E().groupCount().by('weight')", "Scan Group"),
+        ("g.V().properties().key().dedup()", "ScanCatalogue KeysOfLabel Dedup"),
+    ],
+)
+def test_rewritten_steps(gremlin, plan):
+    final = explain(MODERN, parse_traversal(gremlin)).final
+    assert " ".join(step.partition("(")[0] for step in final) == plan
+
+
+@pytest.mark.parametrize(
+    ("gremlin", "first_step"),
+    [
+        ("g.V().hasLabel('person').range(2, 3)", "Scan(vertex, labels=[person], skip=2)"),
+        ("g.V().has('name', 'lop')", "Scan(vertex, lookups=[[[name, OneOf(values=('lop',))]]])"),
+        ("g.V().bothE('knows').limit(1)", "Scan(edge, labels=[knows])"),
+        ("g.E().group().by(label).by(limit(7).fold())", "Scan(edge, per_label=7)"),
+    ],
+)
+def test_narrowed_scans(gremlin, first_step):
+    assert explain(MODERN, parse_traversal(gremlin)).final[0] == first_step
+
+
+def test_explain_shows_the_plan_as_written_too():
+    explanation = explain(MODERN, parse_traversal("g.V().outE('knows').inV()"))
+    assert explanation.original == ["Scan(vertex)", "Hop(OUT, [knows], edge)", "EdgeEnd(IN)"]
+    assert explanation.final == ["Scan(vertex)", "Hop(OUT, [knows], vertex)"]
+
+
+def test_profile_counts_the_rows_of_each_step_and_its_children():
+    (profile,) = run(MODERN, "g.V().hasLabel('person').map(out().values('age')).profile()")
+    assert [step.counts["elementCount"] for step in profile.metrics] == [4, 1]
+    assert [step.counts["elementCount"] for step in profile.metrics[1].nested] == [6, 2]
+    assert profile.nanoseconds == sum(step.nanoseconds for step in profile.metrics) > 0
+    assert sum(step.annotations["percentDur"] for step in profile.metrics) == pytest.approx(100)
+
+
+def test_profile_as_a_side_effect():
+    (profile,) = run(MODERN, "g.V().out('knows').profile('p').cap('p')")
+    assert [step.counts["traverserCount"] for step in profile.metrics[:2]] == [6, 2]
+
+
+def test_an_unknown_step_is_named_with_the_nearest():
+    with pytest.raises(QueryError, match=r"Unknown step outt\(\)\. Did you mean out\(\)"):
+        next(execute(MODERN, Bytecode((Instruction("V"), Instruction("outt")))))
+
+
+def test_an_unknown_strategy_is_refused_since_it_might_filter():
+    sources = (Instruction("withStrategies", (Strategy("TenantStrategy"),)),)
+    with pytest.raises(QueryError, match="TenantStrategy"):
+        next(execute(MODERN, Bytecode((Instruction("V"),), sources)))
+
+
+def test_the_manual_lists_every_step():
+    manual = (Path(__file__).parents[2] / "docs/gremlin.md").read_text(encoding="utf-8")
+    assert step_names() - set(re.findall(r"`(\w+)`", manual)) == set()
