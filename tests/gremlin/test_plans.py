@@ -37,6 +37,13 @@ MODERN = graph_from(modern())
         ("g.V().both('knows').count()", "ScanCatalogue FromBothEnds Count"),
         ("g.E().groupCount().by(label)", "ScanCatalogue Group"),
         ("g.E().groupCount().by('weight')", "Scan Group"),
+        ("g.V(1).out().out().has('age')", "Scan Hop Hop Merge Remembered"),
+        ("g.V(1).out().simplePath().hasLabel('a')", "Scan Hop HasLabel PathFilter"),
+        (
+            "g.V().as('a').out().where(neq('a')).groupCount()",
+            "Scan Label Hop Merge WherePredicate ForgetLabels Merge Group",
+        ),
+        ("g.E().project('k').by(properties().key().dedup().fold()).dedup()", "IfKeysAreEverywhere"),
         ("g.V().properties().key().dedup()", "ScanCatalogue KeysOfLabel Dedup"),
     ],
 )
@@ -56,6 +63,14 @@ def test_rewritten_steps(gremlin, plan):
 )
 def test_narrowed_scans(gremlin, first_step):
     assert explain(MODERN, parse_traversal(gremlin)).final[0] == first_step
+
+
+@pytest.mark.parametrize(
+    "rest",
+    ["order(local).by(values, desc).limit(local, 2)", "unfold().order().by(select(keys).id()).limit(2)"],
+)
+def test_a_group_keeps_only_the_top(rest):
+    assert "keep=2" in explain(MODERN, parse_traversal(f"g.V().groupCount().{rest}")).final[1]
 
 
 def test_explain_shows_the_plan_as_written_too():

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
-from secrets import randbits
-from typing import Any
+from typing import Any, TypeVar
 
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.java_random import JavaRandom
 from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffects
+
+State = TypeVar("State")
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,14 @@ class Query:
 
     def __post_init__(self) -> None:
         self.visible = self.graph
+        self._states: dict[int, Any] = {}
 
-    @cached_property
-    def _generators(self) -> dict[int, JavaRandom]:
-        return {}
+    def state(self, step: object, make: Callable[[], State]) -> State:
+        """What a step keeps for the whole query, in every run of the child traversal that it is in."""
+        if id(step) not in self._states:
+            self._states[id(step)] = make()
+        return self._states[id(step)]  # type: ignore[no-any-return]
 
     def random(self, step: object) -> JavaRandom:
         """Each step draws from a sequence of its own, as under TinkerPop's SeedStrategy."""
-        if id(step) not in self._generators:
-            self._generators[id(step)] = JavaRandom(randbits(48) if self.seed is None else self.seed)
-        return self._generators[id(step)]
+        return self.state(step, lambda: JavaRandom(self.seed))

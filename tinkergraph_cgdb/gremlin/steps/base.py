@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
+from itertools import groupby
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -132,23 +133,58 @@ class FilterValue(Filter):
         return np.array([self.test(value, frame) for value in batch.values.to_list()], np.bool_)
 
 
+class _Chain(Step):
+    """Steps that only `apply`, in one loop: a generator each would nest too deep in a long traversal."""
+
+    def __init__(self, steps: tuple[Step, ...]) -> None:
+        self.steps = steps
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        check = frame.query.budget.check
+        for given in source:
+            waiting = [(0, given)]
+            while waiting:
+                start, batch = waiting.pop()
+                for at in range(start, len(self.steps)):
+                    step = self.steps[at]
+                    if step.by_object and len(batch) > OBJECT_BATCH:
+                        waiting.append((at, batch.take(slice(OBJECT_BATCH, None))))
+                        batch = batch.take(slice(0, OBJECT_BATCH))
+                    check()
+                    batch = step.apply(batch, frame)
+                    if not len(batch):
+                        break
+                else:
+                    yield batch
+
+
 @dataclass(frozen=True, eq=False)
 class Traversal:
     steps: tuple[Step, ...] = ()
 
     def run(self, source: Stream, frame: Frame) -> Stream:
         profile = frame.query.profile
-        for step, own_frame in zip(self.steps, self._frames(frame), strict=True):
+        steps = self._chained if profile is None else self.steps
+        for step, own_frame in zip(steps, self._frames(steps, frame), strict=True):
             if profile is None:
                 source = step.run(source, own_frame)
             else:
                 source = profile.output(step, step.run(profile.input(step, source), own_frame))
         return source
 
-    def _frames(self, frame: Frame) -> list[Frame]:
+    @cached_property
+    def _chained(self) -> tuple[Step, ...]:
+        steps: list[Step] = []
+        for plain, run in groupby(self.steps, lambda step: type(step).run is Step.run):
+            own = tuple(run)
+            steps += (_Chain(own),) if plain and len(own) > 1 else own
+        return tuple(steps)
+
+    @staticmethod
+    def _frames(steps: tuple[Step, ...], frame: Frame) -> list[Frame]:
         """A step that cuts scopes short tells those before it, and only those."""
         frames = []
-        for step in reversed(self.steps):
+        for step in reversed(steps):
             if step.cuts_short and (frame.scopes.count > 1 or frame.scopes.growing):
                 frame = frame.but(finished=np.zeros(frame.scopes.count, np.bool_))
             frames.append(frame)

@@ -13,7 +13,7 @@ from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.steps.base import Step
+from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 
 
 class StandIns:
@@ -68,6 +68,7 @@ class KeysOfLabel(Step):
     """The keys that any element with a stand-in's labels has. Right only before a dedup()."""
 
     by_key: bool  # key() was written and not label(), which only a vertex's properties have
+    of_each: bool = False  # stands for one element's keys, which holds only under IfKeysAreEverywhere
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         assert isinstance(batch.values, Elements)
@@ -78,3 +79,20 @@ class KeysOfLabel(Step):
             raise QueryError("label() needs an element, but met the property of an edge. Use key()")
         rows = np.arange(len(batch)).repeat(list(map(len, keys)))
         return batch.advance(frame.column([key for own in keys for key in own]), rows)
+
+
+@dataclass(frozen=True)
+class IfKeysAreEverywhere(Step):
+    """Takes the short way if every element has all the keys of its label."""
+
+    kind: Kind
+    short_way: Traversal
+    long_way: Traversal
+    is_barrier = shares_scopes = True
+    keeps_scope_order = False
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        catalogue = frame.query.graph.catalogue
+        labels = catalogue.edge_labels if self.kind is Kind.EDGE else catalogue.vertex_labels
+        uniform = all(key.elements == label.count for label in labels.values() for key in label.keys.values())
+        return (self.short_way if uniform else self.long_way).run(source, frame)

@@ -1,6 +1,7 @@
 """Reading ids, labels and properties from a column, whatever form it has."""
 
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Any, NoReturn
 
 import numpy as np
@@ -13,6 +14,8 @@ from tinkergraph_cgdb.gremlin.semantics import java_type_name
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import Edge, Element, Property, Vertex, VertexProperty
 from tinkergraph_cgdb.gremlin.tokens import T
+
+_NO_META: list[Property] = []  # shared, and never changed
 
 
 def wrong_type(what: str, wanted: str, value: Any) -> NoReturn:
@@ -118,7 +121,9 @@ def stored_properties(elements: Elements, key: str, graph: GraphReader) -> tuple
         return rows, list(map(Property, [key] * len(rows), values.to_list(), elements.data[rows].tolist()))
     rows, values, ids, metas = graph.vertex_properties(elements.data, key)
     owners = elements.data[rows].tolist()
-    objects = list(map(VertexProperty, ids.to_list(), [key] * len(rows), values.to_list(), owners))
-    for at, owner in enumerate(objects):
-        owner.properties = [Property(*meta, owner) for meta in metas[at].items()] if metas else []
+    objects = list(
+        map(VertexProperty, ids.to_list(), repeat(key), values.to_list(), owners, repeat(_NO_META))
+    )
+    for owner, meta in zip(objects, metas or (), strict=False):
+        owner.properties = [Property(*entry, owner) for entry in meta.items()]
     return rows, objects

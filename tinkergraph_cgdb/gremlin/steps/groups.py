@@ -15,6 +15,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     NOTHING,
     Column,
     Partial,
+    Records,
     concatenate,
     grown,
     longs,
@@ -28,6 +29,7 @@ from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, ByTraversal, OrNull
 from tinkergraph_cgdb.gremlin.steps.children import first_results
+from tinkergraph_cgdb.gremlin.steps.order import Sort
 from tinkergraph_cgdb.gremlin.steps.reducers import Count, Fold, Reducer
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.structure import MAPS
@@ -111,31 +113,33 @@ class Groups:
         return Partial.join(parts, self.scopes.count)
 
 
-class Grouping(Step):
+@dataclass(frozen=True)
+class Group(Reducer):
     key: By
     value: Traversal
+    top: Sort | None = None  # set by a rewrite: only the entries that win this sort are read later
 
-    def entries(self, source: Stream, frame: Frame) -> tuple[Indexes, Column, Column]:
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        owners, keys, values = self._entries(source, frame)
+        if self.top is not None and len(owners):
+            entries_in = frame.spawn(Records({"keys": keys, "values": values}), owners)
+            winners = list(self.top.run(iter((entries_in,)), frame))
+            kept = Batch.concatenate(winners) if winners else entries_in.take(NO_ROWS)
+            assert isinstance(kept.values, Records)
+            owners, (keys, values) = kept.scopes(), kept.values.fields.values()
+        holding.add(listed_bytes(keys) + listed_bytes(values) + 200 * len(keys))
+        entries: list[list[Any]] = [[] for _ in range(frame.scopes.count)]
+        append_to_lists(entries, owners, list(zip(keys.to_list(), values.to_list(), strict=True)))
+        scopes = frame.active_scopes()
+        return scopes, Vector.of_objects([map_of(entries[scope]) for scope in scopes.tolist()])
+
+    def _entries(self, source: Stream, frame: Frame) -> tuple[Indexes, Column, Column]:
         """The scope, key and value of every group."""
         groups = Groups()
         members = (batch for given in source if len(batch := groups.assign(given, self.key, frame)))
         rows, values = groups.values(self.value, members, frame)
         keys, owners = groups.keys(), groups.owners()
         return (owners, keys, values) if rows is None else (owners[rows], keys.take(rows), values)
-
-
-@dataclass(frozen=True)
-class Group(Grouping, Reducer):
-    key: By
-    value: Traversal
-
-    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
-        owners, keys, values = self.entries(source, frame)
-        holding.add(listed_bytes(keys) + listed_bytes(values) + 200 * len(keys))
-        entries: list[list[Any]] = [[] for _ in range(frame.scopes.count)]
-        append_to_lists(entries, owners, list(zip(keys.to_list(), values.to_list(), strict=True)))
-        scopes = frame.active_scopes()
-        return scopes, Vector.of_objects([map_of(entries[scope]) for scope in scopes.tolist()])
 
 
 class Grouped(SideEffect):

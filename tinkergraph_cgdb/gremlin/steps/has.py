@@ -1,12 +1,11 @@
 """Filters on a value, or on an element's id, label and properties."""
 
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.vectors import Mask, ValueType, Vector, object_array
+from tinkergraph_cgdb.core.vectors import Mask
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
 from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
@@ -15,9 +14,9 @@ from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.elements import property_values, token_values, wrong_type
 from tinkergraph_cgdb.gremlin.steps.filters import Exists, Not
+from tinkergraph_cgdb.gremlin.steps.ids import ids_match
 from tinkergraph_cgdb.gremlin.steps.properties import Token, Values
 from tinkergraph_cgdb.gremlin.steps.registry import NO_NAME, Call, step
-from tinkergraph_cgdb.gremlin.steps.starts import public_ids
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import Element, Property, VertexProperty
 from tinkergraph_cgdb.gremlin.tokens import T
@@ -97,28 +96,8 @@ class HasToken(Filter):
 
     def _test(self, column: Column, frame: Frame) -> Mask:
         if self.token is T.ID:
-            return _ids_match(self.test.written, column, frame)
+            return ids_match(self.test.written, column, frame.query.graph)
         return self.test.mask(token_values(self.token, column, frame.query.graph, "has()"))
-
-
-def _ids_match(predicate: P, column: Column, frame: Frame) -> Mask:
-    """Ids are compared as V() finds them: 3, 3L and '3' are one id."""
-    name, operands = predicate.name, predicate.operands
-    if name in ("and", "or"):
-        masks = [_ids_match(operand, column, frame) for operand in operands]
-        return reduce(np.logical_and if name == "and" else np.logical_or, masks)
-    if name == "not":
-        return ~_ids_match(operands[0], column, frame)
-    if name in ("neq", "without"):
-        return ~_ids_match(P("within", operands), column, frame)
-    if name in ("eq", "within"):
-        name, operands = "within", public_ids(operands)
-        if isinstance(column, Elements):
-            return np.isin(column.data, column.graph.find(column.kind, operands))
-    ids = as_vector(token_values(T.ID, column, frame.query.graph, "hasId()"))
-    if name != "typeOf" and ids.type is not ValueType.STRING and all(type(o) is str for o in operands):
-        ids = Vector(ValueType.STRING, object_array(list(map(to_string, ids.to_list()))))
-    return compile_predicate(P(name, operands)).mask(ids)
 
 
 def _has_token(token: T, wanted: Any) -> Step:

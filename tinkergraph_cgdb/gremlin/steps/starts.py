@@ -9,13 +9,13 @@ import numpy as np
 from tinkergraph_cgdb.core.reader import Between, GraphReader, HasText, Kind, OneOf
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.gremlin.budget import Budget
-from tinkergraph_cgdb.gremlin.bytecode import Bytecode
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Elements, holds_objects
+from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Elements, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step
+from tinkergraph_cgdb.gremlin.steps.ids import ids_match, public_ids
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
-from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, Element
 from tinkergraph_cgdb.gremlin.tokens import T
 
 START = object()  # the value of the one traverser that sets a root traversal going
@@ -34,12 +34,7 @@ class DropStart(Filter):
 
 
 _IDS_AT_ONCE = 1024
-
-
-def public_ids(arguments: Sequence[Any]) -> tuple[Any, ...]:
-    """Collections are spread, and an element stands for its id."""
-    spread = [item for given in arguments for item in (given if isinstance(given, COLLECTIONS) else (given,))]
-    return tuple(item.id if isinstance(item, Element) else item for item in spread)
+_IDS_READ_AT_ONCE = 16384
 
 
 @dataclass(frozen=True)
@@ -74,7 +69,7 @@ class Scan(Step):
                 runs.append(found[found >= 0])
             return runs
         for lookup in self.lookups:
-            arms = [self._search(graph, key, wanted) for key, wanted in lookup]
+            arms = [self._search(graph, key, wanted, budget) for key, wanted in lookup]
             matches = [arm for arm in arms if arm is not None]
             if len(matches) == len(arms):
                 found = matches[0] if len(matches) == 1 else np.unique(np.concatenate(matches))
@@ -90,13 +85,23 @@ class Scan(Step):
             skip = max(0, skip - len(span))
         return spans
 
-    def _search(self, graph: GraphReader, key: str | T, wanted: OneOf | Between | HasText) -> Indexes | None:
+    def _search(
+        self, graph: GraphReader, key: str | T, wanted: OneOf | Between | HasText, budget: Budget
+    ) -> Indexes | None:
         if isinstance(key, str):
             return graph.search(self.kind, key, wanted, self.labels)
-        if not isinstance(wanted, OneOf):
+        if isinstance(wanted, Between):
             return None
-        found = graph.find(self.kind, public_ids(wanted.values))
-        return np.unique(found[found >= 0])
+        if isinstance(wanted, OneOf):
+            found = graph.find(self.kind, public_ids(wanted.values))
+            return np.unique(found[found >= 0])
+        matches = [NO_ROWS]
+        for span in graph.ranges(self.kind, self.labels):
+            for start in range(0, len(span), _IDS_READ_AT_ONCE):
+                budget.check()
+                some = Elements(graph, self.kind, _array(span[start : start + _IDS_READ_AT_ONCE]))
+                matches.append(some.data[ids_match(P("containing", (wanted.text,)), some, graph)])
+        return np.concatenate(matches)
 
 
 def _array(run: range | Indexes) -> Indexes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from tinkergraph_cgdb.gremlin.planner.rewrites import filters, hops, limits, loops, scans, schema
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
@@ -10,23 +11,28 @@ from tinkergraph_cgdb.gremlin.planner.rewrites.merges import merge_between_hops
 from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
+from tinkergraph_cgdb.gremlin.steps.groups import Group
 from tinkergraph_cgdb.gremlin.steps.hops import Hop
 from tinkergraph_cgdb.gremlin.steps.order import Sort
+from tinkergraph_cgdb.gremlin.steps.paths import PathFilter
 from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
 
 Rule = Callable[[Steps, Context], Steps | None]
 Trace = list[tuple[str, str, Traversal]]  # a stage's name and category, and the plan after it
+WINDOW = 32  # steps that a rule sees, so that planning takes time linear in the length
 
 # Each rule is offered the tails of a plan that start with its kind of step, the shortest tail first.
 RULES: tuple[tuple[type[Step] | tuple[type[Step], ...], Rule], ...] = (
     ((Exists, Connective), filters.inline_filter),
     ((Exists, Not), filters.filter_by_degree),
+    (PathFilter, filters.check_paths_last),
     (Repeat, loops.unroll),
     (Hop, hops.skip_edges),
     (Hop, hops.count_by_degree),
     (MapColumn, limits.limit_before_mapping),
     (Sort, limits.sort_only_the_top),
+    (Group, limits.keep_only_the_top_groups),
     (Writer, limits.write_without_holding),
     (Scan, scans.scan_labels),
     (Scan, scans.scan_edges_directly),
@@ -38,7 +44,7 @@ RULES: tuple[tuple[type[Step] | tuple[type[Step], ...], Rule], ...] = (
 
 
 @cache
-def _rules_for(kind: type) -> tuple[Rule, ...]:
+def _rules_for(kind: Any) -> tuple[Rule, ...]:
     return tuple(rule for starts, rule in RULES if issubclass(kind, starts))
 
 
@@ -50,6 +56,8 @@ def rewritten(root: Traversal, may_merge: bool, sees_all_properties: bool, trace
     ]
     if may_merge and not context.reads_path:
         stages.append(("MergeBetweenHops", merge_between_hops))
+    if not root.varies:
+        stages.append(("RememberVerdicts", filters.remember_verdicts))
     for name, stage in stages:
         root = stage(root)
         if trace is not None:
@@ -59,17 +67,19 @@ def rewritten(root: Traversal, may_merge: bool, sees_all_properties: bool, trace
 
 def _apply_rules(traversal: Traversal, context: Context, is_root: bool = False) -> Traversal:
     waiting = [step.with_children(lambda child: _apply_rules(child, context)) for step in traversal.steps]
-    done: Steps = ()
+    done: list[Step] = []  # backwards
     while waiting:
-        done = (waiting.pop(), *done)
+        tail = (waiting.pop(), *done[:-WINDOW:-1])
         context.at_start = is_root and not waiting
-        for rule in _rules_for(type(done[0])):
-            if (changed := rule(done, context)) is not None:
+        for rule in _rules_for(tail[0].__class__):
+            if (changed := rule(tail, context)) is not None:
                 # What the rule left alone at the end is settled; the rest is looked at again.
                 settled = 0
-                while settled < min(len(changed), len(done) - 1) and changed[~settled] is done[~settled]:
+                while settled < min(len(changed), len(tail) - 1) and changed[~settled] is tail[~settled]:
                     settled += 1
                 waiting += changed[: len(changed) - settled]
-                done = changed[len(changed) - settled :]
+                del done[len(done) - (len(tail) - 1 - settled) :]
                 break
-    return Traversal(done)
+        else:
+            done.append(tail[0])
+    return Traversal(tuple(reversed(done)))

@@ -8,7 +8,7 @@ from operator import or_
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Steps, is_plain
 from tinkergraph_cgdb.gremlin.steps.barrier import Merge
-from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import Filter, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Branching, Coalesce, Local
 from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
 from tinkergraph_cgdb.gremlin.steps.groups import Group, only_counts
@@ -93,9 +93,12 @@ def _forgetting_labels(root: Traversal) -> Traversal:
     reading = [at for at, step in enumerate(root.steps) if _reads_labels(step)]
     last = max(reading, default=len(root.steps))
     later = root.steps[last + 1 :]
-    if not any(isinstance(step, Merge | Repeat) for step in later):
+    earlier = root.steps[: last + 1]
+    # A merge that only filters part from here let labelled traversers through, and gets another try.
+    again = later and isinstance(next((s for s in earlier[::-1] if not isinstance(s, Filter)), None), Merge)
+    if not again and not any(isinstance(step, Merge | Repeat) for step in later):
         return root
-    return Traversal((*root.steps[: last + 1], ForgetLabels(), *later))
+    return Traversal((*earlier, ForgetLabels(), *((Merge(),) if again else ()), *later))
 
 
 def _reads_labels(step: Step) -> bool:

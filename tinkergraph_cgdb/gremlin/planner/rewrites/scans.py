@@ -17,6 +17,8 @@ from tinkergraph_cgdb.gremlin.steps.ranges import Range
 from tinkergraph_cgdb.gremlin.steps.starts import Lookup, Scan
 from tinkergraph_cgdb.gremlin.tokens import T
 
+_ID_LOOKUPS = ("eq", "within", "containing")
+
 
 def whole_scan(step: Step) -> Scan | None:
     """The step, if it scans every element of its labels."""
@@ -54,8 +56,7 @@ def _lookups(steps: Steps) -> list[Lookup]:
 def _lookup(step: Step) -> Lookup:
     match step:
         case Has(key, test) | HasToken(T.ID as key, test) if test and (wanted := test.compiled.wanted()):
-            exact_ids = test.written.name in ("eq", "within")
-            return ((key, wanted),) if key is not T.ID or exact_ids or not isinstance(wanted, OneOf) else ()
+            return ((key, wanted),) if key is not T.ID or test.written.name in _ID_LOOKUPS else ()
         case Connective("or", arms) if arms:
             found = [min(_lookups(arm.steps), key=_expense, default=()) for arm in arms]
             return sum(found, ()) if all(found) else ()

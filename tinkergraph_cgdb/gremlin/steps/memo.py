@@ -1,0 +1,54 @@
+"""A filter that is asked about the same vertices again and again answers once for each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.vectors import Mask
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import Elements, grown
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
+from tinkergraph_cgdb.gremlin.steps.base import Filter
+
+_FAILS, _PASSES = 1, 2  # and 0 for a vertex not yet asked about
+WORTH_IT = 512  # rows
+
+
+class _Verdicts:
+    def __init__(self) -> None:
+        self.rows = 0
+        self.known = np.zeros(0, np.uint8)
+
+
+@dataclass(frozen=True)
+class Remembered(Filter):
+    """Put in by a rewrite, around a filter that reads nothing but the value and the graph."""
+
+    inner: Filter
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        column, query = batch.values, frame.query
+        verdicts = query.state(self, _Verdicts)
+        verdicts.rows += len(batch)
+        vertices = query.graph.catalogue.vertex_count
+        # A byte a vertex pays only once the stream is a fair share of the graph.
+        if (
+            verdicts.rows < max(WORTH_IT, vertices // 64)
+            or type(column) is not Elements
+            or column.kind is Kind.EDGE
+        ):
+            return self.inner.mask(batch, frame)
+        if len(verdicts.known) <= column.data.max():
+            query.budget.hold(vertices)
+            verdicts.known = grown(verdicts.known, max(vertices, int(column.data.max()) + 1))
+        known = verdicts.known[column.data]
+        new = np.flatnonzero(known == 0)
+        if len(new):
+            new = new[KeyTable().number(None, column.data[new])[1]]
+            verdicts.known[column.data[new]] = np.where(
+                self.inner.mask(batch.take(new), frame), _PASSES, _FAILS
+            )
+            known = verdicts.known[column.data]
+        return known == _PASSES  # type: ignore[no-any-return]
