@@ -44,7 +44,7 @@ RULES: tuple[tuple[type[Step] | tuple[type[Step], ...], Rule], ...] = (
 
 
 @cache
-def _rules_for(kind: Any) -> tuple[Rule, ...]:
+def _rules_for(kind: type[Step]) -> tuple[Rule, ...]:
     return tuple(rule for starts, rule in RULES if issubclass(kind, starts))
 
 
@@ -71,7 +71,8 @@ def _apply_rules(traversal: Traversal, context: Context, is_root: bool = False) 
     while waiting:
         tail = (waiting.pop(), *done[:-WINDOW:-1])
         context.at_start = is_root and not waiting
-        for rule in _rules_for(tail[0].__class__):
+        kind: Any = type(tail[0])
+        for rule in _rules_for(kind):
             if (changed := rule(tail, context)) is not None:
                 # What the rule left alone at the end is settled; the rest is looked at again.
                 settled = 0
