@@ -92,22 +92,24 @@ def test_javascript(installed, run, port, version, mime_type):
     assert json.loads(run("node", DRIVERS / "ask.js", url, mime_type, NODE_PATH=modules)) == ANSWERS
 
 
-@pytest.mark.parametrize("version", ["3.7.3", "3.8.1"])
-def test_java(installed, run, port, version):
-    maven = (
-        "mvn",
-        "-q",
-        "-B",
-        "-f",
-        DRIVERS / "pom.xml",
-        "dependency:copy-dependencies",
-        "-DoutputDirectory={}",
-    )
-    jars = installed(f"java-{version}", *maven, f"-Dtinkerpop.version={version}")
+@pytest.mark.parametrize(
+    ("version", "serializers"),
+    [
+        ("3.5.8", ["GRAPHBINARY_V1D0"]),  # takes at most 64 KiB in a message
+        ("3.7.3", ["GRAPHBINARY_V1", "GRAPHSON_V3"]),
+        ("3.8.1", ["GRAPHBINARY_V1", "GRAPHSON_V3"]),
+    ],
+)
+def test_java(installed, run, port, version, serializers):
+    maven = "mvn", "-q", "-B", "-f", DRIVERS / "pom.xml", "dependency:copy-dependencies"
+    jars = installed(f"java-{version}", *maven, "-DoutputDirectory={}", f"-Dtinkerpop.version={version}")
     java = "java", "-cp", jars / "*", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Dfile.encoding=UTF-8"
-    lines = run(*java, DRIVERS / "Ask.java", port, "GRAPHBINARY_V1", "GRAPHSON_V3").splitlines()
-    expected = ANSWERS | {"tree": ["josh", "vadas"], "profile": True}
-    assert list(map(json.loads, lines)) == [
-        expected | {"subgraph": "tinkergraph[vertices:3 edges:2]"},
-        expected,
-    ]
+    lines = run(*java, DRIVERS / "Ask.java", port, *serializers).splitlines()
+    expected = ANSWERS | {
+        "tree": ["josh", "vadas"],
+        "profile": True,
+        "properties": 2 if version > "3.7" else 0,
+    }
+    for serializer, line in zip(serializers, lines, strict=True):
+        subgraph = {"subgraph": "tinkergraph[vertices:3 edges:2]"} if "BINARY" in serializer else {}
+        assert json.loads(line) == expected | subgraph

@@ -31,7 +31,7 @@ public final class Ask {
                         Cluster.build("127.0.0.1").port(Integer.parseInt(args[0])).serializer(serializer).create();
                 System.out.println(new ObjectMapper().writeValueAsString(answers(cluster, serializer)));
             }
-        } catch (Exception error) {
+        } catch (Throwable error) { // or the driver's threads would keep the process alive
             error.printStackTrace();
             System.exit(1);
         }
