@@ -4,7 +4,7 @@ VENV ?= .venv
 RUN_VENV ?= .venv-run
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: conformance serve test test-shared test-clients fuzz lint
+.PHONY: conformance serve test test-shared test-clients test-package fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
@@ -17,6 +17,9 @@ test-shared: $(VENV)/installed  ## The tests that read the data sets in ../share
 
 test-clients: $(VENV)/installed  ## The Console, stock drivers and curl against a running server
 	$(VENV)/bin/pytest -q -m clients tests/clients $(ARGS)
+
+test-package: $(VENV)/installed  ## An sdist, a wheel from it, and the installed command
+	$(VENV)/bin/pytest -q -m package tests/test_package.py $(ARGS)
 
 FUZZ_TARGETS ?= graphbinary graphson script
 FUZZ_SECONDS ?= 600
@@ -38,7 +41,7 @@ lint: $(VENV)/installed
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install -q meson-python ninja Cython
-	$(VENV)/bin/pip install -q --no-build-isolation -Csetup-args=-Dboundscheck=true -e '.[dev]'
+	$(VENV)/bin/pip install -q --no-build-isolation -Csetup-args=-Dboundscheck=true -Csetup-args=-Doptimization=1 -e '.[dev]'
 	touch $@
 
 # The optimised build that users get, for serving and for benchmarks.
