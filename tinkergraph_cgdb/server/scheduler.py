@@ -13,13 +13,13 @@ from collections.abc import Awaitable
 from functools import partial
 from math import inf
 from operator import attrgetter
-from time import monotonic
+from time import monotonic, thread_time
 from typing import Any
 
 from greenlet import getcurrent, greenlet
 
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled
-from tinkergraph_cgdb.gremlin.budget import ANSWERING, Budget
+from tinkergraph_cgdb.gremlin.budget import ANSWERING, SLICE_SECONDS, Budget
 from tinkergraph_cgdb.server.limits import MIB, Limits, TooBusy, describe_size
 from tinkergraph_cgdb.server.memory import MemoryGauge
 
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 _LARGE = 32 * MIB
 _SPARE_GREENLETS = 16
 _POLLS_BETWEEN_TURNS = 3  # the loop iterations that take a request from its socket to its reply
-_LONGEST_TURN = 0.01
+_LONGEST_TURN = 0.05
 _FAIR_SLICE = 4  # one slice in this many goes to the job that has waited longest, so that none starves
 _TIMER_SLACK = 0.005  # a loop's timers may fire a little early
 
@@ -58,8 +58,8 @@ class Job:
         self.runner: Any = None  # its greenlet, from start to end
         self.failure: Exception | None = None  # to be raised at its next pause
         self.timer: asyncio.TimerHandle | None = None
-        self.used = 0.0  # seconds of work after its first slice
-        self.grown = 0  # bytes by which the process grew during that work
+        self.used = 0.0  # processor seconds after its first slice
+        self.grown = 0  # bytes by which the process grew in those slices
 
     def run(self) -> None:
         raise NotImplementedError
@@ -200,18 +200,18 @@ class Scheduler:
     def _ask_for_turn(self) -> None:
         if not self._turn_is_due:
             self._turn_is_due = True
-            self._loop.call_soon(self._take_turn, monotonic(), _POLLS_BETWEEN_TURNS)
+            self._loop.call_soon(self._take_turn, thread_time(), _POLLS_BETWEEN_TURNS)
 
     def _take_turn(self, asked: float, polls: int) -> None:
-        """One slice, or more if new requests have kept the loop busy since the last turn."""
-        if polls:
+        """One slice, or up to a third of the processor while new requests keep the loop busy."""
+        now = thread_time()
+        if polls and now - asked < SLICE_SECONDS:
             self._loop.call_soon(self._take_turn, asked, polls - 1)
             return
-        now = monotonic()
         end = now + min((now - asked) / 2, _LONGEST_TURN)
         while self._ready:
             self._resume(self._next_job())
-            if monotonic() >= end:
+            if thread_time() >= end:
                 break
         self._turn_is_due = False
         if self._ready:
@@ -226,10 +226,10 @@ class Scheduler:
         return job
 
     def _resume(self, job: Job) -> None:
-        started, memory = monotonic(), self._gauge.read()
+        started, memory = thread_time(), self._gauge.read()
         self._current = job
         job.runner.switch()
-        job.used += monotonic() - started
+        job.used += thread_time() - started
         growth = self._gauge.read() - memory
         if job.runner is not None:
             job.grown = max(job.grown + growth, 0)
