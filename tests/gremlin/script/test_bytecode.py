@@ -56,6 +56,8 @@ def argument(text, language):
         ("datetime('2020-01-02T03:04+01:00')", datetime(2020, 1, 2, 3, 4, tzinfo=PARIS)),
         ("new java.util.Date(1000)", datetime(1970, 1, 1, 0, 0, 1, tzinfo=UTC)),
         (f"UUID('{AN_ID}')", UUID(AN_ID)), (f"UUID.fromString('{AN_ID}')", UUID(AN_ID)),
+        ("'a'c", Char("a")), (r"'\x01\U000e0001'", "\x01\U000e0001"), ("Binary('YWJj')", b"abc"),
+        ("Duration(1,5000,false)", -timedelta(seconds=1, microseconds=5)),
         ("id", T.ID), ("values", Column.VALUES), ("local", Scope.LOCAL), ("sum", Operator.SUM),
         ("all", Pop.ALL),
         ("decr", Order.DESC), ("Direction.from", Direction.OUT), ("GType.INT", GType.INT),

@@ -22,7 +22,7 @@ from tinkergraph_cgdb.gremlin.script.objects import (
     StrategyBuilder,
     Transaction,
     TraversalSource,
-)  # fmt: skip
+)
 from tinkergraph_cgdb.gremlin.script.traversal import Traversal
 from tinkergraph_cgdb.gremlin.structure import (
     BulkSet,
@@ -34,7 +34,7 @@ from tinkergraph_cgdb.gremlin.structure import (
     Tree,
     Vertex,
     VertexProperty,
-)  # fmt: skip
+)
 from tinkergraph_cgdb.gremlin.tokens import TOKEN_TYPES
 
 if TYPE_CHECKING:

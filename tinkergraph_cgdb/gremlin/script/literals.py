@@ -16,7 +16,10 @@ _INTEGER = re.compile(r"(?:0x([0-9a-f]+)|0b([01]+)|0([0-7]+)|(0|[1-9][0-9]*))([b
 _FRACTION = re.compile(r"((?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?)([fdmg]?)")
 _WIDTHS = {"b": (Byte, 8), "s": (Short, 16), "i": (int, 32), "l": (Long, 64)}
 
-_ESCAPE = re.compile(r"\\(u+[0-9a-fA-F]{4}|[0-3][0-7]{2}|[0-7]{1,2}|.)", re.DOTALL)
+# Java's escapes, and \x and \U, which TinkerPop 4's Python driver writes.
+_ESCAPE = re.compile(
+    r"\\(u+[0-9a-fA-F]{4}|x[0-9a-f]{2}|U00(?:0[0-9a-f]|10)[0-9a-f]{4}|[0-3][0-7]{2}|[0-7]{1,2}|.)", re.DOTALL
+)
 _ESCAPED = {
     "b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", "s": " ", "\n": "",
     "'": "'", '"': '"', "\\": "\\", "$": "$",
@@ -83,7 +86,7 @@ def _escaped_character(match: re.Match[str]) -> str:
         return chr(int(code, 8))
     if len(code) == 1:
         raise Mistake(f"\\{code} is not an escape. Write \\\\ for a backslash")
-    return chr(int(code[-4:], 16))
+    return chr(int(code.lstrip("uUx"), 16))
 
 
 def template_parts(body: str) -> Iterator[tuple[str, str | None]]:

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from base64 import b64decode
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -136,6 +137,23 @@ def _date_from_milliseconds(run: "Interpreter", milliseconds: int) -> datetime:
         return datetime.fromtimestamp(0, UTC) + timedelta(milliseconds=milliseconds)
     except OverflowError:
         raise Mistake("A date must lie in the years 1 to 9999") from None
+
+
+@functions("Duration")
+def _duration(run: "Interpreter", seconds: int, nanoseconds: int, positive: bool = True) -> timedelta:
+    try:
+        length = timedelta(seconds=seconds, microseconds=nanoseconds // 1000)
+        return length if positive else -length
+    except OverflowError:
+        raise Mistake("A duration must be shorter than a billion days") from None
+
+
+@functions("Binary")
+def _binary(run: "Interpreter", text: str) -> bytes:
+    try:
+        return b64decode(text, validate=True)
+    except ValueError:
+        raise Mistake(f"'{text[:50]}' is not base64") from None
 
 
 @functions("UUID", "UUID.fromString")

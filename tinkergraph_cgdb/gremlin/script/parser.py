@@ -22,7 +22,7 @@ from tinkergraph_cgdb.gremlin.script.syntax import (
     SetOf,
     Template,
     Unary,
-)  # fmt: skip
+)
 
 _PRECEDENCE = {
     "?:": 1, "||": 2, "&&": 3, "==": 4, "!=": 4, "<=>": 4,
@@ -271,7 +271,8 @@ class _Parser:
         self.at = at + 1
         try:
             if first == "'" or first == '"':
-                return self.string(token)
+                text = self.string(token)
+                return Unary("char", text, at) if self.take("c") else text
             if first.isdigit() or (first == "." and token[1:2].isdigit()):
                 plain = len(token) < 10 and first != "0" and token.isdecimal() and token.isascii()
                 return int(token) if plain else literals.number(token)
