@@ -63,7 +63,7 @@ def rule(*kinds, weight=1, needs=lambda stream: True):
 class Written(NamedTuple):
     text: str
     choices: list
-    spans: list  # the choices that each step took
+    spans: list  # runs of choices, each with simpler ones to try in its place
     most_rows: int
 
 
@@ -105,7 +105,7 @@ class Writer:
             kind = stream.kind.partition(" ")[0]
             rules = [run for kinds, needs, run in RULES if (not kinds or kind in kinds) and needs(stream)]
             step, after = self.pick(*rules)(self, stream)
-            self.spans.append((start, len(self.choices)))
+            self.spans.append((start, len(self.choices), []))
             leaves_graph = stream.kind in ELEMENTS and after.kind not in ELEMENTS
             if after.rows <= self.most_rows and not (leaves_graph and place < stay):
                 text, stream = f"{text}.{step}", after
@@ -126,7 +126,9 @@ class Writer:
         step, count = ("V", VERTICES) if kind == "vertex" else ("E", EDGES)
         if self.below(2) and count <= self.most_rows:
             return f"{source}.{step}()", Stream(kind, count, sack=sack)
+        start = len(self.choices)
         ids = [str(self.id_of(kind)) for _ in range(self.pick(1, 4, 10, 10, 30, 30))]
+        self.spans += [(start, len(self.choices), [0, one]) for one in self.choices[start + 1 :]]
         return f"{source}.{step}({','.join(ids)})", Stream(kind, len(ids), sack=sack)
 
     def write(self):
@@ -145,7 +147,8 @@ def shrink(written, still_fails):
     tried = {written.text}
     while True:
         old = written.choices
-        edits = [old[:start] + old[stop:] for start, stop in sorted(written.spans, key=lambda s: s[0] - s[1])]
+        longest_first = sorted(written.spans, key=lambda span: span[0] - span[1])
+        edits = [old[:start] + simpler + old[stop:] for start, stop, simpler in longest_first]
         edits += [[*old[:at], 0, *old[at + 1 :]] for at, choice in enumerate(old) if choice]
         for choices in edits:
             smaller = Writer(written.most_rows, choices=choices).write()
