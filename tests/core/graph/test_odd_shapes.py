@@ -41,8 +41,26 @@ def test_many_edge_labels(count, monkeypatch):
     assert sorted(graph.expand(sources[:1], Direction.OUT).take(99).targets) == sorted(targets[own])
     assert len(opened) == len(set(labels.codes[own]))
 
-    hops = drained(graph.expand(np.arange(VERTICES), Direction.IN), 4096)
+    every = np.arange(VERTICES)
+    hops = drained(graph.expand(every, Direction.IN), 4096)
     assert sorted(hops) == sorted(zip(targets.tolist(), sources.tolist(), strict=True))
+    assert (
+        graph.degrees(every, Direction.BOTH) == np.bincount([*sources, *targets], minlength=VERTICES)
+    ).all()
+
+
+@pytest.mark.parametrize("list_length", [3, 300])
+@pytest.mark.parametrize("edges", [False, True])
+def test_a_large_batch_over_many_labels_equals_its_vertices_one_by_one(list_length, edges):
+    rng, count = np.random.default_rng(0), 40 * 10 * list_length
+    labels = Labels([f"label{n}" for n in range(40)], rng.integers(40, size=count))
+    ends = map(longs, rng.integers(10, size=(2, count)))
+    graph = graph_from([EdgeBatch(*ends, labels, [], ORIGIN, implies_vertices=True)], layout="plain")
+    alone = [graph.expand(np.array([v]), Direction.BOTH, (), edges).take(10**9).targets for v in range(10)]
+    batch = rng.integers(10, size=70)
+    rows, targets = graph.expand(batch, Direction.BOTH, (), edges).take(10**9)
+    assert np.array_equal(targets, np.concatenate([alone[vertex] for vertex in batch]))
+    assert np.array_equal(rows, np.repeat(np.arange(70), graph.degrees(batch, Direction.BOTH)))
 
 
 @sizes(200, 5000)

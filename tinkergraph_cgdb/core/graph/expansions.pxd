@@ -23,6 +23,12 @@ cdef class Lane:
     cdef int64_t first_edge
 
 
+cdef Py_ssize_t read_lane(
+    Lane lane, const int64_t* vertices, Py_ssize_t count, bint edges,
+    Progress* progress, int64_t* rows, int64_t* targets, Py_ssize_t capacity,
+) noexcept nogil
+
+
 cdef class Expansion:
     cdef const int64_t[::1] vertices
     cdef list lanes
@@ -33,19 +39,11 @@ cdef class Expansion:
 
 @cython.final
 cdef class LaneByLane(Expansion):
-    cdef object blocks            # more (rows, lanes) to come, or None
-    cdef const int64_t[::1] rows  # the one vertex that each lane is read for; unset if it is read for all
     cdef Py_ssize_t at
     cdef Progress progress
 
     @staticmethod
     cdef LaneByLane of(const int64_t[::1] vertices, list lanes, bint edges)
-
-    @staticmethod
-    cdef LaneByLane of_blocks(const int64_t[::1] vertices, object blocks, bint edges)
-    cdef Py_ssize_t read(
-        self, Lane lane, Py_ssize_t first, Py_ssize_t count, int64_t* rows, int64_t* targets, Py_ssize_t room
-    ) noexcept nogil
 
 
 @cython.final

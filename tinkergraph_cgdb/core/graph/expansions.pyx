@@ -73,7 +73,7 @@ cdef object moved(int64_t** data, Py_ssize_t count, Py_ssize_t capacity):
 
 @cython.final
 cdef class LaneByLane(Expansion):
-    """For one lane, for one vertex, or for a list of the lanes that each vertex has."""
+    """For one lane, or for one vertex."""
 
     @staticmethod
     cdef LaneByLane of(const int64_t[::1] vertices, list lanes, bint edges):
@@ -81,44 +81,24 @@ cdef class LaneByLane(Expansion):
         walk.vertices, walk.lanes, walk.edges = vertices, lanes, edges
         return walk
 
-    @staticmethod
-    cdef LaneByLane of_blocks(const int64_t[::1] vertices, object blocks, bint edges):
-        cdef LaneByLane walk = LaneByLane.of(vertices, [], edges)
-        walk.blocks = blocks
-        return walk
-
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
-        cdef Py_ssize_t more, room, written = 0, count = self.vertices.shape[0]
+        cdef Py_ssize_t room, written = 0, count = self.vertices.shape[0]
+        cdef const int64_t* vertices
         cdef Lane lane
-        while written < capacity:
-            if self.at == len(self.lanes):
-                block = None if self.blocks is None else next(self.blocks, None)
-                if block is None:
-                    break
-                (self.rows, self.lanes), self.at = block, 0
-                continue
-            lane, room = self.lanes[self.at], capacity - written
-            if self.blocks is not None:
-                more = self.read(lane, self.rows[self.at], 1, rows + written, targets + written, room)
-            elif room <= SMALL:
-                more = self.read(lane, 0, count, rows + written, targets + written, room)
+        while written < capacity and self.at < len(self.lanes):
+            lane, vertices, room = self.lanes[self.at], &self.vertices[0], capacity - written
+            if room <= SMALL:
+                written += read_lane(
+                    lane, vertices, count, self.edges, &self.progress, rows + written, targets + written, room
+                )
             else:
                 with nogil:
-                    more = self.read(lane, 0, count, rows + written, targets + written, room)
-            written += more
+                    written += read_lane(
+                        lane, vertices, count, self.edges,
+                        &self.progress, rows + written, targets + written, room,
+                    )
             if written < capacity:
                 self.at, self.progress = self.at + 1, Progress(0, 0)
-        return written
-
-    cdef Py_ssize_t read(
-        self, Lane lane, Py_ssize_t first, Py_ssize_t count, int64_t* rows, int64_t* targets, Py_ssize_t room
-    ) noexcept nogil:
-        cdef Py_ssize_t hop, written = read_lane(
-            lane, &self.vertices[first], count, self.edges, &self.progress, rows, targets, room
-        )
-        if first:
-            for hop in range(written):
-                rows[hop] += first
         return written
 
 

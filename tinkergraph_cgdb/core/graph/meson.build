@@ -1,6 +1,7 @@
 foreach module : [
   'boundaries',
   'expansions',
+  'listed_lanes',
   'topology',
 ]
   py.extension_module(module, module + '.pyx', subdir: package, install: true)

@@ -7,6 +7,7 @@ also lists each vertex's lanes, so that a step costs nothing for the labels that
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
+from libc.string cimport memset
 
 from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency
 from tinkergraph_cgdb.core.columns.run cimport new_indexes
@@ -16,13 +17,13 @@ from tinkergraph_cgdb.core.graph.expansions cimport SMALL, Lane, LaneByLane, Mer
 import numpy as np
 
 from tinkergraph_cgdb.core.adjacency.layouts import open_adjacency
+from tinkergraph_cgdb.core.graph.listed_lanes import ListedLanes
 from tinkergraph_cgdb.core.reader import Direction
 
 cdef enum:
     FORWARD = 1
     BACKWARD = 2
     MOST_PROBED = 32       # shards; beyond that, the list of a vertex's lanes is quicker
-    INDEXED_BLOCK = 256    # vertices whose lanes are listed at once
     MOST_SELECTIONS = 256
 
 cdef object OUT = Direction.OUT, IN = Direction.IN
@@ -37,7 +38,7 @@ cdef class Selection:
     """The shards of some labels."""
 
     cdef list shards  # ascending
-    cdef bytes marks  # for each shard of the graph, whether it is among them; None if they are few
+    cdef dict marks   # by directions, whether each lane is wanted; None if the shards are few
 
 
 @cython.final
@@ -59,7 +60,7 @@ cdef class Topology:
         for number, shard in enumerate(shards):
             self.shards_by_label.setdefault(label_names[shard["label"]], []).append(number)
 
-    cdef Lane lane(self, Py_ssize_t number):
+    cpdef Lane lane(self, Py_ssize_t number):
         cdef Py_ssize_t shard = number >> 1
         if self.lanes[number] is None:
             adjacency = open_adjacency(self.file.section(self.shards[shard]["at"]))
@@ -77,9 +78,9 @@ cdef class Topology:
         chosen = [shard for label in set(key) for shard in self.shards_by_label.get(label, ())]
         selection.shards = sorted(chosen) if key else list(range(len(self.shards)))
         if len(selection.shards) > MOST_PROBED and self.lane_index is not None:
-            marks = np.zeros(len(self.shards), np.uint8)
-            marks[selection.shards] = 1
-            selection.marks = marks.tobytes()
+            marks = np.zeros((len(self.shards), 2), np.uint8)
+            marks[selection.shards] = FORWARD, BACKWARD
+            selection.marks = {d: (marks & d != 0).tobytes() for d in (FORWARD, BACKWARD, FORWARD | BACKWARD)}
         if len(self.selections) >= MOST_SELECTIONS:
             self.selections.clear()
         self.selections[key] = selection
@@ -100,57 +101,36 @@ cdef class Topology:
                         lanes.append(self.lane(number))
         return lanes
 
-    def _listed_lanes(self, vertices, Selection selection, int directions):
-        """Block by block: rows that never decrease, and the lane that each has edges in."""
-        cdef const int64_t[::1] owners, numbers
-        cdef const unsigned char* marks = selection.marks
-        cdef Py_ssize_t first, index
-        cdef list lanes
-        cdef int64_t* kept
-        for first in range(0, len(vertices), INDEXED_BLOCK):
-            listed = self.lane_index.values(vertices[first:first + INDEXED_BLOCK])
-            if not len(listed[0]):
-                continue
-            owners, numbers = listed[0], listed[1].data
-            rows, lanes = new_indexes(owners.shape[0], &kept), []
-            for index in range(owners.shape[0]):
-                if marks[numbers[index] >> 1] and directions >> (numbers[index] & 1) & 1:
-                    kept[len(lanes)] = first + owners[index]
-                    lanes.append(self.lane(numbers[index]))
-            yield rows, lanes
+    cdef object listed(self, vertices, Selection selection, int directions, bint edges):
+        marks = selection.marks[directions]
+        return ListedLanes(vertices, self.lane_index, marks, self.lanes, self.lane, edges)
 
     def expand(self, vertices, direction, labels=(), bint edges=False):
         cdef Selection selection = self.select(labels)
-        cdef int directions = directions_of(direction)
         if selection.marks is not None:
-            return LaneByLane.of_blocks(vertices, self._listed_lanes(vertices, selection, directions), edges)
+            return self.listed(vertices, selection, directions_of(direction), edges)
         cdef const int64_t[::1] view = vertices
-        cdef list lanes = self.lanes_in_reach(view, selection, directions)
+        cdef list lanes = self.lanes_in_reach(view, selection, directions_of(direction))
         if len(lanes) > 1 and view.shape[0] > 1:
             return MergedLanes.of(view, lanes, edges)
         return LaneByLane.of(view, lanes, edges)
 
     def degrees(self, vertices, direction, labels=()):
         cdef Selection selection = self.select(labels)
-        cdef int directions = directions_of(direction)
-        cdef const int64_t[::1] view = vertices, rows
-        cdef Py_ssize_t index, count = view.shape[0]
+        if selection.marks is not None:
+            return self.listed(vertices, selection, directions_of(direction), False).degrees()
+        cdef const int64_t[::1] view = vertices
+        cdef Py_ssize_t count = view.shape[0]
         cdef int64_t* totals
         cdef Lane lane
         result = new_indexes(count, &totals)
-        for index in range(count):
-            totals[index] = 0
-        if selection.marks is None:
-            for lane in self.lanes_in_reach(view, selection, directions):
-                if count <= SMALL:
+        memset(totals, 0, 8 * count)
+        for lane in self.lanes_in_reach(view, selection, directions_of(direction)):
+            if count <= SMALL:
+                lane.adjacency.add_degrees(&view[0], count, lane.backward, totals)
+            else:
+                with nogil:
                     lane.adjacency.add_degrees(&view[0], count, lane.backward, totals)
-                else:
-                    with nogil:
-                        lane.adjacency.add_degrees(&view[0], count, lane.backward, totals)
-            return result
-        for rows, lanes in self._listed_lanes(vertices, selection, directions):
-            for index, lane in enumerate(lanes):
-                lane.adjacency.add_degrees(&view[rows[index]], 1, lane.backward, totals + rows[index])
         return result
 
     def ends(self, const int64_t[::1] edges, direction):
