@@ -129,7 +129,7 @@ async def mixed_load(server, connections, seconds):
         counts = " | ".join(f"{tally[name, verdict]:,}" for verdict in ("right", "wrong", "lost"))
         print(f"| {name.replace('_', ' ')} | {counts} |")
     quarters = [memory[len(memory) * n // 4 : len(memory) * (n + 1) // 4] for n in range(4)]
-    peaks = ", ".join(f"{max(quarter, default=0):.0f}" for quarter in quarters)
+    peaks = ", ".join(f"{max(quarter):.0f}" if quarter else "not sampled" for quarter in quarters)
     left = len(await running(server))
     print(f"\nPeak private memory in each quarter: {peaks} MiB. Queries left running: {left}.")
     return not left and all(verdict == "right" for _, verdict in tally)
