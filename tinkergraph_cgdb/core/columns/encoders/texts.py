@@ -149,8 +149,11 @@ class TextEncoder:
         common = _common_prefix(texts)
         if _SHORTEST_PREFIX <= len(common) < len(texts.utf8) / len(texts):
             rest = cut_texts(texts.utf8, texts.offsets[:-1] + len(common), texts.offsets[1:])
-            rest_plan = self._plan_symbols(rest, more_follow) or plan_plain(rest)
+            rest_plan = self._plan_varied(rest, more_follow)
             return Plan(Tag.JOINED, len(texts), _plan_constant(common, len(texts)), rest_plan)
+        return self._plan_varied(texts, more_follow)
+
+    def _plan_varied(self, texts: Texts, more_follow: bool) -> Plan:
         kept = shared_prefixes(texts)
         # What any two of the strings share, the symbols catch more cheaply.
         by_chance = shared_prefixes(take_texts(texts, sample_of(np.arange(len(texts))))).mean()
