@@ -101,10 +101,10 @@ def main():
         with tempfile.TemporaryDirectory() as folder, multiprocessing.get_context("spawn").Pool(1) as pool:
             path = Path(folder) / "graph.cgdb"
             stages, elapsed, peaks = pool.apply(build, (path, count, arguments))
-            cpu = stages.total()
+            cpu, peak = stages.total(), max(peaks.values())
             first = first or cpu
             print(
-                f"| {millions:g} M | {cpu:.1f} | {elapsed:.1f} | {cpu / first:.1f} | {max(peaks.values()):,.0f} "
+                f"| {millions:g} M | {cpu:.1f} | {elapsed:.1f} | {cpu / first:.1f} | {peak:,.0f} "
                 f"| {8 * path.stat().st_size / count:.1f} | {1e3 * first_answer(path):.0f} |",
                 flush=True,
             )
