@@ -16,6 +16,7 @@ from tinkergraph_cgdb.core.build.spool import Parcel
 from tinkergraph_cgdb.core.build.staging import Page, Rows
 from tinkergraph_cgdb.core.build.vertices import LabelOrder
 from tinkergraph_cgdb.core.build.workspace import Workspace
+from tinkergraph_cgdb.core.graph.boundaries import Boundaries
 from tinkergraph_cgdb.core.vectors import Indexes
 
 Pairs = NDArray[np.uint64]  # source << 32 | target
@@ -116,24 +117,19 @@ class EdgeWriter:
 
     def deal(self) -> None:
         spool = self._work.spool
+        shards = Boundaries(np.diff(self._starts, append=len(self._labels.names) << 32).tolist())
         for number, page in enumerate(self._edges.pages):
             self._work.progress("Sorting edges", page.first, self._edges.count)
             labels, ids = self._edges.kept_shape(page)
             sources, targets = self._positions.take(ids[0]), self._positions.take(ids[1])
             pairs = sources.astype(np.uint64) << np.uint64(32) | targets
-            order = None
-            pieces = [(0, slice(None))] if len(pairs) else []
-            if len(self._starts) > 1:
-                keys = self._labels.of_code.take(labels).astype(np.int64) << 32 | sources
-                shards = np.searchsorted(self._starts, keys, "right") - 1
-                order = stable_order(shards)
-                pairs, pieces = pairs[order], list(runs(shards[order]))
-            for shard, span in pieces:
-                self._piles[shard].append((number, spool.put(pairs[span].copy(), pairs[span].nbytes)))
-            if page.cells:
-                kept = self._edges.kept(page)
-                rows = np.arange(page.count) if kept is None else np.flatnonzero(kept)
-                self._dealt[number] = spool.put(rows if order is None else rows[order], rows.nbytes), []
+            groups = shards.group(self._labels.of_code.take(labels).astype(np.int64) << 32 | sources)
+            for shard, rows in groups:
+                self._piles[shard].append((number, spool.put(pairs.take(rows), rows.nbytes)))
+            if page.cells and groups:
+                kept, rows = self._edges.kept(page), np.concatenate([rows for _, rows in groups])
+                rows = rows if kept is None else np.flatnonzero(kept)[rows]
+                self._dealt[number] = spool.put(rows, rows.nbytes), []
             del page.shape
         self._work.progress("Sorting edges", self._edges.count, self._edges.count)
 
@@ -153,9 +149,7 @@ class EdgeWriter:
                 ends = gathered.add(sources, targets)
                 if len(filled) > _MOST_PROBED_SHARDS:
                     lanes += [work.spool.put(vertices, vertices.nbytes) for vertices in ends]
-                blob = encode_adjacency(
-                    sources, targets, work.options.layout, work.options.optimize, work.scratch
-                )
+                blob = encode_adjacency(sources, targets, work.options.layout, work.options.optimize)
                 reach = [[int(vertices[0]), int(vertices[-1]) + 1] for vertices in ends]
                 shard = {"label": label, "edges": len(sources), "sources": reach[0], "targets": reach[1]}
                 shards.append({**shard, "layout": open_adjacency(blob).layout, "at": work.writer.add(blob)})
@@ -200,6 +194,5 @@ class EdgeWriter:
             rows, pieces = self._dealt.pop(number)
             page = self._edges.pages[number]
             positions = np.full(page.count, -1)
-            if pieces:
-                positions[rows.get()] = np.concatenate([piece.get() for piece in pieces])
+            positions[rows.get()] = np.concatenate([piece.get() for piece in pieces])
             yield page, positions

@@ -47,6 +47,7 @@ def reorder(vertices: Rows, edges: Rows, positions: Vertices, bounds: list[int],
     room = max(work.order_bytes - _BYTES_A_VERTEX * bounds[-1], 1)
     step = _BYTES_AN_EDGE * edges.count // room + 1
     options, costs = work.options, None
+    scratch = work.scratch if step > _MOST_THINNING else None  # the disk is much slower, so a last resort
     if options.order is not None:
         step = min(step, _MOST_THINNING)
     elif step > _MOST_THINNING or not edges.count:
@@ -58,7 +59,7 @@ def reorder(vertices: Rows, edges: Rows, positions: Vertices, bounds: list[int],
             bits += _bits_lost_in_columns(rows, positions, bounds, work.column_options)
         costs = (bits / step).tolist()
     placed = PlacedEdges(edges, positions, step)
-    return order_vertices(bounds, placed, options.order, options.optimize, costs, work.scratch)
+    return order_vertices(bounds, placed, options.order, options.optimize, costs, scratch)
 
 
 def _bits_lost_in_columns(
