@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from types import FunctionType
 
@@ -13,8 +14,10 @@ from fuzz import native
 
 def restart_under_the_sanitizer():
     native.build()
+    # A preloaded libFuzzer looks for a custom mutator as it loads, so that must be preloaded too.
+    preloaded = Path(atheris.path(), "asan_with_fuzzer.so"), find_spec("atheris.custom_mutator").origin
     environment = os.environ | {
-        "LD_PRELOAD": str(Path(atheris.path(), "asan_with_fuzzer.so")),
+        "LD_PRELOAD": " ".join(map(str, preloaded)),
         "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0",
         "PYTHONMALLOC": "malloc",  # so that the sanitizer sees where each bytes object ends
     }
@@ -22,10 +25,11 @@ def restart_under_the_sanitizer():
 
 
 def main(name, *options):
+    preloaded = os.environ.pop("LD_PRELOAD", "")  # not for the compilers that this process starts
     import tinkergraph_cgdb  # noqa: F401  (an editable install rebuilds now, before the import hooks go in)
 
     if name != "script":  # which runs no Cython of its own, and is several times as fast without
-        if "asan_with_fuzzer" not in os.environ.get("LD_PRELOAD", ""):
+        if "asan_with_fuzzer" not in preloaded:
             restart_under_the_sanitizer()
         sys.meta_path.insert(0, native.Finder())
     from fuzz.mutators import mutator_for
