@@ -25,6 +25,17 @@ class ReadOnlyError(QueryError):
     """A traversal tried to write."""
 
 
+class Conflict(QueryError):
+    """A transaction met another's change. It was rolled back, and may succeed if it is run again."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"Conflict: {cause}. Nothing was changed. Retry the transaction")
+
+
+class WriteFailed(QueryError):
+    """A commit could not be made durable, and was rolled back."""
+
+
 class FailStepError(QueryError):
     """A traverser reached fail()."""
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.graph.stored import edge_batches, vertex_batches
 from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.formats.elements import values_of
-from tinkergraph_cgdb.formats.stored import edge_batches, vertex_batches
 
 
 class Contents(NamedTuple):

@@ -9,7 +9,7 @@ from uuid import UUID
 import numpy as np
 
 from tests.support.graphs import Edge, Many, Value, Vertex, values_of
-from tinkergraph_cgdb.core.reader import Direction, Kind
+from tinkergraph_cgdb.core.reader import Direction, Kind, positions_of
 from tinkergraph_cgdb.core.values import BigInteger, Float, Long, Short
 from tinkergraph_cgdb.core.values import equivalence_key as exact
 
@@ -71,7 +71,7 @@ def random_graph(seed, vertices=60, edges=200, vertex_labels=3, edge_labels=3, k
 
 
 def everything(graph, kind):
-    return np.array([position for span in graph.ranges(kind) for position in span], np.int64)
+    return np.array([position for span in graph.ranges(kind) for position in positions_of(span)], np.int64)
 
 
 def drained(expansion, limit):
@@ -97,7 +97,8 @@ def _plain(properties):
     return {key: [value.value for value in values_of(given)] for key, given in properties.items()}
 
 
-def assert_holds(graph, vertices, edges, seed=0):
+def assert_holds(graph, vertices, edges, seed=0, hop_order=list):
+    """`hop_order=sorted` leaves the order within one vertex's hops open."""
     rng = np.random.default_rng(seed)
     vertices, edges = [Vertex(*v) for v in vertices], [Edge(*e) for e in edges]
     positions = graph.find(Kind.VERTEX, [vertex.id for vertex in vertices])
@@ -107,7 +108,7 @@ def assert_holds(graph, vertices, edges, seed=0):
         exact(vertex.id): position for vertex, position in zip(vertices, positions.tolist(), strict=True)
     }
     stored = _assert_edges(graph, edges, position_of, rng)
-    _assert_hops(graph, stored, len(vertices), rng)
+    _assert_hops(graph, stored, positions, rng, hop_order)
     _assert_catalogue(graph, vertices, edges)
 
 
@@ -149,14 +150,14 @@ def _assert_edges(graph, edges, position_of, rng):
     return sorted(zip(positions.tolist(), sources, labels, targets, strict=True))
 
 
-def _assert_hops(graph, edges, vertex_count, rng):
+def _assert_hops(graph, edges, vertices, rng, order):
     names = sorted({label for _, _, label, _ in edges})
     lists = {Direction.OUT: defaultdict(list), Direction.IN: defaultdict(list)}
     for position, source, label, target in edges:
         lists[Direction.OUT][source].append((label, target, position))
         lists[Direction.IN][target].append((label, source, position))
     choices = [(), ("unknown",), tuple(names[:1]), (*names[1:], "unknown", *names[1:2])]
-    batches = [rng.integers(vertex_count, size=size) for size in (0, 1, 300)] if vertex_count else []
+    batches = [rng.choice(vertices, size) for size in (0, 1, 300)] if len(vertices) else []
     for asked in batches:
         for labels in choices:
             for direction in Direction:
@@ -168,10 +169,10 @@ def _assert_hops(graph, edges, vertex_count, rng):
                     if not labels or label in labels
                 ]
                 limit = int(rng.choice([7, 512, 10**12]))
-                assert drained(graph.expand(asked, direction, labels), limit) == [hop[:2] for hop in wanted]
-                assert drained(graph.expand(asked, direction, labels, True), limit) == [
-                    hop[::2] for hop in wanted
-                ]
+                for column in (1, 2):
+                    hops = drained(graph.expand(asked, direction, labels, edges=column == 2), limit)
+                    assert [row for row, _ in hops] == [hop[0] for hop in wanted]
+                    assert order(hops) == order((hop[0], hop[column]) for hop in wanted)
                 degrees = Counter(row for row, _, _ in wanted)
                 assert graph.degrees(asked, direction, labels).tolist() == [
                     degrees[n] for n in range(len(asked))

@@ -4,10 +4,12 @@ A position is an element's place in this file, not its public id. A `rows` array
 the call's input each result belongs to, and never decreases.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector
@@ -22,6 +24,24 @@ class Direction(Enum):
     OUT = "OUT"
     IN = "IN"
     BOTH = "BOTH"
+
+
+class Run(Protocol):
+    """Ascending positions: a range, an array, or anything else that numpy can list."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, part: slice, /) -> "Run": ...
+
+
+def positions_of(run: Run) -> Indexes:
+    return np.arange(run.start, run.stop) if isinstance(run, range) else np.asarray(run)
+
+
+def in_pieces(runs: Iterable[Run], size: int) -> Iterator[Indexes]:
+    for run in runs:
+        for start in range(0, len(run), size):
+            yield positions_of(run[start : start + size])
 
 
 class Hops(NamedTuple):
@@ -75,7 +95,10 @@ class GraphReader(Protocol):
     @property
     def catalogue(self) -> Catalogue: ...
 
-    def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> list[range]:
+    def extent(self, kind: Kind) -> int:
+        """Every position is below this. Writes leave gaps, so it may be more than the count."""
+
+    def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> Sequence[Run]:
         """The positions of the elements with these labels, ascending. Neighbouring ranges may be joined."""
 
     def find(self, kind: Kind, ids: Sequence[Any]) -> Indexes:

@@ -2,44 +2,34 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from tinkergraph_cgdb.core.graph import Graph
-from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.graph.stored import BATCH_ELEMENTS, all_batches
+from tinkergraph_cgdb.core.overlay.files import open_graph
+from tinkergraph_cgdb.core.reader import Kind, in_pieces
 from tinkergraph_cgdb.core.source import Origin, SourceBatch
 from tinkergraph_cgdb.formats.files import InputFile
 from tinkergraph_cgdb.formats.ids import IdSurvey
 from tinkergraph_cgdb.formats.reading import Reading
-from tinkergraph_cgdb.formats.stored import BATCH_ELEMENTS, edge_batches, vertex_batches
 
 
 class GraphFileSource:
     def __init__(self, file: InputFile, reading: Reading) -> None:
         self._name = file.name
-        self._path = file.as_path()
+        self._graph = open_graph(file.as_path())  # once, so that both passes see the same writes
         reading.note(file.name, "a graph file")
 
     def survey(self) -> IdSurvey:
-        with Graph(self._path) as graph:
-            vertex_count, edge_count = graph.catalogue.vertex_count, graph.catalogue.edge_count
-            survey = IdSurvey(typed=True, has_vertices=vertex_count > 0)
-            for kind, count in ((Kind.VERTEX, vertex_count), (Kind.EDGE, edge_count)):
-                for first in range(0, count, BATCH_ELEMENTS):
-                    ids = graph.ids(
-                        kind, np.arange(first, min(first + BATCH_ELEMENTS, count), dtype=np.int64)
-                    )
-                    if kind is Kind.VERTEX:
-                        survey.observe_vertex_ids(ids, Origin(self._name, first.__add__))
-                    else:
-                        survey.observe_edge_ids(ids)
+        graph = self._graph
+        survey = IdSurvey(typed=True, has_vertices=graph.catalogue.vertex_count > 0)
+        for vertices in in_pieces(graph.ranges(Kind.VERTEX), BATCH_ELEMENTS):
+            origin = Origin(self._name, int(vertices[0]).__add__)
+            survey.observe_vertex_ids(graph.ids(Kind.VERTEX, vertices), origin)
+        for edges in in_pieces(graph.ranges(Kind.EDGE), BATCH_ELEMENTS):
+            survey.observe_edge_ids(graph.ids(Kind.EDGE, edges))
         return survey
 
     def settle(self) -> None:
         """Its types are settled."""
 
     def batches(self) -> Iterator[SourceBatch]:
-        with Graph(self._path) as graph:
-            for label in graph.catalogue.vertex_labels:
-                yield from vertex_batches(graph, self._name, label)
-            for label in graph.catalogue.edge_labels:
-                yield from edge_batches(graph, self._name, label)
+        with self._graph as graph:
+            yield from all_batches(graph, self._name)

@@ -35,24 +35,29 @@ def build_graph(
     options: BuildOptions = BuildOptions(),  # noqa: B008
     progress: Progress | None = None,
     on_bad_row: OnBadRow | None = None,
+    entries: dict[str, Any] | None = None,
 ) -> None:
     """Write a graph file, or leave `path` as it was.
 
     An edge to an unknown vertex, or a row that contradicts an earlier one with its id, raises InputError.
     With `on_bad_row`, that is called instead, and the row is left out. The batches' arrays are kept
-    until the build ends, so their maker must not write to them again.
+    until the build ends, so their maker must not write to them again. `entries` go into the directory.
     """
     _check(options)
     with replacing(Path(path)) as output:
         scratch = Path(os.path.realpath(path)).parent
-        _build(batches, Workspace(FileWriter(output), scratch, options, progress, on_bad_row))
+        _build(batches, Workspace(FileWriter(output), scratch, options, progress, on_bad_row), entries)
 
 
-def build_in_memory(batches: Iterable[SourceBatch], options: BuildOptions = BuildOptions()) -> bytes:  # noqa: B008
+def build_in_memory(
+    batches: Iterable[SourceBatch],
+    options: BuildOptions = BuildOptions(),  # noqa: B008
+    entries: dict[str, Any] | None = None,
+) -> bytes:
     """The bytes that `build_graph` would write."""
     _check(options)
     output = BytesIO()
-    _build(batches, Workspace(FileWriter(output), None, options, None, None))
+    _build(batches, Workspace(FileWriter(output), None, options, None, None), entries)
     return output.getvalue()
 
 
@@ -68,7 +73,7 @@ def _check(options: BuildOptions) -> None:
         raise InputError("The memory for a build must be more than nothing. Give an amount such as 2GB.")
 
 
-def _build(batches: Iterable[SourceBatch], work: Workspace) -> None:
+def _build(batches: Iterable[SourceBatch], work: Workspace, entries: dict[str, Any] | None) -> None:
     staged = stage(batches, work)
     vertices, edges = staged.vertices, staged.edges
     labels, label_of_id = resolve_vertices(staged, work)
@@ -99,7 +104,7 @@ def _build(batches: Iterable[SourceBatch], work: Workspace) -> None:
     first_edge_id = next_vertex if next_vertex < 2**31 else 0
     next_edge = _write_edges(edges, positions, labels.bounds, first_edge_id, directory, work)
     directory["next_ids"] = {"vertex": next_vertex, "edge": next_edge, "property": next_property}
-    work.writer.finish(directory)
+    work.writer.finish(directory | (entries or {}))
 
 
 def _write_vertex_properties(

@@ -155,7 +155,11 @@ def type_names(kind: ValueType, values: Indexes | Texts) -> list[str]:
         classes = [_TYPES[tag][0] for tag in np.unique(values.utf8[values.offsets[:-1]])]
     else:
         classes = [_CLASSES[kind]]
-    return [_NAMES.get(cls, cls.__name__) for cls in classes]
+    return list(map(type_name, classes))
+
+
+def type_name(cls: type) -> str:
+    return _NAMES.get(cls, cls.__name__)
 
 
 def tag_of(cls: type) -> int:

@@ -39,6 +39,9 @@ class GraphFile:
         held = self._directory["sections"].get(name)
         return self._directory[name] if held is None else self._document(held)
 
+    def optional_entry(self, name: str) -> Any:
+        return self.entry(name) if name in self._directory or name in self._directory["sections"] else None
+
     def _document(self, section: Section) -> Any:
         try:
             return json.loads(zlib.decompress(self.section(section), wbits=-15))

@@ -123,6 +123,9 @@ class Graph:
 
     # Kind.VERTEX is 0 and Kind.EDGE is 1. Testing that is several times quicker than naming a member.
 
+    def extent(self, kind: Kind) -> int:
+        return (self._edge_labels if kind else self._vertex_labels).boundaries.total
+
     def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> list[range]:
         return (self._edge_labels if kind else self._vertex_labels).ranges(labels)
 

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.graph.graph import Graph
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, OneOf
 from tinkergraph_cgdb.core.vectors import Indexes
 
@@ -24,7 +25,7 @@ def get_types(graph: GraphReader, kind: Kind) -> list[str]:
     return list(graph.catalogue.edge_labels if kind is Kind.EDGE else graph.catalogue.vertex_labels)
 
 
-def scan(graph: GraphReader, kind: Kind, label: str) -> range:
+def scan(graph: Graph, kind: Kind, label: str) -> range:
     return next(iter(graph.ranges(kind, (label,))), range(0))
 
 
@@ -38,7 +39,7 @@ def get_attribute(graph: GraphReader, kind: Kind, element: int, key: str) -> lis
     return graph.values(kind, np.array([element]), key).values.to_list()
 
 
-def select(graph: GraphReader, kind: Kind, label: str, key: str, value: Any) -> Indexes:
+def select(graph: Graph, kind: Kind, label: str, key: str, value: Any) -> Indexes:
     """The elements of a label that have this value. Numbers match by value, whatever their types."""
     candidates = graph.search(kind, key, OneOf((value,)), (label,))
     if candidates is None:

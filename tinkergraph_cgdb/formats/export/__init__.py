@@ -12,6 +12,7 @@ from pathlib import Path
 from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.core.file.atomic import replacing
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.export.flat import Export
 from tinkergraph_cgdb.formats.export.graphml import graphml_text
@@ -25,7 +26,7 @@ _TABLE_NAME = re.compile(r"(nodes|edges)-\d+-[\w-]*\.(csv|parquet)")
 
 
 def export_graph(
-    graph: Graph, output: Path, format: str | None = None, progress: Progress | None = None
+    graph: Graph | Snapshot, output: Path, format: str | None = None, progress: Progress | None = None
 ) -> list[str]:
     """Returns the losses. GraphML and GraphSON make a file; CSV and Parquet a folder, with a file a label."""
     format = format or _BY_SUFFIX.get(Path(output.name.lower().removesuffix(".gz")).suffix)

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.graph.stored import edge_batches, vertex_batches
+from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.source import Cells, EdgeBatch, PropertyCells, SourceBatch, Texts
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Map, Set, Short
@@ -21,7 +23,6 @@ from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Ve
 from tinkergraph_cgdb.formats.elements import cells_of, values_of
 from tinkergraph_cgdb.formats.kernels.numbers import parse_longs
 from tinkergraph_cgdb.formats.reading import shown
-from tinkergraph_cgdb.formats.stored import edge_batches, vertex_batches
 
 Strings = NDArray[Any]  # of str objects
 
@@ -56,7 +57,7 @@ class FlatTable(NamedTuple):
 
 
 class Export:
-    def __init__(self, graph: Graph, progress: Progress | None) -> None:
+    def __init__(self, graph: Graph | Snapshot, progress: Progress | None) -> None:
         self.graph = graph
         self.losses: dict[str, None] = {}
         self.id_types: dict[Kind, set[type]] = {Kind.VERTEX: set(), Kind.EDGE: set()}

@@ -11,15 +11,13 @@ from operator import itemgetter
 from typing import Any
 from uuid import UUID
 
-import numpy as np
-
+from tinkergraph_cgdb.core.graph.stored import BATCH_ELEMENTS, slices, vertex_batches
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.source import Cells, PropertyCells, Texts
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, object_array
 from tinkergraph_cgdb.formats.elements import values_of
 from tinkergraph_cgdb.formats.export.flat import Export, Strings, as_strings, joined_by_row, wrapped
-from tinkergraph_cgdb.formats.stored import BATCH_ELEMENTS, vertex_batches
 
 _NUMBERS = {int: "g:Int32", Long: "g:Int64", Short: "gx:Int16", Byte: "gx:Byte", BigInteger: "gx:BigInteger"}
 _NUMBERS |= {float: "g:Double", Float: "g:Float", Decimal: "gx:BigDecimal"}  # type: ignore[dict-item]
@@ -28,11 +26,9 @@ _NUMBERS |= {float: "g:Double", Float: "g:Float", Decimal: "gx:BigDecimal"}  # t
 def graphson_text(export: Export) -> Iterator[str]:
     graph = export.graph
     for label in graph.catalogue.vertex_labels:
-        first = graph.ranges(Kind.VERTEX, [label])[0].start
-        for batch in vertex_batches(graph, "", label):
+        positions = slices(graph, Kind.VERTEX, "", label)
+        for (vertices, _), batch in zip(positions, vertex_batches(graph, "", label), strict=True):
             count = len(batch.ids)
-            vertices = np.arange(first, first + count, dtype=np.int64)
-            first += count
             heads = wrapped('{"id":', _encoded(batch.ids), f',"label":{quoted(label)}')
             properties = _object(count, [_vertex_property(count, cells) for cells in batch.properties])
             # TinkerPop's reader takes the edges from inE, and others from outE.

@@ -1,18 +1,16 @@
-"""Reads a graph file back as the builder's batches, for a new build or an export."""
+"""Reads a graph back as the builder's batches, for a new build or an export."""
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
-from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCells, VertexBatch
+from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, in_pieces
+from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCells, SourceBatch, VertexBatch
 from tinkergraph_cgdb.core.vectors import Indexes
 
 BATCH_ELEMENTS = 1 << 15
 
 
 def vertex_batches(graph: GraphReader, name: str, label: str) -> Iterator[VertexBatch]:
-    for vertices, origin in _slices(graph, Kind.VERTEX, name, label):
+    for vertices, origin in slices(graph, Kind.VERTEX, name, label):
         properties = []
         for key in graph.catalogue.vertex_labels[label].keys:
             rows, values, ids, meta = graph.vertex_properties(vertices, key)
@@ -22,7 +20,7 @@ def vertex_batches(graph: GraphReader, name: str, label: str) -> Iterator[Vertex
 
 
 def edge_batches(graph: GraphReader, name: str, label: str) -> Iterator[EdgeBatch]:
-    for edges, origin in _slices(graph, Kind.EDGE, name, label):
+    for edges, origin in slices(graph, Kind.EDGE, name, label):
         found = {key: graph.values(Kind.EDGE, edges, key) for key in graph.catalogue.edge_labels[label].keys}
         properties = [PropertyCells(key, rows, values) for key, (rows, values) in found.items() if len(rows)]
         sources, targets = (
@@ -31,8 +29,12 @@ def edge_batches(graph: GraphReader, name: str, label: str) -> Iterator[EdgeBatc
         yield EdgeBatch(sources, targets, Labels([label]), properties, origin, graph.ids(Kind.EDGE, edges))
 
 
-def _slices(graph: GraphReader, kind: Kind, name: str, label: str) -> Iterator[tuple[Indexes, Origin]]:
-    for positions in graph.ranges(kind, [label]):
-        for first in positions[::BATCH_ELEMENTS]:
-            stop = min(first + BATCH_ELEMENTS, positions.stop)
-            yield np.arange(first, stop, dtype=np.int64), Origin(name, (first + 1).__add__)
+def all_batches(graph: GraphReader, name: str) -> Iterator[SourceBatch]:
+    for kind, batches in ((Kind.VERTEX, vertex_batches), (Kind.EDGE, edge_batches)):
+        for label in graph.catalogue.edge_labels if kind else graph.catalogue.vertex_labels:
+            yield from batches(graph, name, label)
+
+
+def slices(graph: GraphReader, kind: Kind, name: str, label: str) -> Iterator[tuple[Indexes, Origin]]:
+    for positions in in_pieces(graph.ranges(kind, [label]), BATCH_ELEMENTS):
+        yield positions, Origin(name, (int(positions[0]) + 1).__add__)

@@ -1,0 +1,134 @@
+"""Every change made since the file was built, each stamped with the transaction that made it.
+
+Nothing is overwritten, so a snapshot is only a number: it sees the writers that had committed by then.
+Committing or rolling back sets one stamp. New elements take the positions after the file's, and keep them.
+"""
+
+import math
+from collections.abc import Hashable, Iterable
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+from tinkergraph_cgdb.core.catalogue import LabelSummary
+from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.overlay.arrays import ColumnIndex, Marks, Table
+from tinkergraph_cgdb.core.values import Byte, Float, Long, Short, equivalence_key
+from tinkergraph_cgdb.core.vectors import object_array
+
+PENDING = 2**62  # in place of a commit's number
+ABORTED = PENDING + 1
+NOBODY = 0  # a writer that never commits
+
+WRITER, LABEL, SOURCE, TARGET, POSITION = range(5)  # the columns of added and dropped elements
+
+Cell: TypeAlias = tuple[Any, Any, dict[str, Any] | None]  # a value, and a vertex property's id and meta
+Cells: TypeAlias = tuple[Cell, ...]  # all that one element has under one key
+Version: TypeAlias = "tuple[int, Cells, Version | None]"  # its writer, and the version before
+
+
+def id_key(id_: Any) -> Hashable:
+    """Integers of every width are one id."""
+    return int(id_) if type(id_) in (Long, Short, Byte) else equivalence_key(id_)
+
+
+def bucket_of(value: Any) -> Hashable:
+    """The same for values that may be equal. None is the bucket that every search includes."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, int | float | Decimal):
+        if type(value) is Float or not (math.isfinite(value) if type(value) is float else value == value):
+            return None
+        return float(value) if -1e300 < value < 1e300 else None
+    return value if isinstance(value, Hashable) else None
+
+
+class KeyChanges:
+    """The changes to one property key."""
+
+    def __init__(self) -> None:
+        self.versions: dict[int, Version] = {}  # the latest, by position
+        self.in_file = Marks()  # those of the file's elements that are among them
+        self._buckets: dict[Hashable, list[int]] | None = None  # made by the first search
+
+    def holders(self, values: Iterable[Any]) -> list[int]:
+        """At least the positions that ever had one of these values."""
+        if self._buckets is None:
+            self._buckets = {}
+            for position, latest in self.versions.items():
+                version: Version | None = latest
+                while version is not None:
+                    self.index(position, version[1])
+                    version = version[2]
+        buckets = set(map(bucket_of, values))
+        if None in buckets:
+            return list(self.versions)
+        return [position for bucket in (None, *buckets) for position in self._buckets.get(bucket, ())]
+
+    def index(self, position: int, cells: Cells) -> None:
+        if self._buckets is not None:
+            for value, _, _ in cells:
+                self._buckets.setdefault(bucket_of(value), []).append(position)
+
+
+class ElementChanges:
+    """The changes to the vertices, or to the edges."""
+
+    def __init__(self, first: int, labels: dict[str, LabelSummary]) -> None:
+        self.first = first  # the position of the first added element
+        self.label_codes = {label: code for code, label in enumerate(labels)}
+        self.label_names = object_array(list(labels))
+        self.added = Table(4)
+        self.ids: list[Any] = []
+        self.by_id: dict[Hashable, int] = {}  # the last added element with each id
+        self.namesakes: dict[int, int] = {}  # and from one to the one before
+        self.dropped = Table(5)
+        self.droppers: dict[int, int] = {}
+        self.maybe_dropped = Marks()
+        self.properties: dict[str, KeyChanges] = {}
+        self.last_writers: dict[int, int] = {}  # of an element's properties, or of its end
+
+    def code_of(self, label: str) -> int:
+        if label not in self.label_codes:
+            self.label_names = object_array([*self.label_codes, label])
+            self.label_codes[label] = len(self.label_codes)
+        return self.label_codes[label]
+
+
+class Overlay:
+    def __init__(self, base: Graph, first_commit: int = 0) -> None:
+        catalogue = base.catalogue
+        self.base = base
+        self.first_commit = first_commit  # the last one that is in the file
+        self.last_commit = first_commit
+        self.size = 0  # changes, rolled back ones too
+        self.vertices = ElementChanges(catalogue.vertex_count, catalogue.vertex_labels)
+        self.edges = ElementChanges(catalogue.edge_count, catalogue.edge_labels)
+        self.of_kind = self.vertices, self.edges
+        self.added_at = [ColumnIndex(self.edges.added, end) for end in (SOURCE, TARGET)]
+        self.dropped_at = [ColumnIndex(self.edges.dropped, end) for end in (SOURCE, TARGET)]
+        self.commits: list[int] = []  # by writer
+        self.commit_column = Table(1)  # the same, for whole batches
+        self._derived: dict[Hashable, Any] = {}
+        self.settle(self.new_writer(), ABORTED)
+
+    def new_writer(self) -> int:
+        self.commit_column.append(1, PENDING)
+        self.commits.append(PENDING)
+        return len(self.commits) - 1
+
+    def settle(self, writer: int, commit: int) -> None:
+        self.commits[writer] = self.commit_column[0][writer] = commit
+        if commit < PENDING:
+            self.last_commit = commit
+
+    def recall(self, key: Hashable) -> Any:
+        """What an earlier reader worked out, or None."""
+        value = self._derived.pop(key, None)
+        if value is not None:
+            self._derived[key] = value
+        return value
+
+    def remember(self, key: Hashable, value: Any) -> None:
+        self._derived[key] = value
+        for oldest in list(self._derived)[:-24]:
+            self._derived.pop(oldest, None)

@@ -1,0 +1,87 @@
+"""A transaction's net effect, told in public ids, so that it holds for any file with the same content.
+
+These lists are the log's format, and docs/format.md describes them.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS
+from tinkergraph_cgdb.core.overlay.changes import Cells
+from tinkergraph_cgdb.core.overlay.transaction import Transaction
+from tinkergraph_cgdb.core.reader import Direction, Kind
+from tinkergraph_cgdb.core.vectors import Indexes
+from tinkergraph_cgdb.errors import Conflict
+
+_ENDS = Direction.OUT, Direction.IN
+
+
+class Record(NamedTuple):
+    next_ids: list[int]
+    dropped: list[list[Any]]  # the ids of vertices, and of edges that did not go with a vertex
+    vertices: list[list[Any]]  # labels and ids
+    edges: list[list[Any]]  # labels, ids, and the ids of both ends
+    properties: list[list[Any]]  # each a kind, a key, ids, and the columns of `_flattened`
+
+    @staticmethod
+    def of_ids(next_ids: list[int]) -> "Record":
+        return Record(next_ids, [[], []], [[], []], [[], [], [], []], [])
+
+
+def record_of(done: Transaction) -> Record:
+    def ids(kind: Kind, elements: Indexes) -> list[Any]:
+        return done.ids(kind, elements).to_list() if len(elements) else []
+
+    record = Record.of_ids(list(done.fresh_ids.marks))
+    for kind, columns in zip(Kind, (record.vertices, record.edges), strict=True):
+        dropped = np.concatenate([NO_ROWS, *done.drops[kind]])
+        gone, own = set(dropped.tolist()), done.additions[kind]
+        if gone:
+            dropped = np.array(sorted(gone - own), np.int64)
+            for end in _ENDS if kind is Kind.EDGE else ():
+                dropped = dropped[done.alive(Kind.VERTEX, done.ends(dropped, end))]
+            record.dropped[kind] = ids(kind, dropped)
+        if len(added := np.array(sorted(own - gone), np.int64)):
+            columns[:2] = done.labels(kind, added).to_list(), ids(kind, added)
+            if kind is Kind.EDGE:
+                columns[2:] = (ids(Kind.VERTEX, done.ends(added, end)) for end in _ENDS)
+        for key, cells_of in done.settings[kind].items():
+            if kept := {at: cells for at, cells in cells_of.items() if at not in gone} if gone else cells_of:
+                owners = ids(kind, np.fromiter(kept, np.int64, len(kept)))
+                record.properties.append([int(kind), key, owners, *_flattened(kind, list(kept.values()))])
+    return record
+
+
+def _flattened(kind: Kind, all_cells: list[Cells]) -> list[list[Any] | None]:
+    """How many values each element has, then the values, their ids and their meta-properties."""
+    counts, cells = list(map(len, all_cells)), [cell for own in all_cells for cell in own]
+    return [
+        None if set(counts) == {1} else counts,
+        [cell[0] for cell in cells],
+        None if kind is Kind.EDGE else [cell[1] for cell in cells],
+        [cell[2] for cell in cells] if any(cell[2] for cell in cells) else None,
+    ]
+
+
+def replay(record: Record, into: Transaction) -> None:
+    def positions(kind: Kind, ids: list[Any]) -> Indexes:
+        found = into.find(kind, ids)
+        if found.min() < 0:
+            raise Conflict(f"the element with id {ids[found.argmin()]} is gone")
+        return found
+
+    into.fresh_ids.raise_to(record.next_ids)
+    for kind in (Kind.EDGE, Kind.VERTEX):
+        if record.dropped[kind]:
+            into.drop(kind, positions(kind, record.dropped[kind]))
+    if record.vertices[0]:
+        into.insert(Kind.VERTEX, *record.vertices)
+    labels, ids, *ends = record.edges
+    if labels:
+        into.insert(Kind.EDGE, labels, ids, *(positions(Kind.VERTEX, end) for end in ends))
+    for number, key, owners, counts, values, own_ids, meta in record.properties:
+        nothing = [None] * len(values)
+        cells = iter(zip(values, own_ids or nothing, meta or nothing, strict=True))
+        shares = zip(positions(Kind(number), owners).tolist(), counts or [1] * len(owners), strict=True)
+        into.put(Kind(number), key, {at: tuple(next(cells) for _ in range(count)) for at, count in shares})

@@ -1,0 +1,325 @@
+"""`GraphReader` over a file and the changes that had been committed at one moment."""
+
+from collections.abc import Hashable, Sequence
+from copy import copy
+from itertools import repeat
+from typing import Any, Self
+
+import numpy as np
+
+from tinkergraph_cgdb.core.catalogue import Catalogue
+from tinkergraph_cgdb.core.columns.objects import encode_object
+from tinkergraph_cgdb.core.ids.spellings import spellings
+from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, Survivors
+from tinkergraph_cgdb.core.overlay.changes import (
+    LABEL,
+    NOBODY,
+    POSITION,
+    SOURCE,
+    TARGET,
+    WRITER,
+    Cell,
+    Cells,
+    Overlay,
+    Version,
+    id_key,
+)
+from tinkergraph_cgdb.core.overlay.hops import PatchedExpansion, patch_for
+from tinkergraph_cgdb.core.overlay.merging import joined, merge_order, vector_of
+from tinkergraph_cgdb.core.overlay.summary import catalogue_of
+from tinkergraph_cgdb.core.reader import (
+    Between,
+    Direction,
+    Expansion,
+    HasText,
+    Kind,
+    OneOf,
+    PropertyValues,
+    Run,
+    VertexProperties,
+    positions_of,
+)
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
+
+_FEW = 8
+
+
+class Snapshot:
+    """The calls are described in `core.reader`. Those that take positions also answer for dropped ones."""
+
+    def __init__(self, overlay: Overlay, commit: int) -> None:
+        self.overlay, self.base = overlay, overlay.base
+        self.commit = commit  # the last one that it sees
+        self.writer = -1  # a transaction also sees itself
+        self.changes = 0  # of its own
+
+    def close(self) -> None:
+        self.base.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    # What is visible.
+
+    def state(self) -> Hashable:
+        """Equal for snapshots of one overlay that see the same."""
+        return self.commit, self.writer, self.changes
+
+    def sees(self, writers: Indexes) -> Mask:
+        seen: Mask = self.overlay.commit_column[0].take(writers) <= self.commit
+        return seen if self.writer < 0 else seen | (writers == self.writer)
+
+    def sees_one(self, writer: int) -> bool:
+        return writer == self.writer or self.overlay.commits[writer] <= self.commit
+
+    def alive(self, kind: Kind, elements: Indexes) -> Mask:
+        changes = self.overlay.of_kind[kind]
+        if len(elements) <= _FEW:
+            return np.array([self.is_alive(kind, element) for element in elements.tolist()], np.bool_)
+        mask = elements < changes.first
+        if changes.added.size:
+            rows = (~mask).nonzero()[0]
+            mask[rows] = self.sees(changes.added[WRITER][elements[rows] - changes.first])
+        if len(rows := changes.maybe_dropped.rows(elements)):
+            droppers = map(changes.droppers.get, elements[rows].tolist(), repeat(NOBODY))
+            mask[rows[self.sees(np.fromiter(droppers, np.int64, len(rows)))]] = False
+        return mask
+
+    def is_alive(self, kind: Kind, element: int) -> bool:
+        changes = self.overlay.of_kind[kind]
+        if element >= changes.first and not self.sees_one(changes.added[WRITER][element - changes.first]):
+            return False
+        return element not in changes.droppers or not self.sees_one(changes.droppers[element])
+
+    def added(self, kind: Kind) -> Indexes:
+        """The positions of the living elements that are not in the file."""
+        changes = self.overlay.of_kind[kind]
+        positions = self.sees(changes.added[WRITER]).nonzero()[0] + changes.first
+        return positions[self.alive(kind, positions)] if changes.dropped.size else positions
+
+    def dropped(self, kind: Kind) -> Indexes:
+        """The ascending positions of the file's elements that are gone."""
+        changes, key = self.overlay.of_kind[kind], ("dropped", kind, self.state())
+        if not changes.dropped.size:
+            return NO_ROWS
+        holes: Indexes | None = self.overlay.recall(key)
+        if holes is None:
+            table = changes.dropped.columns()
+            holes = np.sort(table[POSITION][self.sees(table[WRITER]) & (table[POSITION] < changes.first)])
+            self.overlay.remember(key, holes)
+        return holes
+
+    def among(self, kind: Kind, codes: Indexes, labels: Sequence[str]) -> Mask:
+        code_of = self.overlay.of_kind[kind].label_codes
+        wanted = [code_of[label] for label in labels if label in code_of]
+        chosen = np.full(len(code_of), not labels)
+        chosen[wanted] = True
+        return chosen.take(codes)
+
+    def visible(self, version: "Version | None") -> Cells | None:
+        """None if the file's values stand."""
+        while version is not None:
+            writer, cells, version = version
+            if writer == self.writer or self.overlay.commits[writer] <= self.commit:
+                return cells
+        return None
+
+    def _new_rows(self, kind: Kind, elements: Indexes) -> Indexes:
+        changes = self.overlay.of_kind[kind]
+        return (elements >= changes.first).nonzero()[0] if changes.added.size else NO_ROWS
+
+    # Elements.
+
+    @property
+    def catalogue(self) -> Catalogue:
+        if not self.overlay.size:
+            return self.base.catalogue
+        key = "catalogue", self.state()
+        catalogue: Catalogue | None = self.overlay.recall(key)
+        if catalogue is None:
+            self.overlay.remember(key, catalogue := catalogue_of(copy(self)))  # as it is now
+        return catalogue
+
+    def extent(self, kind: Kind) -> int:
+        changes = self.overlay.of_kind[kind]
+        return changes.first + changes.added.size
+
+    def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> Sequence[Run]:
+        changes, holes = self.overlay.of_kind[kind], self.dropped(kind)
+        runs: list[Run] = [Survivors.of(span, holes) for span in self.base.ranges(kind, labels)]
+        if changes.added.size:
+            added = self.added(kind)
+            runs.append(added[self.among(kind, changes.added[LABEL][added - changes.first], labels)])
+        return list(filter(len, runs))
+
+    def find(self, kind: Kind, ids: Sequence[Any]) -> Indexes:
+        changes, found = self.overlay.of_kind[kind], self.base.find(kind, ids)
+        if changes.dropped.size:
+            found = np.where(self.alive(kind, found), found, -1)
+        if changes.ids:
+            for row, (wanted, stored) in enumerate(zip(ids, found.tolist(), strict=True)):
+                position = self._added_with_id(kind, wanted)
+                if position < 0 and stored < 0:
+                    alike = (self._added_with_id(kind, spelling) for spelling in spellings(wanted))
+                    position = next((one for one in alike if one >= 0), -1)
+                if position >= 0:
+                    found[row] = position
+        return found
+
+    def _added_with_id(self, kind: Kind, id_: Any) -> int:
+        changes = self.overlay.of_kind[kind]
+        position = changes.by_id.get(id_key(id_), -1)
+        while position >= 0 and not self.is_alive(kind, position):
+            position = changes.namesakes.get(position, -1)
+        return position
+
+    def ids(self, kind: Kind, elements: Indexes) -> Vector:
+        changes, rows = self.overlay.of_kind[kind], self._new_rows(kind, elements)
+        if not len(rows):
+            return self.base.ids(kind, elements)
+        added = list(map(changes.ids.__getitem__, (elements[rows] - changes.first).tolist()))
+        if len(rows) == len(elements):
+            return vector_of(added)
+        others = (elements < changes.first).nonzero()[0]
+        return joined(self.base.ids(kind, elements[others]), added).take(merge_order(others, rows)[1])
+
+    def vertices_by_id(self, start: int, stop: int) -> Indexes:
+        if not (self.overlay.vertices.added.size or self.overlay.vertices.dropped.size):
+            return self.base.vertices_by_id(start, stop)
+        key = "by id", self.state()
+        ordered: Indexes | None = self.overlay.recall(key)
+        if ordered is None:
+            vertices = np.concatenate([NO_ROWS, *map(positions_of, self.ranges(Kind.VERTEX))])
+            keys = list(map(_sort_key, self.ids(Kind.VERTEX, vertices).to_list()))
+            self.overlay.remember(key, ordered := vertices[sorted(range(len(keys)), key=keys.__getitem__)])
+        return ordered[start:stop].copy()
+
+    def labels(self, kind: Kind, elements: Indexes) -> Vector:
+        codes = self._column(kind, elements, LABEL, lambda some: self.base.labels(kind, some).data)
+        return Vector(ValueType.STRING, codes, self.overlay.of_kind[kind].label_names)
+
+    def has_label(self, kind: Kind, elements: Indexes, labels: Sequence[str]) -> Mask:
+        if not len(self._new_rows(kind, elements)):
+            return self.base.has_label(kind, elements, labels)
+        return self.among(kind, self.labels(kind, elements).data, labels)
+
+    def ends(self, edges: Indexes, direction: Direction) -> Indexes:
+        column = SOURCE if direction is Direction.OUT else TARGET
+        return self._column(Kind.EDGE, edges, column, lambda some: self.base.ends(some, direction))
+
+    def _column(self, kind: Kind, elements: Indexes, column: int, from_file: Any) -> Indexes:
+        changes, rows = self.overlay.of_kind[kind], self._new_rows(kind, elements)
+        if len(rows) == len(elements):
+            return changes.added[column][elements - changes.first]
+        # Asking about the file's last element in a new one's place costs less than parting the batch.
+        values: Indexes = from_file(np.minimum(elements, changes.first - 1) if len(rows) else elements)
+        if len(rows):
+            values[rows] = changes.added[column][elements[rows] - changes.first]
+        return values
+
+    # Edges of vertices. The file finds none for a vertex beyond its own.
+
+    def degrees(self, vertices: Indexes, direction: Direction, labels: Sequence[str] = ()) -> Indexes:
+        degrees = self.base.degrees(vertices, direction, labels)
+        if patched := patch_for(self, vertices, direction, labels):
+            degrees += patched[0].growth.take(patched[1])
+        return degrees
+
+    def expand(
+        self, vertices: Indexes, direction: Direction, labels: Sequence[str] = (), edges: bool = False
+    ) -> Expansion:
+        if patched := patch_for(self, vertices, direction, labels):
+            return PatchedExpansion(*patched, vertices, edges)
+        return self.base.expand(vertices, direction, labels, edges)
+
+    # Properties.
+
+    def keys(self, kind: Kind, elements: Indexes) -> Sequence[str]:
+        changes = self.overlay.of_kind[kind]
+        stored = elements[elements < changes.first] if changes.added.size else elements
+        keys = self.base.keys(kind, stored) if len(stored) else ()
+        changed = list(changes.properties)
+        if len(changed) > _FEW:
+            positions = set(elements.tolist())
+            changed = [
+                key for key in changed if not changes.properties[key].versions.keys().isdisjoint(positions)
+            ]
+        return list(dict.fromkeys((*keys, *changed))) if changed else keys
+
+    def values(self, kind: Kind, elements: Indexes, key: str) -> PropertyValues:
+        unchanged, rows, cells = self._part(kind, elements, key)
+        if unchanged is None:
+            return self.base.values(kind, elements, key)
+        values = [cell[0] for cell in cells]
+        if not len(unchanged):
+            return PropertyValues(np.array(rows, np.int64), vector_of(values))
+        stored = self.base.values(kind, elements[unchanged], key)
+        if not rows:
+            return PropertyValues(unchanged[stored.rows], stored.values)
+        merged, order = merge_order(unchanged[stored.rows], rows)
+        return PropertyValues(merged, joined(stored.values, values).take(order))
+
+    def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
+        unchanged, rows, cells = self._part(Kind.VERTEX, vertices, key)
+        if unchanged is None:
+            return self.base.vertex_properties(vertices, key)
+        stored = self.base.vertex_properties(vertices[unchanged], key) if len(unchanged) else _NO_PROPERTIES
+        merged, order = merge_order(unchanged[stored.rows], rows)
+        meta = None
+        if stored.meta is not None or any(cell[2] for cell in cells):
+            both = [*(stored.meta or [{} for _ in stored.rows]), *(cell[2] or {} for cell in cells)]
+            meta = [both[at] for at in order.tolist()]
+        values = joined(stored.values, [cell[0] for cell in cells])
+        ids = joined(stored.ids, [cell[1] for cell in cells])
+        return VertexProperties(merged, values.take(order), ids.take(order), meta)
+
+    def has_given_property_ids(self) -> bool:
+        """Those of written properties count, since a new build would not give them again."""
+        return bool(self.overlay.vertices.properties) or self.base.has_given_property_ids()
+
+    def _part(self, kind: Kind, elements: Indexes, key: str) -> tuple[Indexes | None, list[int], list[Cell]]:
+        """The rows for which the file's values stand (None for all), and the overlay's cells for the rest."""
+        changes = self.overlay.of_kind[kind]
+        changed, new = changes.properties.get(key), self._new_rows(kind, elements)
+        suspects = NO_ROWS if changed is None else changed.in_file.rows(elements)
+        if not (len(new) or len(suspects)):
+            return None, [], []
+        stands = elements < changes.first
+        rows: list[int] = []
+        cells: list[Cell] = []
+        if changed is not None:
+            suspects = (
+                np.union1d(new, suspects) if len(new) and len(suspects) else new if len(new) else suspects
+            )
+            versions, replaced = map(changed.versions.get, elements[suspects].tolist()), []
+            for row, version in zip(suspects.tolist(), versions, strict=True):
+                if version is not None and (own := self.visible(version)) is not None:
+                    replaced.append(row)
+                    rows += [row] * len(own)
+                    cells += own
+            stands[replaced] = False
+        return stands.nonzero()[0], rows, cells
+
+    def search(
+        self, kind: Kind, key: str, wanted: OneOf | Between | HasText, labels: Sequence[str] = ()
+    ) -> Indexes | None:
+        changes, found = self.overlay.of_kind[kind], self.base.search(kind, key, wanted, labels)
+        changed = changes.properties.get(key)
+        if found is None or (changed is None and not changes.dropped.size):
+            return found
+        if changed is not None:
+            more = changed.holders(wanted.values) if isinstance(wanted, OneOf) else list(changed.versions)
+            found = np.union1d(found, more) if more else found
+        return found[self.alive(kind, found)]
+
+
+_NO_PROPERTIES = VertexProperties(NO_ROWS, Vector.of_objects([]), Vector.of_objects([]), None)
+
+
+def _sort_key(id_: Any) -> tuple[int, Any]:
+    if isinstance(id_, int | float):
+        return 0, id_
+    return (1, id_) if isinstance(id_, str) else (2, encode_object(id_))
