@@ -22,7 +22,8 @@ def refusal(*arguments):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["--writable"], "cannot write"),
+        (["--writable", "--workers", "2"], "cannot have --workers"),
+        ([":memory:", "--workers", "2"], "cannot have --workers"),
         (["--graph", "air.cgdb"], "ALIAS=SOURCE"),
         (["--query-memory", "lots"], "2GB"),
         (["--timeout", "nan"], "number of seconds"),

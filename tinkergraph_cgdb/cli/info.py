@@ -9,6 +9,8 @@ import click
 
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.graph.description import describe
+from tinkergraph_cgdb.core.overlay.description import describe_with_log
+from tinkergraph_cgdb.core.overlay.files import open_graph
 
 _MOST_ROWS = 60
 
@@ -20,8 +22,8 @@ Row = Sequence[str | int]
 @click.option("--json", "as_json", is_flag=True, help="Print everything as one JSON object.")
 def command(file: Path, as_json: bool) -> None:
     """Show a graph file's counts, its schema, and where its bytes went."""
-    with Graph(file) as graph:
-        facts = describe(graph)
+    with open_graph(file) as graph:
+        facts = describe(graph) if isinstance(graph, Graph) else describe_with_log(graph)
     click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(file, facts)))
 
 
@@ -31,7 +33,9 @@ def _lines(file: Path, facts: dict[str, Any]) -> Iterator[str]:
         size += f" ({8 * facts['bytes'] / facts['edges']:,.1f} bits an edge)"
     yield f"{_cell(str(file))}: {facts['vertices']:,} vertices, {facts['edges']:,} edges, {size}"
     yield f"Format version {facts['format_version']}, built with --optimize {facts['optimize']}"
-    if facts["vertices"]:
+    if log := facts.get("log"):
+        yield f"With {log['changes']:,} changes in a log of {log['bytes']:,} bytes (see `cgdb compact`)"
+    if facts["vertex_id_types"]:
         yield f"Vertex ids: {', '.join(facts['vertex_id_types'])}"
     if facts["edges"]:
         given = facts["edges_with_given_ids"]

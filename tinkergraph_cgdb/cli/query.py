@@ -5,7 +5,8 @@ import sys
 import click
 
 from tinkergraph_cgdb.cli.printing import PRINTERS
-from tinkergraph_cgdb.formats.load import open_source
+from tinkergraph_cgdb.core.overlay.session import Session
+from tinkergraph_cgdb.formats.load import open_source, open_store
 from tinkergraph_cgdb.gremlin.script import run_script
 
 
@@ -20,7 +21,8 @@ from tinkergraph_cgdb.gremlin.script import run_script
     show_default=True,
     help="A line for each result as the Gremlin Console shows it, one JSON array, or a table.",
 )
-def command(file: str, script: str, form: str) -> None:
+@click.option("--writable", is_flag=True, help="Let the script write. It does so whole, or not at all.")
+def command(file: str, script: str, form: str, writable: bool) -> None:
     """Run one Gremlin script on a graph, with no server.
 
     FILE is a .cgdb file, a file or folder to build one from, or :memory: for an empty graph. A SCRIPT of - is
@@ -31,6 +33,15 @@ def command(file: str, script: str, form: str) -> None:
     """
     if script == "-":
         script = sys.stdin.buffer.read().decode("utf-8-sig", "replace")
+    if writable or file == ":memory:":
+        with open_store([file]) as store:
+            with Session(store).request() as graph:
+                written = list(run_script(script, {"g": graph}, {}, with_properties=form != "text"))
+                graph.commit()
+            PRINTERS[form](iter(written), sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+            store.await_compaction()
+        return
     with open_source([file]) as graph:
         results = run_script(script, {"g": graph}, {}, with_properties=form != "text")
         PRINTERS[form](results, sys.stdout.buffer)

@@ -3,6 +3,8 @@
 import logging
 import re
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
 from math import inf, isnan
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,9 +12,10 @@ from typing import Any, TypeVar
 import click
 
 from tinkergraph_cgdb.cli.sizes import SIZE
+from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.load import is_graph_file, open_source
+from tinkergraph_cgdb.formats.load import is_graph_file, open_source, open_store
 from tinkergraph_cgdb.server.lifecycle import serve
 from tinkergraph_cgdb.server.limits import Limits
 from tinkergraph_cgdb.server.memory import machine_memory
@@ -22,6 +25,7 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 _DEFAULT = Limits()
 _COUNT = click.IntRange(min=1)
 _SECONDS = click.FloatRange(0, 10**9)
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
@@ -36,7 +40,8 @@ def _option(name: str, kind: Any, default: Any, metavar: str, meaning: str) -> C
 @_option("--host", str, Settings.host, "ADDRESS", "Where to listen.")
 @_option("--port", click.IntRange(0, 65535), Settings.port, "PORT", "0 takes any free port.")
 @_option("--workers", _COUNT, 1, "N", "Processes that share the port.")
-@click.option("--writable", is_flag=True, help="Not available yet: every graph is read-only.")
+@click.option("--writable", is_flag=True, help="Take writes, and keep them in a log beside each file.")
+@_option("--io-dir", _FOLDER, None, "FOLDER", "Let io().read() take GraphML and GraphSON from here.")
 @_option("--users", _FILE, None, "FILE", "Require a login from this file, made by `cgdb passwd`.")
 @_option("--tls-cert", _FILE, None, "FILE", "Serve wss and https with this PEM certificate chain.")
 @_option("--tls-key", _FILE, None, "FILE", "Its private key, unless the same file holds it.")
@@ -58,11 +63,6 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
     SOURCE is a .cgdb file, files to build one from, or :memory: for an empty graph. With no graph at all,
     TinkerPop's "modern" sample is served.
     """
-    if options["writable"]:
-        raise InputError(
-            "This version cannot write to a graph. Leave out --writable; to change the data, "
-            "rebuild the file and send the server SIGHUP"
-        )
     if any(isinstance(value, float) and isnan(value) for value in options.values()):
         raise click.UsageError("nan is not a number of seconds")
     if options["tls_key"] and not options["tls_cert"]:
@@ -80,7 +80,14 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
         allowed_hosts=options["allow_host"],
         slow_query=options["slow_query"],
     )
-    serve(settings, _Opener(_sources_by_alias(sources, aliased)))
+    by_alias = _sources_by_alias(sources, aliased)
+    if settings.workers > 1 and (options["writable"] or [":memory:"] in by_alias.values()):
+        raise InputError(
+            "A writable graph cannot have --workers, since each would hold its own writes and a client "
+            "might not read what it wrote. Leave out --workers"
+        )
+    with ExitStack() as stores:
+        serve(settings, _Opener(by_alias, options["writable"], options["io_dir"], stores))
 
 
 def _limits(options: dict[str, Any]) -> Limits:
@@ -115,18 +122,38 @@ def _sources_by_alias(sources: Sequence[str], aliased: Sequence[str]) -> dict[st
 
 
 class _Opener:
-    """Opens every graph at first. Later calls open the .cgdb files again, and build nothing."""
+    """Opens every graph at first. Later calls open the read-only .cgdb files again, and build nothing."""
 
-    def __init__(self, sources: dict[str, list[str]]) -> None:
+    def __init__(
+        self, sources: dict[str, list[str]], writable: bool, io_folder: Path | None, stores: ExitStack
+    ) -> None:
         self._sources = sources
-        self._built: dict[str, GraphReader] = {}
+        self._writable, self._io_folder, self._stores = writable, io_folder, stores
+        self._built: dict[str, GraphReader | Store] = {}
 
     def __call__(self) -> Graphs:
         return {alias: self._open(alias, sources) for alias, sources in self._sources.items()}
 
-    def _open(self, alias: str, sources: list[str]) -> GraphReader:
+    def _open(self, alias: str, sources: list[str]) -> GraphReader | Store:
+        if self._writable or sources == [":memory:"]:
+            if alias not in self._built:
+                self._built[alias] = self._open_store(sources)
+            return self._built[alias]
         if len(sources) == 1 and (sources[0].endswith(".cgdb") or is_graph_file(Path(sources[0]))):
             return open_source(sources)
         if alias not in self._built:
             self._built[alias] = open_source(sources)
         return self._built[alias]
+
+    def _open_store(self, sources: list[str]) -> Store:
+        """Two aliases of one file share its store."""
+        path = Path(sources[0]).resolve() if len(sources) == 1 and is_graph_file(Path(sources[0])) else None
+        for other in self._built.values():
+            if path is not None and isinstance(other, Store) and other.path == path:
+                return other
+        store = self._stores.enter_context(open_store(sources))
+        if self._io_folder is not None:
+            from tinkergraph_cgdb.formats.io_folder import read_from
+
+            store.read_file = partial(read_from, self._io_folder)
+        return store

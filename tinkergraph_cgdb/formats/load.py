@@ -13,6 +13,9 @@ from tinkergraph_cgdb.core.build import BuildOptions, build_graph
 from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.core.file.header import MAGIC
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.overlay.files import open_graph, rebuilding
+from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
+from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.source import SourceBatch
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.ids import IdRule, Source
@@ -40,7 +43,7 @@ def load_sources(
 
     output = Path(output)
     _check_output(output)
-    with Reading(read_options, output.parent) as reading:
+    with rebuilding(output), Reading(read_options, output.parent) as reading:
         readers = recognise(sources, reading)
         surveys = [reader.survey() for reader in _measured(readers, "Surveying", reading, progress)]
         rule = IdRule(surveys, reading)
@@ -62,12 +65,30 @@ def load_sources(
         return LoadReport(reading.notes(), reading.warnings(), reading.skipped)
 
 
-def open_source(sources: Sequence[str | Path]) -> Graph:
+def open_source(sources: Sequence[str | Path]) -> Graph | Snapshot:
     """A graph file, `:memory:`, the sample if there is no source, or else a graph built for this process."""
     if list(sources) == [":memory:"]:
         return Graph.empty()
     if len(sources) == 1 and is_graph_file(Path(sources[0])):
-        return Graph(Path(sources[0]))
+        return open_graph(Path(sources[0]))
+    return _built(sources)
+
+
+def open_store(sources: Sequence[str | Path]) -> Store:
+    """The same for writing. Only a graph file has a log, so only its writes outlast the process."""
+    if len(sources) == 1 and is_graph_file(Path(sources[0])):
+        return Store.open(Path(sources[0]))
+    if list(sources) == [":memory:"]:
+        return Store.in_memory(Graph.empty())
+    store = Store.in_memory(_built(sources))
+    _log.warning(
+        "Warning: writes to %s are lost at exit. To keep them, write to a file from `cgdb build`",
+        printable(str(sources[0])) if sources else "the sample",
+    )
+    return store
+
+
+def _built(sources: Sequence[str | Path]) -> Graph:
     folder = tempfile.mkdtemp(prefix="cgdb-")
     path = Path(folder, "graph.cgdb")
     try:

@@ -13,7 +13,7 @@ from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 from tinkergraph_cgdb.gremlin.steps.elements import stored_properties
 from tinkergraph_cgdb.gremlin.structure import BulkSet, Edge, Entry, Path, Subgraph, Tree, Vertex
 
-_PARTS = {
+PARTS = {
     list: lambda value: value,
     Set: lambda value: value,
     dict: dict.values,
@@ -41,9 +41,9 @@ def bare_elements(values: Iterable[Any]) -> list[Vertex | Edge]:
             if kind is Vertex or kind is Edge:
                 if value.properties is None and value.position >= 0:
                     found[id(value)] = value
-            elif kind in _PARTS and id(value) not in opened:
+            elif kind in PARTS and id(value) not in opened:
                 opened.add(id(value))
-                waiting.append(_PARTS[kind](value))  # type: ignore[operator]
+                waiting.append(PARTS[kind](value))  # type: ignore[operator]
     return list(found.values())
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, cast
 
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.core.vectors import Vector
-from tinkergraph_cgdb.errors import LimitExceeded
+from tinkergraph_cgdb.errors import LimitExceeded, ReadOnlyError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.detach import bare_elements, fill_properties
@@ -14,7 +14,7 @@ from tinkergraph_cgdb.gremlin.planner.plan import Plan, make_plan
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Records, holds_objects
-from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes
 from tinkergraph_cgdb.gremlin.runtime.history import History
 from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
@@ -48,8 +48,8 @@ def execute(
     """Lazily: nothing is planned or read until the first results are asked for."""
     try:
         plan = make_plan(bytecode, settings.rewrites)
-        query = _query(plan, graph, budget or Budget(), settings)
-        for batch in _run(plan, query):
+        query = _query(plan, _opened(graph, plan), budget or Budget(), settings)
+        for batch in _run_whole(plan, query) if plan.changes_graph else _run(plan, query):
             for piece in batch.pieces(OBJECT_BATCH):
                 query.budget.check()
                 values = piece.values.to_list()
@@ -77,6 +77,18 @@ def load_properties(graph: GraphReader, values: Iterable[Any], budget: Budget | 
             budget.afford(len(elements) * len(some[0].properties or ()) * _PROPERTY_BYTES)
 
 
+def _opened(graph: GraphReader, plan: Plan) -> GraphReader:
+    """A writable graph comes as a `core.overlay.session.Session`, which knows the current transaction."""
+    opened = getattr(graph, "opened", None)
+    if opened is not None:
+        return cast(GraphReader, opened(plan.changes_graph))
+    if plan.changes_graph:
+        raise ReadOnlyError(
+            "The graph is read-only, and the traversal has a mutating step. Open the graph with --writable"
+        )
+    return graph
+
+
 def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -> Query:
     effects = SideEffects({key: SideEffect(*given) for key, given in plan.side_effects.items()})
     batch_size = 1 if plan.one_at_a_time else settings.batch_size
@@ -98,6 +110,13 @@ def _run(plan: Plan, query: Query) -> Stream:
         start.history = History(start.history.whole)
     batches = plan.root.run(iter((start,) if plan.root.steps else ()), frame)
     return called_by(query, batches) if plan.may_call_closures else batches
+
+
+def _run_whole(plan: Plan, query: Query) -> Iterable[Batch]:
+    """All of a traversal's writes are made, however few of its results are read."""
+    query.is_changing = True
+    with Holding(Frame(query, Scopes(1))) as holding:
+        return holding.drain(_run(plan, query))
 
 
 def _may_hold_elements(batch: Batch) -> bool:

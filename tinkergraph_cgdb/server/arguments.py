@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
-from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Strategy
 from tinkergraph_cgdb.server.failures import InvalidRequest
-from tinkergraph_cgdb.server.settings import Graphs
 
+_G = TypeVar("_G")  # a graph
 _DEFAULT_BATCH = 64
 _LARGEST_BATCH = 2**14
 _NOTHING: dict[str, Any] = {}
@@ -38,6 +37,7 @@ class Arguments:
         "bindings",
         "gremlin",
         "language",
+        "manages_transaction",
         "milliseconds",
         "with_properties",
     )
@@ -57,6 +57,7 @@ class Arguments:
         self.gremlin: str | Bytecode = gremlin
         self.aliases: dict[str, Any] = _names(args, "aliases")
         self.bindings: dict[str, Any] = _names(args, "bindings")
+        self.manages_transaction: bool = args.get("manageTransaction") is True
         self.language: str = str(args.get("language") or "gremlin-groovy")
         size = _number(args, "batchSize", 1)
         self.batch_size: int = _DEFAULT_BATCH if size is None else int(min(size, _LARGEST_BATCH))
@@ -67,18 +68,18 @@ class Arguments:
             raise InvalidRequest("[materializeProperties] must be all or tokens")
         self.with_properties: bool = properties_by_default if materialize is None else materialize == "all"
 
-    def graph(self, served: Graphs) -> GraphReader:
+    def graph(self, served: Mapping[str, _G]) -> _G:
         """The graph that bytecode runs on."""
         return find_graph(served, self.aliases.get("g", "g"))
 
-    def graphs(self, served: Graphs) -> Graphs:
+    def graphs(self, served: Mapping[str, _G]) -> Mapping[str, _G]:
         """The graphs that a script can name."""
         if not self.aliases:
             return served
         return {**served, **{name: find_graph(served, alias) for name, alias in self.aliases.items()}}
 
 
-def find_graph(served: Graphs, alias: Any) -> GraphReader:
+def find_graph(served: Mapping[str, _G], alias: Any) -> _G:
     graph = served.get(alias) if isinstance(alias, str) else None
     if graph is None and alias == "graph":  # Gremlin Server's name for the graph behind g
         graph = served.get("g")

@@ -3,7 +3,15 @@
 import logging
 from typing import NamedTuple
 
-from tinkergraph_cgdb.errors import CgdbError, FailStepError, LimitExceeded, QueryCancelled, QueryTimeout
+from tinkergraph_cgdb.errors import (
+    CgdbError,
+    Conflict,
+    FailStepError,
+    LimitExceeded,
+    QueryCancelled,
+    QueryTimeout,
+    WriteFailed,
+)
 from tinkergraph_cgdb.server.limits import RequestTooLarge, TooBusy
 from tinkergraph_cgdb.server.wire import MalformedRequest, UnwritableResult
 
@@ -47,6 +55,8 @@ _FAILURES: dict[type, Failure] = {
     LoginFailed: Failure("login", 401, 401, "InvalidRequestException"),
     TooBusy: Failure("busy", 429, 429, "TooManyRequestsException"),
     ShuttingDown: Failure("stopping", 596, 503, "ServerErrorException"),
+    Conflict: Failure("conflict", 596, 409, "ConcurrentModificationException"),
+    WriteFailed: Failure("disk", 500, 500, "ServerErrorException"),
     FailStepError: Failure("error", 595, 500, "ServerFailStepException"),
     QueryTimeout: Failure("timeout", 598, 500, "ServerTimeoutExceededException"),
     UnwritableResult: Failure("error", 599, 500, "ServerSerializationException"),

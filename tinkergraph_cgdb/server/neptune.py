@@ -26,7 +26,7 @@ async def status(service: Service, request: web.BaseRequest, connection: Connect
             "status": "healthy",
             "startTime": f"{service.started:%a %b %d %H:%M:%S UTC %Y}",
             "dbEngineVersion": version("tinkergraph-cgdb"),
-            "role": "reader",
+            "role": "writer" if service.resources.is_writable else "reader",
             "gremlin": {"version": f"tinkerpop-{TINKERPOP_VERSION}"},
             "graphs": list(service.resources.graphs),
         }
@@ -76,7 +76,10 @@ class _Report(HttpQuery):
 
     def send_results(self) -> None:
         lines = (f"{to_string(value)}\n" for part in self.results() for value in part.values)
-        self.send_whole(deque(line.encode(errors="replace") for line in lines), self.codec.mime_type)
+        parts = deque(line.encode(errors="replace") for line in lines)
+        if self.transactions is not None:
+            self.transactions.end_request()
+        self.send_whole(parts, self.codec.mime_type)
 
 
 async def summary(service: Service, request: web.BaseRequest, connection: Connection) -> web.Response:

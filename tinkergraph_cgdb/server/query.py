@@ -1,11 +1,12 @@
 """One request's traversal or script, from evaluation to encoded batches."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice, repeat
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
+from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.errors import CgdbError, QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.engine import Results, execute
@@ -17,6 +18,7 @@ from tinkergraph_cgdb.server.connections import Connection
 from tinkergraph_cgdb.server.failures import Failure, ShuttingDown, UnknownStep, describe
 from tinkergraph_cgdb.server.scheduler import Job
 from tinkergraph_cgdb.server.settings import Graphs
+from tinkergraph_cgdb.server.transactions import Transactions
 from tinkergraph_cgdb.server.wire import Codec, Items, Request
 
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ _EXPANDED_AT_ONCE = 1024
 class Query(Job):
     """A subclass sends the results, or the failure, in its protocol."""
 
-    __slots__ = ("arguments", "codec", "connection", "id", "service")
+    __slots__ = ("arguments", "codec", "connection", "id", "service", "transactions")
 
     def __init__(
         self, service: "Service", connection: Connection, id_: UUID | str, request: Request, codec: Codec
@@ -45,6 +47,7 @@ class Query(Job):
         self.id = id_
         self.arguments = arguments
         self.codec = codec
+        self.transactions = Transactions(service.scheduler, False) if service.resources.is_writable else None
 
     def send_results(self) -> None:
         raise NotImplementedError
@@ -56,9 +59,7 @@ class Query(Job):
         outcome = "ok"
         self.connection.in_use += 1
         try:
-            if self.failure is not None:
-                raise self.failure
-            self.send_results()
+            self._send_or_roll_back()
         except ConnectionError:
             outcome = "cancelled"
         except Exception as error:
@@ -70,8 +71,23 @@ class Query(Job):
             self.connection.last_used = monotonic()
             self.service.record(self, outcome)
 
-    def evaluate(self, served: Graphs, variables: dict[str, Any]) -> Iterator[Results]:
-        arguments = self.arguments
+    def _send_or_roll_back(self) -> None:
+        try:
+            if self.failure is not None:
+                raise self.failure
+            self.send_results()
+        except BaseException as error:
+            if self.transactions is not None:
+                self.transactions.fail_request(error)
+            raise
+
+    def evaluate(self, all_served: Graphs, variables: dict[str, Any]) -> Iterator[Results]:
+        arguments, transactions = self.arguments, self.transactions
+        served: Mapping[str, Any] = all_served
+        if transactions is not None:
+            served = transactions.graphs(all_served)
+            if transactions.lasting:
+                transactions.follow_compactions(variables)
         gremlin, with_properties = arguments.gremlin, arguments.with_properties
         if isinstance(gremlin, str):
             variables.update(arguments.bindings)
@@ -79,14 +95,30 @@ class Query(Job):
             return run_script(
                 gremlin, graphs, variables, self.budget, language=language, with_properties=with_properties
             )
+        graph = arguments.graph(served)
         if gremlin.sources and gremlin.sources[0].name == "tx":
-            raise QueryError("Graph does not support transactions")
-        return execute(arguments.graph(served), gremlin, self.budget, with_properties=with_properties)
+            _end_transaction(graph, gremlin.sources[0].arguments)
+            return iter(())
+        # A driver's g.tx().begin() sends nothing: it only puts its traversals in a session.
+        if (
+            transactions
+            and transactions.lasting
+            and isinstance(graph, Session)
+            and not arguments.manages_transaction
+        ):
+            graph.begin()
+        return execute(graph, gremlin, self.budget, with_properties=with_properties)
 
     def batches(
         self, results: Iterable[Results], size: int, bulked: bool, max_bytes: int = BATCH_BYTES
     ) -> Iterator[tuple[Items, bool]]:
         """Encoded results, `size` at a time or fewer if they are large, and whether they are the last."""
+        batches = self._encoded(results, size, bulked, max_bytes)
+        return batches if self.transactions is None else self.transactions.committing(batches, self.budget)
+
+    def _encoded(
+        self, results: Iterable[Results], size: int, bulked: bool, max_bytes: int
+    ) -> Iterator[tuple[Items, bool]]:
         values: list[Any] = []
         bulks: list[int] | None = [] if bulked else None
         for part in chain(results if bulked else _expand(results), (None,)):
@@ -139,6 +171,17 @@ class Query(Job):
         if type(error) is QueryError and isinstance(gremlin, Bytecode) and _has_unknown_step(gremlin):
             return UnknownStep(str(error))
         return error
+
+
+def _end_transaction(graph: Any, how: tuple[Any, ...]) -> None:
+    if not isinstance(graph, Session):
+        raise QueryError("Graph does not support transactions, as it is read-only. Serve it with --writable")
+    if how == ("commit",):
+        graph.commit()
+    elif how == ("rollback",):
+        graph.roll_back()
+    else:
+        raise QueryError("tx() takes commit or rollback")
 
 
 def _expand(results: Iterable[Results]) -> Iterator[Results]:

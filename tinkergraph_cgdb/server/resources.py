@@ -5,6 +5,7 @@ import ssl
 from pathlib import Path
 from typing import NoReturn
 
+from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.errors import CgdbError, InputError
 from tinkergraph_cgdb.server.settings import Graphs, OpenGraphs, Settings
 from tinkergraph_cgdb.server.users import Users
@@ -21,10 +22,12 @@ class Resources:
         self.users = self._read_users()
         self.tls = self._read_certificate(ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
         self.graphs: Graphs = {}
+        self.is_writable = False
 
     def open_graphs(self) -> None:
         """Apart from the rest, which is checked before a build that may take long."""
         self.graphs = self._open_graphs()
+        self.is_writable = any(isinstance(graph, Store) for graph in self.graphs.values())
 
     def reload(self) -> bool:
         """All or nothing: a bad file leaves the server as it was."""

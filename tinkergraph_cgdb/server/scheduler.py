@@ -130,6 +130,15 @@ class Scheduler:
             raise ConnectionResetError
         future.result()
 
+    def wait_out(self, work: asyncio.Future[Any]) -> Any:
+        """`await` for the running job, which nothing interrupts: for what cannot be called back."""
+        job = self._current
+        self.jobs[job] = None
+        work.add_done_callback(partial(self._written, job))
+        while not work.done():
+            self._loop_greenlet.switch()
+        return work.result()
+
     def collect_when_cheap(self) -> None:
         if self.memory_in_use() < _LARGE:
             gc.collect()

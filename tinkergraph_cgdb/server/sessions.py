@@ -10,12 +10,14 @@ from tinkergraph_cgdb.server.connections import Connection
 from tinkergraph_cgdb.server.limits import Limits, TooBusy, describe_size
 from tinkergraph_cgdb.server.scheduler import Job, Scheduler
 from tinkergraph_cgdb.server.settings import Graphs
+from tinkergraph_cgdb.server.transactions import Transactions
 
 
 class Session:
     def __init__(self, connection: Connection, scheduler: Scheduler, limits: Limits) -> None:
         self.connection = connection
         self.variables: dict[str, Any] = {}
+        self.transactions = Transactions(scheduler, lasting=True)
         self._scheduler = scheduler
         self._limits = limits
         self._graphs: Graphs = {}
@@ -62,13 +64,17 @@ class Session:
         if self._jobs:
             asyncio.get_running_loop().call_soon(self._scheduler.start, self._jobs[0])
         elif self._closed:
-            self._resize(0)
+            self._end()
 
     def close(self) -> None:
         """Requests that came before still run."""
         self._closed = True
         if not self._jobs:
-            self._resize(0)
+            self._end()
+
+    def _end(self) -> None:
+        self.transactions.roll_back()
+        self._resize(0)
 
     def _resize(self, size: int) -> None:
         self._scheduler.kept += size - self._size

@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.server.limits import Limits
 
-Graphs = Mapping[str, GraphReader]  # by alias
+Graphs = Mapping[str, GraphReader | Store]  # by alias
 OpenGraphs = Callable[[], Graphs]  # called at the start, and again for each SIGHUP
 
 

@@ -159,6 +159,8 @@ class WebSocket:
                 self.service.scheduler.start(query)
             else:
                 query.session = self.service.sessions.open(name, self.connection)
+                if query.transactions is not None:
+                    query.transactions = query.session.transactions
                 query.session.submit(query)
             if query in self.service.scheduler.jobs:
                 self.queries.add(query)

@@ -6,6 +6,7 @@ from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
+from tinkergraph_cgdb.gremlin.planner.mutations import paced, under_strategies
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace, rewritten
 from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
 from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
@@ -32,6 +33,7 @@ class Plan:
     visible_properties: Traversal | None
     gives_references: bool  # elements go out without their properties
     may_call_closures: bool
+    changes_graph: bool
 
 
 def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = None) -> Plan:
@@ -41,6 +43,8 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     verify(root, sources, compiler.has_closures)
     if trace is not None:
         trace.append(("", "", root))
+    if changes_graph := root.changes_graph:
+        root = under_strategies(root, sources)
     hidden = visibility(sources)
     root = hidden.applied(root)
     if trace is not None and (hidden.vertices or hidden.edges):
@@ -48,9 +52,9 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     criteria = Traversal(hidden.vertex_properties)
     one_at_a_time = _watches_its_writes(root, sources)
     if rewrite:
-        may_merge = sources.keeps_bulk and sources.sack is None and not one_at_a_time
+        may_merge = sources.keeps_bulk and sources.sack is None and not (one_at_a_time or changes_graph)
         root = rewritten(root, may_merge, sees_all_properties=not criteria.steps, trace=trace)
-    root = _keeping_sorted_order(root)
+    root = _keeping_sorted_order(paced(root) if changes_graph else root)
     initial, merge = sources.sack or (None, None)
     seed = sources.strategies.get("SeedStrategy", {}).get("seed")
     if seed is not None and not isinstance(seed, int):
@@ -72,6 +76,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         criteria if criteria.steps else None,
         "ReferenceElementStrategy" in sources.strategies,
         compiler.has_closures or "SubgraphStrategy" in sources.strategies,
+        changes_graph,
     )
 
 

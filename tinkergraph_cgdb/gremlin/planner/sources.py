@@ -46,7 +46,7 @@ def read_sources(instructions: Sequence[Instruction]) -> Sources:
                 pass
             case "tx", _:
                 raise QueryError(
-                    "The graph is read-only and has no transactions. Send the traversal without tx()"
+                    "tx() is a request of its own, to a writable graph. Send the traversal without it"
                 )
             case _:
                 raise QueryError(f"{name}() with these arguments cannot configure a traversal source")

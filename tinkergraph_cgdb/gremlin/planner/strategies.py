@@ -18,13 +18,13 @@ from tinkergraph_cgdb.gremlin.steps.starts import Scan
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS
 
 _HONOURED = """Subgraph Partition ProductiveBy Seed ReadOnly EdgeLabelVerification LambdaRestriction
-    VertexProgramRestriction ReferenceElement Connective"""
-# These only optimise, or concern writes or a GraphComputer, so no answer here depends on them.
+    VertexProgramRestriction ReferenceElement Connective ReservedKeysVerification"""
+# These only optimise, or concern listeners or a GraphComputer, so no answer here depends on them.
 _WITHOUT_EFFECT = """AdjacentToIncident ByModulatorOptimization ComputerFinalization ComputerVerification
     Count EarlyLimit ElementId Event FilterRanking GraphFilter GValueReduction HaltedTraverser
     IdentityRemoval IncidentToAdjacent InlineFilter LazyBarrier MatchAlgorithm MatchPredicate
     MessagePassingReduction Options OrderLimit PathProcessor PathRetraction Profile RepeatUnroll Requirements
-    ReservedKeysVerification StandardVerification TinkerGraphCount TinkerGraphStep VertexProgram"""
+    StandardVerification TinkerGraphCount TinkerGraphStep VertexProgram"""
 KNOWN = frozenset(f"{name}Strategy" for name in f"{_HONOURED} {_WITHOUT_EFFECT}".split())
 
 

@@ -48,6 +48,7 @@ class Query:
     keeps_bulk: bool = True
     seed: int | None = None
     profile: Profile | None = None
+    is_changing: bool = False  # it writes, so what it has read may not hold for long
     visible: GraphReader = field(init=False)  # the graph less the properties that a strategy hides
 
     def __post_init__(self) -> None:

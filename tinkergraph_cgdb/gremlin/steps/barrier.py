@@ -80,7 +80,7 @@ class _Window:
     def add(self, batch: Batch) -> None:
         assert isinstance(batch.values, Elements)
         self._rows += len(batch)
-        vertices = self._frame.query.graph.catalogue.vertex_count
+        vertices = self._frame.query.graph.extent(Kind.VERTEX)
         if self._dense is None and batch.scope is None and vertices <= min(16 * self._rows, 4 * WINDOW):
             self._dense = np.zeros(vertices, np.int64)
             if self._firsts:

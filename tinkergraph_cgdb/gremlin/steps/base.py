@@ -63,6 +63,7 @@ class Step(Node):
     reads_any_key: ClassVar[bool] = False
     uses_sack: ClassVar[bool] = False
     is_random: ClassVar[bool] = False
+    changes_graph: ClassVar[bool] = False
 
     def keys_read(self) -> Iterable[str]:
         """The step labels or side effects that it looks up."""
@@ -212,8 +213,12 @@ class Traversal:
         return all(step.keeps_scope_order for step in self.steps)
 
     @cached_property
+    def changes_graph(self) -> bool:
+        return any(step.changes_graph for step in self.all_steps)
+
+    @cached_property
     def writes(self) -> bool:
-        return any(step.keys_written() for step in self.all_steps)
+        return self.changes_graph or any(step.keys_written() for step in self.all_steps)
 
     @cached_property
     def varies(self) -> bool:

@@ -32,7 +32,7 @@ class Remembered(Filter):
         column, query = batch.values, frame.query
         verdicts = query.state(self, _Verdicts)
         verdicts.rows += len(batch)
-        vertices = query.graph.catalogue.vertex_count
+        vertices = query.graph.extent(Kind.VERTEX)
         # A byte a vertex pays only once the stream is a fair share of the graph.
         if (
             verdicts.rows < max(WORTH_IT, vertices // 64)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.reader import Between, GraphReader, HasText, Kind, OneOf
+from tinkergraph_cgdb.core.reader import Between, GraphReader, HasText, Kind, OneOf, Run, positions_of
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
@@ -55,12 +55,13 @@ class Scan(Step):
         graph, sizes = frame.query.graph, frame.sizes()
         runs = None
         for batch in source:
-            runs = self._runs(graph, frame.query.budget) if runs is None else runs
+            if runs is None or frame.query.is_changing:
+                runs = self._runs(graph, frame.query.budget)
             for rows, positions in _product(batch, runs, sizes, frame):
                 frame.query.budget.check()
                 yield batch.advance(Elements(graph, self.kind, positions), rows)
 
-    def _runs(self, graph: GraphReader, budget: Budget) -> Sequence[range | Indexes]:
+    def _runs(self, graph: GraphReader, budget: Budget) -> Sequence[Run]:
         if self.ids is not None:
             runs = []
             for start in range(0, len(self.ids), _IDS_AT_ONCE):
@@ -78,7 +79,7 @@ class Scan(Step):
             catalogue = graph.catalogue
             labels = self.labels or (catalogue.edge_labels if self.kind else catalogue.vertex_labels)
             spans = [span[: self.per_label] for label in labels for span in graph.ranges(self.kind, (label,))]
-            return sorted(spans, key=lambda span: span.start)
+            return sorted(spans, key=lambda span: positions_of(span[:1]).tolist())
         spans, skip = [], self.skip or 0
         for span in graph.ranges(self.kind, self.labels):
             spans.append(span[skip:])
@@ -99,31 +100,29 @@ class Scan(Step):
         for span in graph.ranges(self.kind, self.labels):
             for start in range(0, len(span), _IDS_READ_AT_ONCE):
                 budget.check()
-                some = Elements(graph, self.kind, _array(span[start : start + _IDS_READ_AT_ONCE]))
+                some = Elements(graph, self.kind, positions_of(span[start : start + _IDS_READ_AT_ONCE]))
                 matches.append(some.data[ids_match(P("containing", (wanted.text,)), some, graph)])
         return np.concatenate(matches)
 
 
-def _array(run: range | Indexes) -> Indexes:
-    return np.arange(run.start, run.stop) if isinstance(run, range) else run
-
-
 def _product(
-    batch: Batch, runs: Sequence[range | Indexes], sizes: Iterator[int], frame: Frame
+    batch: Batch, runs: Sequence[Run], sizes: Iterator[int], frame: Frame
 ) -> Iterator[tuple[Indexes, Indexes]]:
     """Every row with every position, in batches."""
     total, row = sum(map(len, runs)), 0
     while total and row < len(batch):
         size = next(sizes)
         if total <= size:
-            positions = _array(runs[0]) if len(runs) == 1 else np.concatenate(list(map(_array, runs)))
+            positions = (
+                positions_of(runs[0]) if len(runs) == 1 else np.concatenate(list(map(positions_of, runs)))
+            )
             rows = np.arange(row, min(len(batch), row + size // total))
             yield rows.repeat(total), positions if len(rows) == 1 else np.tile(positions, len(rows))
             row += len(rows)
             continue
         for run in runs:
             while len(run) and frame.wants(batch, row):
-                yield np.full(min(size, len(run)), row), _array(run[:size])
+                yield np.full(min(size, len(run)), row), positions_of(run[:size])
                 run, size = run[size:], next(sizes)
         row += 1
 

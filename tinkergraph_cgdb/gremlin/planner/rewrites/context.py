@@ -15,4 +15,9 @@ class Context:
 
 def is_plain(step: Step) -> bool:
     """It writes nothing and draws no random number, so it may run on more or fewer traversers."""
-    return not (step.is_random or step.keys_written() or any(child.varies for child in step.children))
+    return not (
+        step.is_random
+        or step.changes_graph
+        or step.keys_written()
+        or any(child.varies for child in step.children)
+    )

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.core.values import Set
 from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, P, Strategy
@@ -131,6 +132,7 @@ _VALUES = (
     "Properties BooleanValues ByteValues DoubleValues FloatValues IntegerValues LongValues StringValues "
     "MapValues MixedListValues UniformListValues"
 )
+_WRITING = "Transactions AddVertices RemoveVertices AddEdges RemoveEdges AddProperty RemoveProperty"
 _FEATURES = {  # what is supported, and what is not
     "Graph": ("Persistence ConcurrentAccess", "Computer Transactions ThreadedTransactions IoRead IoWrite"),
     "Variable": ("", "Variables"),
@@ -147,10 +149,11 @@ _FEATURES = {  # what is supported, and what is not
 @methods("features")
 def _features(run: "Interpreter", handle: GraphHandle) -> str:
     lines = ["FEATURES"]
+    writable = _WRITING.split() if _session(handle.graph) else []
     for group, (supported, unsupported) in _FEATURES.items():
         lines.append(f"> {group}Features")
         lines += [f">-- {feature}: true" for feature in supported.split()]
-        lines += [f">-- {feature}: false" for feature in unsupported.split()]
+        lines += [f">-- {feature}: {str(feature in writable).lower()}" for feature in unsupported.split()]
     return "\n".join(lines)
 
 
@@ -159,19 +162,39 @@ def _transaction(run: "Interpreter", owner: TraversalSource | GraphHandle) -> Tr
     return Transaction(owner if isinstance(owner, TraversalSource) else _source(run, owner))
 
 
+def _session(graph: GraphReader | None) -> Any:
+    """None for a graph that never changes, which has nothing to keep or to undo."""
+    return graph if hasattr(graph, "opened") else None
+
+
 @methods("begin")
 def _begin(run: "Interpreter", transaction: Transaction) -> TraversalSource:
+    _open(run, transaction)
     return transaction.source
 
 
-@methods("open", "commit", "rollback", "close")
-def _finish(run: "Interpreter", transaction: Transaction) -> None:
-    """A graph that never changes has nothing to keep or to undo."""
+@methods("open")
+def _open(run: "Interpreter", transaction: Transaction) -> None:
+    if session := _session(transaction.source.graph):
+        session.begin()
+
+
+@methods("commit")
+def _commit(run: "Interpreter", transaction: Transaction) -> None:
+    if session := _session(transaction.source.graph):
+        session.commit()
+
+
+@methods("rollback", "close")
+def _roll_back(run: "Interpreter", transaction: Transaction) -> None:
+    if session := _session(transaction.source.graph):
+        session.roll_back()
 
 
 @methods("isOpen")
 def _is_open(run: "Interpreter", transaction: Transaction) -> bool:
-    return False
+    session = _session(transaction.source.graph)
+    return session is not None and bool(session.is_open or session.request_has_written)
 
 
 def _connect(name: str, left: P, right: P) -> P:

@@ -1,0 +1,59 @@
+"""Every command sees the log, and `cgdb compact` folds it in."""
+
+import json
+import os
+
+import pytest
+from click.testing import CliRunner
+
+from tests.support.writing import read, sample_file
+from tinkergraph_cgdb.cli.main import cgdb
+from tinkergraph_cgdb.errors import ReadOnlyError
+
+WRITE = "g.V(2).drop().iterate(); g.addV('dog').property('name', 'rex').addE('likes').to(V(1)).iterate()"
+EVERYTHING = "g.V().order().by(id).union(id(), label(), values('name'), outE().order().by(id).id())"
+
+
+def command(*arguments):
+    return CliRunner().invoke(cgdb, list(map(str, arguments)), catch_exceptions=False).stdout
+
+
+@pytest.fixture
+def path(tmp_path):
+    command("query", "--writable", sample_file(tmp_path), WRITE)
+    return tmp_path / "graph.cgdb"
+
+
+def test_query_writes_only_when_told_to(path):
+    assert command("query", path, "g.V(1).in().values('name')") == "rex\n"
+    with pytest.raises(ReadOnlyError, match="--writable"):
+        command("query", path, WRITE)
+    assert command("query", ":memory:", "g.addV().iterate(); g.V().count()") == "1\n"
+
+
+def test_info_and_verify_count_the_log(path):
+    facts = json.loads(command("info", "--json", path))
+    assert {name: label["count"] for name, label in facts["vertex_labels"].items()} == {
+        "person": 3,
+        "software": 2,
+        "dog": 1,
+    }
+    assert facts["log"]["bytes"] == os.path.getsize(f"{path}.log")
+    assert "in the log" in command("info", path)
+    command("query", "--writable", path, "g.addV()")
+    assert "intact: 7 vertices" in command("verify", path)
+
+
+@pytest.mark.parametrize("output", ["out.json", "out.graphml", "csv"])
+def test_an_export_has_the_log(path, output):
+    command("export", path, "-o", path.parent / output)
+    command("build", path.parent / output, "-o", path.parent / "back.cgdb")
+    assert read(path.parent / "back.cgdb", EVERYTHING) == read(path, EVERYTHING)
+
+
+def test_compact_leaves_one_file_with_the_same_ids(path):
+    before = read(path, EVERYTHING), read(path, "g.V().properties().id().order()")
+    assert "6 vertices, 6 edges" in command("compact", path)
+    assert os.listdir(path.parent) == ["graph.cgdb"]
+    assert (read(path, EVERYTHING), read(path, "g.V().properties().id().order()")) == before
+    assert "no writes" in command("compact", path)

@@ -1,0 +1,93 @@
+"""What one client sees of another, and which pairs of writes conflict."""
+
+import pytest
+
+from tests.support.writing import ask, read, sample_file
+from tinkergraph_cgdb.core.overlay import store as store_module
+from tinkergraph_cgdb.core.overlay.session import Session
+from tinkergraph_cgdb.core.overlay.store import Store
+from tinkergraph_cgdb.errors import Conflict, QueryError
+
+
+@pytest.fixture
+def store(tmp_path):
+    with Store.open(sample_file(tmp_path)) as opened:
+        yield opened
+
+
+def begun(store):
+    session = Session(store)
+    ask(session, "g.tx().begin(); g.V(1)")
+    return session
+
+
+CLASHES = [
+    ("g.V(1).property('age', 1)", "g.V(1).property('age', 2)"),
+    ("g.V(1).property('age', 1)", "g.V(1).drop()"),
+    ("g.V(1).addE('x').to(V(2))", "g.V(2).drop()"),
+    ("g.E(7).property('weight', 1)", "g.V(2).drop()"),
+    ("g.E(7).drop()", "g.E(7).drop()"),
+    ("g.addV().property(T.id, 'kim')", "g.mergeV([(T.id): 'kim'])"),
+]
+
+
+@pytest.mark.parametrize("committed", [False, True])
+@pytest.mark.parametrize(("first", "second"), CLASHES + [pair[::-1] for pair in CLASHES])
+def test_the_second_of_two_clashing_writes_conflicts_and_can_be_retried(store, first, second, committed):
+    winner, loser = begun(store), begun(store)
+    ask(winner, first)
+    if committed:
+        winner.commit()
+    with pytest.raises(Conflict, match="Retry"):
+        ask(loser, second)
+    with pytest.raises(QueryError, match="Nothing was committed"):
+        loser.commit()
+    if not committed:
+        winner.roll_back()
+        ask(loser, second)
+
+
+def test_writes_to_different_elements_do_not_conflict(store):
+    one, other = begun(store), begun(store)
+    ask(one, "g.V(1).property('age', 1).addE('x').to(V(3))")
+    ask(other, "g.V(2).property('age', 2).addE('x').to(V(1))")
+    assert ask(one, "g.V(1, 2).values('age')") == [1, 27]
+    other.commit()
+    assert ask(one, "g.V(1, 2).values('age')") == [1, 27]
+    one.commit()
+    assert read(store.path, "g.V(1, 2).where(outE('x')).values('age')") == [1, 2]
+
+
+def test_a_failed_request_ends_its_transaction_only_if_it_wrote(store):
+    session = begun(store)
+    ask(session, "g.addV('new')")
+    with pytest.raises(QueryError):
+        ask(session, "g.V().fail()")
+    assert ask(session, "g.V().hasLabel('new').count()") == [1]
+    with pytest.raises(QueryError):
+        ask(session, "g.addV('new').fail()")
+    with pytest.raises(QueryError, match="rolled back"):
+        ask(session, "g.addV('new')")
+    assert ask(session, "g.tx().rollback(); g.V().hasLabel('new').count()") == [0]
+
+
+def test_a_transaction_outlasts_a_compaction(store):
+    ask(store, "g.addV('new').property(T.id, 'kim')")
+    session, rival = begun(store), begun(store)
+    [edge] = ask(session, "g.V('kim').addE('knows').to(V(1)).id()")
+    ask(rival, "g.V(2).property('age', 1)")
+    store.compact()
+    ask(store, "g.V(2).property('age', 2)")
+    session.commit()
+    with pytest.raises(Conflict):
+        rival.commit()
+    assert read(store.path, "g.V('kim').outE().id()") == [edge]
+    assert read(store.path, "g.V(2).values('age')") == [2]
+
+
+def test_a_store_compacts_by_itself(store, monkeypatch):
+    monkeypatch.setattr(store_module, "FEWEST_TO_FOLD", 50)
+    ids = [ask(store, "g.addV('new').addE('of').to(V(1)).id()")[0] for _ in range(40)]
+    store.await_compaction()
+    assert store.snapshot().base.catalogue.vertex_count >= 6 + 25
+    assert sorted(read(store.path, "g.V(1).inE().id()")) == ids

@@ -1,0 +1,137 @@
+"""A writable server, through the stock driver and raw sockets."""
+
+import asyncio
+from contextlib import contextmanager
+
+import pytest
+from gremlin_python.driver.driver_remote_connection import DriverRemoteConnection
+from gremlin_python.driver.protocol import GremlinServerError
+from gremlin_python.process.anonymous_traversal import traversal
+from gremlin_python.process.traversal import Cardinality, CardinalityValue, Merge
+
+from tests.support.raw_client import call, connect
+from tests.support.server import Server
+from tests.support.writing import read, sample_file
+from tinkergraph_cgdb import build
+
+GRAPHML = """<graphml><key id="n" for="node" attr.name="name" attr.type="string"/>
+<graph edgedefault="directed">
+<node id="in1"><data key="n">read</data></node><node id="in2"/>
+<edge source="in1" target="in2"/></graph></graphml>"""
+
+
+@pytest.fixture(scope="module")
+def writable(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("writable")
+    (folder / "io").mkdir()
+    for name in ("io/two.xml", "outside.xml"):
+        (folder / name).write_text(GRAPHML)
+    (folder / "io/link.xml").symlink_to(folder / "outside.xml")
+    path = sample_file(folder)
+    with Server(path, "--writable", "--graph", "other=:memory:", "--io-dir", folder / "io") as running:
+        running.path = path
+        yield running
+        assert "Traceback" not in running.log
+
+
+@contextmanager
+def driver(server):
+    connection = DriverRemoteConnection(server.ws_url, "g")
+    try:
+        yield traversal().with_(connection)
+    finally:
+        connection.close()
+
+
+def test_a_driver_writes_and_the_file_has_it(writable):
+    with driver(writable) as g:
+        kim = g.add_v("driver").property("name", "kim").property(Cardinality.list_, "city", "Oslo").next()
+        g.V(1).add_e("knows").to(kim).iterate()
+        g.merge_v({"name": "kim"}).option(Merge.on_match, {"city": CardinalityValue.list_("Rome")}).iterate()
+    assert read(writable.path, "g.V(1).out().hasLabel('driver').values('city')") == ["Oslo", "Rome"]
+
+
+def test_a_driver_commits_rolls_back_and_retries(writable):
+    with driver(writable) as g:
+        first, second = g.tx(), g.tx()
+        first.begin().V(2).property("age", 1).iterate()
+        assert g.V(2).values("age").next() == 27
+        with pytest.raises(GremlinServerError, match="596: Conflict"):
+            second.begin().V(2).property("age", 2).iterate()
+        second.rollback()
+        first.commit()
+        assert g.V(2).values("age").next() == 1
+        third = g.tx()
+        third.begin().V(2).property("age", 3).iterate()
+        third.rollback()
+        assert g.V(2).values("age").next() == 1
+
+
+async def test_a_disconnect_rolls_back(writable):
+    async with connect(writable) as socket:
+        await socket.ask("g.tx().begin(); g.V(4).property('age', 1)", processor="session", session="gone")
+    async with connect(writable) as socket:
+        for _ in range(100):
+            if (await socket.status("g.V(4).property('seen', values('age'))"))[0] != 596:
+                break
+            await asyncio.sleep(0.02)
+        assert await socket.ask("g.V(4).values('seen')") == [32]
+
+
+async def test_a_reader_does_not_wait_for_a_writer_and_a_cancelled_writer_leaves_nothing(writable):
+    async with connect(writable) as reader:
+        async with connect(writable) as writer:
+            await writer.send("g.addV('endless').repeat(identity())")
+            while not (await call(writable, "GET", "/gremlin/status")).body.count(b"endless"):
+                await asyncio.sleep(0.01)
+            assert await reader.ask("g.V().hasLabel('endless').count()") == [0]
+            assert (await reader.status("g.addV('endless')", evaluationTimeout=50))[0] == 598
+        assert await reader.ask("g.addV('after').V().hasLabel('endless').count()") == [0]
+
+
+async def test_lone_requests_never_conflict_or_duplicate(writable):
+    script = "g.mergeV([(T.label): 'counter']).property('n', union(values('n'), constant(1)).sum()).iterate()"
+
+    async def add_twenty():
+        async with connect(writable) as socket:
+            for _ in range(20):
+                await socket.ask(script)
+
+    await asyncio.gather(*(add_twenty() for _ in range(4)))
+    assert read(writable.path, "g.V().hasLabel('counter').values('n')") == [80]
+
+
+async def test_a_request_writes_to_one_graph_or_to_none(writable):
+    async with connect(writable) as socket:
+        assert "one graph only" in (await socket.status("g.addV('both').iterate(); other.addV('both')"))[1]
+        assert await socket.ask("g.V().hasLabel('both').count().next() + other.V().count().next()") == [0]
+
+
+async def test_http_writes_and_a_build_copies_them(writable, tmp_path):
+    assert (await call(writable, "POST", "/", json={"gremlin": "g.addV('posted')"})).status == 200
+    build(writable.path, tmp_path / "backup.cgdb")
+    everything = "g.V().order().by(id).union(elementMap(), properties().id().order(), outE().id().order())"
+    assert read(tmp_path / "backup.cgdb", everything) == read(writable.path, everything)
+    assert read(tmp_path / "backup.cgdb", "g.V().hasLabel('posted').count()") == [1]
+
+
+async def test_io_reads_only_inside_its_folder(writable):
+    async with connect(writable) as socket:
+        for name in ("../outside.xml", "link.xml", str(writable.path.parent / "outside.xml"), "*.xml"):
+            assert "--io-dir" in (await socket.status("g.io(name).read()", bindings={"name": name}))[1]
+        await socket.ask("g.io('two.xml').read().iterate()")
+        assert await socket.ask("g.V().has('name', 'read').out().id()") == ["in2"]
+
+
+async def test_a_server_compacts_as_it_serves_and_a_sessions_elements_follow(tmp_path):
+    with Server(sample_file(tmp_path), "--writable") as server:
+        async with connect(server) as socket:
+            session = {"processor": "session", "session": "kept"}
+            [id_] = await socket.ask("v = g.addV('z').property('name', 'kept').next(); v.id()", **session)
+            await socket.ask(
+                "g.V(1).drop().iterate(); g.inject(1..50001).unfold().addV('a').property('n', 1).count()"
+            )
+            server.wait_for_log("Compacted", seconds=120)
+            assert not (tmp_path / "graph.cgdb.log").exists()
+            assert await socket.ask("g.inject(v).property('n', 2).id()", **session) == [id_]
+            assert await socket.ask("g.V().has('n', 2).values('name')") == ["kept"]

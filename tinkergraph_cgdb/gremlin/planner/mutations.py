@@ -1,0 +1,107 @@
+"""What a plan that writes needs: its strategies, and a pace at which its reads and writes interleave."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from enum import Flag, auto
+from typing import Any
+
+from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.errors import QueryError, ReadOnlyError
+from tinkergraph_cgdb.gremlin.editing import Partition
+from tinkergraph_cgdb.gremlin.planner.sources import Sources
+from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.by import ByTraversal
+from tinkergraph_cgdb.gremlin.steps.filters import Discard
+from tinkergraph_cgdb.gremlin.steps.has import Has, HasLabel, HasToken, Is
+from tinkergraph_cgdb.gremlin.steps.hops import EdgeEnd
+from tinkergraph_cgdb.gremlin.steps.labels import Label, Select
+from tinkergraph_cgdb.gremlin.steps.maps import Constant, Unfold
+from tinkergraph_cgdb.gremlin.steps.properties import Token
+from tinkergraph_cgdb.gremlin.steps.reducers import Count, Fold
+from tinkergraph_cgdb.gremlin.steps.starts import Scan
+from tinkergraph_cgdb.gremlin.steps.writes import AddElement, Drop, Mutation, Pace, SetProperty
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS
+
+
+class Part(Flag):
+    VERTICES = auto()
+    EDGES = auto()
+    PROPERTIES = auto()
+
+
+_NOTHING, _EVERYTHING = Part(0), ~Part(0)
+_BLIND = (
+    AddElement, Constant, Count, Discard, Drop, EdgeEnd, Fold, HasLabel, HasToken, Is, Label, SetProperty,
+    Token, Unfold,
+)  # fmt: skip
+
+
+def under_strategies(root: Traversal, sources: Sources) -> Traversal:
+    chosen = sources.strategies
+    if "ReadOnlyStrategy" in chosen:
+        raise ReadOnlyError("The provided traversal has a mutating step and thus is not read only")
+    if (reserved := chosen.get("ReservedKeysVerificationStrategy", {})).get("throwException"):
+        words = reserved.get("keys") or ["id", "label"]
+        given = (key for step in root.all_steps if isinstance(step, Mutation) for key in step.given_keys())
+        for key in given:
+            if isinstance(key, str) and key in (words if isinstance(words, COLLECTIONS) else [words]):
+                raise QueryError(
+                    f"The provided traversal is setting a property key to a reserved word: {key}"
+                )
+    if (options := chosen.get("PartitionStrategy")) is None:
+        return root
+    key, name = options.get("partitionKey"), options.get("writePartition")
+    partition = Partition(str(key), name, bool(options.get("includeMetaProperties")))
+
+    def placed(traversal: Traversal) -> Traversal:
+        steps: list[Any] = [step.with_children(placed) for step in traversal.steps]
+        return Traversal(
+            tuple(replace(s, partition=partition) if isinstance(s, Mutation) else s for s in steps)
+        )
+
+    return placed(root)
+
+
+def paced(root: Traversal) -> Traversal:
+    """Whatever comes before the first write is read first. From there on traversers go one by one, unless
+    no step could tell."""
+    first = next(at for at, step in enumerate(root.steps) if _changes_graph(step))
+    rest = Traversal(root.steps[first:])
+    written, read = _NOTHING, _NOTHING
+    for step in rest.all_steps:
+        written, read = written | _writes(step), read | _reads(step)
+    singly = bool(written & read)
+    later = tuple(_singly(rest))[1:] if singly else rest.steps
+    return Traversal((*root.steps[:first], *([Pace(True, singly)] if first else []), *later))
+
+
+def _changes_graph(step: Step) -> bool:
+    return step.changes_graph or any(child.changes_graph for child in step.children)
+
+
+def _singly(traversal: Traversal) -> Iterator[Step]:
+    for step in traversal.steps:
+        if _changes_graph(step):
+            yield Pace(False, True)
+            step = step.with_children(lambda child: Traversal(tuple(_singly(child))))
+        yield step
+
+
+def _writes(step: Step) -> Part:
+    if isinstance(step, AddElement):
+        return Part.EDGES if step.kind is Kind.EDGE else Part.VERTICES
+    return (
+        Part.PROPERTIES if isinstance(step, SetProperty) else _EVERYTHING if step.changes_graph else _NOTHING
+    )
+
+
+def _reads(step: Step) -> Part:
+    """Apart from its children. A step that is not listed may read anything, or stop early."""
+    if isinstance(step, _BLIND):
+        return _NOTHING
+    if isinstance(step, Scan):
+        return Part.EDGES if step.kind is Kind.EDGE else Part.VERTICES
+    if isinstance(step, Select):
+        reads_keys = any(not isinstance(by, ByTraversal) for by in step.bys)
+        return Part.PROPERTIES if reads_keys else _NOTHING
+    return Part.PROPERTIES if isinstance(step, Has) else _EVERYTHING

@@ -1,0 +1,87 @@
+"""A client's transactions on the writable graphs. While one waits for its turn or the disk, others run."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
+from typing import Any, cast
+
+from tinkergraph_cgdb.core.overlay.session import Session, Waiting
+from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
+from tinkergraph_cgdb.core.overlay.store import Store
+from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.relocation import relocate
+from tinkergraph_cgdb.server.scheduler import Scheduler
+from tinkergraph_cgdb.server.settings import Graphs
+from tinkergraph_cgdb.server.wire import Items
+
+
+class Transactions(Waiting):
+    """`lasting` is for a Gremlin session. Without one, a transaction ends with its request."""
+
+    def __init__(self, scheduler: Scheduler, lasting: bool) -> None:
+        self.lasting = lasting
+        self._scheduler = scheduler
+        self._sessions: dict[Store, Session] = {}
+        self._last_seen: dict[Store, Snapshot] = {}
+
+    def graphs(self, served: Graphs) -> Mapping[str, GraphReader]:
+        return {alias: self._session(g) if isinstance(g, Store) else g for alias, g in served.items()}
+
+    def _session(self, store: Store) -> GraphReader:
+        if store not in self._sessions:
+            self._sessions[store] = Session(store, self)
+        return cast(GraphReader, self._sessions[store])
+
+    def follow_compactions(self, variables: dict[str, Any]) -> None:
+        """A compaction moves elements, and a script's variables may hold some."""
+        for store, session in self._sessions.items():
+            earlier, current = self._last_seen.get(store), session.pin()
+            if earlier is not None and earlier.overlay is not current.overlay:
+                relocate(variables, earlier, current)
+            self._last_seen[store] = current
+
+    def for_turn(self, turn: Future[None]) -> None:
+        self._scheduler.wait(asyncio.wrap_future(turn))
+
+    def for_work(self, work: Callable[[], Any]) -> Any:
+        return self._scheduler.wait_out(asyncio.get_running_loop().run_in_executor(None, work))
+
+    def before_writing(self, session: Session) -> None:
+        if any(other.is_writing for other in self._sessions.values() if other is not session):
+            raise QueryError("A transaction can write to one graph only. Commit it before writing to another")
+
+    def committing(
+        self, batches: Iterable[tuple[Items, bool]], budget: Budget
+    ) -> Iterator[tuple[Items, bool]]:
+        """Results of writes are encoded before the commit, and sent after it."""
+        held: list[tuple[Items, bool]] = []
+        size = 0
+        for items, last in batches:
+            if held or last or any(session.request_is_writing for session in self._sessions.values()):
+                budget.hold(len(items.data))
+                size += len(items.data)
+                held.append((items, last))
+            else:
+                yield items, last
+        self.end_request()
+        budget.release(size)
+        yield from held
+
+    def end_request(self) -> None:
+        for session in self._sessions.values():
+            if self.lasting:
+                session.end_request()
+            else:
+                session.commit()
+
+    def fail_request(self, error: BaseException) -> None:
+        for session in self._sessions.values():
+            session.fail_request(error)
+        if not self.lasting:
+            self.roll_back()
+
+    def roll_back(self) -> None:
+        for session in self._sessions.values():
+            session.roll_back()
