@@ -1,4 +1,4 @@
-"""TinkerPop's Gherkin scenarios that only read, run through its Java driver and judged by its own code."""
+"""TinkerPop's Gherkin scenarios, run through its Java driver and judged by its own code."""
 
 import subprocess
 from pathlib import Path
@@ -7,11 +7,13 @@ from typing import NamedTuple
 from conformance.jvm import BUILD, java
 from conformance.servers import our_server
 
-EXPECTED = 1684
+EXPECTED = 2004
 SERIALIZERS = ("graphbinary", "graphson")
 _ORDERED = (
     "@InsertionOrderingRequired"  # these assume TinkerGraph's iteration order, which Gremlin does not promise
 )
+_NULLS = "@AllowNullPropertyValues"  # TinkerGraph skips them too, and runs their opposites
+_NOT_KRYO = "^(?!g_io_read.*[gk]ryo)"  # a format that only Java reads
 
 
 class Outcome(NamedTuple):
@@ -27,9 +29,9 @@ def check_scenarios(scratch: Path, name: str | None) -> bool:
     subprocess.run(java("ExportGraphs", scratch), check=True)
     graphs = {f"g{sample}": scratch / f"{sample}.json" for sample in ("modern", "crew", "grateful", "sink")}
     passed = True
-    with our_server({**graphs, "ggraph": ":memory:"}) as port:
+    with our_server({**graphs, "ggraph": ":memory:"}, f"--io-dir={scratch}") as port:
         for serializer in SERIALIZERS:
-            outcomes = _run(port, serializer, f"not {_ORDERED}", name or "")
+            outcomes = _run(port, serializer, f"not {_ORDERED} and not {_NULLS}", name or _NOT_KRYO)
             passed &= _report(f"Scenarios over {serializer}", outcomes)
             if name is None and len(outcomes) != EXPECTED:
                 print(f"There should be {EXPECTED} scenarios")
@@ -45,7 +47,7 @@ def check_scenarios(scratch: Path, name: str | None) -> bool:
 def _run(port: int, serializer: str, tags: str, name: str = "") -> list[Outcome]:
     report = BUILD / "scenarios.tsv"
     report.unlink(missing_ok=True)
-    selection = ("--only", "toy,empty", "--tags", tags, "--name", name)
+    selection = ("--only", "toy,empty,setup,mutate", "--tags", tags, "--name", name)
     command = java("Features", "--port", port, "--serializer", serializer, "--report", report, *selection)
     if subprocess.run(command, stdout=subprocess.DEVNULL).returncode not in (0, 1) or not report.exists():
         raise SystemExit("The scenarios could not be run")

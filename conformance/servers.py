@@ -14,9 +14,9 @@ HOST = "127.0.0.1"
 _STARTUP_SECONDS = 180
 
 
-def our_server(graphs: Mapping[str, Path | str]) -> AbstractContextManager[int]:
+def our_server(graphs: Mapping[str, Path | str], *options: str) -> AbstractContextManager[int]:
     aliases = [f"--graph={alias}={source}" for alias, source in graphs.items()]
-    serve = [sys.executable, "-m", "tinkergraph_cgdb", "serve", *aliases]
+    serve = [sys.executable, "-m", "tinkergraph_cgdb", "serve", *aliases, *options]
     return _serving("cgdb", lambda port: [*serve, f"--port={port}"])
 
 

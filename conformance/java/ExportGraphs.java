@@ -3,9 +3,11 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.commons.configuration2.MapConfiguration;
+import org.apache.tinkerpop.gremlin.structure.io.graphml.GraphMLWriter;
 import org.apache.tinkerpop.gremlin.structure.io.graphson.GraphSONMapper;
 import org.apache.tinkerpop.gremlin.structure.io.graphson.GraphSONVersion;
 import org.apache.tinkerpop.gremlin.structure.io.graphson.GraphSONWriter;
@@ -31,6 +33,13 @@ public final class ExportGraphs {
             Path file = Path.of(args[0], sample.getKey() + ".json");
             try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
                 GraphSONWriter.build().mapper(mapper).create().writeGraph(out, graph);
+            }
+            if (sample.getKey().equals("modern")) { // where the scenarios of io() look for it
+                Path data = Files.createDirectories(Path.of(args[0], "data"));
+                Files.copy(file, data.resolve("tinkerpop-modern.json"), StandardCopyOption.REPLACE_EXISTING);
+                try (OutputStream out = Files.newOutputStream(data.resolve("tinkerpop-modern.xml"))) {
+                    GraphMLWriter.build().create().writeGraph(out, graph);
+                }
             }
         }
     }
