@@ -35,7 +35,8 @@ lint: $(VENV)/installed
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/cython-lint $$(find tinkergraph_cgdb benchmarks -name '*.pyx' -o -name '*.pxd')
 	$(VENV)/bin/mypy
-	$(VENV)/bin/lint-imports
+	@# The editable install hides the source folder from import-linter unless it stands aside.
+	MESONPY_EDITABLE_SKIP=$$(ls -d $(CURDIR)/build/cp* | paste -sd:) $(VENV)/bin/lint-imports
 
 # An editable install, which recompiles changed Cython on import.
 $(VENV)/installed: pyproject.toml

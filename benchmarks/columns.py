@@ -1,6 +1,6 @@
 """Size and speed of the value codecs, one column at a time.
 
-    python benchmarks/columns.py
+    python -m benchmarks.columns
 
 Times are CPU time, the best of five. The peers are uncompressed strings, gzip and a numpy array.
 """
@@ -11,8 +11,8 @@ import zlib
 from collections import deque
 
 import numpy as np
-from library_graph import definitions
 
+from benchmarks.library_graph import definitions
 from tinkergraph_cgdb.core.columns.column import Column
 from tinkergraph_cgdb.core.columns.options import ColumnOptions
 from tinkergraph_cgdb.core.columns.writer import ColumnWriter

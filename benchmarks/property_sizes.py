@@ -1,6 +1,6 @@
 """The size of property graphs, beside Ladybug's file and gzip of the sources.
 
-    python benchmarks/property_sizes.py [DATA_FOLDER] [--keep FOLDER]
+    python -m benchmarks.property_sizes [DATA_FOLDER] [--keep FOLDER]
 
 Needs `pip install ladybug`; without it that column is left empty.
 """
@@ -16,8 +16,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import duckdb
-from library_graph import definitions
 
+from benchmarks.library_graph import definitions
 from tinkergraph_cgdb.core.build import BuildOptions
 from tinkergraph_cgdb.formats.load import load_sources
 

@@ -1,9 +1,11 @@
 """Runs bytecode on a graph."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
+from datetime import datetime
 from typing import Any, NamedTuple, cast
 
 from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.core.values import Float, Long
 from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import LimitExceeded, ReadOnlyError
 from tinkergraph_cgdb.gremlin.budget import Budget
@@ -16,6 +18,7 @@ from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Records, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes
 from tinkergraph_cgdb.gremlin.runtime.history import History
+from tinkergraph_cgdb.gremlin.runtime.kernels import all_plain
 from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect, SideEffects
@@ -23,12 +26,13 @@ from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.steps.closures import called_by
 from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.starts import START
-from tinkergraph_cgdb.gremlin.structure import Explanation
+from tinkergraph_cgdb.gremlin.structure import Explanation, Path
 
 __all__ = ["Results", "Settings", "execute", "explain", "load_properties"]
 
 DEFAULT_SETTINGS = Settings()
 _START = Vector.of_objects([START])
+_PLAIN = frozenset((int, Long, float, Float, bool, datetime, type(None)))
 _PROPERTY_BYTES = 250
 
 
@@ -67,8 +71,8 @@ def explain(graph: GraphReader, bytecode: Bytecode) -> Explanation:
     return Explanation(stages[0][2], stages[1:], list(map(str, plan.root.steps)))
 
 
-def load_properties(graph: GraphReader, values: Iterable[Any], budget: Budget | None = None) -> None:
-    elements = bare_elements(values)
+def load_properties(graph: GraphReader, values: Collection[Any], budget: Budget | None = None) -> None:
+    elements = [] if all_plain(values, _PLAIN, Path) else bare_elements(values)
     for start in range(0, len(elements), OBJECT_BATCH):
         some = elements[start : start + OBJECT_BATCH]
         fill_properties(graph, some)

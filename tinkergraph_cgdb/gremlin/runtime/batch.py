@@ -36,7 +36,7 @@ class Batch:
         self.came_from = came_from  # the last vertex before the value, or -1; for otherV()
 
     def __len__(self) -> int:
-        return len(self.values)
+        return len(self.values.data)
 
     def but(self, **columns: Any) -> "Batch":
         batch = Batch(self.values, self.bulk, self.scope, self.history, self.sacks, self.came_from)
@@ -142,6 +142,23 @@ class Batch:
         if first.came_from is not None:
             batch.came_from = np.concatenate([part.came_from for part in every])
         return batch
+
+
+def joined(batches: list[Batch], size: int) -> list[Batch]:
+    """The same rows, with small neighbours joined into batches of up to `size`."""
+    groups: list[list[Batch]] = []
+    rows = size
+    for batch in batches:
+        rows += len(batch)
+        if rows > size or not _alike(groups[-1][0].values, batch.values):
+            groups.append([])
+            rows = len(batch)
+        groups[-1].append(batch)
+    return list(map(Batch.concatenate, groups))
+
+
+def _alike(left: Column, right: Column) -> bool:
+    return isinstance(left, Elements) and isinstance(right, Elements) and left.kind is right.kind
 
 
 Stream: TypeAlias = Iterator[Batch]  # no batch in it is empty

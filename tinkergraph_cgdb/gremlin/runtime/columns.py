@@ -1,6 +1,6 @@
 """The three forms that a column of a batch takes, and the moves between them."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -58,13 +58,14 @@ class Elements:
 class Records:
     """Maps that all have the same string keys, kept as one column a key."""
 
-    __slots__ = ("fields",)
+    __slots__ = ("data", "fields")
 
     def __init__(self, fields: "dict[str, Column]") -> None:
         self.fields = fields
+        self.data: Sized = next(iter(fields.values())).data  # only for its length
 
     def __len__(self) -> int:
-        return len(next(iter(self.fields.values())))
+        return len(self.data)
 
     def take(self, rows: Rows) -> "Records":
         return Records({key: column.take(rows) for key, column in self.fields.items()})

@@ -1,7 +1,7 @@
 """The engine's loops over rows that numpy has no call for."""
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT64_MAX, UINT32_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 
 import numpy as np
@@ -29,6 +29,9 @@ cdef class KeyTable:
 
     cdef Slot* slots
     cdef uint64_t mask
+    cdef uint64_t used  # slots
+    cdef uint32_t* direct  # the number plus one of each pair (0, low) with low below `span`
+    cdef readonly uint64_t span
     cdef readonly int64_t count
 
     def __cinit__(self):
@@ -36,10 +39,24 @@ cdef class KeyTable:
 
     def __dealloc__(self):
         free(self.slots)
+        free(self.direct)
 
     @property
     def nbytes(self):
-        return (self.mask + 1) * sizeof(Slot)
+        return (self.mask + 1) * sizeof(Slot) + self.span * sizeof(uint32_t)
+
+    def index_directly(self, uint64_t span):
+        """From now on, pairs (0, low) with low below `span` are not hashed. Call it once."""
+        cdef Slot* slot
+        cdef uint64_t at
+        self.direct = <uint32_t*>calloc(span + 1, sizeof(uint32_t))
+        if self.direct == NULL:
+            raise MemoryError
+        self.span = span
+        for at in range(self.mask + 1):
+            slot = self.slots + at
+            if slot.number and slot.high == 0 and <uint64_t>slot.low < span:
+                self.direct[slot.low] = slot.number
 
     cdef int resize(self, uint64_t size) except -1:
         cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
@@ -63,9 +80,19 @@ cdef class KeyTable:
         cdef Slot* slot
         numbers, firsts = np.empty(rows, np.int64), np.empty(rows, np.int64)
         cdef int64_t[::1] number_of = numbers, first_rows = firsts
+        if self.span and self.count + rows >= UINT32_MAX:
+            raise LimitExceeded("The query tells more than 2^32 values apart. Add a filter or a limit()")
         for row in range(rows):
             if high is not None:
                 upper = high[row]
+            if upper == 0 and <uint64_t>low[row] < self.span:
+                if not self.direct[low[row]]:
+                    self.count += 1
+                    self.direct[low[row]] = self.count
+                    first_rows[fresh] = row
+                    fresh += 1
+                number_of[row] = self.direct[low[row]] - 1
+                continue
             slot = slot_for(self.slots, self.mask, upper, low[row])
             if slot.number:
                 number_of[row] = slot.number - 1
@@ -75,11 +102,13 @@ cdef class KeyTable:
             fresh += 1
             self.count += 1
             slot[0] = Slot(upper, low[row], self.count)
-            if <uint64_t>self.count * 2 > self.mask:
+            self.used += 1
+            if self.used * 2 > self.mask:
                 self.resize((self.mask + 1) * (4 if self.mask < 1 << 18 else 2))
         return numbers, firsts[:fresh]
 
     def holds(self, int64_t high, const int64_t[::1] low):
+        """For a table that is not indexed directly."""
         cdef Py_ssize_t row
         found = np.empty(low.shape[0], np.bool_)
         cdef uint8_t[::1] out = found.view(np.uint8)
@@ -87,6 +116,36 @@ cdef class KeyTable:
             for row in range(low.shape[0]):
                 out[row] = slot_for(self.slots, self.mask, high, low[row]).number != 0
         return found
+
+
+def number_objects(dict numbers, list objects):
+    """The number of each in `numbers`, where new ones get the next."""
+    cdef Py_ssize_t row
+    found = np.empty(len(objects), np.int64)
+    cdef int64_t[::1] out = found
+    for row in range(len(objects)):
+        number = numbers.get(objects[row])
+        if number is None:
+            number = numbers[objects[row]] = len(numbers)
+        out[row] = number
+    return found
+
+
+def all_plain(values, frozenset plain, path_type, int depth=4):
+    """Whether these values, and those in their lists, dicts and paths, are all of the `plain` types."""
+    for value in values:
+        kind = type(value)
+        if kind is str or kind in plain:
+            continue
+        if kind is dict:
+            value = (<dict>value).values()
+        elif kind is path_type:
+            value = value.objects
+        elif kind is not list:
+            return False
+        if depth == 0 or not all_plain(value, plain, path_type, depth - 1):
+            return False
+    return True
 
 
 def add_bulks(int64_t[::1] totals, const int64_t[::1] places, const int64_t[::1] bulks, Py_ssize_t rows):

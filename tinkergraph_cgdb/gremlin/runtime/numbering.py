@@ -9,7 +9,7 @@ from tinkergraph_cgdb.core.values import Long, equivalence_key
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records
 from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes
-from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
+from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable, number_objects
 from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
 
 # A value is a (tag, payload) pair, the same whichever form of column it comes in.
@@ -25,6 +25,7 @@ class Numbering:
         self._tables = [KeyTable() for _ in range(width)]
         self._others: dict[Hashable, int] = {}
         self._other_bytes = 0.0
+        self._vertex_rows = 0
 
     @property
     def count(self) -> int:
@@ -39,6 +40,9 @@ class Numbering:
         numbers = scopes
         for table, column in zip(self._tables, columns, strict=True):
             tags, payloads = self._pairs(column)
+            if numbers is None and isinstance(column, Elements) and column.kind is Kind.VERTEX:
+                numbers, firsts = self._number_vertices(table, column)
+                continue
             if isinstance(tags, int):
                 tags = np.full(len(column), tags) if numbers is None else numbers * _TAGS + tags
             elif numbers is not None:
@@ -46,6 +50,15 @@ class Numbering:
             numbers, firsts = table.number(tags, payloads)
         assert numbers is not None
         return numbers, firsts
+
+    def _number_vertices(self, table: KeyTable, vertices: Elements) -> tuple[Indexes, Indexes]:
+        """An array with a place for every vertex beats hashing, once there are rows enough to pay for it."""
+        self._vertex_rows += len(vertices)
+        if not table.span and self._vertex_rows > 256:
+            span = vertices.graph.catalogue.vertex_count
+            if span <= 64 * self._vertex_rows:
+                table.index_directly(span)
+        return table.number(None, vertices.data)
 
     def _pairs(self, column: Column) -> tuple[int | Indexes, Indexes]:
         if isinstance(column, Elements):
@@ -68,10 +81,7 @@ class Numbering:
         others, before = self._others, len(self._others)
         pairs: tuple[int | Indexes, Indexes]
         if isinstance(column, Vector) and column.type is ValueType.STRING:
-            pairs = (
-                _OTHER,
-                np.array([others.setdefault(text, len(others)) for text in column.to_list()], np.int64),
-            )
+            pairs = _OTHER, number_objects(others, column.to_list())
         else:
             tags, payloads = [], []
             for value in column.to_list():

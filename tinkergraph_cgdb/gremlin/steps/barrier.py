@@ -16,6 +16,7 @@ from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering, distinct
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.children import by_scope
+from tinkergraph_cgdb.gremlin.steps.hops import Hop
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.tokens import Barrier
 
@@ -38,7 +39,15 @@ def is_bare(batch: Batch) -> bool:
 class Merge(Step):
     """Put in by a rewrite. It merges bare vertices and lets anything else pass."""
 
+    after: Hop | None = None
+
     def run(self, source: Stream, frame: Frame) -> Stream:
+        if self.after is not None and not self.after.may_converge(frame.query.graph.catalogue):
+            return source
+        return self._merged(source, frame)
+
+    @staticmethod
+    def _merged(source: Stream, frame: Frame) -> Stream:
         window = _Window(frame)
         with Holding(frame) as holding:
             for batch in source:
@@ -103,7 +112,7 @@ class _Window:
         if self._dense is None:
             merged = merged.but(bulk=self._totals[: len(merged)])
         else:
-            vertices = np.flatnonzero(self._dense)
+            vertices = np.flatnonzero(self._dense != 0)
             values = Elements(self._frame.query.graph, Kind.VERTEX, vertices)
             merged = merged.take(np.zeros(len(vertices), np.int64)).but(
                 values=values, bulk=self._dense[vertices]

@@ -1,11 +1,10 @@
 """What a step is. Steps are constant; whatever changes in a run lives in the frame or in a generator."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
 from itertools import groupby
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -18,7 +17,20 @@ from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 
+Result = TypeVar("Result")
+
 OBJECT_BATCH = 1024  # rows that a Python loop gets through within a slice of time
+
+
+class cached(Generic[Result]):
+    """functools.cached_property without its lock, which was a third of the cost of planning."""
+
+    def __init__(self, compute: Callable[[Any], Result]) -> None:
+        self._compute = compute
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Result:
+        result = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return result
 
 
 class Node:
@@ -26,14 +38,14 @@ class Node:
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
-    @cached_property
+    @cached
     def children(self) -> tuple["Traversal", ...]:
-        return tuple(_traversals_in(self._fields().values()))
+        return tuple(_traversals_in([getattr(self, name) for name in self.__match_args__], []))  # type: ignore[attr-defined]
 
     def with_children(self, change: Callable[["Traversal"], "Traversal"]) -> Self:
         if not self.children:
             return self
-        return replace(self, **{name: _changed(value, change) for name, value in self._fields().items()})
+        return type(self)(*[_changed(value, change) for value in self._fields().values()])
 
     def _fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__match_args__}  # type: ignore[attr-defined]
@@ -173,7 +185,7 @@ class Traversal:
                 source = profile.output(step, step.run(profile.input(step, source), own_frame))
         return source
 
-    @cached_property
+    @cached
     def _chained(self) -> tuple[Step, ...]:
         steps: list[Step] = []
         for plain, run in groupby(self.steps, lambda step: type(step).run is Step.run):
@@ -191,7 +203,7 @@ class Traversal:
             frames.append(frame)
         return frames[::-1]
 
-    @cached_property
+    @cached
     def all_steps(self) -> tuple[Step, ...]:
         """Its steps and those of its children, at any depth."""
         found: list[Step] = []
@@ -201,26 +213,26 @@ class Traversal:
                 found += child.all_steps
         return tuple(found)
 
-    @cached_property
+    @cached
     def has_barrier(self) -> bool:
         return any(
             step.is_barrier or (step.shares_scopes and any(child.has_barrier for child in step.children))
             for step in self.steps
         )
 
-    @cached_property
+    @cached
     def keeps_scope_order(self) -> bool:
         return all(step.keeps_scope_order for step in self.steps)
 
-    @cached_property
+    @cached
     def changes_graph(self) -> bool:
         return any(step.changes_graph for step in self.all_steps)
 
-    @cached_property
+    @cached
     def writes(self) -> bool:
         return self.changes_graph or any(step.keys_written() for step in self.all_steps)
 
-    @cached_property
+    @cached
     def varies(self) -> bool:
         """Whether running it twice for a traverser differs from running it once with a bulk of two."""
         return self.writes or any(step.is_random for step in self.all_steps)
@@ -229,14 +241,16 @@ class Traversal:
         return f"[{', '.join(map(str, self.steps))}]"
 
 
-def _traversals_in(values: Iterable[Any]) -> Iterator[Traversal]:
+def _traversals_in(values: Iterable[Any], found: list[Traversal]) -> list[Traversal]:
     for value in values:
-        if isinstance(value, Traversal):
-            yield value
+        kind = type(value)
+        if kind is Traversal:
+            found.append(value)
+        elif kind is tuple:
+            _traversals_in(value, found)
         elif isinstance(value, Node):
-            yield from value.children
-        elif type(value) is tuple:
-            yield from _traversals_in(value)
+            found += value.children
+    return found
 
 
 def _changed(value: Any, change: Callable[[Traversal], Traversal]) -> Any:

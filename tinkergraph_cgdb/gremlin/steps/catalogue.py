@@ -20,6 +20,7 @@ class StandIns:
     """A graph with a vertex for each vertex label, and an edge for each (out, edge, in) triple of labels."""
 
     def __init__(self, catalogue: Catalogue, kind: Kind) -> None:
+        self.catalogue = catalogue
         connections = catalogue.connections if kind is Kind.EDGE else ()
         number = {label: at for at, label in enumerate(catalogue.vertex_labels)}
         self._names = object_array(list(number)), object_array([each.edge_label for each in connections])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.errors import QueryError
@@ -41,6 +42,13 @@ class Hop(Step):
                 if len(rows) < size:
                     break
                 batch = frame.wanted(batch.take(slice(rows[-1] + 1, None)))
+
+    def may_converge(self, catalogue: Catalogue) -> bool:
+        """Whether two vertices can lead to the same one."""
+        summary = catalogue.degrees.get(self.labels[0]) if len(self.labels) == 1 else None
+        if summary is None or self.direction is Direction.BOTH:
+            return True
+        return (summary.max_in if self.direction is Direction.OUT else summary.max_out) > 1
 
     def degrees(self, batch: Batch, frame: Frame) -> Indexes:
         graph = frame.query.graph

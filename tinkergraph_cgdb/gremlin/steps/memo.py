@@ -9,10 +9,10 @@ from tinkergraph_cgdb.core.vectors import Mask
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, grown
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
+from tinkergraph_cgdb.gremlin.runtime.kernels import claim_scopes
 from tinkergraph_cgdb.gremlin.steps.base import Filter
 
-_FAILS, _PASSES = 1, 2  # and 0 for a vertex not yet asked about
+_PASSES = 2  # 1 is a vertex that fails, and 0 one not yet asked about
 WORTH_IT = 512  # rows
 
 
@@ -43,12 +43,7 @@ class Remembered(Filter):
         if len(verdicts.known) <= column.data.max():
             query.budget.hold(vertices)
             verdicts.known = grown(verdicts.known, max(vertices, int(column.data.max()) + 1))
-        known = verdicts.known[column.data]
-        new = np.flatnonzero(known == 0)
+        new = claim_scopes(verdicts.known.view(np.bool_), column.data)
         if len(new):
-            new = new[KeyTable().number(None, column.data[new])[1]]
-            verdicts.known[column.data[new]] = np.where(
-                self.inner.mask(batch.take(new), frame), _PASSES, _FAILS
-            )
-            known = verdicts.known[column.data]
-        return known == _PASSES  # type: ignore[no-any-return]
+            verdicts.known[column.data[new]] += self.inner.mask(batch.take(new), frame)
+        return verdicts.known[column.data] == _PASSES  # type: ignore[no-any-return]

@@ -8,7 +8,7 @@ import numpy as np
 from tinkergraph_cgdb.core.vectors import Mask
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Instruction
-from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream, joined
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, constant
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.steps.aggregate import Cap
@@ -60,7 +60,7 @@ class Repeat(Step):
                 outer.query.budget.check()
                 frame = outer.but(loops=(*outer.loops, (self.name, loops)))
                 entering: list[Batch] = []
-                for batch in level:
+                for batch in joined(level, outer.query.batch_size):
                     results, staying = self._test(outer.wanted(batch), frame, first=True)
                     yield from filter(len, (results,))
                     entering += filter(len, (staying,))

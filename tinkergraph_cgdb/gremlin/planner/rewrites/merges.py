@@ -44,7 +44,7 @@ def _arranged(traversal: Traversal, reader: Reader, after_sort: bool) -> Travers
         step = steps[at]
         free = reader is Reader.BLIND or (reader is Reader.WHOLE and not sorted_by[at + 1])
         if free and _is_worth_merging(steps, at):
-            arranged.append(Merge())
+            arranged.append(Merge(step if isinstance(step, Hop) else None))
         arranged.append(_with_children_arranged(step, reader, free, sorted_by[at]))
         reader = _reader_before(step, reader)
     return Traversal(tuple(reversed(arranged)))

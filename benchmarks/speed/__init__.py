@@ -1,0 +1,1 @@
+"""Query speed beside Gremlin Server and Ladybug: python -m benchmarks.speed --help"""
