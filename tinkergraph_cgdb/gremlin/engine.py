@@ -1,6 +1,6 @@
 """Runs bytecode on a graph."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import Any, NamedTuple, cast
 
