@@ -52,3 +52,4 @@ def bench(tmp_path):
 def small_blocks(monkeypatch):
     """So that a small file crosses many boundaries between blocks."""
     monkeypatch.setattr("tinkergraph_cgdb.formats.files.BLOCK_BYTES", 300)
+    monkeypatch.setattr("tinkergraph_cgdb.formats.tables.delimited._LARGEST_CHUNK", 300)

@@ -106,6 +106,14 @@ def test_other_formats_say_what_they_cannot_hold(bench, format):
     assert ("control characters" in losses) == (format == "graphml")
 
 
+def test_parquet_says_when_it_renames_a_key(bench):
+    _, after, losses = round_trip(
+        bench, [Vertex(1, 1, "a", properties({"Name": "x", "name": "y"}))], "parquet"
+    )
+    assert after.vertices[1][1] == {"Name": "x", "_name": "y"}
+    assert losses == "the key 'name' is written as the column '_name'"
+
+
 def test_a_hub_is_written_in_pieces(bench, monkeypatch):
     monkeypatch.setattr("tinkergraph_cgdb.formats.export.graphson.BATCH_ELEMENTS", 3)
     elements = [Vertex(n, n, "v", []) for n in range(9)]

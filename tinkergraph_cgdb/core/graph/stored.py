@@ -7,6 +7,7 @@ from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCell
 from tinkergraph_cgdb.core.vectors import Indexes
 
 BATCH_ELEMENTS = 1 << 15
+_BATCH_CELLS = 1 << 23  # an export lays out every key for every element of a batch
 
 
 def vertex_batches(graph: GraphReader, name: str, label: str) -> Iterator[VertexBatch]:
@@ -36,5 +37,7 @@ def all_batches(graph: GraphReader, name: str) -> Iterator[SourceBatch]:
 
 
 def slices(graph: GraphReader, kind: Kind, name: str, label: str) -> Iterator[tuple[Indexes, Origin]]:
-    for positions in in_pieces(graph.ranges(kind, [label]), BATCH_ELEMENTS):
+    labels = graph.catalogue.edge_labels if kind else graph.catalogue.vertex_labels
+    size = min(BATCH_ELEMENTS, _BATCH_CELLS // (len(labels[label].keys) + 1) + 1)
+    for positions in in_pieces(graph.ranges(kind, [label]), size):
         yield positions, Origin(name, (int(positions[0]) + 1).__add__)

@@ -1,18 +1,23 @@
 """Parquet with Neptune's column names, and a file for each label. DuckDB writes it from staged JSON lines."""
 
-import json
 from collections import Counter
 from json.encoder import encode_basestring
 from pathlib import Path
 
 import duckdb
-import numpy as np
 
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import object_array
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.export.flat import Export, FlatTable, Strings, header_name, joined_by_row
+from tinkergraph_cgdb.formats.export.flat import (
+    Export,
+    FlatTable,
+    Strings,
+    header_name,
+    joined_by_row,
+    wrapped,
+)
 from tinkergraph_cgdb.formats.reading import shown
 from tinkergraph_cgdb.formats.tables.columnar import connect, literal_path
 
@@ -21,29 +26,27 @@ _SQL_TYPES |= {"Float": "FLOAT", "Double": "DOUBLE", "Date": "TIMESTAMPTZ", "Str
 
 
 def write_parquet(export: Export, folder: Path) -> None:
-    tables = export.tables()
-    staged = [folder / f"{table.file_stem}.jsonl" for table in tables]
-    longest_lines = [_stage(export, table, path) for table, path in zip(tables, staged, strict=True)]
+    staged = []
+    for table in export.tables():
+        path, names = folder / f"{table.file_stem}.jsonl", _column_names(export, table)
+        staged.append((table, path, names, _stage(export, table, names, path)))
     id_types = {kind: _id_type(export, kind) for kind in Kind}  # known only now that all ids were seen
     with connect() as connection:
-        for table, path, longest in zip(tables, staged, longest_lines, strict=True):
-            columns = [("~id", id_types[table.kind])]
-            if table.kind is Kind.EDGE:
-                columns += [("~from", id_types[Kind.VERTEX]), ("~to", id_types[Kind.VERTEX])]
-            columns += [("~label", "VARCHAR"), *_property_columns(export, table)]
+        for table, path, names, longest_line in staged:
+            types = [
+                id_types[table.kind],
+                *[id_types[Kind.VERTEX]] * 2 * (table.kind is Kind.EDGE),
+                "VARCHAR",
+            ]
+            types += [_SQL_TYPES[column.type] + "[]" * column.many for column in table.columns]
             try:
-                rows = connection.read_json(
+                connection.read_json(
                     literal_path(path),
-                    columns={f"c{index}": type_ for index, (_, type_) in enumerate(columns)},
+                    columns=dict(zip(names, types, strict=True)),
                     format="newline_delimited",
-                    maximum_object_size=max(1 << 24, 4 * longest),
+                    maximum_object_size=max(1 << 24, 4 * longest_line),
                     hive_partitioning=False,
-                )
-                named = [
-                    duckdb.ColumnExpression(f"c{index}").alias(name)
-                    for index, (name, _) in enumerate(columns)
-                ]
-                rows.select(*named).write_parquet(str(path.with_suffix(".parquet")), compression="zstd")
+                ).write_parquet(str(path.with_suffix(".parquet")), compression="zstd")
             except duckdb.Error as error:
                 raise InputError(f"Cannot write the {shown(table.label)} table as Parquet: {error}") from None
             path.unlink()
@@ -57,35 +60,35 @@ def _id_type(export: Export, kind: Kind) -> str:
     return "INTEGER" if types == {int} else "BIGINT" if integers else "VARCHAR"
 
 
-def _property_columns(export: Export, table: FlatTable) -> list[tuple[str, str]]:
-    uses = Counter(column.key for column in table.columns)
-    names = [
-        header_name(column, uses[column.key] > 1 or column.key.startswith("~")) for column in table.columns
-    ]
-    for name, count in Counter(map(str.lower, names)).items():
-        if count > 1 or not name:
-            export.lose(f"keys spelled like {shown(name)} are renamed, as Parquet's readers ignore case")
-    types = [_SQL_TYPES[column.type] + "[]" * column.many for column in table.columns]
-    return [(name or "_", type_) for name, type_ in zip(names, types, strict=True)]
+def _column_names(export: Export, table: FlatTable) -> list[str]:
+    names = ["~id", "~label"] if table.kind is Kind.VERTEX else ["~id", "~from", "~to", "~label"]
+    uses, taken = Counter(column.key for column in table.columns), set(names)
+    for column in table.columns:
+        wanted = header_name(column, typed=uses[column.key] > 1 or column.key.startswith("~"))
+        name = wanted.replace("\0", "_")
+        while name.lower() in taken:  # DuckDB ignores case
+            name = "_" + name
+        if name != wanted:
+            export.lose(f"the key {shown(column.key)} is written as the column {shown(name)}")
+        names.append(name)
+        taken.add(name.lower())
+    return names
 
 
-def _stage(export: Export, table: FlatTable, path: Path) -> int:
+def _stage(export: Export, table: FlatTable, names: list[str], path: Path) -> int:
     """Every value goes as a JSON string, which DuckDB casts. Returns the length of the longest line."""
-    longest = 0
+    longest, keys = 0, list(map(encode_basestring, names))
+    start = '{"~label":' + encode_basestring(table.label.replace(";", "\\;"))
     with path.open("w", encoding="utf-8", newline="") as out:
         for ids, cells in export.batches(table):
             count = len(ids[0])
-            every_row = np.arange(count, dtype=np.int64)
-            label = json.dumps(table.label.replace(";", "\\;"))
-            parts = [[f'{{"c{len(ids)}":{label}'] * count]
-            for index, strings in enumerate(ids):
-                parts.append(
-                    joined_by_row(count, every_row, _quoted(strings), "", f',"c{index}":{{}}').tolist()
-                )
-            for index, column in enumerate(table.columns, len(ids) + 1):
+            parts = [[start] * count]
+            for key, strings in zip(keys, ids, strict=False):
+                parts.append(wrapped(f",{key}:", _quoted(strings), "").tolist())
+            for key, column in zip(keys[len(ids) + 1 :], table.columns, strict=True):
                 if column in cells:
                     rows, strings = cells[column]
-                    around = f',"c{index}":' + ("[{}]" if column.many else "{}")
+                    around = f",{key}:" + ("[{}]" if column.many else "{}")
                     parts.append(joined_by_row(count, rows, _quoted(strings), ",", around).tolist())
             lines = list(map("".join, zip(*parts, strict=True)))
             longest = max(longest, *map(len, lines))

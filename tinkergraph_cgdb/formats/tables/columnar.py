@@ -155,29 +155,26 @@ class ColumnarTable:
     def _import(self, table: Any, index: int, type_: Any) -> _Import:
         column = f"#{index + 1}"
         if type_.id not in ("list", "array") or _IMPORTS.get(type_.children[0][1].id) is _NESTED:
-            item = self._scalar_import(table.project(f"{column} AS item"), index, type_.id)
+            item = self._scalar_import(table, column, index, type_.id)
             return _Import(item.sql.format(column), item.convert)
-        item = self._scalar_import(table.project(f"unnest({column}) AS item"), index, type_.children[0][1].id)
+        item = self._scalar_import(table, f"unnest({column})", index, type_.children[0][1].id)
         return _Import(f"list_transform({column}, lambda item: {item.sql.format('item')})", item.convert)
 
-    def _scalar_import(self, items: Any, index: int, type_name: str) -> _Import:
-        if type_name == "ubigint" and items.filter(f"item > {2**63 - 1}").limit(1).fetchall():
+    def _scalar_import(self, table: Any, items: str, index: int, type_name: str) -> _Import:
+        def any_item(condition: str) -> bool:
+            return bool(table.project(f"{items} AS item").filter(condition).project("1").limit(1).fetchall())
+
+        if type_name == "ubigint" and any_item(f"item > {2**63 - 1}"):
             return _BIG_INTEGER
         if type_name != "date" and not type_name.startswith("timestamp"):
             return _IMPORTS.get(type_name, _TEXT)
+        name = shown(self.header[index])
         held = f"coalesce(try(epoch_us(item)) BETWEEN {_DATE_RANGE[0]} AND {_DATE_RANGE[1] - 1}, false)"
-        if items.filter(f"item IS NOT NULL AND NOT {held}").project("1").limit(1).fetchall():
-            self._reading.warn(
-                self.name, f"{shown(self.header[index])} is text: it has dates outside the years 1 to 9999"
-            )
+        if any_item(f"item IS NOT NULL AND NOT {held}"):
+            self._reading.warn(self.name, f"{name} is text: it has dates outside the years 1 to 9999")
             return _TEXT
-        if (
-            type_name == "timestamp_ns"
-            and items.filter("epoch_ns(item) % 1000 != 0").project("1").limit(1).fetchall()
-        ):
-            self._reading.warn(
-                self.name, f"the dates in {shown(self.header[index])} are cut to whole microseconds"
-            )
+        if type_name == "timestamp_ns" and any_item("epoch_ns(item) % 1000 != 0"):
+            self._reading.warn(self.name, f"the dates in {name} are cut to whole microseconds")
         return _DATE
 
     def chunks(self, surveying: bool) -> Iterator[Chunk]:

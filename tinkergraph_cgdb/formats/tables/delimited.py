@@ -14,6 +14,8 @@ from tinkergraph_cgdb.formats.tables.dialect import Dialect
 from tinkergraph_cgdb.formats.tables.table import Chunk, Column, StartAgain
 
 _LONGEST_ROW = 64 << 20
+_BYTES_A_COLUMN = 2000  # each column of a chunk has a fixed cost, so a wide table takes larger ones
+_LARGEST_CHUNK = 16 << 20
 _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
 _SUM = re.compile(r"[-0-9.,]*")
 
@@ -97,7 +99,8 @@ class DelimitedTable:
 
     def _tokenized(self) -> Iterator[Rows]:
         pending: list[bytes] = []
-        pending_bytes, enough, line = 0, 0, 1
+        least = min(_BYTES_A_COLUMN * len(self.header), _LARGEST_CHUNK)
+        pending_bytes, enough, line = 0, least, 1
         blocks = self._file.text_blocks()
         following = next(blocks, b"")
         while True:
@@ -114,7 +117,7 @@ class DelimitedTable:
                 return
             pending, line = [text[rows.consumed :]], rows.next_line
             pending_bytes = len(pending[0])
-            enough = 2 * pending_bytes  # so that a very long row is scanned only a few times
+            enough = max(least, 2 * pending_bytes)  # so that a very long row is scanned only a few times
             if pending_bytes > _LONGEST_ROW:
                 if self._quoting and self._quoting_is_optional:
                     self._drop_quoting()

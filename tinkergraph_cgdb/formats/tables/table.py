@@ -24,7 +24,9 @@ class Column(NamedTuple):
         return Column(self.rows[places], cells, self.is_list)
 
     def without_empty_texts(self) -> "Column":
-        return self.where(np.diff(self.cells.offsets) > 0) if isinstance(self.cells, Texts) else self
+        if not isinstance(self.cells, Texts) or not len(self.rows):
+            return self
+        return self.where(self.cells.offsets[1:] > self.cells.offsets[:-1])
 
 
 class Chunk(Protocol):
