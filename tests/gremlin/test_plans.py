@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.graphs import graph_from
-from tests.support.gremlin import run
+from tests.support.gremlin import run, show
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.formats.sample import modern
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Strategy
@@ -106,3 +106,17 @@ def test_an_unknown_strategy_is_refused_since_it_might_filter():
 def test_the_manual_lists_every_step():
     manual = (Path(__file__).parents[2] / "docs/gremlin.md").read_text(encoding="utf-8")
     assert step_names() - set(re.findall(r"`(\w+)`", manual)) == set()
+
+
+def test_a_kept_plan_takes_each_run_s_own_values():
+    asked = "g.V({}).out().where(__.in().has('name', {})).has('name', neq({})).count()"
+    assert run(MODERN, asked.format(1, "'marko'", "'lop'")) == [2]
+    assert run(MODERN, asked.format(1, "'peter'", "'lop'")) == [0]
+    assert run(MODERN, asked.format(4, "'marko'", "'josh'")) == [1]
+    ages = [run(MODERN, f"g.V().has('age', {age}).id()") for age in ("29", "27L", "'29'", "32.0", "true")]
+    assert ages == [[1], [2], [], [4], []]
+
+
+def test_values_that_python_calls_equal_do_not_share_a_plan():
+    written = ["1", "1L", "true", "1.0", "0.0", "-0.0"]
+    assert [show(run(MODERN, f"g.inject({text})")[0]) for text in written] == written

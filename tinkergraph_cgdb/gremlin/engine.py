@@ -14,6 +14,7 @@ from tinkergraph_cgdb.gremlin.detach import bare_elements, fill_properties
 from tinkergraph_cgdb.gremlin.planner.hidden_properties import HiddenProperties
 from tinkergraph_cgdb.gremlin.planner.plan import Plan, make_plan
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace
+from tinkergraph_cgdb.gremlin.planner.shapes import plan_with_parameters
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Records, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes
@@ -51,8 +52,11 @@ def execute(
 ) -> Iterator[Results]:
     """Lazily: nothing is planned or read until the first results are asked for."""
     try:
-        plan = make_plan(bytecode, settings.rewrites)
+        plan, parameters = (
+            plan_with_parameters(bytecode) if settings.rewrites else (make_plan(bytecode, False), [])
+        )
         query = _query(plan, _opened(graph, plan), budget or Budget(), settings)
+        query.parameters = parameters
         for batch in _run_whole(plan, query) if plan.changes_graph else _run(plan, query):
             for piece in batch.pieces(OBJECT_BATCH):
                 query.budget.check()

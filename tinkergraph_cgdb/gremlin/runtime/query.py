@@ -1,6 +1,6 @@
 """What all the steps of one running query share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -19,6 +19,13 @@ class Settings:
 
     batch_size: int = 16384
     rewrites: bool = True
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Stands in a kept plan for a string or an integer that each run supplies."""
+
+    number: int
 
 
 @dataclass(frozen=True)
@@ -48,12 +55,16 @@ class Query:
     keeps_bulk: bool = True
     seed: int | None = None
     profile: Profile | None = None
+    parameters: Sequence[Any] = ()
     is_changing: bool = False  # it writes, so what it has read may not hold for long
     visible: GraphReader = field(init=False)  # the graph less the properties that a strategy hides
 
     def __post_init__(self) -> None:
         self.visible = self.graph
         self._states: dict[int, Any] = {}
+
+    def bound(self, values: Iterable[Any]) -> tuple[Any, ...]:
+        return tuple([self.parameters[v.number] if type(v) is Parameter else v for v in values])
 
     def state(self, step: object, make: Callable[[], State]) -> State:
         """What a step keeps for the whole query, in every run of the child traversal that it is in."""

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.vectors import Mask
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
 from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, as_vector, mask_of
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.elements import property_values, token_values, wrong_type
 from tinkergraph_cgdb.gremlin.steps.filters import Exists, Not
@@ -29,10 +31,17 @@ class Test(Node):
 
     def __init__(self, given: Any) -> None:
         self.written: P = given if isinstance(given, P) else P("eq", (given,))
-        self.compiled: Predicate = compile_predicate(given)
+        self.parameter = given if type(given) is Parameter else None
+        self._compiled: Predicate = compile_predicate(given)
 
-    def mask(self, column: Column) -> Mask:
-        return self.compiled.mask(as_vector(column))
+    def wanted(self) -> OneOf | Between | HasText | None:
+        return self._compiled.wanted() if self.parameter is None else OneOf((self.parameter,))
+
+    def mask(self, column: Column, query: Query) -> Mask:
+        compiled = self._compiled
+        if self.parameter is not None:
+            compiled = query.state(self, lambda: compile_predicate(*query.bound(self.written.operands)))
+        return compiled.mask(as_vector(column))
 
     def __str__(self) -> str:
         return to_string(self.written)
@@ -43,7 +52,7 @@ class Is(Filter):
     test: Test
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
-        return self.test.mask(batch.values)
+        return self.test.mask(batch.values, frame.query)
 
 
 @step("is(value or predicate)")
@@ -59,7 +68,7 @@ class Has(Filter):
     def mask(self, batch: Batch, frame: Frame) -> Mask:
         rows, values = property_values(batch.values, (self.key,), frame.query.graph, "has()")
         if self.test is not None and len(rows):
-            rows = rows[self.test.mask(values)]
+            rows = rows[self.test.mask(values, frame.query)]
         return mask_of(rows, len(batch))
 
 
@@ -97,7 +106,7 @@ class HasToken(Filter):
     def _test(self, column: Column, frame: Frame) -> Mask:
         if self.token is T.ID:
             return ids_match(self.test.written, column, frame.query.graph)
-        return self.test.mask(token_values(self.token, column, frame.query.graph, "has()"))
+        return self.test.mask(token_values(self.token, column, frame.query.graph, "has()"), frame.query)
 
 
 def _has_token(token: T, wanted: Any) -> Step:

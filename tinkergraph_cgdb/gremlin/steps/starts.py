@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.reader import Between, GraphReader, HasText, Kind, OneOf, Run, positions_of
+from tinkergraph_cgdb.core.reader import Between, HasText, Kind, OneOf, Run, positions_of
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
-from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Elements, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step
 from tinkergraph_cgdb.gremlin.steps.ids import ids_match, public_ids
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
@@ -56,21 +56,22 @@ class Scan(Step):
         runs = None
         for batch in source:
             if runs is None or frame.query.is_changing:
-                runs = self._runs(graph, frame.query.budget)
+                runs = self._runs(frame.query)
             for rows, positions in _product(batch, runs, sizes, frame):
                 frame.query.budget.check()
                 yield batch.advance(Elements(graph, self.kind, positions), rows)
 
-    def _runs(self, graph: GraphReader, budget: Budget) -> Sequence[Run]:
+    def _runs(self, query: Query) -> Sequence[Run]:
+        graph, budget = query.graph, query.budget
         if self.ids is not None:
             runs = []
             for start in range(0, len(self.ids), _IDS_AT_ONCE):
                 budget.check()
-                found = graph.find(self.kind, self.ids[start : start + _IDS_AT_ONCE])
+                found = graph.find(self.kind, query.bound(self.ids[start : start + _IDS_AT_ONCE]))
                 runs.append(found[found >= 0])
             return runs
         for lookup in self.lookups:
-            arms = [self._search(graph, key, wanted, budget) for key, wanted in lookup]
+            arms = [self._search(query, key, wanted) for key, wanted in lookup]
             matches = [arm for arm in arms if arm is not None]
             if len(matches) == len(arms):
                 found = matches[0] if len(matches) == 1 else np.unique(np.concatenate(matches))
@@ -86,9 +87,10 @@ class Scan(Step):
             skip = max(0, skip - len(span))
         return spans
 
-    def _search(
-        self, graph: GraphReader, key: str | T, wanted: OneOf | Between | HasText, budget: Budget
-    ) -> Indexes | None:
+    def _search(self, query: Query, key: str | T, wanted: OneOf | Between | HasText) -> Indexes | None:
+        graph, budget = query.graph, query.budget
+        if isinstance(wanted, OneOf) and query.parameters:
+            wanted = OneOf(query.bound(wanted.values))
         if isinstance(key, str):
             return graph.search(self.kind, key, wanted, self.labels)
         if isinstance(wanted, Between):

@@ -55,7 +55,7 @@ def _lookups(steps: Steps) -> list[Lookup]:
 
 def _lookup(step: Step) -> Lookup:
     match step:
-        case Has(key, test) | HasToken(T.ID as key, test) if test and (wanted := test.compiled.wanted()):
+        case Has(key, test) | HasToken(T.ID as key, test) if test and (wanted := test.wanted()):
             return ((key, wanted),) if key is not T.ID or test.written.name in _ID_LOOKUPS else ()
         case Connective("or", arms) if arms:
             found = [min(_lookups(arm.steps), key=_expense, default=()) for arm in arms]
