@@ -1,5 +1,6 @@
 """make conformance"""
 
+import signal
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +18,7 @@ from conformance.scenarios import check_scenarios
 @click.option("--count", default=5000, show_default=True, type=click.IntRange(1), help="Random traversals.")
 def main(only: str | None, name: str | None, seed: int, count: int) -> None:
     """Compare cgdb with TinkerPop. Needs a JDK and Maven."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the servers are stopped too
     passed = True
     with TemporaryDirectory() as scratch:
         if only != "random":

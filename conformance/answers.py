@@ -33,9 +33,12 @@ class Client:
     def _post(self, alias: str, script: str) -> Answer:
         body = {"gremlin": script, "language": "gremlin-lang", "aliases": {"g": alias}}
         headers = {"Content-Type": "application/json", "Accept": "application/vnd.gremlin-v3.0+json"}
-        with closing(HTTPConnection(HOST, self._port, timeout=120)) as connection:
+        with closing(HTTPConnection(HOST, self._port, timeout=45)) as connection:
             connection.request("POST", "/gremlin", json.dumps(body).encode(), headers)
-            response = connection.getresponse()
+            try:
+                response = connection.getresponse()
+            except TimeoutError:
+                raise SystemExit(f"No answer on port {self._port} to {script}") from None
             reply = json.loads(response.read())
         if response.status != 200 or reply["status"]["code"] >= 400:
             return Failure(reply.get("message") or reply["status"]["message"])
