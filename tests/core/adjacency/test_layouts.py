@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tinkergraph_cgdb.core.adjacency import edges as edge_arrays
+from tinkergraph_cgdb.core.adjacency.gap import use_vector_instructions
 from tinkergraph_cgdb.core.adjacency.layouts import LAYOUTS, encode_adjacency, open_adjacency
 from tinkergraph_cgdb.errors import DamagedFile, InputError
 
@@ -102,6 +104,24 @@ def check(edges, choice, limits):
 @pytest.mark.parametrize("edges", [pytest.param(edges, id=name) for name, edges in shapes()])
 def test_layout_answers_as_the_edge_list_does(edges, choice):
     check(edges, choice, limits=(97, 20_000))
+
+
+@pytest.mark.parametrize("edges", [pytest.param(edges, id=name) for name, edges in shapes()])
+def test_gap_without_vector_instructions(edges, request):
+    request.addfinalizer(lambda: use_vector_instructions(True))
+    use_vector_instructions(False)
+    check(edges, {"layout": "gap"}, limits=(97, 20_000))
+
+
+@every_choice
+def test_arrays_on_disk_give_the_same_bytes(choice, tmp_path, monkeypatch):
+    edges = dict(shapes())["mostly reciprocal"]
+    edges = edges[:, np.lexsort(edges[::-1])]
+    expected = encode_adjacency(*edges, **choice)
+    np.save(tmp_path / "edges.npy", np.ascontiguousarray(edges, np.uint32))
+    monkeypatch.setattr(edge_arrays, "LARGEST_IN_MEMORY", 8)
+    blob = encode_adjacency(*np.load(tmp_path / "edges.npy", "r"), **choice, scratch=tmp_path)
+    assert blob.tobytes() == expected.tobytes()
 
 
 @every_choice

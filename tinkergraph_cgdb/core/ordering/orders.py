@@ -15,6 +15,7 @@ from tinkergraph_cgdb.errors import InputError
 MEASURED_ENTRIES = 4_000_000  # a larger graph is measured on a sample of its lists
 BISECTION_WORK = 400_000_000  # entries times rounds, on each level
 FEWEST_ROUNDS, MOST_ROUNDS = 3, 20
+MOST_HOPED_FOR = 2 / 3  # of the gaps' bits; bisection is not tried if it would have to save more
 
 
 class Ordering(NamedTuple):
@@ -69,12 +70,13 @@ def order_vertices(
     `edges` holds pairs of sources and targets, unsorted and perhaps memory-mapped. Without an
     `order`, a label is reordered only if its lists shrink by more than its `renumbering_bits`:
     what the rest of the file grows by, which is a permutation unless the caller knows better.
+    The goal `speed` keeps the input order, since uncompressed lists gain nothing from another.
     """
     if order is not None and order not in ORDERS:
         raise InputError(f"there is no order {order!r}; choose one of {', '.join(ORDERS)}")
     counts = np.diff(bounds)
     unchanged = Ordering(["input"] * len(counts), None)
-    if order == "input" or not counts.any():
+    if order == "input" or not counts.any() or (order is None and optimize == "speed"):
         return unchanged
     graph = Neighbourhoods(bounds[-1], edges, scratch)
     if order is not None:
@@ -83,11 +85,11 @@ def order_vertices(
     costs = counts * (np.log2(counts + 1) + 2) + 1024 if renumbering_bits is None else renumbering_bits
     stride = len(graph.entries) // MEASURED_ENTRIES | 1  # odd, so as to meet both directions
     identity = np.arange(bounds[-1], dtype=np.uint32)
-    to_beat = graph.gap_bits(identity, bounds, stride) - costs
-    if (to_beat <= 0).all():
+    bits = graph.gap_bits(identity, bounds, stride)
+    if (MOST_HOPED_FOR * bits <= costs).all():
         return unchanged
     positions = _positions(_bisection(graph, bounds, scratch))
-    wins = graph.gap_bits(positions, bounds, stride) < to_beat
+    wins = graph.gap_bits(positions, bounds, stride) + costs < bits
     if not wins.any():
         return unchanged
     names = ["bisection" if won else "input" for won in wins]
