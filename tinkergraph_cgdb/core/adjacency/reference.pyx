@@ -5,7 +5,8 @@ residuals and the lengths of the blocks copied and skipped; how many residuals l
 their gaps going down, and the others' going up. Runs of consecutive entries are counted.
 Lists have no bit offsets. An anchor for every 2^k positions gives the first segment to start there
 or later, and the few segments from it to the wanted one are parsed and dropped.
-Blob: offsets, pivot origin << 32 | k << 1 | least gap, pivot slope, codes, anchors, padded bits.
+Blob: offsets, pivot origin << 32 | k << 1 | least gap, pivot slope, codes, anchors, padded bits,
+and, if a list is very long, the first entry of each later segment, by its position over 512.
 """
 
 cimport cython
@@ -16,6 +17,7 @@ from tinkergraph_cgdb.core.adjacency.lists cimport Lists
 from tinkergraph_cgdb.core.adjacency.offsets cimport Span, find_row, row_span
 from tinkergraph_cgdb.core.adjacency.prefix_codes cimport PrefixCodes
 from tinkergraph_cgdb.core.succinct.elias_fano cimport Monotone, monotone_get, open_monotone
+from tinkergraph_cgdb.core.succinct.packed cimport Packed, open_packed, packed_get
 from tinkergraph_cgdb.core.succinct.words cimport WordCursor, padded_words, take_words
 
 from tinkergraph_cgdb.errors import DamagedFile
@@ -44,6 +46,7 @@ cdef inline void _remember(Starts* starts, uint64_t row, uint64_t bit) noexcept 
 cdef class ReferenceLists(Lists):
     cdef PrefixCodes codes
     cdef Monotone anchors
+    cdef Packed segment_firsts
     cdef const uint64_t* words
     cdef uint64_t origin, slope
     cdef uint32_t step
@@ -59,7 +62,7 @@ cdef class ReferenceLists(Lists):
         self.codes.open(cursor)
         open_monotone(&self.anchors, cursor)
         self.words = take_words(cursor, padded_words(self.anchors.last))
-        return 0
+        return open_packed(&self.segment_firsts, cursor)
 
     cdef inline uint64_t _parse_side(
         self, uint64_t bit, History history, uint32_t entry, int direction, uint32_t* out, uint32_t count
@@ -175,6 +178,22 @@ cdef class ReferenceLists(Lists):
         cdef Starts starts
         memset(starts.rows, 0, sizeof(starts.rows))
         self._read(vertex, span, skip, count, &starts, out)
+
+    cdef uint64_t search(self, int64_t vertex, Span span, int64_t neighbour) noexcept nogil:
+        if span.degree <= SEGMENT or not self.segment_firsts.count:
+            return Lists.search(self, vertex, span, neighbour)
+        cdef int64_t[SEGMENT] entries
+        cdef uint64_t segment = 0, segments = (span.degree - 1) // SEGMENT + 1, half, index
+        while segments > 1:
+            half = segments >> 1
+            if <int64_t>packed_get(&self.segment_firsts, span.first // SEGMENT + segment + half) < neighbour:
+                segment += half
+            segments -= half
+        cdef uint64_t below = segment * SEGMENT, size = min(span.degree - below, <uint64_t>SEGMENT)
+        self.read(vertex, span, below, size, entries)
+        for index in range(size):
+            below += entries[index] < neighbour
+        return below
 
     cdef void read_many(
         self, const int64_t* vertices, const Span* spans, Py_ssize_t count,

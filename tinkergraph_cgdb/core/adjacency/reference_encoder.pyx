@@ -32,6 +32,7 @@ from tinkergraph_cgdb.core.adjacency.pivots import candidate_pivots
 from tinkergraph_cgdb.core.adjacency.prefix_codes import code_lengths, encode_prefix_codes
 from tinkergraph_cgdb.core.adjacency.regroup import has_parallel_edges
 from tinkergraph_cgdb.core.succinct.elias_fano import encode_elias_fano
+from tinkergraph_cgdb.core.succinct.packed import encode_packed
 
 
 cdef enum Mode:
@@ -47,6 +48,7 @@ cdef enum:
     REMEMBERED = 3      # recent rows for each neighbour
     SLOTS = 1 << 16     # neighbours that are told apart
     BITS_AN_ANCHOR = 256
+    FEW_SEGMENTS = 8    # are searched by decoding them
     PRICED_ROWS = 4096  # when choosing the pivot
 
 
@@ -246,6 +248,17 @@ cdef class _Encoder:
         return header, encode_elias_fano(anchors), payload
 
 
+def _segment_firsts(lists):
+    degrees = np.diff(lists.starts)
+    if degrees.max(initial=0) <= FEW_SEGMENTS * SEGMENT:
+        return encode_packed([])
+    firsts = np.zeros(len(lists.neighbours) // SEGMENT + 1, np.int64)
+    for row in np.flatnonzero(degrees > SEGMENT):
+        positions = np.arange(lists.starts[row] + SEGMENT, lists.starts[row + 1], SEGMENT)
+        firsts[positions // SEGMENT] = lists.neighbours[positions]
+    return encode_packed(firsts)
+
+
 def encode_reference(lists):
     encoder = _Encoder(lists)
     guessed = np.tile(2 + np.minimum(np.arange(TOKENS), 4), (CONTEXTS, 1))
@@ -258,4 +271,4 @@ def encode_reference(lists):
     encoder.set_lengths(lengths)
     header, anchors, payload = encoder.write()
     offsets = encode_offsets(lists.vertices, lists.starts, "elias-fano", empty_rows=False)
-    return [*offsets, header, encode_prefix_codes(lengths), anchors, payload]
+    return [*offsets, header, encode_prefix_codes(lengths), anchors, payload, _segment_firsts(lists)]
