@@ -72,3 +72,16 @@ def test_what_a_command_can_open():
         (2, 0),
         (2, 1),
     ]
+
+
+@pytest.mark.parametrize("output", ["out.json", "out.graphml", "out.csv", "out.parquet"])
+def test_an_export_has_the_writes_since_the_build(output):
+    with open("edges.csv", "a") as edges:
+        edges.write("1,2,touches\n")
+    run("build . -o g.cgdb")
+    script = "g.V(1).addE('shades').to(__.V(2)).iterate(); g.V(1).addE('touches').to(__.V(1)).iterate()"
+    run(["query", "g.cgdb", script, "--writable"])
+    run(f"export g.cgdb -o {output}")
+    run(f"build {output} -o again.cgdb")
+    edges = [edge[1:3] for edge in contents("again.cgdb").edges]
+    assert edges == [("shades", 2), ("shades", 2), ("touches", 1), ("touches", 2)]

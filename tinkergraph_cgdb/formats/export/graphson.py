@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import groupby
@@ -10,6 +10,8 @@ from json.encoder import encode_basestring as quoted
 from operator import itemgetter
 from typing import Any
 from uuid import UUID
+
+import numpy as np
 
 from tinkergraph_cgdb.core.graph.stored import BATCH_ELEMENTS, slices, vertex_batches
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
@@ -47,25 +49,39 @@ class _Side:
     def __init__(self, graph: GraphReader, vertices: Indexes, direction: Direction) -> None:
         self._graph = graph
         self._direction = direction
-        self._runs = self._read(vertices)
+        self._vertices = vertices
+        self._is_hub = graph.degrees(vertices, direction) > BATCH_ELEMENTS
+        self._other_rows = np.flatnonzero(~self._is_hub).tolist()
+        self._runs = self._read(vertices[~self._is_hub])
         self._next = next(self._runs, None)
 
     def edges_of(self, row: int) -> Iterator[str]:
         open_label = None
-        while self._next is not None and self._next[0] == row:
-            _, label, edges = self._next
+        for label, edges in self._hub_runs(row) if self._is_hub[row] else self._gathered_runs(row):
             if open_label is None:
                 yield f',"{self._direction.value.lower()}E":{{{quoted(label)}:[{edges}'
             else:
                 yield f",{edges}" if label == open_label else f"],{quoted(label)}:[{edges}"
-            open_label, self._next = label, next(self._runs, None)
+            open_label = label
         if open_label is not None:
             yield "]}"
 
-    def _read(self, vertices: Indexes) -> Iterator[tuple[int, str, str]]:
+    def _gathered_runs(self, row: int) -> list[tuple[str, str]]:
+        """A label is a key, so it must come only once, however the graph orders a vertex's edges."""
+        runs = []
+        while self._next is not None and self._other_rows[self._next[0]] == row:
+            runs.append(self._next[1:])
+            self._next = next(self._runs, None)
+        return sorted(runs, key=itemgetter(0))
+
+    def _hub_runs(self, row: int) -> Iterator[tuple[str, str]]:
+        for label in self._graph.catalogue.edge_labels:
+            yield from (run[1:] for run in self._read(self._vertices[row : row + 1], [label]))
+
+    def _read(self, vertices: Indexes, only: Sequence[str] = ()) -> Iterator[tuple[int, str, str]]:
         graph = self._graph
         far_end = Direction.IN if self._direction is Direction.OUT else Direction.OUT
-        expansion = graph.expand(vertices, self._direction, edges=True)
+        expansion = graph.expand(vertices, self._direction, only, edges=True)
         while len((hops := expansion.take(BATCH_ELEMENTS)).rows):
             edges, count = hops.targets, len(hops.rows)
             entries = []
