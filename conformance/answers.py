@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from contextlib import closing
 from dataclasses import dataclass, field
 from http.client import HTTPConnection
+from threading import Lock
 from typing import Any
 
 from conformance.servers import HOST
@@ -24,6 +25,7 @@ Answer = Counter[Hashable] | Failure
 class Client:
     def __init__(self, port: int) -> None:
         self._port = port
+        self._turn = Lock()  # given several scripts at once, the reference sometimes hangs
 
     def ask(self, alias: str, traversal: str) -> Answer:
         """Without properties, for speed; but then the reference fails on some answers, such as none."""
@@ -33,7 +35,7 @@ class Client:
     def _post(self, alias: str, script: str) -> Answer:
         body = {"gremlin": script, "language": "gremlin-lang", "aliases": {"g": alias}}
         headers = {"Content-Type": "application/json", "Accept": "application/vnd.gremlin-v3.0+json"}
-        with closing(HTTPConnection(HOST, self._port, timeout=45)) as connection:
+        with self._turn, closing(HTTPConnection(HOST, self._port, timeout=120)) as connection:
             connection.request("POST", "/gremlin", json.dumps(body).encode(), headers)
             try:
                 response = connection.getresponse()

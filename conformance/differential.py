@@ -14,8 +14,7 @@ GRAPHS = 3
 MOST_ROWS = 4000
 MOST_SHOWN = 10
 
-# The reference runs without these. They should change no answer, but they change about one in a hundred
-# of these, and with them it never finishes planning a few.
+# The reference runs without these. They should change no answer, but they change about one in a hundred.
 _OPTIMIZATIONS = (
     "AdjacentToIncident", "ByModulatorOptimization", "Count", "EarlyLimit", "FilterRanking",
     "IdentityRemoval", "IncidentToAdjacent", "InlineFilter", "LazyBarrier", "MatchPredicate",
