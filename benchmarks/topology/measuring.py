@@ -51,12 +51,12 @@ def time_neighbours(results):
         for index, (graph, result) in enumerate(zip(graphs, results, strict=True)):
             if trial >= 3 and spent[index] > SECONDS_OF_TRIALS:
                 continue
-            start, read = time.perf_counter(), 0
+            start, read = time.thread_time(), 0
             for direction in (Direction.OUT, Direction.IN):
                 expansion = graph.expand(vertices, direction)
                 while taken := len(expansion.take(PIECE).targets):
                     read += taken
-            seconds = time.perf_counter() - start
+            seconds = time.thread_time() - start
             spent[index] += seconds
             result.nanoseconds = min(result.nanoseconds, 1e9 * seconds / read)
     for graph in graphs:

@@ -12,13 +12,8 @@ from libc.stdint cimport UINT64_MAX, int64_t, uint32_t, uint64_t
 
 from tinkergraph_cgdb.core.adjacency.lists cimport BATCH, Lists
 from tinkergraph_cgdb.core.adjacency.offsets cimport Span
-from tinkergraph_cgdb.core.succinct.bit_vector cimport (
-    Bits,
-    bits_get,
-    bits_rank,
-    _ones_before_quarter,
-    open_bits,
-)
+from tinkergraph_cgdb.core.succinct.bit_vector cimport Bits, bits_get, bits_rank, open_bits
+from tinkergraph_cgdb.core.succinct.flat_rank cimport flat_rank
 from tinkergraph_cgdb.core.succinct.packed cimport Packed, open_packed, packed_get
 from tinkergraph_cgdb.core.succinct.words cimport (
     Kernel,
@@ -63,15 +58,6 @@ cdef struct Walk:
     int64_t* out           # NULL when only counting
 
 
-cdef inline uint64_t _rank(const Bits* bits, uint64_t at) noexcept nogil:
-    """Without a branch. It may read 3 words too many, which the blob always has."""
-    cdef const uint64_t* words = bits.words + (at >> 8 << 2)
-    cdef uint64_t word, last = at >> 6 & 3, ones = _ones_before_quarter(bits, at >> 8)
-    for word in range(3):
-        ones += popcount(words[word] & -<uint64_t>(word < last))
-    return ones + popcount(words[last] & ((<uint64_t>1 << (at & 63)) - 1))
-
-
 cdef Kernel _step_down(
     const Walk* shared, const Visit* visits, uint64_t count, int level, Visit* children, uint64_t* found
 ) noexcept nogil:
@@ -82,7 +68,7 @@ cdef Kernel _step_down(
     for index in range(count):
         visit = visits[index]
         quadrants = nodes.words[visit.node >> 4] >> 4 * (visit.node & 15)
-        before = _rank(&nodes, 4 * visit.node) + 1
+        before = flat_rank(&nodes, 4 * visit.node) + 1
         for half in range(2):
             quadrant = (visit.line >> level & 1) * (3 - across) + half * across
             first = visit.first_cell + half * size

@@ -15,6 +15,7 @@ from tinkergraph_cgdb.core.succinct.elias_fano cimport (
     monotone_search,
     open_monotone,
 )
+from tinkergraph_cgdb.core.succinct.flat_rank cimport flat_rank
 from tinkergraph_cgdb.core.succinct.words cimport (
     Kernel,
     bit_width,
@@ -22,6 +23,7 @@ from tinkergraph_cgdb.core.succinct.words cimport (
     new_words,
     padded_words,
     peek_bits,
+    prefetch,
     select_in_word,
     take_words,
     trailing_zeros,
@@ -111,19 +113,48 @@ cdef inline Span _span(const Offsets* offsets, int kind, uint64_t row) noexcept 
     return Span(start, end - start)
 
 
-cdef Kernel _find_spans(
-    const Offsets* shared, const int64_t* vertices, Py_ssize_t count, Span* spans
+cdef inline void _rows_to_spans(
+    const Offsets* offsets, int kind, Span* spans, Py_ssize_t count
 ) noexcept nogil:
     cdef Py_ssize_t index
-    if shared.row_kind == EVERY_VERTEX and shared.start_kind == GROUPED:
+    cdef Span span
+    for index in range(count):
+        span = _span(offsets, kind, spans[index].first)
+        spans[index] = Span(span.first, span.degree & spans[index].degree)
+
+
+cdef Kernel _find_spans(
+    const Offsets* offsets, const int64_t* vertices, Py_ssize_t count, Span* spans
+) noexcept nogil:
+    """In passes without unpredictable branches, so that the cache misses of a batch overlap.
+
+    Between the passes, a span holds a row and a mask that is zero if the row is another vertex's.
+    """
+    cdef Py_ssize_t index
+    cdef uint64_t place, inside
+    if offsets.row_kind == EVERY_VERTEX and offsets.start_kind == ARRAY:
         for index in range(count):
-            spans[index] = _span(shared, GROUPED, _row(shared, EVERY_VERTEX, vertices[index]))
-    elif shared.row_kind == EVERY_VERTEX and shared.start_kind == ARRAY:
+            spans[index] = _span(offsets, ARRAY, _row(offsets, EVERY_VERTEX, vertices[index]))
+        return
+    if offsets.row_kind == SEARCHED or offsets.start_kind == ELIAS_FANO or not offsets.row_count:
         for index in range(count):
-            spans[index] = _span(shared, ARRAY, _row(shared, EVERY_VERTEX, vertices[index]))
-    else:
+            spans[index] = row_span(offsets, _row(offsets, offsets.row_kind, vertices[index]))
+        return
+    for index in range(count):
+        place = vertices[index] - offsets.first_vertex
+        inside = -<uint64_t>(place < offsets.vertex_range)
+        spans[index] = Span(place & inside, inside)
+    if offsets.row_kind == RANKED:
         for index in range(count):
-            spans[index] = _span(shared, shared.start_kind, _row(shared, shared.row_kind, vertices[index]))
+            place = spans[index].first
+            spans[index].first = flat_rank(&offsets.present, place)
+            spans[index].degree &= -<uint64_t>bits_get(&offsets.present, place)
+    if offsets.start_kind != GROUPED:
+        _rows_to_spans(offsets, offsets.start_kind, spans, count)
+        return
+    for index in range(count):
+        prefetch(offsets.lows + (_lows_at(offsets.table + 2 * (spans[index].first >> 5)) >> 6))
+    _rows_to_spans(offsets, GROUPED, spans, count)
 
 
 cdef void find_spans(

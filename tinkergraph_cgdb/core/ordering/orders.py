@@ -57,6 +57,15 @@ def _positions(sequence: Vertices) -> Vertices:
     return positions
 
 
+def _realised_share(graph: Neighbourhoods, optimize: str) -> float:
+    """Of the bits saved on both directions' gaps, about how many the file will lose.
+
+    Half, where one structure tends to serve both directions: for size, and in an undirected graph.
+    """
+    degrees = np.diff(graph.starts)
+    return 0.5 if optimize == "size" or np.array_equal(degrees[::2], degrees[1::2]) else 0.9
+
+
 def order_vertices(
     bounds: Sequence[int],
     edges: Sequence[tuple[Vertices, Vertices]],
@@ -86,10 +95,11 @@ def order_vertices(
     stride = len(graph.entries) // MEASURED_ENTRIES | 1  # odd, so as to meet both directions
     identity = np.arange(bounds[-1], dtype=np.uint32)
     bits = graph.gap_bits(identity, bounds, stride)
-    if (MOST_HOPED_FOR * bits <= costs).all():
+    realised = _realised_share(graph, optimize)
+    if (realised * MOST_HOPED_FOR * bits <= costs).all():
         return unchanged
     positions = _positions(_bisection(graph, bounds, scratch))
-    wins = graph.gap_bits(positions, bounds, stride) + costs < bits
+    wins = realised * (bits - graph.gap_bits(positions, bounds, stride)) > costs
     if not wins.any():
         return unchanged
     names = ["bisection" if won else "input" for won in wins]
