@@ -34,6 +34,7 @@ cython_folders = [
   'core/graph',
   'core/ids',
   'core/ordering',
+  'core/overlay',
   'core/succinct',
   'formats/kernels',
   'server/wire',

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tinkergraph_cgdb.core.overlay.splicing import range_without
 from tinkergraph_cgdb.core.vectors import Indexes
 
 NO_ROWS: Indexes = np.empty(0, np.int64)
@@ -134,5 +135,4 @@ class Survivors:
         if not self._ranks:
             return NO_ROWS
         before, within = self._gaps.searchsorted((self._ranks[0], self._ranks[-1]), "right").tolist()
-        first = self._ranks.start + before
-        return np.delete(np.arange(first, self._ranks.stop + within), self._holes[before:within] - first)
+        return range_without(self._ranks.start + before, len(self._ranks), self._holes[before:within])

@@ -4,21 +4,21 @@ A dropped edge is cut out by its place in its list, so neighbours are decoded wi
 Added edges follow the file's. The work beyond copying is for each change, not for each hop.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, ColumnIndex, spread
 from tinkergraph_cgdb.core.overlay.changes import LABEL, POSITION, SOURCE, TARGET, WRITER
-from tinkergraph_cgdb.core.reader import Direction, Expansion, Hops, Kind
+from tinkergraph_cgdb.core.overlay.splicing import Splice
+from tinkergraph_cgdb.core.reader import Direction, Expansion, Kind
 from tinkergraph_cgdb.core.vectors import Indexes
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 
 _SIDES = {Direction.OUT: (0,), Direction.IN: (1,), Direction.BOTH: (0, 1)}
-_CHANGES_AT_ONCE = 1 << 17
 _HOPS_AT_ONCE = 1 << 16
 
 
@@ -32,20 +32,33 @@ class Patch:
         owners, rows, sides = self._incident(overlay.added_at, vertices)
         kept = graph.alive(Kind.EDGE, rows + edges.first)
         kept &= graph.among(Kind.EDGE, edges.added[LABEL][rows], labels)
-        self.gained = np.bincount(owners[kept] + 1, minlength=slots)
-        self.first_gained = self.gained.cumsum() - self.gained
-        self.edges = rows[kept] + edges.first
-        self.neighbours = edges.added.columns()[TARGET - sides[kept], rows[kept]]
+        gained = np.bincount(owners[kept] + 2, minlength=slots + 1)
+        self._added_bounds = gained.cumsum()
+        self._edges = rows[kept] + edges.first
+        self._neighbours = edges.added.columns()[TARGET - sides[kept], rows[kept]]
 
         owners, rows, sides = self._incident(overlay.dropped_at, vertices)
         kept = graph.sees(edges.dropped[WRITER][rows]) & (edges.dropped[POSITION][rows] < edges.first)
         kept &= graph.among(Kind.EDGE, edges.dropped[LABEL][rows], labels)
-        self.lost = np.bincount(owners[kept] + 1, minlength=slots)
-        self.first_lost = self.lost.cumsum() - self.lost
-        self.losses = 2 * rows[kept] + sides[kept]  # an end of a dropped edge
+        lost = np.bincount(owners[kept] + 2, minlength=slots + 1)
+        self._hole_bounds = lost.cumsum()
+        self._losses = 2 * rows[kept] + sides[kept]  # an end of a dropped edge
+        self._holes = np.empty_like(self._losses)  # found when a slot is first expanded
+        self._lacks_holes = lost[1:] > 0
 
-        self.growth = self.gained - self.lost
-        self.changes = self.gained + self.lost
+        self.growth = (gained - lost)[1:]
+
+    def expand(self, vertices: Indexes, slots: Indexes, edges: bool) -> Expansion:
+        if (lacking := self._lacks_holes.take(slots)).any():
+            chosen = np.unique(slots[lacking])
+            counts = self._hole_bounds[chosen + 1] - self._hole_bounds[chosen]
+            entries = spread(self._hole_bounds[chosen], counts)
+            places = self._places(self._losses[entries])
+            self._holes[entries] = places[np.lexsort((places, chosen.repeat(counts)))]
+            self._lacks_holes[chosen] = False
+        stored = self.graph.base.expand(vertices, self.direction, self.labels, edges)
+        added = self._edges if edges else self._neighbours
+        return Splice(stored, slots, self._hole_bounds, self._holes, self._added_bounds, added)
 
     def _incident(self, indexes: list[ColumnIndex], vertices: Indexes) -> tuple[Indexes, Indexes, Indexes]:
         found = [(*indexes[side].find(vertices), side) for side in _SIDES[self.direction]]
@@ -55,7 +68,7 @@ class Patch:
         order = owners.argsort(kind="stable")
         return owners[order], rows[order], sides[order]
 
-    def places(self, losses: Indexes) -> Indexes:
+    def _places(self, losses: Indexes) -> Indexes:
         """Where each stood in its vertex's list. That is a fact of the file, so it is found once."""
         overlay = self.graph.overlay
         key, size = ("places", self.direction, tuple(self.labels)), 2 * overlay.edges.dropped.size
@@ -122,79 +135,3 @@ def patch_for(
     touched, slots = np.unique(vertices[rows]), np.zeros(len(vertices), np.int64)
     slots[rows] = touched.searchsorted(vertices[rows]) + 1
     return Patch(graph, touched, direction, labels), slots
-
-
-class PatchedExpansion:
-    def __init__(self, patch: Patch, slots: Indexes, vertices: Indexes, edges: bool) -> None:
-        self._stretches = _stretches(patch, slots, vertices, edges)
-        self._current = next(self._stretches, None)
-
-    def take(self, limit: int) -> Hops:
-        parts = []
-        while limit and self._current is not None:
-            if count := min(limit, self._current.left):
-                parts.append(self._current.take(count))
-                limit -= count
-            else:
-                self._current = next(self._stretches, None)
-        if len(parts) == 1:
-            return parts[0]
-        return Hops(*(np.concatenate([NO_ROWS, *(part[column] for part in parts)]) for column in (0, 1)))
-
-
-def _stretches(patch: Patch, slots: Indexes, vertices: Indexes, edges: bool) -> Iterator["_Stretch"]:
-    """A batch may hold a much changed hub many times, so it is patched a few rows at a time."""
-    changes, start = patch.changes.take(slots).cumsum(), 0
-    while start < len(vertices):
-        stop = max(start + 1, int(changes.searchsorted(changes[start] + _CHANGES_AT_ONCE)))
-        yield _Stretch(patch, slots[start:stop], vertices[start:stop], start, edges)
-        start = stop
-
-
-class _Stretch:
-    """The hops of some rows: the file's stream less its `_holes`, with additions at `_inserts`."""
-
-    def __init__(self, patch: Patch, slots: Indexes, vertices: Indexes, first_row: int, edges: bool) -> None:
-        base = patch.graph.base
-        self._stream: Expansion = base.expand(vertices, patch.direction, patch.labels, edges)
-        degrees = base.degrees(vertices, patch.direction, patch.labels)
-        ends = degrees.cumsum()
-        rows = (slots != 0).nonzero()[0]
-        slots = slots[rows]
-        gained, lost = patch.gained[slots], patch.lost[slots]
-
-        self._holes = (ends[rows] - degrees[rows]).repeat(lost)
-        if len(self._holes):
-            self._holes += patch.places(patch.losses[spread(patch.first_lost[slots], lost)])
-            self._holes.sort()
-        self._gaps = self._holes - np.arange(len(self._holes))
-
-        chosen = spread(patch.first_gained[slots], gained)
-        self._inserts = (ends[rows] - lost.cumsum()).repeat(gained) + np.arange(len(chosen))
-        self._added = rows.repeat(gained), (patch.edges if edges else patch.neighbours)[chosen]
-
-        self.left = int(ends[-1]) - len(self._holes) + len(chosen)
-        self._first_row = first_row
-        self._given = self._inserted = self._skipped = 0
-
-    def take(self, count: int) -> Hops:
-        stop = self._given + count
-        inserted = int(self._inserts.searchsorted(stop))
-        skipped = int(self._gaps.searchsorted(stop - inserted))
-        read = self._given - self._inserted + self._skipped
-        wanted = stop - inserted + skipped - read
-        columns = list(self._stream.take(wanted)) if wanted else [NO_ROWS, NO_ROWS]
-        if skipped > self._skipped:
-            kept = np.ones(wanted, np.bool_)
-            kept[self._holes[self._skipped : skipped] - read] = False
-            columns = [column[kept] for column in columns]
-        if inserted > self._inserted:
-            places = self._inserts[self._inserted : inserted] - self._given
-            from_file = np.ones(count, np.bool_)
-            from_file[places] = False
-            for number, added in enumerate(self._added):
-                merged = np.empty(count, np.int64)
-                merged[from_file], merged[places] = columns[number], added[self._inserted : inserted]
-                columns[number] = merged
-        self._given, self._inserted, self._skipped, self.left = stop, inserted, skipped, self.left - count
-        return Hops(columns[0] + self._first_row if self._first_row else columns[0], columns[1])

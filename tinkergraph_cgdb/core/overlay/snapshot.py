@@ -10,6 +10,7 @@ import numpy as np
 from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.columns.objects import encode_object
 from tinkergraph_cgdb.core.ids.spellings import spellings
+from tinkergraph_cgdb.core.overlay import properties
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, Survivors
 from tinkergraph_cgdb.core.overlay.changes import (
     LABEL,
@@ -18,14 +19,13 @@ from tinkergraph_cgdb.core.overlay.changes import (
     SOURCE,
     TARGET,
     WRITER,
-    Cell,
     Cells,
     Overlay,
     Version,
     id_key,
 )
-from tinkergraph_cgdb.core.overlay.hops import PatchedExpansion, patch_for
-from tinkergraph_cgdb.core.overlay.merging import joined, merge_order, vector_of
+from tinkergraph_cgdb.core.overlay.hops import patch_for
+from tinkergraph_cgdb.core.overlay.merging import joined, vector_of
 from tinkergraph_cgdb.core.overlay.summary import catalogue_of
 from tinkergraph_cgdb.core.reader import (
     Between,
@@ -127,9 +127,13 @@ class Snapshot:
                 return cells
         return None
 
-    def _new_rows(self, kind: Kind, elements: Indexes) -> Indexes:
+    def new_rows(self, kind: Kind, elements: Indexes) -> Indexes:
         changes = self.overlay.of_kind[kind]
         return (elements >= changes.first).nonzero()[0] if changes.added.size else NO_ROWS
+
+    def within_file(self, kind: Kind, elements: Indexes) -> Indexes:
+        """Asking about the file's last element in a new one's place costs less than parting the batch."""
+        return np.minimum(elements, self.overlay.of_kind[kind].first - 1)
 
     # Elements.
 
@@ -177,14 +181,15 @@ class Snapshot:
         return position
 
     def ids(self, kind: Kind, elements: Indexes) -> Vector:
-        changes, rows = self.overlay.of_kind[kind], self._new_rows(kind, elements)
+        changes, rows = self.overlay.of_kind[kind], self.new_rows(kind, elements)
         if not len(rows):
             return self.base.ids(kind, elements)
         added = list(map(changes.ids.__getitem__, (elements[rows] - changes.first).tolist()))
         if len(rows) == len(elements):
             return vector_of(added)
-        others = (elements < changes.first).nonzero()[0]
-        return joined(self.base.ids(kind, elements[others]), added).take(merge_order(others, rows)[1])
+        order = np.arange(len(elements))
+        order[rows] = np.arange(len(rows)) + len(elements)
+        return joined(self.base.ids(kind, self.within_file(kind, elements)), vector_of(added)).take(order)
 
     def vertices_by_id(self, start: int, stop: int) -> Indexes:
         if not (self.overlay.vertices.added.size or self.overlay.vertices.dropped.size):
@@ -202,7 +207,7 @@ class Snapshot:
         return Vector(ValueType.STRING, codes, self.overlay.of_kind[kind].label_names)
 
     def has_label(self, kind: Kind, elements: Indexes, labels: Sequence[str]) -> Mask:
-        if not len(self._new_rows(kind, elements)):
+        if not len(self.new_rows(kind, elements)):
             return self.base.has_label(kind, elements, labels)
         return self.among(kind, self.labels(kind, elements).data, labels)
 
@@ -211,11 +216,10 @@ class Snapshot:
         return self._column(Kind.EDGE, edges, column, lambda some: self.base.ends(some, direction))
 
     def _column(self, kind: Kind, elements: Indexes, column: int, from_file: Any) -> Indexes:
-        changes, rows = self.overlay.of_kind[kind], self._new_rows(kind, elements)
+        changes, rows = self.overlay.of_kind[kind], self.new_rows(kind, elements)
         if len(rows) == len(elements):
             return changes.added[column][elements - changes.first]
-        # Asking about the file's last element in a new one's place costs less than parting the batch.
-        values: Indexes = from_file(np.minimum(elements, changes.first - 1) if len(rows) else elements)
+        values: Indexes = from_file(self.within_file(kind, elements) if len(rows) else elements)
         if len(rows):
             values[rows] = changes.added[column][elements[rows] - changes.first]
         return values
@@ -232,7 +236,7 @@ class Snapshot:
         self, vertices: Indexes, direction: Direction, labels: Sequence[str] = (), edges: bool = False
     ) -> Expansion:
         if patched := patch_for(self, vertices, direction, labels):
-            return PatchedExpansion(*patched, vertices, edges)
+            return patched[0].expand(vertices, patched[1], edges)
         return self.base.expand(vertices, direction, labels, edges)
 
     # Properties.
@@ -250,58 +254,14 @@ class Snapshot:
         return list(dict.fromkeys((*keys, *changed))) if changed else keys
 
     def values(self, kind: Kind, elements: Indexes, key: str) -> PropertyValues:
-        unchanged, rows, cells = self._part(kind, elements, key)
-        if unchanged is None:
-            return self.base.values(kind, elements, key)
-        values = [cell[0] for cell in cells]
-        if not len(unchanged):
-            return PropertyValues(np.array(rows, np.int64), vector_of(values))
-        stored = self.base.values(kind, elements[unchanged], key)
-        if not rows:
-            return PropertyValues(unchanged[stored.rows], stored.values)
-        merged, order = merge_order(unchanged[stored.rows], rows)
-        return PropertyValues(merged, joined(stored.values, values).take(order))
+        return properties.values(self, kind, elements, key)
 
     def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
-        unchanged, rows, cells = self._part(Kind.VERTEX, vertices, key)
-        if unchanged is None:
-            return self.base.vertex_properties(vertices, key)
-        stored = self.base.vertex_properties(vertices[unchanged], key) if len(unchanged) else _NO_PROPERTIES
-        merged, order = merge_order(unchanged[stored.rows], rows)
-        meta = None
-        if stored.meta is not None or any(cell[2] for cell in cells):
-            both = [*(stored.meta or [{} for _ in stored.rows]), *(cell[2] or {} for cell in cells)]
-            meta = [both[at] for at in order.tolist()]
-        values = joined(stored.values, [cell[0] for cell in cells])
-        ids = joined(stored.ids, [cell[1] for cell in cells])
-        return VertexProperties(merged, values.take(order), ids.take(order), meta)
+        return properties.vertex_properties(self, vertices, key)
 
     def has_given_property_ids(self) -> bool:
         """Those of written properties count, since a new build would not give them again."""
         return bool(self.overlay.vertices.properties) or self.base.has_given_property_ids()
-
-    def _part(self, kind: Kind, elements: Indexes, key: str) -> tuple[Indexes | None, list[int], list[Cell]]:
-        """The rows for which the file's values stand (None for all), and the overlay's cells for the rest."""
-        changes = self.overlay.of_kind[kind]
-        changed, new = changes.properties.get(key), self._new_rows(kind, elements)
-        suspects = NO_ROWS if changed is None else changed.in_file.rows(elements)
-        if not (len(new) or len(suspects)):
-            return None, [], []
-        stands = elements < changes.first
-        rows: list[int] = []
-        cells: list[Cell] = []
-        if changed is not None:
-            suspects = (
-                np.union1d(new, suspects) if len(new) and len(suspects) else new if len(new) else suspects
-            )
-            versions, replaced = map(changed.versions.get, elements[suspects].tolist()), []
-            for row, version in zip(suspects.tolist(), versions, strict=True):
-                if version is not None and (own := self.visible(version)) is not None:
-                    replaced.append(row)
-                    rows += [row] * len(own)
-                    cells += own
-            stands[replaced] = False
-        return stands.nonzero()[0], rows, cells
 
     def search(
         self, kind: Kind, key: str, wanted: OneOf | Between | HasText, labels: Sequence[str] = ()
@@ -314,9 +274,6 @@ class Snapshot:
             more = changed.holders(wanted.values) if isinstance(wanted, OneOf) else list(changed.versions)
             found = np.union1d(found, more) if more else found
         return found[self.alive(kind, found)]
-
-
-_NO_PROPERTIES = VertexProperties(NO_ROWS, Vector.of_objects([]), Vector.of_objects([]), None)
 
 
 def _sort_key(id_: Any) -> tuple[int, Any]:

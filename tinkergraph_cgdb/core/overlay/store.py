@@ -28,6 +28,7 @@ _logger = logging.getLogger(__name__)
 FEWEST_TO_FOLD, MOST_TO_FOLD = 100_000, 2_000_000  # changes; between them, a twentieth of the elements
 _LONGEST_LOG = 256 << 20
 _IDS_RESERVED = 1024
+_RECORDED_AT_ONCE = 4096  # changes; more would hold readers up
 
 Aside = Callable[[Callable[[], Any]], Any]  # runs slow work to its end, letting others go on meanwhile
 
@@ -108,7 +109,7 @@ class Store:
         try:
             if self._closed:
                 raise CgdbError("The graph is closed. Open it again.")
-            record = record_of(done)
+            record = aside(lambda: record_of(done)) if done.changes > _RECORDED_AT_ONCE else record_of(done)
             if done.overlay is not overlay:
                 if done.commit < overlay.first_commit:
                     raise Conflict("the graph was written to and compacted while this transaction was open")

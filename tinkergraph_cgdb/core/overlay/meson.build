@@ -1,0 +1,5 @@
+foreach module : [
+  'splicing',
+]
+  py.extension_module(module, module + '.pyx', subdir: package, install: true)
+endforeach

@@ -1,0 +1,130 @@
+"""Copies runs of the file's answers around the overlay's changes: one pass, whatever the changes are."""
+
+cimport cython
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from tinkergraph_cgdb.core.columns.run cimport new_indexes
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Hops
+
+cdef enum:
+    LARGEST_PIECE = 1 << 16
+    STRIDE = 16
+
+
+cdef inline Py_ssize_t first_from(
+    const int64_t* rows, Py_ssize_t at, Py_ssize_t stop, int64_t row
+) noexcept nogil:
+    """Where the hops of `row` or a later one start, which as a rule is near."""
+    cdef Py_ssize_t index, before = 0
+    while at + STRIDE <= stop and rows[at + STRIDE - 1] < row:
+        at += STRIDE
+    for index in range(at, min(stop, at + STRIDE)):
+        before += rows[index] < row
+    return at + before
+
+
+@cython.final
+cdef class Splice:
+    """An expansion of the file, less the hops at `holes` and with `added` after each row's own.
+
+    A row with slot s has `holes[hole_bounds[s]:hole_bounds[s + 1]]`, ascending places in its list, and
+    likewise its share of `added`. Slot 0 has neither.
+    """
+
+    cdef object source
+    cdef const int64_t[::1] slots, hole_bounds, holes, added_bounds, added
+    cdef const int64_t[::1] rows, targets  # the piece of the source that is being read
+    cdef Py_ssize_t at, size               # in that piece
+    cdef bint is_last                      # the source has no more
+    cdef int64_t row, place, hole, hole_stop, addition, addition_stop
+
+    def __init__(self, source, slots, hole_bounds, holes, added_bounds, added):
+        self.source, self.slots = source, slots
+        self.hole_bounds, self.holes, self.added_bounds, self.added = hole_bounds, holes, added_bounds, added
+        self.enter(0)
+
+    cdef inline void enter(self, int64_t row) noexcept nogil:
+        """The first row from this one that has changes, or the end."""
+        while row < self.slots.shape[0] and not self.slots[row]:
+            row += 1
+        cdef int64_t slot = self.slots[row] if row < self.slots.shape[0] else 0
+        self.row, self.place = row, 0
+        self.hole, self.hole_stop = self.hole_bounds[slot], self.hole_bounds[slot + 1]
+        self.addition, self.addition_stop = self.added_bounds[slot], self.added_bounds[slot + 1]
+
+    cdef inline bint has_more(self) noexcept nogil:
+        return self.row < self.slots.shape[0] or self.at < self.size or not self.is_last
+
+    def take(self, limit):
+        pieces = [self.piece(min(limit, LARGEST_PIECE))]
+        while limit > len(pieces) * LARGEST_PIECE and self.has_more():
+            pieces.append(self.piece(min(limit - len(pieces) * LARGEST_PIECE, LARGEST_PIECE)))
+        return pieces[0] if len(pieces) == 1 else Hops(*map(np.concatenate, zip(*pieces)))
+
+    cdef piece(self, Py_ssize_t room):
+        cdef int64_t* out_rows
+        cdef int64_t* out_targets
+        cdef Py_ssize_t filled = 0
+        rows, targets = new_indexes(room, &out_rows), new_indexes(room, &out_targets)
+        while filled < room and self.has_more():
+            if self.at == self.size and not self.is_last:
+                self.rows, self.targets = self.source.take(room)
+                self.at, self.size = 0, self.rows.shape[0]
+                self.is_last = self.size < room
+            filled = self.fill(out_rows, out_targets, filled, room)
+        return Hops(rows[:filled], targets[:filled])
+
+    cdef Py_ssize_t fill(
+        self, int64_t* out_rows, int64_t* out_targets, Py_ssize_t filled, Py_ssize_t room
+    ) noexcept nogil:
+        """Until there is no room, or the source's piece is used up."""
+        cdef const int64_t* rows = &self.rows[0] if self.size else NULL
+        cdef const int64_t* targets = &self.targets[0] if self.size else NULL
+        cdef Py_ssize_t at = self.at, size = self.size, start, stop
+        cdef int64_t row
+        while filled < room:
+            row, stop = self.row, min(size, at + room - filled)
+            start = first_from(rows, at, stop, row)
+            if self.hole < self.hole_stop:
+                stop = min(stop, start + self.holes[self.hole] - self.place)
+            stop = first_from(rows, start, stop, row + 1)
+            memcpy(out_rows + filled, rows + at, (stop - at) * sizeof(int64_t))
+            memcpy(out_targets + filled, targets + at, (stop - at) * sizeof(int64_t))
+            filled += stop - at
+            self.place += stop - start
+            at = stop
+            if filled == room or row == self.slots.shape[0]:
+                break
+            if at == size and not self.is_last:
+                break
+            if at < size and rows[at] == row:
+                if self.hole < self.hole_stop and self.holes[self.hole] == self.place:
+                    at += 1
+                    self.place += 1
+                    self.hole += 1
+                continue
+            while self.addition < self.addition_stop and filled < room:
+                out_rows[filled], out_targets[filled] = row, self.added[self.addition]
+                filled += 1
+                self.addition += 1
+            if self.addition == self.addition_stop:
+                self.enter(row + 1)
+        self.at = at
+        return filled
+
+
+def range_without(int64_t first, Py_ssize_t count, const int64_t[::1] holes):
+    """The `count` numbers from `first` that are not among the ascending holes, all of which they span."""
+    cdef int64_t* out
+    cdef Py_ssize_t hole, row, stop, filled = 0
+    result = new_indexes(count, &out)
+    for hole in range(holes.shape[0] + 1):
+        stop = holes[hole] - first - hole if hole < holes.shape[0] else count
+        for row in range(filled, stop):
+            out[row] = first + hole + row
+        filled = stop
+    return result
