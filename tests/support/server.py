@@ -11,8 +11,8 @@ from pathlib import Path
 class Server:
     """`with Server("air.cgdb", "--timeout", 5) as server:` gives `server.port`, `.ws_url` and `.http_url`."""
 
-    def __init__(self, *arguments, port=0):
-        self._command = [sys.executable, "-m", "tinkergraph_cgdb", "serve", "--port", port, *arguments]
+    def __init__(self, *arguments, port=0, program=("-m", "tinkergraph_cgdb")):
+        self._command = [sys.executable, *program, "serve", "--port", port, *arguments]
 
     def __enter__(self):
         self._folder = tempfile.TemporaryDirectory()
