@@ -10,14 +10,15 @@ import org.apache.commons.configuration2.MapConfiguration;
 import org.apache.tinkerpop.gremlin.server.GraphManager;
 import org.apache.tinkerpop.gremlin.server.GremlinServer;
 import org.apache.tinkerpop.gremlin.server.Settings;
-import org.apache.tinkerpop.gremlin.server.channel.HttpChannelizer;
+import org.apache.tinkerpop.gremlin.server.channel.WsAndHttpChannelizer;
 import org.apache.tinkerpop.gremlin.structure.io.graphson.GraphSONMapper;
 import org.apache.tinkerpop.gremlin.structure.io.graphson.GraphSONReader;
 import org.apache.tinkerpop.gremlin.structure.io.graphson.GraphSONVersion;
 import org.apache.tinkerpop.gremlin.tinkergraph.structure.TinkerGraph;
+import org.apache.tinkerpop.gremlin.util.ser.GraphBinaryMessageSerializerV1;
 import org.apache.tinkerpop.gremlin.util.ser.GraphSONMessageSerializerV3;
 
-/** ReferenceServer PORT ALIAS=FILE...: the stock Gremlin Server over TinkerGraph, for gremlin-lang over HTTP. */
+/** ReferenceServer PORT ALIAS=FILE...: the stock Gremlin Server over TinkerGraph, for gremlin-lang and bytecode. */
 public final class ReferenceServer {
     public static void main(String[] args) throws Exception {
         GremlinServer server = new GremlinServer(settings(Integer.parseInt(args[0])));
@@ -44,14 +45,17 @@ public final class ReferenceServer {
         Settings settings = new Settings();
         settings.host = "127.0.0.1";
         settings.port = port;
-        settings.channelizer = HttpChannelizer.class.getName();
+        settings.channelizer = WsAndHttpChannelizer.class.getName();
         settings.gremlinPool = 4;
         // No Groovy, which would let anyone on this machine run code.
         settings.scriptEngines = new HashMap<>(Map.of("gremlin-lang", new Settings.ScriptEngineSettings()));
 
         Settings.SerializerSettings graphson = new Settings.SerializerSettings();
         graphson.className = GraphSONMessageSerializerV3.class.getName();
-        settings.serializers = List.of(graphson);
+        Settings.SerializerSettings binary = new Settings.SerializerSettings();
+        binary.className = GraphBinaryMessageSerializerV1.class.getName();
+        settings.serializers = List.of(graphson, binary);
+        settings.maxContentLength = 10 << 20;
         return settings;
     }
 }
