@@ -46,7 +46,7 @@ _DAMAGE = (
 )
 _COMPANIONS = re.compile(
     r"(readme|licen[cs]e|notice|copying|changelog|citation|_success|thumbs\.db|desktop\.ini)(\.\w+)?"
-    r"|.*\.(md|crc|bad-rows\.csv)",
+    r"|.*\.(md|crc|bad-rows\.csv|cgdb\.log|cgdb\.lock)",
     re.IGNORECASE,
 )
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]

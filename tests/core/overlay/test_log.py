@@ -93,6 +93,12 @@ def test_a_build_does_not_replace_a_file_that_has_writes(logged, tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["graph.cgdb", "people.csv"]
 
 
+def test_a_rebuild_inside_its_source_folder_passes_over_its_own_lock(tmp_path):
+    (tmp_path / "people.csv").write_text("id,name\n1,kim\n")
+    build(tmp_path, tmp_path / "graph.cgdb")
+    assert ".lock" not in str(build(tmp_path, tmp_path / "graph.cgdb"))
+
+
 def test_a_second_writer_is_refused_under_any_name(logged, tmp_path):
     path, _, _ = logged
     (tmp_path / "link.cgdb").symlink_to(path)
