@@ -7,10 +7,13 @@ import pytest
 
 from tests.support.random_graphs import write_random_graph
 from tests.support.random_traversals import shrink, write_traversal
+from tests.support.writing import ask
 from tinkergraph_cgdb.core.adjacency.layouts import LAYOUTS
 from tinkergraph_cgdb.core.build import BuildOptions
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.ordering.orders import ORDERS
+from tinkergraph_cgdb.core.overlay.store import Store
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.formats.load import load_sources
 from tinkergraph_cgdb.gremlin.engine import Settings, execute
@@ -69,6 +72,25 @@ def test_storage(source, graph, layout, order, optimize):
     first = 500 + 25 * LAYOUTS.index(layout)
     with built(source, layout, BuildOptions(optimize, layout, order)) as other:
         check(range(first, first + 25), 3000, graph, other)
+
+
+def test_writes_held_over_the_file_or_folded_into_it(graph):
+    store = Store.in_memory(graph)
+    seeded = "g.withStrategies(new SeedStrategy(seed: 1))"
+    for write in (
+        "V().coin(0.2).as('v').addV(label()).as('new').sideEffect(select('v').properties().as('p')"
+        ".select('new').property(list, select('p').key(), select('p').value()))"
+        ".select('v').outE().as('e').addE(select('e').label()).from('new').to(inV())",
+        "E().coin(0.1).as('e').addE(label()).from(inV()).to(outV())",
+        "E().coin(0.1).drop()",
+        "V().coin(0.05).drop()",
+        "V().properties().coin(0.1).drop()",
+    ):
+        ask(store, f"{seeded}.{write}.iterate()")
+    held = store.snapshot()
+    store.compact()
+    assert held.extent(Kind.VERTEX) > held.catalogue.vertex_count > graph.catalogue.vertex_count
+    check(range(700, 850), 3000, store.snapshot().base, held)
 
 
 def test_most_traversals_have_results(graph):

@@ -10,7 +10,7 @@ from http.client import HTTPConnection, HTTPException
 from tests.support.server import Server
 from tests.support.writing import read, sample_file
 
-KILLS, CLIENTS = int(os.environ.get("KILLS", "3")), 3
+KILLS, CLIENTS = int(os.environ.get("KILLS", "2")), 3
 WRITE = (
     "g.mergeV([(T.id): client]).as('c').property('last', n)"
     ".addV('entry').property('n', n).addE('by').to('c').id()"

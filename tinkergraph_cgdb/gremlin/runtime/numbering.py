@@ -55,7 +55,7 @@ class Numbering:
         """An array with a place for every vertex beats hashing, once there are rows enough to pay for it."""
         self._vertex_rows += len(vertices)
         if not table.span and self._vertex_rows > 256:
-            span = vertices.graph.catalogue.vertex_count
+            span = vertices.graph.extent(Kind.VERTEX)
             if span <= 64 * self._vertex_rows:
                 table.index_directly(span)
         return table.number(None, vertices.data)
