@@ -8,18 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection, HTTPException
 
 from tests.support.server import Server
-from tests.support.writing import read, sample_file
+from tests.support.writing import COMPACTING_OFTEN, read, sample_file
 
 KILLS, CLIENTS = int(os.environ.get("KILLS", "2")), 3
 WRITE = (
     "g.mergeV([(T.id): client]).as('c').property('last', n)"
     ".addV('entry').property('n', n).addE('by').to('c').id()"
 )
-# So that a compaction is under way much of the time.
-SERVE = """from tinkergraph_cgdb.core.overlay import store
-from tinkergraph_cgdb.cli.main import main
-store.FEWEST_TO_FOLD = store.MOST_TO_FOLD = 100
-main()"""
 
 
 def write_until_killed(port, client, edges):
@@ -39,7 +34,10 @@ def test_random_kills_lose_no_acknowledged_write_and_leave_no_half(tmp_path):
     path, chance = sample_file(tmp_path), random.Random(0)
     known = {f"client{number}": [] for number in range(CLIENTS)}
     for _ in range(KILLS):
-        with Server(path, "--writable", program=("-c", SERVE)) as server, ThreadPoolExecutor(CLIENTS) as pool:
+        with (
+            Server(path, "--writable", program=COMPACTING_OFTEN) as server,
+            ThreadPoolExecutor(CLIENTS) as pool,
+        ):
             clients = [pool.submit(write_until_killed, server.port, *each) for each in known.items()]
             time.sleep(chance.uniform(0.1, 0.6))
             server.process.kill()

@@ -11,7 +11,7 @@ from gremlin_python.process.traversal import Cardinality, CardinalityValue, Merg
 
 from tests.support.raw_client import call, connect
 from tests.support.server import Server
-from tests.support.writing import read, sample_file
+from tests.support.writing import COMPACTING_OFTEN, read, sample_file
 from tinkergraph_cgdb import build
 
 GRAPHML = """<graphml><key id="n" for="node" attr.name="name" attr.type="string"/>
@@ -124,12 +124,12 @@ async def test_io_reads_only_inside_its_folder(writable):
 
 
 async def test_a_server_compacts_as_it_serves_and_a_sessions_elements_follow(tmp_path):
-    with Server(sample_file(tmp_path), "--writable") as server:
+    with Server(sample_file(tmp_path), "--writable", program=COMPACTING_OFTEN) as server:
         async with connect(server) as socket:
             session = {"processor": "session", "session": "kept"}
             [id_] = await socket.ask("v = g.addV('z').property('name', 'kept').next(); v.id()", **session)
             await socket.ask(
-                "g.V(1).drop().iterate(); g.inject(1..50001).unfold().addV('a').property('n', 1).count()"
+                "g.V(1).drop().iterate(); g.inject(1..60).unfold().addV('a').property('n', 1).count()"
             )
             server.wait_for_log("Compacted", seconds=120)
             assert not (tmp_path / "graph.cgdb.log").exists()

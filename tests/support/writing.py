@@ -7,6 +7,15 @@ from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.formats.sample import modern
 from tinkergraph_cgdb.gremlin.script import run_script
 
+# A `program` for tests.support.server.Server.
+COMPACTING_OFTEN = (
+    "-c",
+    """from tinkergraph_cgdb.core.overlay import store
+from tinkergraph_cgdb.cli.main import main
+store.FEWEST_TO_FOLD = store.MOST_TO_FOLD = 100
+main()""",
+)
+
 
 def results(graph, script, budget=None, **bindings):
     parts = run_script(script, {"g": graph}, bindings, budget)

@@ -1,5 +1,9 @@
-"""Random writes, transactions, reopenings and compactions, mirrored in plain dictionaries."""
+"""Random writes, transactions, reopenings and compactions, mirrored in plain dictionaries.
 
+SEEDS=60 makes this the long run.
+"""
+
+import os
 import random
 from copy import deepcopy
 
@@ -134,12 +138,12 @@ def check_queries(session, model):
     assert ask(session, "g.V().out().out().count()") == [paths]
 
 
-@pytest.mark.parametrize(("seed", "optimize"), [(0, "balanced"), (1, "size"), (2, "speed")])
-def test_the_graph_agrees_with_the_model(tmp_path, monkeypatch, seed, optimize):
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", "2"))))
+def test_the_graph_agrees_with_the_model(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(store_module, "FEWEST_TO_FOLD", 90)
     rng, path = random.Random(seed), tmp_path / "graph.cgdb"
     model = first_model(rng)
-    build_graph(batches_of(*model.as_lists()), path, BuildOptions(optimize))
+    build_graph(batches_of(*model.as_lists()), path, BuildOptions(("balanced", "size", "speed")[seed % 3]))
     seen = {(kind, id_) for kind in ("vertex", "property") for id_ in model.vertices}
     client, store = Client(rng, seen | {("edge", id_) for id_ in model.edges}), Store.open(path)
     open_ones, outcomes = [], set()  # each a session, what it should see, and its changes
