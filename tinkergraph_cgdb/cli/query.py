@@ -4,10 +4,10 @@ import sys
 
 import click
 
-from tinkergraph_cgdb.cli.printing import PRINTERS
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.formats.load import open_source, open_store
 from tinkergraph_cgdb.gremlin.script import run_script
+from tinkergraph_cgdb.server.wire.printing import PRINTERS
 
 
 @click.command("query")

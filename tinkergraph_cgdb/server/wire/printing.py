@@ -5,16 +5,18 @@ import io
 import json
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from itertools import chain, islice, repeat
+from itertools import islice
 from tempfile import SpooledTemporaryFile
 from typing import Any, BinaryIO
 
 from tinkergraph_cgdb.core.values import equivalence_key
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.engine import Results
 from tinkergraph_cgdb.gremlin.semantics import is_number
 from tinkergraph_cgdb.gremlin.string_forms import to_string
-from tinkergraph_cgdb.gremlin.structure import MAPS, Edge, Entry, Property, Vertex, VertexProperty
-from tinkergraph_cgdb.gremlin.tokens import Direction, T
+from tinkergraph_cgdb.gremlin.tables import each_result, fields_of
+from tinkergraph_cgdb.gremlin.tokens import T
+from tinkergraph_cgdb.server.wire import find_codec
 
 _BATCH_SIZE = 1024
 _SPOOL_BYTES = 2**24
@@ -23,10 +25,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _batches(results: Iterable[Results]) -> Iterator[list[Any]]:
-    """With each value repeated by its bulk, which may be in the billions."""
-    for values, bulks in results:
-        repeated = iter(values) if bulks is None else chain.from_iterable(map(repeat, values, bulks))
+    for part in results:
+        repeated = each_result((part,))
         while batch := list(islice(repeated, _BATCH_SIZE)):
+            take_turn()
             yield batch
 
 
@@ -43,8 +45,6 @@ def print_text(results: Iterable[Results], out: BinaryIO) -> None:
 
 
 def print_json(results: Iterable[Results], out: BinaryIO) -> None:
-    from tinkergraph_cgdb.server.wire import find_codec
-
     codec = find_codec("application/vnd.gremlin-v3.0+json;types=false")
     assert codec is not None
     separator = b"["
@@ -64,7 +64,7 @@ def print_csv(results: Iterable[Results], out: BinaryIO) -> None:
             rows = [
                 [
                     (columns.setdefault(equivalence_key(key), (len(columns), key))[0], _cell(value))
-                    for key, value in _fields(result)
+                    for key, value in fields_of(result)
                 ]
                 for result in batch
             ]
@@ -73,6 +73,7 @@ def print_csv(results: Iterable[Results], out: BinaryIO) -> None:
             _write_rows([_header([key for _, key in columns.values()])], out)
             spool.seek(0)
             for line in spool:
+                take_turn()
                 sparse = map(dict, json.loads(line))
                 _write_rows(([row.get(at, "") for at in range(len(columns))] for row in sparse), out)
 
@@ -81,21 +82,6 @@ def _write_rows(rows: Iterable[list[str]], out: BinaryIO) -> None:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     _write(text.getvalue().replace("\r\n", "\n") if out.isatty() else text.getvalue(), out)
-
-
-def _fields(result: Any) -> Iterable[tuple[Any, Any]]:
-    if isinstance(result, MAPS):
-        return result.items()
-    if isinstance(result, Entry | Property | VertexProperty):
-        return ("key", result.key), ("value", result.value)
-    if not isinstance(result, Vertex | Edge):
-        return (("value", result),)
-    fields: dict[Any, Any] = {T.ID: result.id, T.LABEL: result.label}
-    if isinstance(result, Edge):
-        fields |= {Direction.OUT: result.out_vertex.id, Direction.IN: result.in_vertex.id}
-    for found in result.properties or ():
-        fields.setdefault(found.key, []).append(found.value)
-    return fields.items()
 
 
 def _header(keys: list[Any]) -> list[str]:
