@@ -1,7 +1,10 @@
 """cgdb serve"""
 
 import logging
+import os
 import re
+import signal
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -57,6 +60,7 @@ def _option(name: str, kind: Any, default: Any, metavar: str, meaning: str) -> C
 @_option("--max-queued", _COUNT, _DEFAULT.queued, "N", "Requests under way, for each worker.")
 @_option("--max-sessions", _COUNT, _DEFAULT.sessions, "N", "Gremlin sessions, for each worker.")
 @_option("--slow-query", _SECONDS, Settings.slow_query, "SECONDS", "Log slower queries; 0 for none.")
+@click.option("--end-with-input", is_flag=True, hidden=True)  # how Python's serve() ties it to its caller
 def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> None:
     """Serve a graph to Gremlin clients, as `g`.
 
@@ -86,8 +90,16 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
             "A writable graph cannot have --workers, since each would hold its own writes and a client "
             "might not read what it wrote. Leave out --workers"
         )
+    if options["end_with_input"]:
+        threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
     with ExitStack() as stores:
         serve(settings, _Opener(by_alias, options["writable"], options["io_dir"], stores))
+
+
+def _stop_at_end_of_input() -> None:
+    while os.read(0, 4096):
+        pass
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def _limits(options: dict[str, Any]) -> Limits:

@@ -1,0 +1,51 @@
+"""Hands out the graph for one request at a time, whether it is read-only or takes writes."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tinkergraph_cgdb.core.overlay.session import Session
+from tinkergraph_cgdb.core.overlay.store import Store
+from tinkergraph_cgdb.errors import CgdbError, ReadOnlyError
+from tinkergraph_cgdb.formats.load import open_source, open_store
+
+
+class Access:
+    def __init__(self, sources: Sequence[str | Path], writable: bool) -> None:
+        self._opened = open_store(sources) if writable or sources == [":memory:"] else open_source(sources)
+        self._lock = threading.RLock()  # a store's transactions must not run at the same moment
+        self.is_closed = False
+
+    def session(self) -> Session:
+        if not isinstance(self._opened, Store):
+            raise ReadOnlyError("The graph is read-only, so it has no transactions. Pass writable=True")
+        return Session(self._opened)
+
+    @contextmanager
+    def request(self, session: Session | None = None) -> Iterator[Any]:
+        """A request is a transaction of its own, unless `session` has one open."""
+        if self.is_closed:
+            raise CgdbError("The graph is closed. Open it again.")
+        if isinstance(self._opened, Store):
+            with self._lock, (session or self.session()).request() as graph:
+                yield graph
+            return
+        try:
+            yield self._opened
+        except ReadOnlyError as error:
+            raise ReadOnlyError(str(error).replace("--writable", "writable=True")) from None
+
+    def end(self, session: Session, commit: bool) -> None:
+        with self._lock:
+            if commit:
+                session.commit()
+            else:
+                session.roll_back()
+
+    def close(self) -> None:
+        with self._lock:
+            if not self.is_closed:
+                self.is_closed = True
+                self._opened.close()

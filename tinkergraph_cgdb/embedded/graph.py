@@ -1,0 +1,103 @@
+"""`tinkergraph_cgdb.open`, and the graph that it gives."""
+
+from collections.abc import Mapping
+from math import inf
+from os import PathLike, fspath
+from typing import Any, Literal, Self
+
+import numpy as np
+from gremlin_python.process.anonymous_traversal import traversal
+from gremlin_python.process.graph_traversal import GraphTraversalSource
+from gremlin_python.process.traversal import Traversal
+from numpy.typing import NDArray
+
+from tinkergraph_cgdb.embedded import arrays
+from tinkergraph_cgdb.embedded.access import Access
+from tinkergraph_cgdb.embedded.arrays import Ids, Labels
+from tinkergraph_cgdb.embedded.connection import LocalConnection, run_bytecode
+from tinkergraph_cgdb.embedded.driver_values import to_engine
+from tinkergraph_cgdb.embedded.result import Result
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.script import run_script
+from tinkergraph_cgdb.gremlin.tables import each_result
+
+Side = Literal["out", "in", "both"]
+
+
+def open(*sources: str | PathLike[str], writable: bool = False) -> "Graph":
+    """Open a .cgdb file, files to build a temporary one from, or ":memory:" for an empty, writable graph.
+
+    With no source, it is TinkerPop's six-vertex sample.
+    """
+    if not all(isinstance(source, str | PathLike) for source in sources):
+        raise InputError("open() takes paths, each as an argument. For tables in memory, call build() first")
+    return Graph(Access([fspath(source) for source in sources], writable))
+
+
+class Graph:
+    """An open graph, which threads may share. Get one from `open`."""
+
+    def __init__(self, access: Access) -> None:
+        self._access = access
+
+    def close(self) -> None:
+        self._access.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        if self._access.is_closed:
+            return "<Graph, closed>"
+        with self._access.request() as graph:
+            counts = graph.catalogue
+        return f"<Graph of {counts.vertex_count:,} vertices and {counts.edge_count:,} edges>"
+
+    def traversal(self) -> GraphTraversalSource:
+        """gremlinpython's `g`, with no socket behind it."""
+        return traversal().with_(LocalConnection(self._access))
+
+    def query(
+        self,
+        gremlin: str | Traversal,
+        bindings: Mapping[str, Any] | None = None,
+        *,
+        timeout: float | None = None,
+    ) -> Result:
+        """Run a script, whose variables are `bindings`, or a traversal. `timeout` is in seconds."""
+        if not isinstance(gremlin, str | Traversal):
+            raise InputError("query() takes a script, or a traversal without its to_list() or next()")
+        variables = dict(to_engine(dict(bindings))) if bindings else {}
+        with self._access.request() as graph:
+            if isinstance(gremlin, str):
+                results = list(run_script(gremlin, {"g": graph}, variables, Budget(timeout or inf)))
+            else:
+                results = run_bytecode(graph, gremlin.bytecode, timeout or inf)
+        return Result(list(each_result(results)))
+
+    def vertex_ids(self, labels: Labels = ()) -> NDArray[Any]:
+        """The ids of the vertices with these labels, or of all: the order that `ids=None` stands for."""
+        with self._access.request() as graph:
+            return arrays.ids_of(graph, arrays.with_labels(graph, labels))
+
+    def degrees(self, ids: Ids = None, direction: Side = "out", labels: Labels = ()) -> NDArray[np.int64]:
+        """How many edges with these labels each vertex has."""
+        with self._access.request() as graph:
+            hops = arrays.find(graph, ids), arrays.direction_of(direction), arrays.listed(labels)
+            return np.asarray(graph.degrees(*hops))
+
+    def neighbours(
+        self, ids: Ids = None, direction: Side = "out", labels: Labels = ()
+    ) -> tuple[NDArray[np.int64], NDArray[Any]]:
+        """`offsets, found`, where the neighbours of `ids[i]` are `found[offsets[i] : offsets[i + 1]]`."""
+        with self._access.request() as graph:
+            return arrays.neighbours(graph, ids, direction, labels)
+
+    def values(self, key: str, ids: Ids = None) -> "np.ma.MaskedArray[Any, Any]":
+        """A property of each vertex, masked where it has none. If any has several, each gets a list."""
+        with self._access.request() as graph:
+            return arrays.values(graph, key, ids)
