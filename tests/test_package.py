@@ -49,5 +49,5 @@ def test_the_command_builds_and_answers(installed):
 def test_the_wheel_is_typed_and_licensed_and_holds_no_build_files(installed):
     with zipfile.ZipFile(installed[1]) as wheel:
         names = [Path(name).name for name in wheel.namelist()]
-    assert {"py.typed", "LICENSE"} <= set(names)
+    assert {"py.typed", "LICENSE", "index.html", "main.js", "style.css"} <= set(names)
     assert "meson.build" not in names

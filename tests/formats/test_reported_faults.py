@@ -6,10 +6,10 @@ import json
 import pytest
 
 from tinkergraph_cgdb import build
-from tinkergraph_cgdb.cli.printing import PRINTERS
 from tinkergraph_cgdb.errors import InputError, QueryError
 from tinkergraph_cgdb.formats.load import open_source
 from tinkergraph_cgdb.gremlin.script import run_script
+from tinkergraph_cgdb.server.wire.printing import PRINTERS
 
 pytestmark = pytest.mark.shared
 

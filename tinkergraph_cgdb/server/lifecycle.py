@@ -191,4 +191,6 @@ def _announce(settings: Settings, resources: Resources, port: int) -> None:
         )
     host = settings.host.strip("[]")
     scheme = "ws" if resources.tls is None else "wss"
-    log.info("Listening on %s://%s:%d/gremlin", scheme, f"[{host}]" if ":" in host else host, port)
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    log.info("Look at it in a browser: %s://%s/", scheme.replace("ws", "http"), address)
+    log.info("Listening on %s://%s/gremlin", scheme, address)

@@ -14,6 +14,7 @@ from tinkergraph_cgdb.server.failures import describe
 from tinkergraph_cgdb.server.http import run_query
 from tinkergraph_cgdb.server.http_messages import add_common_headers, error_response, json_response
 from tinkergraph_cgdb.server.origins import OriginPolicy
+from tinkergraph_cgdb.server.page import endpoints as page
 from tinkergraph_cgdb.server.service import Service
 from tinkergraph_cgdb.server.websocket import WebSocket
 
@@ -35,6 +36,9 @@ _ENDPOINTS: dict[str, tuple[Endpoint, tuple[str, ...]]] = {
     "/gremlin/profile": (neptune.plan, _ASK),
     "/pg/statistics/summary": (neptune.summary, _READ),
     "/propertygraph/statistics/summary": (neptune.summary, _READ),
+    "/page/facts": (page.facts, _READ),
+    "/page/query": (page.query, ("POST",)),
+    **dict.fromkeys(page.FILE_PATHS, (page.file, _READ)),
 }
 
 
@@ -92,6 +96,8 @@ class Router:
         endpoint, methods = _ENDPOINTS.get(
             "/gremlin/status" if path.startswith("/gremlin/status/") else path, _QUERY
         )
+        if not path and page.is_visit(request):
+            endpoint, methods = page.file, _READ
         if request.method not in methods:
             response = self._refuse("invalid", 405, f"This path takes {' and '.join(methods)}")
             response.headers["Allow"] = ", ".join(methods)

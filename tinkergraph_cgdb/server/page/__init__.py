@@ -1,0 +1,1 @@
+"""The page at `/`: its files in static/, and the endpoints that only it calls."""
