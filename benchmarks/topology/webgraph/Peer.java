@@ -3,6 +3,8 @@ import it.unimi.dsi.webgraph.BVGraph;
 import it.unimi.dsi.webgraph.ImmutableGraph;
 import it.unimi.dsi.webgraph.LazyIntIterator;
 import it.unimi.dsi.webgraph.Transform;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
 import java.nio.ByteBuffer;
 import java.nio.IntBuffer;
 import java.nio.file.Files;
@@ -24,17 +26,18 @@ public class Peer {
         BVGraph.store(Transform.transpose(graph), arguments[0] + "-in");
 
         BVGraph[] directions = {BVGraph.load(arguments[0] + "-out"), BVGraph.load(arguments[0] + "-in")};
+        ThreadMXBean clock = ManagementFactory.getThreadMXBean(); // CPU time, as for our own layouts
         Random random = new Random(0);
         double best = Double.MAX_VALUE;
         for (int trial = 0; trial < 10; trial++) {
-            long start = System.nanoTime(), read = 0;
+            long start = clock.getCurrentThreadCpuTime(), read = 0;
             for (BVGraph direction : directions) {
                 for (int asked = 0; asked < 20_000; asked++) {
                     LazyIntIterator neighbours = direction.successors(random.nextInt(vertices));
                     for (int next; (next = neighbours.nextInt()) != -1; read++) checksum += next;
                 }
             }
-            best = Math.min(best, (double) (System.nanoTime() - start) / read);
+            best = Math.min(best, (double) (clock.getCurrentThreadCpuTime() - start) / read);
         }
         System.out.println("\n" + best);
     }
