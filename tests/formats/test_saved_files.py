@@ -155,3 +155,33 @@ def test_a_pipe(bench):
     writer.start()
     assert bench.build(bench.folder / "pipe").vertices == GRAPH
     writer.join()
+
+
+@pytest.mark.parametrize("saved_as", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_a_wide_encoding_needs_no_mark_once_it_is_named(bench, saved_as):
+    graph = bench.load("id,n\n1,北京\n".encode(saved_as), encoding=saved_as[:6])
+    assert graph.vertices[1][1] == {"n": "北京"}
+
+
+def test_two_byte_order_marks(bench):
+    assert list(bench.load("\ufeff\ufeffid,n\n1,a\n").vertices) == [1]
+
+
+def test_utf8_is_not_garbled_by_the_encoding_of_another_file(bench, small_blocks):
+    late = "id,n\n" + "".join(f"{n},a\n" for n in range(3, 200)) + "2,Привет\n"
+    graph = bench.load("id,n\n1,Привет\n".encode("cp1251"), late, encoding="cp1251")
+    assert graph.vertices[1] == graph.vertices[2] == ("vertex", {"n": "Привет"})
+    assert "input2: read as UTF-8" in bench.said
+
+
+def test_utf8_is_not_garbled_by_a_stale_xml_declaration(bench):
+    text = '<?xml version="1.0" encoding="ISO-8859-1"?><graphml><graph><node id="é"/></graph></graphml>'
+    assert list(bench.load(text).vertices) == list(bench.load(text.encode("latin-1")).vertices) == ["é"]
+
+
+def test_short_chinese_text_that_is_valid_utf8_keeps_the_named_encoding(bench):
+    assert list(bench.load("id\n茅\n".encode("gbk"), encoding="gbk").vertices) == ["茅"]
+
+
+def test_the_candidates_include_excels_other_code_pages(bench):
+    assert "mac_roman gives 'Müller'" in bench.refusal("id,n\r1,Café\r2,Müller\r".encode("mac_roman"))

@@ -17,10 +17,12 @@ _MARKS = (
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
 _CODE_PAGES += ["gbk", "cp932", "cp949", "cp950"]
+_NEVER_GUESSED = ["mac_roman", "cp850"]  # Excel's "CSV (Macintosh)" and "CSV (MS-DOS)"
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
 # Letters and signs of Western text. Those left out are what other code pages' letters look like in cp1252.
 _WESTERN = frozenset("àáâãäåæçèéêëìíîïñòóôõöøùúûüßÀÁÂÃÄÅÆÇÈÉÊËÍÎÑÓÔÕÖØÚÜ‘’“”–—…€£°©®™«»·×µ²§¡¿\xa0")
 _BYTES_FOR_A_GUESS = 200
+_BYTES_BEYOND_CHANCE = 20
 
 
 class Decoder:
@@ -44,6 +46,10 @@ class Decoder:
                 line += block.count(b"\n")
                 yield block
                 continue
+            if all_ascii and self._encoding and not block.isascii() and self._is_utf8_after_all(block):
+                self._reading.warn(self._file, f"read as UTF-8, which it is, and not as {self._encoding}")
+                self._encoding = "utf-8"
+                decoder = codecs.getincrementaldecoder("utf-8")()
             held = decoder.getstate()[0]
             try:
                 text = decoder.decode(block, last)
@@ -53,7 +59,7 @@ class Decoder:
                 self._encoding = self._guess(held + block)
                 decoder = codecs.getincrementaldecoder(self._encoding)()
                 text = decoder.decode(held + block, last)
-            all_ascii = False
+            all_ascii = all_ascii and block.isascii()
             line += text.count("\n")
             yield text.encode()
 
@@ -61,7 +67,9 @@ class Decoder:
         for mark, encoding in _MARKS:
             if start.startswith(mark):
                 self._encoding = encoding
-                return start[len(mark) :]
+                return start[len(mark) :].removeprefix(mark)  # a tool may add one to a file that has one
+        if self._encoding in ("utf-16", "utf-32"):  # their decoders insist on a mark
+            self._encoding += "-be" if start.startswith(b"\0") else "-le"
         if self._encoding is None:
             if re.match(rb"(?:[\t-~]\0){4}", start):
                 self._encoding = "utf-16-le"
@@ -73,6 +81,15 @@ class Decoder:
                 self._encoding = None if encoding.startswith("utf") else encoding
         return start
 
+    def _is_utf8_after_all(self, block: bytes) -> bool:
+        """One --encoding serves all the files, and an XML declaration outlives a re-saving."""
+        assert self._encoding is not None
+        if self._encoding.startswith("utf") or not _decodes(block, "utf-8"):
+            return False
+        # A few characters of a code page with two bytes to each can be valid UTF-8 by chance.
+        one_byte_each = len(bytes(range(128, 256)).decode(self._encoding, "replace")) == 128
+        return one_byte_each or len(block) - len(block.decode("ascii", "ignore")) >= _BYTES_BEYOND_CHANCE
+
     def _guess(self, block: bytes) -> str:
         words = _FOREIGN_WORD.findall(block)[:2000]
         example = max(words[:20], key=len)[:40]
@@ -80,7 +97,7 @@ class Decoder:
         if encoding is None or not _decodes(block, encoding):
             readings = [
                 f"{page} gives {shown(example.decode(page, 'ignore'))}"
-                for page in _CODE_PAGES
+                for page in _CODE_PAGES + _NEVER_GUESSED
                 if _decodes(block, page)
             ]
             raise InputError(
