@@ -185,3 +185,44 @@ def test_short_chinese_text_that_is_valid_utf8_keeps_the_named_encoding(bench):
 
 def test_the_candidates_include_excels_other_code_pages(bench):
     assert "mac_roman gives 'Müller'" in bench.refusal("id,n\r1,Café\r2,Müller\r".encode("mac_roman"))
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        'Export of "people"\nid\tname\tage\n1\t"Ann"\t3\n2\t"Bo"\t\n',
+        'sep=,\r\n"id","name","age"\r\n"1","Ann","3"\r\n"2","Bo",""\r\n',
+        "People, by age, as of today\nid,name,age\n1,Ann,3\n2,Bo,\n",
+        "Exported by,Cy,2024-01-01\n,,\nid,name,age\n1,Ann,3\n2,Bo,\n",
+        "id,name,age\n1,Ann,3\nid,name,age\n2,Bo,\n",
+        '"id","name","age"\n1,Ann,3\n\ufeff"id","name","age"\n2,Bo,\n',
+        "id,name,age\r\n1,Ann,3\r\n2,Bo,\r\n\x1a",
+        "id,\tname,\tage\n1,\tAnn\t,\t3\n2,\tBo,\t\n",
+    ],
+)
+def test_what_surrounds_a_table_does_not_change_it(bench, saved):
+    assert bench.load(saved).vertices == {
+        1: ("vertex", {"name": "Ann", "age": 3}),
+        2: ("vertex", {"name": "Bo"}),
+    }
+
+
+def test_lines_are_counted_from_above_the_title(bench):
+    assert "line 5" in bench.refusal("People\r\n\r\nid,age:int\r\n1,3\r\n2,x\r\n")
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\r\n"])
+def test_a_row_that_says_id_is_no_header(bench, line_end):
+    text = line_end.join(["code,name", "en,English", "id,Indonesian", "it,Italian"])
+    assert "Cannot tell" in bench.refusal(text)
+
+
+def test_edges_dangle_beside_a_table_of_no_vertices(bench):
+    assert "no vertex has that id" in bench.refusal("id,name\n", "source,target\n1,2\n")
+
+
+def test_edge_lists_that_cannot_be_read_whole_say_why(bench):
+    assert "only comments" in bench.refusal("# Nodes: 0\n")
+    assert "data=False" in bench.refusal("1 2 {}\n2 3 {'weight': 3}\n")
+    assert len(bench.load(("tags.edges", '#a #b\nann #a\n"#a" ann\n')).edges) == 2
+    assert "some ids start with #" in bench.said

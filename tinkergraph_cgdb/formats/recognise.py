@@ -26,6 +26,7 @@ from tinkergraph_cgdb.formats.tables.table import Plan, Table
 
 _JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[\s*[{\]])')
 _GRAPHML = re.compile(r"<(\w+:)?graphml\b")
+_NETWORKX_EDGE = re.compile(r"[^\s,]+[\t ,][^\s,]+[\t ,]\{(\}|'.*\})\r?$", re.MULTILINE)
 _DATA_NAME = re.compile(r"\.(csv|tsv|tab|dat|parquet|jsonl?|graphml|mtx)(\.\w+)?$|^part[-_]\d", re.IGNORECASE)
 _EXPORT_METADATA = ("config.json", "stats.json", "metadata.json", "manifest.json")
 _FORMATS = "CSV, TSV, Parquet, GraphML, GraphSON, APOC or node-link JSON, an edge list or Matrix Market"
@@ -172,7 +173,16 @@ class _Recogniser:
             table, plan = edge_list(file, dialect, self._reading)
             self._add_table(table, file.size, [plan])
             return
-        first = dialect.sample[0] if dialect.sample else []
+        if not dialect.sample:
+            raise _Unknown(
+                f"{file.name} has no rows that can be read, only comments or a broken line. Export it again."
+            )
+        if _NETWORKX_EDGE.match(head):
+            raise _Unknown(
+                f"{file.name} has Python dictionaries after its edges. Save it with NetworkX's "
+                "write_edgelist(data=False), write_weighted_edgelist or write_graphml."
+            )
+        first = dialect.sample[0]
         has_header = bool(first) and all(re.match(r"[^\W\d]", name) for name in first if name)
         raise _needs_mapping(file, first if has_header else dialect.header, has_header)
 
@@ -180,7 +190,9 @@ class _Recogniser:
         """neo4j-admin takes `movies_header.csv` and then `movies_part1.csv`."""
         own_folder, own_name = PurePath(file.name).parent, _name_without_header(file)
         fitting = [key for key in self._header_files if key[0] == own_folder and own_name.startswith(key[1])]
-        return replace(self._header_files[max(fitting)], first_line=1, title=None) if fitting else None
+        if not fitting:
+            return None
+        return replace(self._header_files[max(fitting)], first_line=1, title=None, lines_above=0)
 
     def _add_table(self, table: Table, size: int, plans: Sequence[Plan] = ()) -> None:
         self._found.append((table, size))

@@ -16,7 +16,7 @@ from tinkergraph_cgdb.formats.export.flat import (
 )
 from tinkergraph_cgdb.formats.reading import shown
 
-_NEEDS_QUOTES = re.compile(r'[",\r\n]|^ | $')
+_NEEDS_QUOTES = re.compile(r'[",\t\r\n]|^ | $')
 _FORMULA = re.compile(r"\0[=+@-][^\0\d]|\0=")
 _double_quotes = methodcaller("replace", '"', '""')
 _escape_semicolons = methodcaller("replace", ";", "\\;")

@@ -114,7 +114,7 @@ cdef class Rows:
 
     cdef inline int64_t skip_spaces(self, int64_t at) noexcept nogil:
         # A bytes object ends in a NUL, so one byte past the text may be read, here and below.
-        while self.source[at] == SPACE or self.source[at] == TAB and self.delimiter == SPACE:
+        while self.source[at] == SPACE or self.source[at] == TAB and self.delimiter != TAB:
             at += 1
         return at
 
@@ -155,7 +155,7 @@ cdef class Rows:
                     out[filled] = text[at]
                     filled += 1
                     at += 1
-                while self.trim and filled > start and out[filled - 1] == SPACE:
+                while self.trim and filled > start and (out[filled - 1] == SPACE or out[filled - 1] == TAB):
                     filled -= 1
                     self.trimmed = True
             self.quoted[self.cell_count] = quoted

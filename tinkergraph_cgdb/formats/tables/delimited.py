@@ -16,7 +16,9 @@ from tinkergraph_cgdb.formats.tables.table import Chunk, Column, StartAgain
 _LONGEST_ROW = 64 << 20
 _BYTES_A_COLUMN = 2000  # each column of a chunk has a fixed cost, so a wide table takes larger ones
 _LARGEST_CHUNK = 16 << 20
+_BYTES_TO_COMPARE = 16
 _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
+_LINE_END = re.compile(rb"\r\n|\r|\n")
 _SUM = re.compile(r"[-0-9.,]*")
 
 
@@ -41,7 +43,7 @@ class DelimitedTable:
 
     def chunks(self, surveying: bool) -> Iterator[Chunk]:
         self.all_quoted, self.row_count = True, 0
-        for rows in self._tokenized():
+        for text, rows in self._tokenized():
             if self._quoting and self._quoting_is_optional and (rows.stray_quotes or rows.faults.any()):
                 self._drop_quoting()
             self.all_quoted = self.all_quoted and not rows.bare_cells
@@ -56,6 +58,9 @@ class DelimitedTable:
                 self._reading.warn(
                     self.name, "lines among the rows that start with # or % are left out as comments"
                 )
+            for row in self._repeated_headers(text, rows, wanted):
+                wanted[row] = False
+                self._reading.warn(self.name, "rows that repeat the header are left out")
             self.row_count += int(wanted.sum())
             malformed = wanted & (rows.widths < self._fewest_cells)
             if len(rows.widths) and rows.widths.max() > len(self.header):
@@ -77,6 +82,24 @@ class DelimitedTable:
             if (good := wanted & ~malformed).any():
                 yield _TextChunk(rows, good, self._null)
 
+    def _repeated_headers(self, text: bytes, rows: Rows, wanted: Mask) -> list[int]:
+        """Joining the parts of a table with `cat` leaves the header of each."""
+        if not self._dialect.has_header or self._fewest_cells < 2:
+            return []
+        names = self.header[: self._fewest_cells]
+        last = names[-1].encode()
+        if last not in text:
+            return []
+        found, cells = rows.column(rows.first_cells, rows.widths, len(names) - 1, b"")
+        places = np.flatnonzero(wanted[found] & (np.diff(cells.offsets) == len(last)))
+        for at, byte in enumerate(last[:_BYTES_TO_COMPARE]):
+            places = places[cells.utf8[cells.offsets[places] + at] == byte]
+        return [
+            row
+            for row in found[places].tolist()
+            if [cell.strip('\ufeff" ') for cell in rows.cells(row)[: len(names)]] == names
+        ]
+
     def _fault(self, rows: Rows, row: int) -> str:
         cells = counted(int(rows.widths[row]), "cell")
         return FAULTS.get(
@@ -97,12 +120,14 @@ class DelimitedTable:
         self._reading.note(self.name, "not quoted throughout, so a quote is an ordinary character")
         raise StartAgain
 
-    def _tokenized(self) -> Iterator[Rows]:
+    def _tokenized(self) -> Iterator[tuple[bytes, Rows]]:
         pending: list[bytes] = []
         least = min(_BYTES_A_COLUMN * len(self.header), _LARGEST_CHUNK)
-        pending_bytes, enough, line = 0, least, 1
+        pending_bytes, enough, line = 0, least, 1 + self._dialect.lines_above
         blocks = self._file.text_blocks()
         following = next(blocks, b"")
+        if self._dialect.lines_above:  # which the dialect found in this block
+            following = _LINE_END.split(following, maxsplit=self._dialect.lines_above)[-1]
         while True:
             pending.append(following)
             pending_bytes += len(following)
@@ -110,9 +135,11 @@ class DelimitedTable:
             if following and pending_bytes < enough:
                 continue
             text = b"".join(pending)
+            if not following:
+                text = text.removesuffix(b"\x1a")  # Windows' `copy a+b` ends a file with it
             mark, comments = ord(self._dialect.delimiter), self._dialect.comments.encode()
             rows = Rows(text, line, not following, mark, self._quoting, not self.keep_spaces, comments)
-            yield rows
+            yield text, rows
             if not following:
                 return
             pending, line = [text[rows.consumed :]], rows.next_line

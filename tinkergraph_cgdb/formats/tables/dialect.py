@@ -26,6 +26,8 @@ class Dialect:
     sample: list[list[str]]
     comments: str = ""  # the marks that start one among the rows
     title: str | None = None  # the first thing that was skipped above the table
+    lines_above: int = 0  # titles and comments, whose quotes say nothing about the table's
+    has_header: bool = False  # as opposed to names that we gave the columns
 
 
 class _Row(NamedTuple):
@@ -83,7 +85,9 @@ def without_header(head: str, delimiter: str | None, may_have_title: bool = True
     width = max(widths, key=lambda width: (widths[width], width), default=0)
     header = [f"column{number + 1}" for number in range(width)]
     first_line = table[0].line if title or (table and _announced(head)) else 1
-    return Dialect(mark, header, first_line, [row.cells for row in table], COMMENT_MARKS, title)
+    return Dialect(
+        mark, header, first_line, [row.cells for row in table], COMMENT_MARKS, title, first_line - 1
+    )
 
 
 def _width(cells: list[str]) -> int:
@@ -135,7 +139,24 @@ def _headers(head: str, delimiter: str, is_header: Callable[[list[str]], bool]) 
             continue
         if commented and spaced and any(is_header([word]) for word in header):  # "# id pairs"
             continue
-        if all(earlier.filled != row.filled if spaced else earlier.filled < row.filled for earlier in above):
+        narrower = all(
+            earlier.filled != row.filled if spaced else earlier.filled < row.filled for earlier in above
+        )
+        if narrower or (not spaced and _is_set_apart(head, delimiter, above, row)):
             title = next(filter(None, above[0].cells)) if above else None
-            yield Dialect(delimiter, [name.strip() for name in header], row.line + 1, below, comments, title)
+            names = [name.strip() for name in header]
+            yield Dialect(delimiter, names, row.line + 1, below, comments, title, row.line - 1, True)
             return
+
+
+def _is_set_apart(head: str, delimiter: str, above: list[_Row], header: _Row) -> bool:
+    """Titles with as many cells as the header are known by a blank line below them, or by being prose."""
+    lines = [*re.split(r"\r\n|\r|\n", head, maxsplit=header.line + 1), ""]
+    before, written, after = (
+        line.strip(delimiter + " ") for line in lines[header.line - 2 : header.line + 1]
+    )
+    if not before and after:
+        return True
+    as_in_tables = re.compile(re.escape(delimiter) + r"\S")
+    titles = [lines[row.line - 1].strip(delimiter) for row in above]
+    return bool(as_in_tables.search(written)) and not any(map(as_in_tables.search, titles))

@@ -8,7 +8,7 @@ from tinkergraph_cgdb.formats.files import InputFile
 from tinkergraph_cgdb.formats.reading import Reading, shown
 from tinkergraph_cgdb.formats.tables.conventions import field_for
 from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
-from tinkergraph_cgdb.formats.tables.dialect import Dialect
+from tinkergraph_cgdb.formats.tables.dialect import COMMENT_MARKS, Dialect
 from tinkergraph_cgdb.formats.tables.table import IdColumn, Plan
 
 _INTEGER = re.compile(r"-?[0-9]+")
@@ -46,5 +46,7 @@ def edge_list(file: InputFile, dialect: Dialect, reading: Reading) -> tuple[Deli
     header = ["source", "target", *["weight"][: len(dialect.header) - 2], *dialect.header[3:]]
     table = DelimitedTable(file, replace(dialect, header=header), reading)
     fields = [field_for(table, index, reading) for index in range(2, len(header))]
+    if any(end.startswith(tuple(COMMENT_MARKS)) for row in dialect.sample for end in row[1:2]):
+        reading.warn(file.name, "some ids start with # or %, but lines that do are comments; quote such ids")
     reading.note(file.name, f"an edge list with no header, read as {shown(' '.join(header))}")
     return table, Plan(None, EDGE_LABEL, (IdColumn(0), IdColumn(1)), fields, implies_vertices=True)

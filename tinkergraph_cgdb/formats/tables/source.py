@@ -81,6 +81,8 @@ class TableSource:
 
     def _survey_rows(self) -> IdSurvey:
         ids = IdSurvey(typed=self._table.delimiter is None)
+        # With no rows, a table of vertices still says that the edges' ends are to be listed.
+        ids.has_vertices = all(plan.ends is None for plan in self._plans)
         for plan, chunk in self._planned_chunks(surveying=True):
             self._survey_ids(plan, chunk, ids)
             if plan.direction_column is not None:
