@@ -1,9 +1,7 @@
 """Builds a graph file from sources, and opens whatever a command was given as a graph."""
 
 import logging
-import shutil
 import tempfile
-import weakref
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Any
 
 from tinkergraph_cgdb.core.build import BuildOptions, build_graph
 from tinkergraph_cgdb.core.build.options import Progress
+from tinkergraph_cgdb.core.file.atomic import draft_folder
 from tinkergraph_cgdb.core.file.header import MAGIC
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.overlay.files import open_graph, rebuilding
@@ -89,9 +88,8 @@ def open_store(sources: Sequence[str | Path]) -> Store:
 
 
 def _built(sources: Sequence[str | Path]) -> Graph:
-    folder = tempfile.mkdtemp(prefix="cgdb-")
-    path = Path(folder, "graph.cgdb")
-    try:
+    with draft_folder(Path(tempfile.gettempdir(), "graph.cgdb")) as folder:
+        path = folder / "graph.cgdb"
         if sources:
             for warning in load_sources(sources, path).warnings:
                 _log.warning("Warning: %s", printable(warning))
@@ -99,12 +97,7 @@ def _built(sources: Sequence[str | Path]) -> Graph:
             from tinkergraph_cgdb.formats.sample import modern
 
             build_graph(modern(), path)
-        graph = Graph(path)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)  # the mapping outlives the file's name
-    if path.exists():  # but Windows removes no file that is mapped
-        weakref.finalize(graph, shutil.rmtree, folder, ignore_errors=True)
-    return graph
+        return Graph(path)  # the mapping outlives the file's name
 
 
 def is_graph_file(path: Path) -> bool:

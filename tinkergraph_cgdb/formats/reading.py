@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Literal
 
+from tinkergraph_cgdb.core.file.atomic import draft_folder
 from tinkergraph_cgdb.errors import InputError
 
 UNDIRECTED = "edges are undirected: each is stored once, so follow them with both()"
@@ -90,7 +91,8 @@ class Reading(ExitStack):
 
     def scratch_path(self) -> Path:
         """For a library that takes nothing but a path."""
-        return Path(self.enter_context(tempfile.TemporaryDirectory(prefix="cgdb-")), "copy")
+        beside = Path(self._scratch_folder or tempfile.gettempdir(), "copy")
+        return self.enter_context(draft_folder(beside)) / "copy"
 
     def scratch_file(self) -> IO[bytes]:
         """It has no name, so not even a kill leaves it behind."""

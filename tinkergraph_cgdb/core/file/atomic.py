@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -45,6 +46,25 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
     _sync_folder(target.parent)
 
 
+@contextmanager
+def draft_folder(target: Path) -> Iterator[Path]:
+    """A private folder beside `target`, gone when the block ends. A draft file stands for it, as its lock."""
+    draft, file = _open_draft(target)
+    try:
+        with file:
+            draft.with_suffix(".folder").mkdir(0o700)
+            yield draft.with_suffix(".folder")
+    finally:
+        with suppress(OSError):  # Windows removes no file that is mapped, so a later call will
+            _remove_draft(draft)
+
+
+def _remove_draft(draft: Path) -> None:
+    with suppress(FileNotFoundError):
+        shutil.rmtree(draft.with_suffix(".folder"))
+    draft.unlink()
+
+
 def _open_draft(target: Path) -> tuple[Path, BinaryIO]:
     _remove_abandoned_drafts(target.parent)
     while True:
@@ -66,11 +86,12 @@ def _remove_abandoned_drafts(folder: Path) -> None:
         for name in filter(_DRAFT_NAME.fullmatch, os.listdir(folder)):
             with suppress(OSError):
                 if sys.platform == "win32":
-                    (folder / name).unlink()  # refused while its writer has it open
+                    (folder / name).rename(folder / name)  # refused while its writer has it open
+                    _remove_draft(folder / name)
                 else:
                     with (folder / name).open("rb") as file:
                         if _claim(file):
-                            (folder / name).unlink()
+                            _remove_draft(folder / name)
 
 
 def _claim(file: BinaryIO) -> bool:

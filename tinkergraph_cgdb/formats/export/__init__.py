@@ -4,13 +4,12 @@ import gzip
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from tinkergraph_cgdb.core.build.options import Progress
-from tinkergraph_cgdb.core.file.atomic import replacing
+from tinkergraph_cgdb.core.file.atomic import draft_folder, replacing
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.errors import InputError
@@ -33,6 +32,8 @@ def export_graph(
     if format not in FORMATS:
         raise InputError(f"Cannot tell the format from the name {output}. Give --format {'|'.join(FORMATS)}.")
     export = Export(graph, progress)
+    if format != "graphml" and not graph.catalogue.vertex_count:
+        export.lose("the graph is empty, and so is the export: nothing can be built from it")
     if format in ("graphml", "graphson"):
         _write_text(output, graphml_text(export) if format == "graphml" else graphson_text(export))
         return list(export.losses)
@@ -65,13 +66,10 @@ def _replacing_folder(output: Path) -> Iterator[Path]:
         raise InputError(f"{output} exists, and is not an earlier export. Name a new or empty folder.")
     if not output.parent.is_dir():
         raise InputError(f"Cannot write {output}: there is no folder {output.parent}. Create it first.")
-    draft = Path(tempfile.mkdtemp(prefix=".cgdb-export-", dir=output.resolve().parent))
-    try:
+    with draft_folder(output.resolve()) as draft:
         yield draft
         output.mkdir(exist_ok=True)
         for earlier in list(output.iterdir()):
             earlier.unlink()
         for table in list(draft.iterdir()):
             shutil.move(table, output / table.name)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
