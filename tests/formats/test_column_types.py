@@ -164,3 +164,16 @@ def test_another_column_settles_the_decimal_mark(bench):
 def test_a_comma_in_a_comma_separated_file_may_be_a_list(bench):
     assert bench.column('"1,2"', "3") == ["1,2", "3"]
     assert "--decimal" in bench.said
+
+
+def test_new_rows_take_the_types_of_the_graph(bench):
+    bench.load("id,zip,age:int,size:int,weight\n1,007,3,3,1.5\n")
+    today = bench.write("today.csv", f"id,zip,age,size,weight\n2,123,{-(2**31)},{2**31},2\n")
+    added = bench.build([bench.output, today]).vertices[2][1]
+    assert added == {"zip": "123", "age": -(2**31), "size": 2**31, "weight": 2}
+    assert [type(value).__name__ for value in added.values()] == ["str", "int", "Long", "float"]
+
+
+def test_a_key_that_is_text_in_only_one_file_gets_a_warning(bench):
+    bench.load("id,zip\n1,007\n", "id,zip,name\n2,123,Bo\n")
+    assert "--type 'zip=string'" in bench.summary.warnings[0]

@@ -15,6 +15,7 @@ class GraphFileSource:
     def __init__(self, file: InputFile, reading: Reading) -> None:
         self._name = file.name
         self._graph = open_graph(file.as_path())  # once, so that both passes see the same writes
+        reading.graphs.append(self._graph.catalogue)
         reading.note(file.name, "a graph file")
 
     def survey(self) -> IdSurvey:

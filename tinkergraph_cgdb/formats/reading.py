@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Literal
 
+from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.file.atomic import draft_folder
 from tinkergraph_cgdb.errors import InputError
 
@@ -62,6 +63,7 @@ class Reading(ExitStack):
         self.on_bytes_read: Callable[[int], None] = lambda count: None
         # The builder rejects a row by its line alone. These give the text of such lines, by file.
         self.row_finders: dict[str, Callable[[list[int]], Iterator[tuple[int, str]]]] = {}
+        self.graphs: list[Catalogue] = []  # of the graph files that rows are added to
         self._scratch_folder = scratch_folder
         self._notes: dict[str, dict[str, None]] = {}  # the files of each
         self._warnings: dict[str, dict[str, None]] = {}
@@ -88,6 +90,17 @@ class Reading(ExitStack):
     def type_for(self, key: str) -> str | None:
         self._typed_columns.add(key)
         return self.options.types.get(key)
+
+    def stored_type(self, key: str, of_edges: bool, label: str | None) -> str | None:
+        """The one type that the graph files have for a key: in `label`, or in all labels if that is None."""
+        types = {
+            type_
+            for graph in self.graphs
+            for name, summary in (graph.edge_labels if of_edges else graph.vertex_labels).items()
+            if label in (None, name) and key in summary.keys
+            for type_ in summary.keys[key].types
+        }
+        return types.pop() if len(types) == 1 else None
 
     def scratch_path(self) -> Path:
         """For a library that takes nothing but a path."""

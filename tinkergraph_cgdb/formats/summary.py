@@ -51,6 +51,13 @@ def _oddities(catalogue: Catalogue) -> Iterator[str]:
     for kind, labels in (("vertex", catalogue.vertex_labels), ("edge", catalogue.edge_labels)):
         if len(labels) > max(_MOST_LABELS, sum(label.count for label in labels.values()) / 2):
             yield f"most {kind} labels are used once; if they are captions, use --label-column ''"
+        for name, label in labels.items():
+            for key, found in label.keys.items():
+                if "String" in found.types and len(found.types) > 1:
+                    yield (
+                        f"{shown(key)} is {' or '.join(found.types)} in {shown(name)}, so a search by one "
+                        f"type misses the other; for tables, --type {shown(key + '=string')} makes it all text"
+                    )
         keys = dict.fromkeys(key for label in labels.values() for key in label.keys)
         for noun, names in (("labels", labels), ("keys", keys)):
             for one, other in _near_twins(names):

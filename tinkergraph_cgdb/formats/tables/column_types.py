@@ -96,6 +96,7 @@ class ColumnSurvey:
                 [*_DECIMALS] if declared in _NUMBERS else [*_DATES] if declared == "date" else []
             )
         self._cells_seen = 0
+        self._bits = 0  # that the widest integer needs
         self._doubt: tuple[str, str] | None = None  # the file and a cell that two spellings read differently
         self._spoiler: tuple[str, str] | None = None  # the same for a cell that alone makes the column text
         self._rounded_in: str | None = None
@@ -118,6 +119,8 @@ class ColumnSurvey:
         strict = self.declared is None
         longs, misfits = parse_longs(texts, True)
         small_integers = not misfits and longs.min() >= -(2**53) and longs.max() <= 2**53
+        if not misfits:
+            self._bits = max(self._bits, max(int(longs.max()), ~int(longs.min())).bit_length() + 1)
         read: dict[Spelling, tuple[Any, list[int]]] = {}  # the values and the misfits
         furthest = 0
         for spelling in self._candidates:
@@ -153,6 +156,17 @@ class ColumnSurvey:
         """The decimal mark or date order that this column proves its file to have."""
         styles = [spelling.style for spelling in (_POINT, _COMMA, *_DATES) if self.fits(spelling)]
         return styles[0] if len(styles) == 1 else None
+
+    def following(self, stored_type: str | None) -> Spelling | None:
+        """New rows take the type that their key has in the graph, if no cell loses by it."""
+        if self.declared is not None or self.has_empty_text or stored_type is None:
+            return None
+        type_ = TYPES.get(stored_type.lower())
+        if type_ in _INTEGERS:
+            return Spelling(type_) if self.fits(LONG) and self._bits <= _INTEGERS[type_][1] else None
+        if type_ == "double":
+            return DOUBLE if self.fits(LONG) and self.fits(DOUBLE) else None
+        return TEXT if type_ == "string" else None
 
     def settle(
         self, file: str, delimiter: str, neighbours: Iterable[str | None], reading: Reading

@@ -130,9 +130,15 @@ class TableSource:
         """Comes before any batch, so that an ambiguous column stops the build early."""
         surveys = {field: self._shared[key] for field, key in self._keys.items()}
         styles = {survey.only_style() for survey in surveys.values()}
-        for field, survey in surveys.items():
-            delimiter = self._table.delimiter or ","
-            self._spellings[field] = survey.settle(self._table.name, delimiter, styles, self._reading)
+        name, delimiter = self._table.name, self._table.delimiter or ","
+        for plan in self._plans:
+            label = plan.label if plan.label_column is None else None
+            for field in filter(surveys.__contains__, plan.fields):
+                stored = self._reading.stored_type(field.key, plan.ends is not None, label)
+                following = surveys[field].following(stored)
+                self._spellings[field] = following or surveys[field].settle(
+                    name, delimiter, styles, self._reading
+                )
 
     def batches(self) -> Iterator[SourceBatch]:
         for plan, chunk in self._planned_chunks(surveying=False):
