@@ -206,3 +206,26 @@ def test_a_label_that_differs_for_each_node_is_a_caption(bench):
 def test_a_wrapped_document_that_is_cut_short_is_never_half_read(bench):
     content = json.dumps({"nodes": [{"id": 1}, {"id": 2}]}, indent=1)
     assert "not valid JSON" in bench.refusal(content[:-12], skip_bad_rows=True)
+
+
+@pytest.mark.parametrize(("id_", "end", "stored"), [('"1"', "1", "1"), ("1", '"1"', 1)])
+def test_ends_find_vertices_whose_ids_have_the_other_type(bench, id_, end, stored):
+    graph = bench.load(f'{{"nodes":[{{"id":{id_}}}],"links":[{{"source":{end},"target":{end}}}]}}')
+    assert graph.edges == [(stored, "edge", stored, {})]
+
+
+def test_ends_keep_their_types_where_the_ids_of_vertices_are_mixed(bench):
+    graph = bench.load('{"nodes":[{"id":1},{"id":"1"}],"links":[{"source":1,"target":"1"}]}')
+    assert graph.edges == [(1, "edge", "1", {})]
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        ("adjacency", '{"nodes":[{"id":0},{"id":1}],"adjacency":[[{"id":1}],[]]}'),
+        ("arcs", '{"nodes":[{"id":0},{"id":1}],"arcs":[{"source":0,"target":1}]}'),
+        ("nodes", '{"graph":{"nodes":{"a":{"age":3}},"edges":[{"source":"a","target":"a"}]}}'),
+    ],
+)
+def test_elements_in_an_unknown_form_are_not_left_out(bench, key, text):
+    assert f"'{key}' holds vertices or edges" in bench.refusal(text)

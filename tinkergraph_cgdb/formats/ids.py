@@ -25,6 +25,7 @@ class IdSurvey:
     typed: bool  # the format tells the integer 1 from the text "1"
     has_vertices: bool = False
     text_vertex_ids: bool = False
+    other_vertex_ids: bool = False  # whose type is not text
     text_ends: bool = False  # of edges; they count only if they make vertices, and else are merely dangling
     text_edge_ids: bool = False
     odd_one_out: tuple[str, str] | None = None  # the file and a description of a text id among integers
@@ -41,6 +42,8 @@ class IdSurvey:
             self.observe_vertex_ids(batch.ids, batch.origin)
 
     def observe_vertex_ids(self, ids: Cells, origin: Origin, as_ends: bool = False) -> None:
+        if len(ids) and not as_ends and not _are_texts(ids):
+            self.other_vertex_ids = True
         if self.text_vertex_ids or (as_ends and self.text_ends) or not len(ids):
             return
         row = self._first_text(ids)
@@ -84,6 +87,12 @@ class IdRule:
         with_text = [s for s in surveys if s.text_vertex_ids or (s.text_ends and self._imply_vertices)]
         self._keep_types = all(survey.typed for survey in surveys)
         self._text_vertex_ids = bool(with_text)
+        # Whatever their own type, ends follow vertices whose ids are all integers, or all text.
+        self._ends_as_text: bool | None = self._text_vertex_ids
+        if self._keep_types:
+            texts = any(survey.text_vertex_ids for survey in surveys)
+            others = any(survey.other_vertex_ids for survey in surveys)
+            self._ends_as_text = None if texts == others else texts
         self._text_edge_ids = any(survey.text_edge_ids for survey in surveys)
         if with_text and with_text[0].odd_one_out:
             file, example = with_text[0].odd_one_out
@@ -98,24 +107,33 @@ class IdRule:
             return replace(batch, ids=self._conformed(batch.ids, self._text_vertex_ids))
         return replace(
             batch,
-            sources=self._conformed(batch.sources, self._text_vertex_ids),
-            targets=self._conformed(batch.targets, self._text_vertex_ids),
+            sources=self._ends(batch.sources),
+            targets=self._ends(batch.targets),
             ids=None if batch.ids is None else self._conformed(batch.ids, self._text_edge_ids),
             implies_vertices=batch.implies_vertices or self._imply_vertices,
         )
 
     def _conformed(self, ids: Cells, as_text: bool) -> Cells:
-        if self._keep_types:
-            return ids
-        if as_text:
-            return ids_as_texts(ids)
-        if not isinstance(ids, Texts):
-            return ids
-        numbers, misfits = parse_longs(ids, True)
-        if not misfits:
-            return Vector(ValueType.LONG, numbers)
-        # The builder will report these ends as dangling, in the file's spelling.
-        return Vector.of_objects([Long(id_) if _is_plain_long(id_) else id_ for id_ in strings_of(ids)])
+        return ids if self._keep_types else _converted(ids, as_text)
+
+    def _ends(self, ids: Cells) -> Cells:
+        return ids if self._ends_as_text is None else _converted(ids, self._ends_as_text)
+
+
+def _converted(ids: Cells, as_text: bool) -> Cells:
+    if as_text:
+        return ids_as_texts(ids)
+    if not isinstance(ids, Texts):
+        return ids
+    numbers, misfits = parse_longs(ids, True)
+    if not misfits:
+        return Vector(ValueType.LONG, numbers)
+    # The builder will report these ends as dangling, in the file's spelling.
+    return Vector.of_objects([Long(id_) if _is_plain_long(id_) else id_ for id_ in strings_of(ids)])
+
+
+def _are_texts(ids: Cells) -> bool:
+    return isinstance(ids, Texts) or ids.type is ValueType.STRING
 
 
 def _is_plain_long(text: str) -> bool:

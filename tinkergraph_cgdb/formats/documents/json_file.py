@@ -6,8 +6,8 @@ from typing import Any
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.apoc_json import apoc_elements, is_apoc
 from tinkergraph_cgdb.formats.documents.graphson import GraphsonRecords, is_graphson
-from tinkergraph_cgdb.formats.documents.json_stream import JsonStream, Record
-from tinkergraph_cgdb.formats.documents.node_link import NodeLinkRecords
+from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, VERTEX_LISTS, JsonStream, Record
+from tinkergraph_cgdb.formats.documents.node_link import NodeLinkRecords, named_ends
 from tinkergraph_cgdb.formats.documents.source import DocumentSource
 from tinkergraph_cgdb.formats.elements import Edge, Element
 from tinkergraph_cgdb.formats.files import InputFile
@@ -68,10 +68,27 @@ def _read(file: InputFile, reading: Reading, convert: Callable[[Record], list[El
     _note_attributes(file.name, stream.attributes, reading)
 
 
+def _holds_elements(key: str, value: Any) -> bool:
+    """To leave these out would give a graph without its edges, or without its vertices' properties."""
+    if type(value) is dict:
+        return key in VERTEX_LISTS + EDGE_LISTS and any(type(item) is dict for item in value.values())
+    if type(value) is not list:
+        return False
+    if key == "adjacency":
+        return any(value)
+    return bool(value) and all(type(item) is dict and named_ends(item) for item in value)
+
+
 def _note_attributes(file: str, attributes: dict[str, Any], reading: Reading) -> None:
     inner = attributes.get("graph")
     if attributes.get("directed") is False or (type(inner) is dict and inner.get("directed") is False):
         reading.note(file, UNDIRECTED)
+    for key, value in [*attributes.items(), *(inner.items() if type(inner) is dict else ())]:
+        if _holds_elements(key, value):
+            raise InputError(
+                f"{file}: {shown(key)} holds vertices or edges in a form that is not read. Give them as "
+                "lists of objects under 'nodes' and 'edges', as NetworkX's node_link_data does."
+            )
     structural = ("directed", "multigraph", "@type", "@value", "elements")
     if left_out := [key for key, value in attributes.items() if value and key not in structural]:
         reading.note(file, f"left out, as they belong to no vertex or edge: {shown(left_out)}")

@@ -80,8 +80,11 @@ def _flattened(record: dict[str, Any]) -> dict[Any, Any]:
 def _ends(record: Record, fields: dict[str, Any]) -> tuple[str, str] | None:
     if record.list_name is not None and record.list_name not in EDGE_LISTS:
         return None
-    named = next((ends for ends in _ENDS if ends[0] in fields and ends[1] in fields), None)
-    return named or (_ENDS[0] if record.list_name else None)
+    return named_ends(fields) or (_ENDS[0] if record.list_name else None)
+
+
+def named_ends(fields: dict[str, Any]) -> tuple[str, str] | None:
+    return next((ends for ends in _ENDS if ends[0] in fields and ends[1] in fields), None)
 
 
 def _popped(fields: dict[str, Any], key: str) -> Any:
