@@ -177,3 +177,15 @@ def test_new_rows_take_the_types_of_the_graph(bench):
 def test_a_key_that_is_text_in_only_one_file_gets_a_warning(bench):
     bench.load("id,zip\n1,007\n", "id,zip,name\n2,123,Bo\n")
     assert "--type 'zip=string'" in bench.summary.warnings[0]
+
+
+def test_an_empty_null_makes_the_empty_string_missing(bench):
+    assert bench.column('""', "4.5") == ["", "4.5"]
+    assert "--null ''" in bench.said
+    assert bench.column('""', "4.5", null="") == [None, 4.5]
+
+
+@pytest.mark.parametrize("cell", ["1/31/24", "31.01.24 08:30", "31-Jan-24"])
+def test_a_date_without_its_century_stays_text_with_a_warning(bench, cell):
+    assert bench.column(cell) == [cell]
+    assert "4 digits" in bench.summary.warnings[0]

@@ -275,3 +275,13 @@ def test_the_mapping_in_an_error_works_as_it_stands(bench):
     assert bench.load(("graph.toml", message[message.index("[[edges]]") :])).edges == [
         (1, "input1", 2, {"stars": 5})
     ]
+
+
+def test_several_label_columns(bench):
+    graph = bench.load(":ID,:LABEL,:LABEL\n1,A,B;C\n2,,B\n3,,\n")
+    assert graph.vertices == {1: ("A::B::C", {}), 2: ("B", {}), 3: ("vertex", {})}
+
+
+def test_a_label_column_that_is_not_there_gets_a_warning(bench):
+    bench.load("id,kind\n1,a\n", label_column="knd")
+    assert "no column 'knd'" in bench.summary.warnings[0]

@@ -1,5 +1,6 @@
 """Finds a text column's type and spelling from all of its cells, and converts the cells to it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from copy import copy
@@ -30,6 +31,7 @@ _INTEGERS = {
     "int": (ValueType.INTEGER, 32),
     "long": (ValueType.LONG, 64),
 }
+_SHORT_YEAR = re.compile(r"(\d\d?/\d\d?/|\d\d\.\d\d\.|\d\d?-[A-Za-z]{3}-)\d\d( \d|$)")
 _NUMBERS = (*_INTEGERS, "float", "double")
 
 
@@ -99,6 +101,7 @@ class ColumnSurvey:
         self._bits = 0  # that the widest integer needs
         self._doubt: tuple[str, str] | None = None  # the file and a cell that two spellings read differently
         self._spoiler: tuple[str, str] | None = None  # the same for a cell that alone makes the column text
+        self._short_year: tuple[str, str] | None = None
         self._rounded_in: str | None = None
 
     @property
@@ -143,6 +146,8 @@ class ColumnSurvey:
         fitting = list(read)
         if not fitting and (self._cells_seen or furthest or _mostly_numbers(texts)):
             self._spoiler = cell(furthest)
+        if not fitting and not self._cells_seen and _SHORT_YEAR.match(texts[0]):
+            self._short_year = cell(0)
         if self.declared == "date" and parse_dates(texts, False, False)[2]:
             self._rounded_in = file
         self._candidates = fitting
@@ -176,7 +181,10 @@ class ColumnSurvey:
             reading.warn(self._rounded_in, f"the dates in {shown(self.name)} are cut to whole microseconds")
         if self.has_empty_text and self.declared is None:
             if self._cells_seen and self._candidates:
-                reading.warn(file, f'{shown(self.name)} is text, because it holds "", the empty string')
+                cause = 'it holds "", the empty string'
+                reading.warn(
+                    file, f"{shown(self.name)} is text, because {cause} (--null '' makes that missing)"
+                )
             return TEXT
         if self.fits(LONG):
             return LONG
@@ -186,7 +194,12 @@ class ColumnSurvey:
             return Spelling("date", self._date_order(set(neighbours) & {"dmy", "mdy"}, reading))
         if any(map(self.fits, _DECIMALS + _WHOLES)):
             return self._number(file, delimiter, set(neighbours) & {".", ","}, reading)
-        if self._spoiler:
+        if self._short_year:
+            reading.warn(
+                self._short_year[0],
+                f"{shown(self.name)} is text: if {self._short_year[1]} is a date, save its year with 4 digits",
+            )
+        elif self._spoiler:
             reading.warn(
                 self._spoiler[0],
                 f"{shown(self.name)} is text because of {self._spoiler[1]} (--null or --type changes that)",

@@ -90,6 +90,8 @@ def plans_for(table: Table, reading: Reading, beside_gephi: bool, label: str | N
     if "label" in roles:
         plan.label_column, plan.label_separator = roles["label"].index, ";"
     chosen = reading.options.label_column
+    if chosen and index_of(table.header, chosen) is None:
+        reading.warn(table.name, f"there is no column {shown(chosen)}, so --label-column does not apply")
     if chosen == "" or (chosen and index_of(table.header, chosen) is not None):
         plan.label_column, plan.label_separator = index_of(table.header, chosen) if chosen else None, None
     elif not marked and label is None:
@@ -102,7 +104,13 @@ def plans_for(table: Table, reading: Reading, beside_gephi: bool, label: str | N
         plan.direction_column,
     }
     if marked:
-        taken |= {index for index, name in enumerate(table.header) if _role_of(name)[0] == "ignore"}
+        written = [_role_of(name)[0] for name in table.header]
+        if plan.label_separator is not None:
+            plan.more_label_columns = [index for index, role in enumerate(written) if role == "label"][1:]
+        taken |= {
+            *plan.more_label_columns,
+            *(index for index, role in enumerate(written) if role == "ignore"),
+        }
     plan.fields = [
         field_for(table, index, reading, typed=bool(marked))
         for index in range(len(table.header))

@@ -77,7 +77,7 @@ class TableSource:
         return ids
 
     def _empty_is_missing(self) -> bool:
-        return self._table.all_quoted or self._plans[0].apoc
+        return self._table.all_quoted or self._plans[0].apoc or self._reading.options.null == ""
 
     def _survey_rows(self) -> IdSurvey:
         ids = IdSurvey(typed=self._table.delimiter is None)
@@ -284,6 +284,8 @@ def _labels(plan: Plan, chunk: Chunk) -> Labels:
     if plan.label_column is None:
         return Labels([plan.label])
     column = chunk.column(plan.label_column)
+    if plan.more_label_columns:
+        column = _merged([column, *map(chunk.column, plan.more_label_columns)])
     if column.is_list:
         column = _as_lists(column)
         column = Column(
@@ -300,6 +302,17 @@ def _labels(plan: Plan, chunk: Chunk) -> Labels:
         codes = np.full(len(chunk.lines), code_of.setdefault(plan.label, len(code_of)), np.int64)
         codes[column.rows] = recoded[found]
     return Labels(list(code_of), codes if len(code_of) > 1 else None)
+
+
+def _merged(columns: Sequence[Column]) -> Column:
+    """The labels in several columns, as one list for each row."""
+    rows, items = [], []
+    for column in map(Column.without_empty_texts, columns):
+        places, pieces = split_texts(ids_as_texts(column.cells), ";")
+        rows.append(column.rows[places])
+        items += strings_of(pieces)
+    order = np.argsort(np.concatenate(rows), kind="stable")
+    return Column(np.concatenate(rows)[order], take_texts(Texts.of(items), order), is_list=True)
 
 
 def _as_lists(column: Column) -> Column:

@@ -1,6 +1,6 @@
 """What every kind of table offers, and the plan that says what its columns mean."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -96,6 +96,7 @@ class Plan:
     fields: list[Field] = field(default_factory=list)
     label_column: int | None = None
     label_separator: str | None = None  # between several labels
+    more_label_columns: Sequence[int] = ()  # neo4j-admin allows several
     direction_column: int | None = None  # Gephi's Directed or Undirected
     only_rows_with: int | None = None  # a column that must be filled
     implies_vertices: bool = False
