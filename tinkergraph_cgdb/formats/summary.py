@@ -56,7 +56,7 @@ def _oddities(catalogue: Catalogue) -> Iterator[str]:
                 if "String" in found.types and len(found.types) > 1:
                     yield (
                         f"{shown(key)} is {' or '.join(found.types)} in {shown(name)}, so a search by one "
-                        f"type misses the other; for tables, --type {shown(key + '=string')} makes it all text"
+                        f"type misses the other; for tables, --type {shown(key + '=string')} makes it text"
                     )
         keys = dict.fromkeys(key for label in labels.values() for key in label.keys)
         for noun, names in (("labels", labels), ("keys", keys)):

@@ -197,7 +197,7 @@ class ColumnSurvey:
         if self._short_year:
             reading.warn(
                 self._short_year[0],
-                f"{shown(self.name)} is text: if {self._short_year[1]} is a date, save its year with 4 digits",
+                f"{shown(self.name)} is text: if {self._short_year[1]} is a date, give its year 4 digits",
             )
         elif self._spoiler:
             reading.warn(
