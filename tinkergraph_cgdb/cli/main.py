@@ -7,7 +7,7 @@ import click
 
 from tinkergraph_cgdb.errors import CgdbError
 
-COMMANDS = ("build", "compact", "export", "info", "passwd", "query", "serve", "verify")
+COMMANDS = ("build", "compact", "export", "info", "passwd", "query", "serve", "shell", "verify")
 
 
 class LazyCommands(click.Group):

@@ -13,9 +13,11 @@ from tinkergraph_cgdb.formats.load import open_source, open_store
 
 
 class Access:
-    def __init__(self, sources: Sequence[str | Path], writable: bool) -> None:
+    def __init__(self, sources: Sequence[str | Path], writable: bool, option: str = "writable=True") -> None:
+        self._option = option  # how this caller's users ask for writes
         self._opened = open_store(sources) if writable or sources == [":memory:"] else open_source(sources)
         self._lock = threading.RLock()  # a store's transactions must not run at the same moment
+        self.is_writable = isinstance(self._opened, Store)
         self.is_closed = False
 
     def session(self) -> Session:
@@ -35,7 +37,7 @@ class Access:
         try:
             yield self._opened
         except ReadOnlyError as error:
-            raise ReadOnlyError(str(error).replace("--writable", "writable=True")) from None
+            raise ReadOnlyError(str(error).replace("--writable", self._option)) from None
 
     def end(self, session: Session, commit: bool) -> None:
         with self._lock:

@@ -1,0 +1,43 @@
+"""cgdb shell"""
+
+import sys
+from contextlib import closing
+
+import click
+
+from tinkergraph_cgdb.cli.prompt.backend import Backend, LocalBackend
+
+
+@click.command("shell")
+@click.argument("sources", metavar="[FILE | URL]", nargs=-1)
+@click.option("--writable", is_flag=True, help="Let queries write to FILE.")
+@click.option("--graph", "alias", metavar="ALIAS", default="g", help="The server's graph to use as g.")
+@click.option("--user", metavar="NAME", help="Log in to the server. The password is asked for.")
+def command(sources: tuple[str, ...], writable: bool, alias: str, user: str | None) -> None:
+    """Ask a graph questions at a prompt.
+
+    FILE is a .cgdb file, files to build one from, or :memory:. URL is a server's, as ws://127.0.0.1:8182.
+    With neither, the graph is TinkerPop's "modern" sample.
+
+    \b
+        cgdb shell air.cgdb
+    """
+    from tinkergraph_cgdb.cli.prompt.loop import Prompt
+
+    backend: Backend
+    if len(sources) == 1 and "://" in sources[0]:
+        from tinkergraph_cgdb.cli.prompt.remote import RemoteBackend
+
+        if writable:
+            raise click.UsageError("--writable is for a file. Whether a server takes writes is up to it")
+        login = None if user is None else (user, click.prompt("Password", hide_input=True, err=True))
+        backend = RemoteBackend(sources[0], alias, login)
+    elif user is not None or alias != "g":
+        raise click.UsageError("--user and --graph are for a server's URL")
+    else:
+        backend = LocalBackend(sources, writable)
+    with closing(backend):
+        if sys.stdin.isatty():
+            Prompt(backend).converse()
+        else:
+            Prompt(backend).follow(sys.stdin)
