@@ -285,3 +285,20 @@ def test_several_label_columns(bench):
 def test_a_label_column_that_is_not_there_gets_a_warning(bench):
     bench.load("id,kind\n1,a\n", label_column="knd")
     assert "no column 'knd'" in bench.summary.warnings[0]
+
+
+def test_the_options_in_a_neo4j_header_apply(bench):
+    graph = bench.load('"key:ID{id-type:string, label:Movie}"\n1\n')
+    assert graph.vertices == {1: ("Movie", {"key": "1"})}
+
+
+@pytest.mark.parametrize(
+    ("zone", "hours"), [("Europe/Stockholm", [9, 8, 10, 13]), ("-02:00", [12, 12, 10, 13])]
+)
+def test_a_header_can_name_the_zone_of_its_dates(bench, zone, hours):
+    cells = "2020-01-01T10:00", "2020-07-01 10:00:00", "2020-01-01T10:00Z", "2020-01-01T10:00:00.5-03:00"
+    assert [date.hour for date in bench.column(*cells, header=f"x:datetime{{timezone:{zone}}}")] == hours
+
+
+def test_an_unknown_zone_is_refused(bench):
+    assert "'Mars/Base' is not known" in bench.refusal("id,x:datetime{timezone:Mars/Base}\n1,2020-01-01\n")

@@ -9,6 +9,7 @@ from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
 from tinkergraph_cgdb.formats.reading import Reading, shown
 from tinkergraph_cgdb.formats.tables.column_types import TYPES, type_named
 from tinkergraph_cgdb.formats.tables.table import Field, IdColumn, Plan, Table
+from tinkergraph_cgdb.formats.tables.zones import zone_named
 
 _NEPTUNE_ROLES = {"~id": "id", "~label": "label", "~from": "source", "~to": "target"}
 _NEO4J_ROLES = {
@@ -136,6 +137,8 @@ def field_for(table: Table, index: int, reading: Reading, typed: bool = False) -
         type_ = type_named(match["type"], f"{table.name}, column {shown(name)}")
         separator = ";" if (match["list"] or match["also"]) and table.delimiter else None
         field = Field(index, match["name"].strip().replace("\\:", ":"), type_, separator)
+        if type_ == "date" and (zone := _option(name, "timezone")):
+            field = replace(field, zone=zone_named(zone, f"{table.name}, column {shown(name)}"))
     chosen = reading.type_for(field.key)
     return field if chosen is None else replace(field, type=type_named(chosen, "--type"))
 
@@ -153,6 +156,12 @@ def index_of(header: list[str], name: str) -> int | None:
     if name in header:
         return header.index(name)
     return next((index for index, other in enumerate(header) if normalised(other) == normalised(name)), None)
+
+
+def _option(name: str, option: str) -> str | None:
+    """neo4j-admin's options follow a column's type: `id:ID{label:Movie, id-type:string}`."""
+    match = re.search(rf"""[{{,] *{option} *: *['"]?([^,}}'"]+)[^{{]*$""", name, re.IGNORECASE)
+    return match[1].strip() if match else None
 
 
 def _role_of(name: str) -> tuple[str | None, str | None]:
@@ -190,11 +199,13 @@ def _add_neo4j_id(table: Table, plan: Plan, label: str | None) -> None:
     """`personId:ID(Person)` is a property too, and with no label column the id space is the best label."""
     if plan.id is None or plan.ends is not None:
         return
-    match = _NEO4J_COLUMN.fullmatch(table.header[plan.id.index])
+    name = table.header[plan.id.index]
+    match = _NEO4J_COLUMN.fullmatch(name)
     key = (match["name"].strip() if match else "") or ("id" if plan.id.space else "")
     if key and all(field.key != key for field in plan.fields):
-        plan.fields.insert(0, Field(plan.id.index, key))
-    plan.label = label or plan.id.space or plan.label
+        id_type = TYPES.get((_option(name, "id-type") or "").lower())
+        plan.fields.insert(0, Field(plan.id.index, key, id_type))
+    plan.label = label or _option(name, "label") or plan.id.space or plan.label
 
 
 def _apoc_plans(table: Table, names: list[str], reading: Reading) -> list[Plan]:

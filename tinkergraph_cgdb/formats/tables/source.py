@@ -34,6 +34,7 @@ from tinkergraph_cgdb.formats.tables.table import (
     StartAgain,
     Table,
 )
+from tinkergraph_cgdb.formats.tables.zones import in_zone
 
 SharedSurveys = dict[tuple[Any, ...], ColumnSurvey]  # so that the parts of one table get the same types
 
@@ -231,6 +232,9 @@ class TableSource:
             return
         if isinstance(texts := column.cells, Texts):
             cells, misfits = spelling.convert(texts)
+            if field.zone is not None and spelling.type == "date":
+                assert isinstance(cells, Vector)
+                cells = in_zone(cells, texts, field.zone, misfits)
             for place in misfits:
                 problem = f"{shown(texts[place])} is not a valid {spelling.type}"
                 problems.setdefault(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -84,6 +85,7 @@ class Field:
     key: str
     type: str | None = None  # a key of column_types.TYPES; None to find it from all the cells
     separator: str | None = None  # between the items of a list
+    zone: tzinfo | None = None  # of the dates that name none, if it is not UTC
 
 
 @dataclass
