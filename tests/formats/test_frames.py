@@ -87,3 +87,9 @@ def test_networkx(bench):
 def test_what_is_no_source(bench, source, words):
     with pytest.raises(InputError, match=words):
         bench.build(source)
+
+
+def test_spaces_around_a_columns_name_are_dropped(bench):
+    assert bench.build(pd.DataFrame({" ID ": [1], " Name ": ["Ann"]})).vertices == {
+        1: ("vertex", {"Name": "Ann"})
+    }

@@ -1,8 +1,12 @@
+import errno
 import os
 import subprocess
 import sys
 
+import pytest
+
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.export import export_graph
 
 KILLED_EXPORT = """
@@ -37,3 +41,13 @@ def test_a_build_spares_an_export_that_is_under_way(bench):
 
 def test_an_export_of_nothing_says_so(tmp_path):
     assert "empty" in export_graph(Graph.empty(), tmp_path / "out")[0]
+
+
+def test_an_export_to_a_full_disk_says_what_to_do(bench):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    bench.load("id\n1\n")
+    with Graph(bench.output) as graph, pytest.raises(InputError, match="Free some space"):
+        export_graph(graph, bench.folder / "out", progress=fail)
+    assert not hidden(bench.folder)

@@ -226,3 +226,8 @@ def test_edge_lists_that_cannot_be_read_whole_say_why(bench):
     assert "data=False" in bench.refusal("1 2 {}\n2 3 {'weight': 3}\n")
     assert len(bench.load(("tags.edges", '#a #b\nann #a\n"#a" ann\n')).edges) == 2
     assert "some ids start with #" in bench.said
+
+
+def test_decimal_commas_between_spaces(bench):
+    edges = [(1, "edge", 2, {"weight": 0.5}), (2, "edge", 3, {"weight": 1.5})]
+    assert bench.load("1 2 0,5\n2 3 1,5\n").edges == edges

@@ -37,11 +37,7 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
             draft.replace(target)
     except BaseException as error:
         draft.unlink(missing_ok=True)
-        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise InputError(
-                f"Cannot write {target}: {error.strerror}. Nothing was changed. "
-                "Free some space, or write to another disk."
-            ) from error
+        _explain_full_disk(error, target)
         raise
     _sync_folder(target.parent)
 
@@ -54,9 +50,20 @@ def draft_folder(target: Path) -> Iterator[Path]:
         with file:
             draft.with_suffix(".folder").mkdir(0o700)
             yield draft.with_suffix(".folder")
+    except OSError as error:
+        _explain_full_disk(error, target)
+        raise
     finally:
         with suppress(OSError):  # Windows removes no file that is mapped, so a later call will
             _remove_draft(draft)
+
+
+def _explain_full_disk(error: BaseException, target: Path) -> None:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Nothing was changed. "
+            "Free some space, or write to another disk."
+        ) from error
 
 
 def _remove_draft(draft: Path) -> None:

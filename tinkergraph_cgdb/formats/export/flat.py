@@ -120,6 +120,11 @@ class Export:
             yield FlatBatch(list(map(as_strings, ids)), cells)
             self.advance(len(batch.ids))
 
+    def note_column_names(self, table: FlatTable) -> None:
+        for column in table.columns:
+            if column.key != column.key.strip() or not column.key:
+                self.lose(f"the key {shown(column.key)} cannot be a column's name as it is")
+
     def note_untyped_ids(self) -> None:
         """For the formats in which an id is only text."""
         for kind, types in self.id_types.items():

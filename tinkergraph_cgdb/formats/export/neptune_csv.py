@@ -26,9 +26,7 @@ def write_csv(export: Export, folder: Path) -> None:
     for table in export.tables():
         header = ["~id", "~label"] if table.kind is Kind.VERTEX else ["~id", "~from", "~to", "~label"]
         header += [_cell(header_name(column, typed=True)) for column in table.columns]
-        for column in table.columns:
-            if column.key != column.key.strip() or not column.key:
-                export.lose(f"the key {shown(column.key)} cannot be a column's name as it is")
+        export.note_column_names(table)
         with (folder / f"{table.file_stem}.csv").open("w", encoding="utf-8", newline="") as out:
             out.write(",".join(header) + "\n")
             for ids, cells in export.batches(table):

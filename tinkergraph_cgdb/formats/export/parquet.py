@@ -62,6 +62,7 @@ def _id_type(export: Export, kind: Kind) -> str:
 
 def _column_names(export: Export, table: FlatTable) -> list[str]:
     names = ["~id", "~label"] if table.kind is Kind.VERTEX else ["~id", "~from", "~to", "~label"]
+    export.note_column_names(table)
     uses, taken = Counter(column.key for column in table.columns), set(names)
     for column in table.columns:
         wanted = header_name(column, typed=uses[column.key] > 1 or column.key.startswith("~"))

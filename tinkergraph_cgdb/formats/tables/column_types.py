@@ -228,7 +228,7 @@ class ColumnSurvey:
                 )
         if mark != "," and self.fits(DOUBLE):
             return Spelling(self.declared or "double")
-        if mark == "," and delimiter not in ";\t" and not (chosen or self.declared):
+        if mark == "," and delimiter not in ";\t " and not (chosen or self.declared):
             reading.warn(file, f"{shown(self.name)} is text; if it has decimal commas, use --decimal ,")
             return TEXT
         mark = mark or ("." if self.fits(Spelling("long", ".")) or self.fits(_POINT) else ",")

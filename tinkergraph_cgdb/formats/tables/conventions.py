@@ -126,7 +126,7 @@ def plans_for(table: Table, reading: Reading, beside_gephi: bool, label: str | N
 
 def field_for(table: Table, index: int, reading: Reading, typed: bool = False) -> Field:
     """`typed` is for conventions in which anything after a colon must be a type."""
-    name = table.header[index]
+    name = table.header[index].strip()
     field = Field(index, name.replace("\\:", ":") or f"column{index + 1}")
     match = _TYPED_COLUMN.fullmatch(name)
     if (

@@ -16,6 +16,7 @@ _DELIMITERS = "\t|;, "  # the rarer in text, the earlier; a space stands for any
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 _MOST_TITLE_ROWS = 30
 _SAMPLE_ROWS = 200
+_WEIGHTED_EDGE = re.compile(r"\d+ +\d+ +-?\d+(,\d+)?")
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,12 @@ def without_header(head: str, delimiter: str | None, may_have_title: bool = True
         for mark in _candidates(head, delimiter)
     }
     mark = max(rows, key=regularity)
+    if (
+        mark == ","
+        and " " in rows
+        and all(_WEIGHTED_EDGE.fullmatch(",".join(row.cells)) for row in rows[","])
+    ):
+        mark = " "  # the commas are decimal marks
     table = [row for row in rows[mark] if not _announced(row.cells[0] + mark)]
     title = None
     if (
