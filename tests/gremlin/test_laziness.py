@@ -80,6 +80,27 @@ def test_an_endless_child_streams(ring, gremlin):
     assert len(run(ring, gremlin, budget=Budget(20, memory=64 << 20))) == 5
 
 
+@pytest.mark.parametrize(
+    ("gremlin", "results"),
+    [
+        ("g.V(1, 2).where(local(repeat(out()).emit()))", 2),
+        ("g.V(1, 2).where(union(repeat(out()).emit(), identity()))", 2),
+        ("g.V(1, 2).local(out().optional(repeat(out()).emit()).limit(2))", 4),
+        ("g.V(1, 2).local(out().order().repeat(out()).emit().limit(2))", 4),
+    ],
+)
+def test_an_endless_child_of_a_child_stops_when_its_reader_has_enough(ring, gremlin, results):
+    assert len(run(ring, gremlin, budget=Budget(20, memory=64 << 20))) == results
+
+
+def test_hops_keep_the_order_of_a_sorted_list(ring):
+    found = run(ring, "g.V().fold().order(local).by('n', desc).unfold().out().values('n')")
+    for at, start in enumerate(reversed(range(SIZE))):
+        assert {(n - start) % SIZE for n in found[at * DEGREE : (at + 1) * DEGREE]} == set(
+            range(1, DEGREE + 1)
+        )
+
+
 def test_millions_of_results_stream_in_a_small_budget(ring):
     budget = Budget(memory=1 << 20)
     results = execute(ring, parse_traversal("g.V().as('a').out().out().out().select('a').id()"), budget)

@@ -1,13 +1,14 @@
 """A traversal made ready to run: its steps, and what they need. It holds no graph and no state."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
 from tinkergraph_cgdb.gremlin.planner.mutations import paced, under_strategies
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace, rewritten
+from tinkergraph_cgdb.gremlin.planner.sorted_order import keeping_sorted_order
 from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
 from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
 from tinkergraph_cgdb.gremlin.runtime.query import Needs, SackRules
@@ -16,9 +17,7 @@ from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Local
 from tinkergraph_cgdb.gremlin.steps.labels import Label
 from tinkergraph_cgdb.gremlin.steps.match import Match
-from tinkergraph_cgdb.gremlin.steps.order import Sort
 from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
-from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     if rewrite:
         may_merge = sources.keeps_bulk and sources.sack is None and not (one_at_a_time or changes_graph)
         root = rewritten(root, may_merge, sees_all_properties=not criteria.steps, trace=trace)
-    root = _keeping_sorted_order(paced(root) if changes_graph else root)
+    root = keeping_sorted_order(paced(root) if changes_graph else root)
     initial, merge = sources.sack or (None, None)
     seed = sources.strategies.get("SeedStrategy", {}).get("seed")
     if seed is not None and not isinstance(seed, int):
@@ -78,15 +77,6 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         compiler.has_closures or "SubgraphStrategy" in sources.strategies,
         changes_graph,
     )
-
-
-def _keeping_sorted_order(root: Traversal) -> Traversal:
-    """After order(), a repeat() finishes with one start before it gives anything for the next."""
-    for at, step in enumerate(root.steps):
-        if isinstance(step, Sort):
-            later = (replace(s, start_by_start=True) if isinstance(s, Repeat) else s for s in root.steps[at:])
-            return Traversal((*root.steps[:at], *later))
-    return root
 
 
 def _supplied(value: Any, function: Callable[[Lambda], Callable[..., Any]]) -> Any:

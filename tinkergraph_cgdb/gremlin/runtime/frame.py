@@ -75,7 +75,11 @@ class Frame:
         """The rows whose results someone still waits for."""
         if self.finished is None:
             return batch
-        return batch.keep(~grown(self.finished, self.scopes.count)[batch.scopes()])
+        return batch.keep(~self.done_with(batch))
+
+    def done_with(self, batch: Batch) -> Mask:
+        assert self.finished is not None
+        return grown(self.finished, self.scopes.count)[batch.scopes()]  # type: ignore[no-any-return]
 
     def wants(self, batch: Batch, row: int) -> bool:
         scope = 0 if batch.scope is None else batch.scope[row]

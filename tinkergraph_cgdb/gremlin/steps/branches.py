@@ -48,7 +48,7 @@ class Coalesce(Step):
     def _try_arms(self, seed: Batch, frame: Frame) -> Stream:
         answered = np.zeros(len(seed), np.bool_)
         for arm in self.arms:
-            waiting = seed.keep(~answered)
+            waiting = frame.wanted(seed.keep(~answered))
             if not len(waiting):
                 return
             for result in arm.run(iter((waiting,)), frame.fed_by([waiting])):

@@ -1,6 +1,7 @@
 """The ways to run a child traversal for a whole batch of parents at once."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -75,7 +76,11 @@ def for_each_row(
     start, size = 0, len(batch)
     while start < len(batch):
         piece = batch if size == len(batch) else batch.take(slice(start, start + size))
-        results = produce(*frame.enter(piece))
+        seed, inner = frame.enter(piece)
+        if may_retry and frame.finished is not None:
+            results = _while_wanted(produce, seed, inner, partial(frame.done_with, piece))
+        else:
+            results = produce(seed, inner)
         if must_sort and len(piece) > 1:
             with Holding(frame) as holding:
                 gathered = _gather(results) if may_retry else holding.drain(results, copies=3)
@@ -86,6 +91,21 @@ def for_each_row(
         for result in results:
             yield result.but(scope=result.scopes() + start) if start or result.scope is None else result
         start += size
+
+
+def _while_wanted(
+    produce: Callable[[Batch, Frame], Stream], seed: Batch, frame: Frame, done: Callable[[], Mask]
+) -> Stream:
+    """Tells a child which parents their own reader is done with, so that an endless one stops."""
+    finished = frame.finished = done()
+    if finished.all():
+        return
+    for result in produce(seed, frame):
+        if len(result := frame.wanted(result)):
+            yield result
+            finished |= done()
+            if finished.all():
+                return
 
 
 def _gather(results: Stream) -> list[Batch] | None:

@@ -45,13 +45,19 @@ class Repeat(Step):
                 yield from self._loop(holding.drain(source), frame)
             return
         for batch in source:
-            if self.start_by_start and not self.body.varies:
-                for result in for_each_row(
-                    batch, frame, lambda seed, inner: self._loop([seed], inner), True, True
-                ):
-                    yield leave(result, batch)
-            else:
-                yield from self._loop([batch], frame)
+            yield from self._each_start(batch, frame) if self.start_by_start else self._loop([batch], frame)
+
+    def _each_start(self, batch: Batch, frame: Frame) -> Stream:
+        if any(child.writes for child in self.children):
+            for start in batch.pieces(1):
+                yield from self._loop([start], frame)
+            return
+        varies = any(child.varies for child in self.children)
+        for piece in batch.unbulked(frame.query.batch_size) if varies else (batch,):
+            for result in for_each_row(
+                piece, frame, lambda seed, inner: self._loop([seed], inner), True, True
+            ):
+                yield leave(result, piece)
 
     def _loop(self, level: list[Batch], outer: Frame) -> Stream:
         loops = 0

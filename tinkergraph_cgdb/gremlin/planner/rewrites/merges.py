@@ -7,6 +7,7 @@ from operator import or_
 
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Steps, is_plain
+from tinkergraph_cgdb.gremlin.planner.sorted_order import sorts
 from tinkergraph_cgdb.gremlin.steps.barrier import Merge
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Branching, Coalesce, Local
@@ -15,7 +16,6 @@ from tinkergraph_cgdb.gremlin.steps.groups import Group, only_counts
 from tinkergraph_cgdb.gremlin.steps.hops import EdgeEnd, Hop, OtherEnd
 from tinkergraph_cgdb.gremlin.steps.labels import ForgetLabels, Label
 from tinkergraph_cgdb.gremlin.steps.maps import FlatMap
-from tinkergraph_cgdb.gremlin.steps.order import Sort
 from tinkergraph_cgdb.gremlin.steps.reducers import Count
 from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
@@ -38,7 +38,7 @@ def merge_between_hops(root: Traversal) -> Traversal:
 
 def _arranged(traversal: Traversal, reader: Reader, after_sort: bool) -> Traversal:
     steps = traversal.steps
-    sorted_by = list(accumulate(map(_sorts, steps), or_, initial=after_sort))
+    sorted_by = list(accumulate(map(sorts, steps), or_, initial=after_sort))
     arranged: list[Step] = []
     for at in reversed(range(len(steps))):
         step = steps[at]
@@ -48,10 +48,6 @@ def _arranged(traversal: Traversal, reader: Reader, after_sort: bool) -> Travers
         arranged.append(_with_children_arranged(step, reader, free, sorted_by[at]))
         reader = _reader_before(step, reader)
     return Traversal(tuple(reversed(arranged)))
-
-
-def _sorts(step: Step) -> bool:
-    return isinstance(step, Sort) or any(_sorts(inner) for child in step.children for inner in child.steps)
 
 
 def _is_worth_merging(steps: Steps, at: int) -> bool:
@@ -67,7 +63,7 @@ def _with_children_arranged(step: Step, reader: Reader, free: bool, after_sort: 
         return step
     if isinstance(step, Repeat):
         step = step.with_children(lambda child: _arranged(child, Reader.LAZY, after_sort))
-        return replace(step, merges=free and not step.body.has_barrier and not _sorts(step))
+        return replace(step, merges=free and not step.body.has_barrier and not sorts(step))
     if isinstance(step, Local | Coalesce | FlatMap):
         step = step.with_children(lambda child: _arranged(child, reader, after_sort))
     else:
