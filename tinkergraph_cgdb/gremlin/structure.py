@@ -120,7 +120,7 @@ class BulkSet:
         return equivalence_key(member) in self._members
 
     def __iter__(self) -> Iterator[Any]:
-        return (member for member, bulk in self._members.values() for _ in range(bulk))
+        return (member for member, bulk in self.bulks() for _ in range(bulk))
 
     def __len__(self) -> int:
         return sum(bulk for _, bulk in self._members.values())

@@ -81,7 +81,7 @@ class StepCompiler:
                     calls.append(last := Call(name, [], self))
                 last.arguments = list(arguments)
                 last.modulators.append(Instruction(BODY))
-            elif last is not None and name in table[last.name].modulators:
+            elif last is not None and name in table[last.name].modulators and not _is_set(name, last):
                 last.modulators.append(instruction)
             elif name in LOOP_MODULATORS:
                 calls.append(Call("repeat", [], self, [instruction]))
@@ -103,6 +103,14 @@ class StepCompiler:
             if call.labels:
                 steps.append(Label(tuple(dict.fromkeys(call.labels))))
         return Traversal(tuple(steps))
+
+
+def _is_set(modulator: str, call: Call) -> bool:
+    """A loop has one emit(), and one times() or until(). Another belongs to the repeat() that follows."""
+    if call.name != "repeat":
+        return False
+    rivals = ("emit",) if modulator == "emit" else ("times", "until")
+    return any(earlier.name in rivals for earlier in call.modulators)
 
 
 def _misplaced(name: str, last: Call | None) -> QueryError:

@@ -13,7 +13,7 @@ from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, through
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.steps.scoping import must_look_up
-from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet, Path
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,8 @@ class DedupLocal(MapValue):
     def convert(self, value: Any, frame: Frame) -> Any:
         if type(value) is BulkSet:
             return Set(member for member, _ in value.bulks())
+        if type(value) is Path:
+            return Set(value.objects)
         return Set(value) if isinstance(value, COLLECTIONS) else value
 
 

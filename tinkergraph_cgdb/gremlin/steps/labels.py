@@ -46,6 +46,11 @@ class Select(Step):
     bys: tuple[By, ...] = ()
     as_map: bool = False
 
+    @property
+    def reads_path(self) -> bool:  # type: ignore[override]
+        """Only the whole path tells one stop labelled twice from two stops."""
+        return self.pop in (Pop.ALL, Pop.MIXED)
+
     def keys_read(self) -> Iterable[str]:
         return self.keys
 

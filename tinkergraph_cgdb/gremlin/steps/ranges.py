@@ -37,7 +37,10 @@ class Range(Step):
 
     def run(self, source: Stream, frame: Frame) -> Stream:
         high = ENDLESS if self.high is None else self.high
-        if high <= self.low and not frame.scopes.growing:
+        # Even limit(0) asks for a traverser, which shows only in what the steps before it write.
+        if high <= self.low and not (
+            frame.scopes.growing or frame.query.side_effects or frame.query.is_changing
+        ):
             return
         seen = np.zeros(frame.scopes.count, np.int64)
         for batch in source:
