@@ -1,5 +1,6 @@
 """Work and memory follow what is asked for, not the size of the graph or of the result."""
 
+from contextvars import copy_context
 from itertools import islice
 
 import pytest
@@ -7,8 +8,9 @@ import pytest
 from tests.support.graphs import graph_of
 from tests.support.gremlin import run
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryTimeout
-from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.budget import ANSWERING, Budget
 from tinkergraph_cgdb.gremlin.engine import Settings, execute
+from tinkergraph_cgdb.gremlin.planner.plan import make_plan
 from tinkergraph_cgdb.gremlin.script import parse_traversal
 
 SIZE, DEGREE = 2000, 10
@@ -145,6 +147,38 @@ def test_the_memory_limit_holds(ring, gremlin):
 def test_a_loop_without_end_times_out(ring, gremlin):
     with pytest.raises(QueryTimeout, match=r"0\.05 s"):
         run(ring, gremlin, budget=Budget(0.05), settings=Settings(rewrites=False))
+
+
+IMMENSE_TREE = "g.inject(1).repeat(path()).times(60)"
+IMMENSE_BAG = "g.V().repeat(both()).times(6).aggregate('x').cap('x')"
+
+
+@pytest.mark.parametrize(
+    "gremlin",
+    [
+        IMMENSE_TREE + ".dedup()",
+        IMMENSE_TREE + ".order()",
+        IMMENSE_TREE + ".as('a').where(eq('a'))",
+        IMMENSE_TREE + ".is(within([1]))",
+        "g.inject(1).repeat(project('a', 'b')).times(60).groupCount()",
+        IMMENSE_BAG + ".order()",
+        IMMENSE_BAG + ".skip(local, 127999999999L)",
+    ],
+)
+def test_a_walk_of_one_immense_value_times_out(ring, gremlin):
+    budget, request = Budget(0.1), copy_context()
+    request.run(ANSWERING.set, budget)
+    with pytest.raises(QueryTimeout):
+        request.run(run, ring, gremlin + ".count()", budget=budget)
+
+
+def test_planning_a_long_traversal_can_be_cancelled(ring):
+    bytecode = parse_traversal("g.V()" + ".out()" * 1000)
+    budget, request = Budget(), copy_context()
+    budget.cancel()
+    request.run(ANSWERING.set, budget)
+    with pytest.raises(QueryCancelled):
+        request.run(make_plan, bytecode)
 
 
 def test_a_cancelled_query_stops(ring):

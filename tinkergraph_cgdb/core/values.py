@@ -14,6 +14,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from tinkergraph_cgdb.core.turns import parts_in_turns
+
 
 class Byte(int):
     __slots__ = ()
@@ -64,9 +66,10 @@ def equivalence_key(value: Any) -> Hashable:
     if kind is float or kind is Float:
         return kind, value if value and value == value else repr(value)
     if kind is list:
-        return list, tuple(map(equivalence_key, value))
+        return list, tuple(map(equivalence_key, parts_in_turns(value)))
     if kind is dict or kind is Map:
-        return Map, frozenset((equivalence_key(k), equivalence_key(v)) for k, v in value.items())
+        entries = parts_in_turns(value.items())
+        return Map, frozenset((equivalence_key(k), equivalence_key(v)) for k, v in entries)
     if kind is Set:
         return Set, frozenset(value._members)
     if kind is Decimal:

@@ -1,16 +1,15 @@
 """The time and memory that one request may use, over all the traversals that it runs."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextvars import ContextVar
-from itertools import islice
+from collections.abc import Callable
 from math import inf
 from time import monotonic
-from typing import TypeVar
 
+from tinkergraph_cgdb.core.turns import ANSWERING, in_turns, take_turn
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryTimeout
 
+__all__ = ["ANSWERING", "SLICE_SECONDS", "Budget", "account_for_output", "in_turns", "take_turn"]
+
 SLICE_SECONDS = 0.003
-_T = TypeVar("_T")
 
 
 class Budget:
@@ -67,27 +66,9 @@ class Budget:
             )
 
 
-# The budget of the request being answered, for code that is handed none and whose input may be huge.
-ANSWERING: ContextVar[Budget | None] = ContextVar("answering", default=None)
-
-
 def account_for_output(size: int) -> None:
     """A writer calls this now and then, with the bytes that its unfinished output takes."""
     budget = ANSWERING.get()
     if budget is not None:
         budget.afford(size)
         budget.check()
-
-
-def take_turn() -> None:
-    budget = ANSWERING.get()
-    if budget is not None:
-        budget.check()
-
-
-def in_turns(items: Iterable[_T]) -> Iterator[_T]:
-    """The same items, with a turn for other requests after every few hundred."""
-    remaining = iter(items)
-    while piece := list(islice(remaining, 512)):
-        yield from piece
-        take_turn()

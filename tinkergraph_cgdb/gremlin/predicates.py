@@ -18,6 +18,7 @@ from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Set, Short
 from tinkergraph_cgdb.core.vectors import EPOCH, INTEGRAL_TYPES, Mask, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.budget import in_turns
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.patterns import compile_pattern
 from tinkergraph_cgdb.gremlin.semantics import compare, equals, is_number, java_type_name, numbers
@@ -143,7 +144,7 @@ def _is_finite_number(value: Any) -> bool:
 
 def _one_of(members: Iterable[Any]) -> OneOf | None:
     values = []
-    for member in members:
+    for member in in_turns(members):
         if type(member) in (str, bool, datetime, UUID):
             values.append(member)
         elif _is_finite_number(member) and not numbers.rounds_integers(member):
@@ -215,7 +216,7 @@ class _Within(Predicate):
     @cached_property
     def _buckets(self) -> dict[Hashable, list[Any]]:
         buckets: dict[Hashable, list[Any]] = {}
-        for member in Set(self.members):
+        for member in in_turns(Set(in_turns(self.members))):
             buckets.setdefault(equality_bucket(member), []).append(member)
         return buckets
 
@@ -409,4 +410,4 @@ def test_against(name: str, value: Any, operand: Any) -> bool:
         return compile_predicate(P(name, (operand,))).test(value)
     if type(operand) is not list and (type(value) is str or isinstance(value, Element)):
         return value in operand  # for these, equality is equivalence
-    return any(equals(value, member) for member in _members(operand))
+    return any(equals(value, member) for member in in_turns(_members(operand)))

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from tinkergraph_cgdb.core.turns import in_turns
 from tinkergraph_cgdb.core.values import Map, Set, equivalence_key
 
 
@@ -120,7 +121,7 @@ class BulkSet:
         return equivalence_key(member) in self._members
 
     def __iter__(self) -> Iterator[Any]:
-        return (member for member, bulk in self.bulks() for _ in range(bulk))
+        return in_turns(member for member, bulk in self.bulks() for _ in range(bulk))
 
     def __len__(self) -> int:
         return sum(bulk for _, bulk in self._members.values())

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda
 from tinkergraph_cgdb.gremlin.steps import step_names, step_table
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
@@ -67,7 +68,7 @@ class StepCompiler:
     def _calls(self, instructions: Sequence[Instruction]) -> list[Call]:
         table = step_table()
         calls: list[Call] = []
-        for instruction in instructions:
+        for instruction in in_turns(instructions):
             name, arguments = instruction
             last = calls[-1] if calls else None
             if name == "as":
@@ -96,6 +97,7 @@ class StepCompiler:
         table = step_table()
         steps: list[Step] = []
         for call in calls:
+            take_turn()
             built = table[call.name].build(call)
             if call.arguments:
                 call.refuse(f"cannot take {describe(call.arguments[0])}")

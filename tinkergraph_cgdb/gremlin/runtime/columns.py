@@ -8,10 +8,12 @@ import numpy as np
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector, object_array
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable, put_in_maps
 from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
 
 Rows: TypeAlias = Indexes | Mask | slice
+_MOST_NESTED_COLUMNS = 64
 NO_ROWS: Indexes = np.empty(0, np.int64)
 
 
@@ -73,12 +75,26 @@ class Records:
     def to_list(self) -> list[Any]:
         maps: list[dict[Any, Any]] = [{} for _ in range(len(self))]
         for key, column in self.fields.items():
+            take_turn()
             put_in_maps(maps, None, key, column.to_list(), False)
         return maps
 
 
 Column: TypeAlias = Vector | Elements | Records
 NOTHING = Vector.of_objects([])
+
+
+def records(fields: dict[str, Column]) -> Records:
+    """Nested records become objects before they are many, or project() in a loop would double the columns."""
+    nested = {id(column): column for column in fields.values() if isinstance(column, Records)}
+    if sum(_width(column) for column in fields.values() if id(column) in nested) <= _MOST_NESTED_COLUMNS:
+        return Records(fields)
+    objects = {number: as_vector(column) for number, column in nested.items()}
+    return Records({key: objects.get(id(column), column) for key, column in fields.items()})
+
+
+def _width(column: Column) -> int:
+    return 1 + sum(map(_width, column.fields.values())) if isinstance(column, Records) else 1
 
 
 class Partial(NamedTuple):

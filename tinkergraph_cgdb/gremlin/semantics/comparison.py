@@ -10,6 +10,7 @@ from types import NoneType
 from typing import Any
 from uuid import UUID
 
+from tinkergraph_cgdb.core.turns import parts_in_turns
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.gremlin.semantics.numbers import COMMON_TYPE, compare_numbers, is_number, number_bucket
 from tinkergraph_cgdb.gremlin.structure import (
@@ -47,7 +48,7 @@ def _surrogate_pair(match: re.Match[str]) -> str:
 
 
 def _sorted_members(members: Any) -> list[Any]:
-    return sorted(members, key=order_key)
+    return sorted(iter(members), key=order_key)  # iter(), since a BulkSet's length may be too much to reserve
 
 
 def _sorted_entries(mapping: Any) -> list[Any]:
@@ -100,7 +101,7 @@ def order_key(value: Any) -> OrderKey:
         return scalar_key(value)
     if kind in _COMPOSITES:
         family, parts = _COMPOSITES[kind]
-        return family, *map(order_key, parts(value))
+        return family, *map(order_key, parts_in_turns(parts(value)))
     if isinstance(value, Enum):
         return _STRING, value.value  # so that T.id sorts among the other keys of a map
     return _OTHER, kind.__name__, repr(value)
@@ -125,7 +126,7 @@ def compare(a: Any, b: Any) -> int | None:
 def _compare_sequences(first: Sequence[Any], second: Sequence[Any]) -> int | None:
     """The first difference decides, but an incomparable pair anywhere spoils the whole."""
     decided = 0
-    for a, b in zip(first, second, strict=False):
+    for a, b in zip(parts_in_turns(first), second, strict=False):
         outcome = compare(a, b)
         if outcome is None:
             return None
@@ -148,5 +149,5 @@ def equality_bucket(value: Any) -> Hashable:
         return number_bucket(value)
     if kind in _COMPOSITES:
         family, parts = _COMPOSITES[kind]
-        return family, *map(equality_bucket, parts(value))
+        return family, *map(equality_bucket, parts_in_turns(parts(value)))
     return order_key(value) if kind in _SCALAR_KEYS else _OTHER

@@ -1,6 +1,6 @@
 """What a step is. Steps are constant; whatever changes in a run lives in the frame or in a generator."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from itertools import groupby
@@ -10,6 +10,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.vectors import Mask, Vector
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
@@ -40,9 +41,11 @@ class Node:
 
     @cached
     def children(self) -> tuple["Traversal", ...]:
+        take_turn()  # every pass of the planner comes through here or with_children()
         return tuple(_traversals_in([getattr(self, name) for name in self.__match_args__], []))  # type: ignore[attr-defined]
 
     def with_children(self, change: Callable[["Traversal"], "Traversal"]) -> Self:
+        take_turn()
         if not self.children:
             return self
         return type(self)(*[_changed(value, change) for value in self._fields().values()])
@@ -117,6 +120,14 @@ class MapColumn(Step):
         return batch.advance(self.map(batch, frame))
 
 
+def _checked(column: Column, frame: Frame) -> Iterator[Any]:
+    """Each value may be a large collection."""
+    check = frame.query.budget.check
+    for value in column.to_list():
+        check()
+        yield value
+
+
 class MapValue(MapColumn):
     """A pure function of one value. It runs once for each distinct value of a dictionary column."""
 
@@ -130,7 +141,7 @@ class MapValue(MapColumn):
         if isinstance(values, Vector) and values.dictionary is not None:
             numbers, firsts = KeyTable().number(None, values.data)
             values = values.take(firsts)
-        converted = frame.column([self.convert(value, frame) for value in values.to_list()])
+        converted = frame.column([self.convert(value, frame) for value in _checked(values, frame)])
         return converted if numbers is None else converted.take(numbers)
 
 
@@ -143,7 +154,7 @@ class FilterValue(Filter):
         raise NotImplementedError
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
-        return np.array([self.test(value, frame) for value in batch.values.to_list()], np.bool_)
+        return np.array([self.test(value, frame) for value in _checked(batch.values, frame)], np.bool_)
 
 
 class _Chain(Step):

@@ -10,6 +10,7 @@ from tinkergraph_cgdb.core.values import Set
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin import tokens
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, Records, interleave
@@ -93,6 +94,7 @@ class ByColumn(By):
 
 
 def column_of_value(column: tokens.Column, value: Any) -> Any:
+    take_turn()
     wants_keys = column is tokens.Column.KEYS
     if isinstance(value, MAPS):
         return Set(value) if wants_keys else [item for _, item in value.items()]

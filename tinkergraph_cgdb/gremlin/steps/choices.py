@@ -115,6 +115,7 @@ def _choose(call: Call) -> Step:
         return IfElse(test, (call.traversal(), call.traversal() if call.arguments else Traversal()))
     selector = _selector(call)
     options = [*_options(call), (Pick.NONE, Traversal()), (Pick.UNPRODUCTIVE, Traversal())]
-    keys = [key for key, _ in options]
-    options = [option for at, option in enumerate(options) if keys.index(option[0]) == at]
-    return Switch(call.name, selector, tuple(key for key, _ in options), tuple(arm for _, arm in options))
+    arms: dict[Pick | Traversal, Traversal] = {}
+    for key, arm in options:
+        arms.setdefault(key, arm)
+    return Switch(call.name, selector, tuple(arms), tuple(arms.values()))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tinkergraph_cgdb.core.values import Set
+from tinkergraph_cgdb.gremlin.budget import in_turns
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import common_rows
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
@@ -51,7 +52,7 @@ class DedupLocal(MapValue):
             return Set(member for member, _ in value.bulks())
         if type(value) is Path:
             return Set(value.objects)
-        return Set(value) if isinstance(value, COLLECTIONS) else value
+        return Set(in_turns(value)) if isinstance(value, COLLECTIONS) else value
 
 
 @step("dedup([scope], key...)", modulators=["by"])

@@ -9,7 +9,7 @@ from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.gremlin import tokens
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Partial, Records, common_rows
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Partial, common_rows, records
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.history import History
 from tinkergraph_cgdb.gremlin.runtime.numbering import distinct
@@ -63,7 +63,7 @@ class Select(Step):
             return batch.advance(found[0].values, found[0].rows)
         rows = common_rows(found)
         fields = {key: partial.at(rows) for key, partial in zip(self.keys, found, strict=True)}
-        return batch.advance(Records(fields), rows)
+        return batch.advance(records(fields), rows)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,14 @@ from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, constant, holds_objects
+from tinkergraph_cgdb.gremlin.runtime.columns import (
+    Column,
+    Elements,
+    Partial,
+    constant,
+    holds_objects,
+    records,
+)
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
@@ -117,9 +124,13 @@ class Project(MapColumn):
     bys: tuple[By, ...]
 
     def map(self, batch: Batch, frame: Frame) -> Column:
-        found = {key: in_turn(self.bys, at).of(batch, frame) for at, key in enumerate(self.keys)}
+        frame.query.budget.afford(8 * len(self.keys) * len(batch))
+        found: dict[str, Partial] = {}
+        for at, key in enumerate(self.keys):
+            frame.query.budget.check()
+            found[key] = in_turn(self.bys, at).of(batch, frame)
         if all(rows is None for rows, _ in found.values()):
-            return Records({key: values for key, (_, values) in found.items()})
+            return records({key: values for key, (_, values) in found.items()})
         maps: list[dict[Any, Any]] = [{} for _ in range(len(batch))]
         for key, (rows, values) in found.items():
             put_in_maps(maps, rows, key, values.to_list(), False)

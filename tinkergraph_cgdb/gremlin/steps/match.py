@@ -7,8 +7,9 @@ from typing import Any
 
 from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Records
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, records
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import Node, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.children import all_results, leave
@@ -59,11 +60,13 @@ def _reachable(patterns: Patterns, bound: frozenset[str]) -> frozenset[str] | No
     """The labels bound after all of these ran, or None if one cannot."""
     waiting = list(patterns)
     while waiting:
+        take_turn()
         ready = [(pattern, after) for pattern in waiting if (after := _after(pattern, bound)) is not None]
         if not ready:
             return None
         bound = bound.union(*[after for _, after in ready])
-        waiting = [pattern for pattern in waiting if all(pattern is not done for done, _ in ready)]
+        done = {id(pattern) for pattern, _ in ready}
+        waiting = [pattern for pattern in waiting if id(pattern) not in done]
     return bound
 
 
@@ -152,7 +155,7 @@ class Match(Step):
     def _bindings(self, batch: Batch, bound: frozenset[str]) -> Column:
         fields = {name: in_history(name, batch).values for name in self.variables if name in bound}
         empty: list[Any] = [] if fields else [{} for _ in range(len(batch))]
-        return Records(fields) if fields else Vector.of_objects(empty)
+        return records(fields) if fields else Vector.of_objects(empty)
 
 
 def _patterns(traversal: Traversal) -> Patterns:

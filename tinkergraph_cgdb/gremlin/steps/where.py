@@ -3,12 +3,13 @@
 import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
-from itertools import count
+from functools import partial, reduce
+from itertools import count, groupby
 
 import numpy as np
 
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Mask, ValueType, Vector
+from tinkergraph_cgdb.gremlin.budget import in_turns
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.predicates import compile_predicate, test_against
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
@@ -47,8 +48,23 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
             types <= INTEGRAL_TYPES or types == {ValueType.DATETIME}
         ):
             return _COMPARISONS[name](left.data, right.data)  # type: ignore[no-any-return]
-    pairs = zip(left.to_list(), right.to_list(), strict=True)
-    return np.array([test_against(name, value, operand) for value, operand in pairs], np.bool_)
+    values, operands = left.to_list(), right.to_list()
+    if name not in ("within", "without"):
+        pairs = in_turns(zip(values, operands, strict=True))
+        return np.array([test_against(name, value, operand) for value, operand in pairs], np.bool_)
+    # Neighbouring rows mostly share one labelled list, which is then hashed and not searched for each.
+    found: list[bool] = []
+    for _, run in groupby(operands, id):
+        operand, *others = run
+        own = in_turns(values[len(found) : len(found) + 1 + len(others)])
+        shared = len(others) > 2 and type(operand) is list
+        test = (
+            compile_predicate(P(name, (operand,))).test
+            if shared
+            else partial(test_against, name, operand=operand)
+        )
+        found += map(test, own)
+    return np.array(found, np.bool_)
 
 
 def _leaves(predicate: P) -> Iterator[P]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.planner.rewrites import filters, hops, limits, loops, scans, schema
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
 from tinkergraph_cgdb.gremlin.planner.rewrites.labels import drop_unread_labels
@@ -69,6 +70,7 @@ def _apply_rules(traversal: Traversal, context: Context, is_root: bool = False) 
     waiting = [step.with_children(lambda child: _apply_rules(child, context)) for step in traversal.steps]
     done: list[Step] = []  # backwards
     while waiting:
+        take_turn()
         tail = (waiting.pop(), *done[:-WINDOW:-1])
         context.at_start = is_root and not waiting
         kind: Any = type(tail[0])

@@ -6,6 +6,7 @@ from itertools import accumulate
 from operator import or_
 
 from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.gremlin.budget import in_turns
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Steps, is_plain
 from tinkergraph_cgdb.gremlin.planner.sorted_order import sorts
 from tinkergraph_cgdb.gremlin.steps.barrier import Merge
@@ -40,7 +41,7 @@ def _arranged(traversal: Traversal, reader: Reader, after_sort: bool) -> Travers
     steps = traversal.steps
     sorted_by = list(accumulate(map(sorts, steps), or_, initial=after_sort))
     arranged: list[Step] = []
-    for at in reversed(range(len(steps))):
+    for at in in_turns(reversed(range(len(steps)))):
         step = steps[at]
         free = reader is Reader.BLIND or (reader is Reader.WHOLE and not sorted_by[at + 1])
         if free and _is_worth_merging(steps, at):

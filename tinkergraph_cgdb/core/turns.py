@@ -1,0 +1,41 @@
+"""How code that is handed no budget, and whose input may be huge, lets other requests run.
+
+A turn may end the request instead, with the error for its time or memory limit.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from contextvars import ContextVar
+from itertools import islice
+from typing import Protocol, TypeVar
+
+_T = TypeVar("_T")
+_PIECE = 512
+
+
+class Allowance(Protocol):
+    def check(self) -> None: ...
+
+    def afford(self, size: float) -> None: ...
+
+
+ANSWERING: ContextVar[Allowance | None] = ContextVar("answering", default=None)
+
+
+def take_turn() -> None:
+    budget = ANSWERING.get()
+    if budget is not None:
+        budget.check()
+
+
+def in_turns(items: Iterable[_T]) -> Iterator[_T]:
+    """The same items, with a turn for other requests after every few hundred."""
+    remaining = iter(items)
+    while piece := list(islice(remaining, _PIECE)):
+        yield from piece
+        take_turn()
+
+
+def parts_in_turns(parts: Collection[_T]) -> Iterable[_T]:
+    """For walks of nested values: small ones that share their parts can stand for an immense tree."""
+    take_turn()
+    return parts if len(parts) <= _PIECE else in_turns(parts)
