@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.graphs import graph_of
 from tests.support.gremlin import run
-from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryTimeout
+from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryError, QueryTimeout
 from tinkergraph_cgdb.gremlin.budget import ANSWERING, Budget
 from tinkergraph_cgdb.gremlin.engine import Settings, execute
 from tinkergraph_cgdb.gremlin.planner.plan import make_plan
@@ -162,6 +162,8 @@ IMMENSE_BAG = "g.V().repeat(both()).times(6).aggregate('x').cap('x')"
         IMMENSE_TREE + ".is(within([1]))",
         "g.inject(1).repeat(project('a', 'b')).times(60).groupCount()",
         IMMENSE_BAG + ".order()",
+        "g.V().fold().as('a').V().select('a').sample(local, 1999)",
+        "g.inject('a').repeat(concat(identity())).times(22).as('a').V().select('a').is(containing('ab'))",
         IMMENSE_BAG + ".skip(local, 127999999999L)",
     ],
 )
@@ -170,6 +172,11 @@ def test_a_walk_of_one_immense_value_times_out(ring, gremlin):
     request.run(ANSWERING.set, budget)
     with pytest.raises(QueryTimeout):
         request.run(run, ring, gremlin + ".count()", budget=budget)
+
+
+def test_a_message_quotes_only_the_start_of_an_immense_value(ring):
+    with pytest.raises(QueryError, match=r"met the Path path\[1, path\[1\], path.{20,40}\.{4} Check"):
+        run(ring, IMMENSE_TREE + ".sum()")
 
 
 def test_planning_a_long_traversal_can_be_cancelled(ring):

@@ -18,7 +18,7 @@ from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Set, Short
 from tinkergraph_cgdb.core.vectors import EPOCH, INTEGRAL_TYPES, Mask, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.budget import in_turns
+from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.patterns import compile_pattern
 from tinkergraph_cgdb.gremlin.semantics import compare, equals, is_number, java_type_name, numbers
@@ -29,6 +29,7 @@ from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet, Element
 
 Wanted: TypeAlias = OneOf | Between | HasText | None
 
+_TEXT_AT_ONCE = 1 << 22  # characters that can be searched within a slice of time
 _FEW_ROWS = 2  # up to here a loop is quicker than numpy
 _INTEGERS = frozenset((Byte, Short, int, Long, BigInteger))
 _NUMBER_CLASSES: dict[ValueType, type] = {
@@ -77,7 +78,10 @@ class Predicate(ABC):
         if vector.dictionary is not None:
             return self._mask_codes(vector, vector.dictionary)
         if vector.type is ValueType.STRING:
-            return self._mask_strings(vector.data.tolist())
+            texts = vector.data.tolist()
+            return (
+                self._mask_strings(texts) if sum(map(len, texts)) <= _TEXT_AT_ONCE else self._mask_each(texts)
+            )
         if vector.type is ValueType.BOOLEAN:
             return np.where(vector.data, self.test(True), self.test(False))
         return self._mask_typed(vector)
@@ -90,7 +94,11 @@ class Predicate(ABC):
         return to_string(self.source)
 
     def _mask_each(self, values: list[Any]) -> Mask:
-        return _to_mask(map(self.test, values), len(values))
+        return _to_mask(map(self._test_in_turn, values), len(values))
+
+    def _test_in_turn(self, value: Any) -> bool:
+        take_turn()
+        return self.test(value)
 
     def _mask_strings(self, texts: list[str]) -> Mask:
         return self._mask_each(texts)

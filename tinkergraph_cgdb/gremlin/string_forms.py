@@ -31,6 +31,7 @@ from tinkergraph_cgdb.gremlin.structure import (
 )
 
 LONGEST_FORM = 2**28  # characters
+_LONG_PART = 2**16
 
 
 def to_string(value: Any) -> str:
@@ -44,6 +45,11 @@ def to_string(value: Any) -> str:
         return _Printer().form(value)
     except RecursionError:
         raise LimitExceeded("The value is nested too deeply to be written as a string") from None
+
+
+def short_string(value: Any, width: int = 60) -> str:
+    """The start of a value's form, for a message. It costs little however large the value is."""
+    return _shortened(_Abridger(width).form(value), width)
 
 
 def double_string(number: float) -> str:
@@ -214,7 +220,7 @@ class _Printer:
             return f"[{self._members(value)}]"
         if kind is dict or kind is Map or kind is Tree or kind is BulkSet:
             entries = value.bulks() if kind is BulkSet else value.items()
-            return f"{{{_joined(f'{self.form(key)}={self.form(held)}' for key, held in entries)}}}"
+            return f"{{{self._joined(f'{self.form(key)}={self.form(held)}' for key, held in entries)}}}"
         if kind is Entry:
             return f"{self.form(value.key)}={self.form(value.value)}"
         if kind is Path:
@@ -235,16 +241,39 @@ class _Printer:
         return str(value)
 
     def _members(self, members: Iterable[Any]) -> str:
-        return _joined(map(self.form, members))
+        return self._joined(map(self.form, members))
+
+    def _joined(self, forms: Iterable[str]) -> str:
+        parts, length = [], 0
+        for form in forms:
+            length += len(form) + 2
+            if length > LONGEST_FORM:
+                raise LimitExceeded(
+                    "The value is too large to be written as one string. Use unfold() or limit()"
+                )
+            parts.append(form)
+            if not len(parts) % 256 or len(form) > _LONG_PART:
+                account_for_output(length)
+        return ", ".join(parts)
 
 
-def _joined(forms: Iterable[str]) -> str:
-    parts, length = [], 0
-    for form in forms:
-        length += len(form) + 2
-        if length > LONGEST_FORM:
-            raise LimitExceeded("The value is too large to be written as one string. Use unfold() or limit()")
-        parts.append(form)
-        if not len(parts) % 256:
-            account_for_output(length)
-    return ", ".join(parts)
+class _Abridger(_Printer):
+    __slots__ = ("_depth", "_width")
+
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self._width = width
+        self._depth = 0
+
+    def _joined(self, forms: Iterable[str]) -> str:
+        if self._depth >= self._width:
+            return ""
+        self._depth += 1
+        parts, length = [], 0
+        for form in forms:
+            parts.append(form[: self._width + 1])
+            length += len(form) + 2
+            if length > self._width + 2:
+                break
+        self._depth -= 1
+        return ", ".join(parts)

@@ -48,6 +48,7 @@ class ByKey(By):
     key: str
 
     def of(self, batch: Batch, frame: Frame) -> Partial:
+        frame.query.budget.check()  # a step may have thousands of keys
         column = batch.values
         if isinstance(column, Elements):
             return Partial.of(*self._of_elements(column, frame), len(column))

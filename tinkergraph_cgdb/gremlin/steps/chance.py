@@ -141,7 +141,10 @@ class SampleLocal(MapColumn):
         frame.query.budget.afford(8 * len(value))
         items = list(value.items() if isinstance(value, MAPS) else value)
         draw = frame.query.random(self).next_int
-        chosen = [items.pop(draw(len(items))) for _ in range(self.count)]
+        chosen = []
+        for _ in range(self.count):
+            frame.query.budget.check()
+            chosen.append(items.pop(draw(len(items))))
         return (dict if type(value) is dict else Map)(chosen) if isinstance(value, MAPS) else chosen
 
 

@@ -18,6 +18,7 @@ SORTED_BATCHES = 512
 
 def first_results(child: Traversal, batch: Batch, frame: Frame) -> Partial:
     """The first value that the child gives for each row."""
+    frame.query.budget.check()
     if len(child.steps) == 1 and isinstance(child.steps[0], MapColumn) and frame.query.profile is None:
         return Partial(None, child.steps[0].map(batch, frame))
     seed, inner = frame.enter(batch)
@@ -43,6 +44,7 @@ def first_of_each_scope(child: Traversal, source: Stream, frame: Frame) -> Parti
 
 def has_results(child: Traversal, batch: Batch, frame: Frame) -> Mask:
     """Whether the child gives anything for each row."""
+    frame.query.budget.check()
     seed, inner = frame.enter(batch)
     if len(child.steps) == 1 and isinstance(child.steps[0], Filter) and frame.query.profile is None:
         return child.steps[0].mask(seed, inner)

@@ -11,7 +11,7 @@ from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, column_of, interleave
 from tinkergraph_cgdb.gremlin.semantics import java_type_name
-from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.gremlin.string_forms import short_string, to_string
 from tinkergraph_cgdb.gremlin.structure import Edge, Element, Property, Vertex, VertexProperty
 from tinkergraph_cgdb.gremlin.tokens import T
 
@@ -20,7 +20,7 @@ _NO_META: list[Property] = []  # shared, and never changed
 
 def wrong_type(what: str, wanted: str, value: Any) -> NoReturn:
     raise QueryError(
-        f"{what} needs {wanted}, but met the {java_type_name(value)} {to_string(value)[:60]}. "
+        f"{what} needs {wanted}, but met the {java_type_name(value)} {short_string(value)}. "
         "Check the step before it"
     )
 

@@ -73,6 +73,7 @@ class MapOperands(MapColumn):
         raise NotImplementedError
 
     def map(self, batch: Batch, frame: Frame) -> Column:
+        frame.query.budget.afford(16 * len(self.operands) * len(batch))
         columns = [batch.values, *(operand_column(operand, batch, frame) for operand in self.operands)]
         tally = Tally(frame.query.budget)
         rows = zip(*(column.to_list() for column in columns), strict=True)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, NoReturn, Protocol, TypeVar
 
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import By, by_modulator
-from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.gremlin.string_forms import short_string
 from tinkergraph_cgdb.gremlin.tokens import Scope
 
 Argument = TypeVar("Argument")
@@ -48,6 +49,7 @@ class Call:
         return value  # type: ignore[no-any-return]
 
     def any(self) -> Any:
+        take_turn()
         if not self.arguments:
             self.refuse("lacks an argument")
         return self.arguments.pop(0)
@@ -102,8 +104,7 @@ def _is_a(value: Any, kind: type) -> bool:
 def describe(value: Any) -> str:
     if isinstance(value, Bytecode):
         return "a traversal"
-    text = to_string(value)
-    text = text if len(text) <= 60 else text[:57] + "..."
+    text = short_string(value)
     return f"'{text}'" if isinstance(value, str) else text
 
 
