@@ -5,6 +5,7 @@ import { html, svg } from './dom.js';
 import { arrange, bounds } from './layout.js';
 import { shortened } from './text.js';
 
+const LONGEST_CAPTION = 26;
 const ARROW_KEYS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 /**
@@ -94,7 +95,7 @@ export class Diagram {
   #placeCaptions() {
     const taken = this.#vertices.map(({ at }) => ({ x: at.x, y: at.y, width: 1.6 * at.radius, height: 1.6 * at.radius }));
     const place = (item, spots, letterWidth) => {
-      const text = shortened(item.caption, 26), width = text.length * letterWidth + 4;
+      const text = shortened(item.caption, LONGEST_CAPTION), width = text.length * letterWidth + 6;
       const isFree = ({ x, y }) => !taken.some((box) =>
         Math.abs(box.x - x) < (box.width + width) / 2 && Math.abs(box.y - y) < (box.height + 13) / 2);
       const spot = spots.find(isFree) ?? (item === this.#chosen || item.count ? spots[0] : null);
@@ -107,7 +108,8 @@ export class Diagram {
     const rank = (vertex) => (vertex === this.#chosen ? 1e9 : vertex.degree);
     for (const vertex of this.#vertices.toSorted((a, b) => rank(b) - rank(a))) {
       const { x, y, radius } = vertex.at;
-      place(vertex, [{ x, y: y + radius + 10 }, { x, y: y - radius - 10 }], 6.8);
+      const aside = radius + 4 + shortened(vertex.caption, LONGEST_CAPTION).length * 3.6;
+      place(vertex, [{ x, y: y + radius + 10 }, { x, y: y - radius - 10 }, { x: x + aside, y }, { x: x - aside, y }], 7.2);
     }
     const areFew = this.#edges.length <= this.mostEdgeCaptions;
     const nearAreFew = this.#edges.filter((edge) => edge.isNear).length <= 12;
