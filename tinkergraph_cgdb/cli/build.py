@@ -63,6 +63,9 @@ def command(sources: tuple[str, ...], output: Path, **options: Any) -> None:
 
     Reads CSV and TSV (Neptune, neo4j-admin, APOC, Gephi, LDBC, plain tables), Parquet, GraphML, GraphSON,
     APOC and node-link JSON, edge lists, Matrix Market, mapping files and graph files, compressed or not.
+
+    \b
+        cgdb build nodes.csv edges.csv -o air.cgdb
     """
     with progress_bars() as progress:
         summary = build(sources, output, progress=progress, **options)

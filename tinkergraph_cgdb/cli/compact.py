@@ -11,7 +11,11 @@ from tinkergraph_cgdb.core.overlay.store import Store
 @click.command("compact")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def command(file: Path) -> None:
-    """Fold the writes in a graph file's log into the file. Every id stays as it is."""
+    """Fold the writes in a graph file's log into the file. Every id stays as it is.
+
+    \b
+        cgdb compact air.cgdb
+    """
     with Store.open(file) as store:
         if not store.has_log:
             click.echo(f"{file} has no writes to fold in")

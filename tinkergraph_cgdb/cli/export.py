@@ -26,7 +26,11 @@ from tinkergraph_cgdb.formats.reading import counted, printable
     help="By default from the output's ending, and csv if it has none.",
 )
 def command(file: str, output: Path, format: str | None) -> None:
-    """Write a graph as Neptune CSV, Parquet, GraphML or GraphSON."""
+    """Write a graph as Neptune CSV, Parquet, GraphML or GraphSON.
+
+    \b
+        cgdb export air.cgdb -o air.graphml
+    """
     if output.exists() and Path(file).exists() and output.samefile(file):
         raise InputError(f"The export would replace its own source, {file}. Name another output.")
     with open_source([file]) as graph, progress_bars() as progress:

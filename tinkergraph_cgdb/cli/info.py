@@ -21,7 +21,11 @@ Row = Sequence[str | int]
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print everything as one JSON object.")
 def command(file: Path, as_json: bool) -> None:
-    """Show a graph file's counts, its schema, and where its bytes went."""
+    """Show a graph file's counts, its schema, and where its bytes went.
+
+    \b
+        cgdb info air.cgdb
+    """
     with open_graph(file) as graph:
         facts = describe(graph) if isinstance(graph, Graph) else describe_with_log(graph)
     click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(file, facts)))

@@ -26,7 +26,12 @@ class LazyCommands(click.Group):
 @click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="tinkergraph-cgdb")
 def cgdb() -> None:
-    """Turn graph files into one compressed file, and serve it to Gremlin clients."""
+    """Turn graph files into one compressed file, and serve it to Gremlin clients.
+
+    \b
+        cgdb build nodes.csv edges.csv -o air.cgdb
+        cgdb serve air.cgdb
+    """
 
 
 def main() -> None:

@@ -17,6 +17,9 @@ def command(file: Path, name: str, remove: bool) -> None:
     """Set a user's password in FILE, for `cgdb serve --users FILE`.
 
     The password is asked for, or read from the first line of standard input. Only its hash is stored.
+
+    \b
+        cgdb passwd users.txt ada
     """
     check_name(name)
     set_password(file, name, None if remove else _read_password())

@@ -66,6 +66,9 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
 
     SOURCE is a .cgdb file, files to build one from, or :memory: for an empty graph. With no graph at all,
     TinkerPop's "modern" sample is served.
+
+    \b
+        cgdb serve air.cgdb --port 8182
     """
     if any(isinstance(value, float) and isnan(value) for value in options.values()):
         raise click.UsageError("nan is not a number of seconds")

@@ -11,7 +11,11 @@ from tinkergraph_cgdb.core.overlay.files import open_graph
 @click.command("verify")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def command(file: Path) -> None:
-    """Check every byte of a graph file, and of its log, against its checksums."""
+    """Check every byte of a graph file, and of its log, against its checksums.
+
+    \b
+        cgdb verify air.cgdb
+    """
     with Graph(file) as stored:
         stored.file.verify()
         size = stored.file.header.file_bytes
