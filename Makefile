@@ -4,7 +4,7 @@ VENV ?= .venv
 RUN_VENV ?= .venv-run
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: conformance serve test test-shared test-clients test-page test-package fuzz lint
+.PHONY: conformance serve test test-shared test-clients test-docs test-page test-package fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
@@ -17,6 +17,9 @@ test-shared: $(VENV)/installed  ## The tests that read the data sets in ../share
 
 test-clients: $(VENV)/installed  ## The Console, stock drivers and curl against a running server
 	$(VENV)/bin/pytest -q -m clients tests/clients $(ARGS)
+
+test-docs: $(VENV)/installed  ## The commands and snippets in the manual and in --help, and the examples
+	$(VENV)/bin/pytest -q -m docs tests/docs $(ARGS)
 
 test-page: $(VENV)/installed  ## The page, in headless Chromium; CHROMIUM names one that is not on PATH
 	test -n "$$CHROMIUM" || command -v chromium || command -v chromium-browser || command -v google-chrome \
