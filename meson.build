@@ -30,6 +30,7 @@ cython_folders = [
   'core/columns/encoders',
   'core/columns/search',
   'core/adjacency',
+  'core/algorithms',
   'core/build',
   'core/graph',
   'core/ids',

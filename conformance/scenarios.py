@@ -7,7 +7,7 @@ from typing import NamedTuple
 from conformance.jvm import BUILD, java
 from conformance.servers import our_server
 
-EXPECTED = 2004
+EXPECTED = 2037
 SERIALIZERS = ("graphbinary", "graphson")
 _ORDERED = (
     "@InsertionOrderingRequired"  # these assume TinkerGraph's iteration order, which Gremlin does not promise
@@ -47,7 +47,7 @@ def check_scenarios(scratch: Path, name: str | None) -> bool:
 def _run(port: int, serializer: str, tags: str, name: str = "") -> list[Outcome]:
     report = BUILD / "scenarios.tsv"
     report.unlink(missing_ok=True)
-    selection = ("--only", "toy,empty,setup,mutate", "--tags", tags, "--name", name)
+    selection = ("--only", "toy,computer,empty,setup,mutate", "--tags", tags, "--name", name)
     command = java("Features", "--port", port, "--serializer", serializer, "--report", report, *selection)
     if subprocess.run(command, stdout=subprocess.DEVNULL).returncode not in (0, 1) or not report.exists():
         raise SystemExit("The scenarios could not be run")

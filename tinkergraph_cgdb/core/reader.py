@@ -122,7 +122,10 @@ class GraphReader(Protocol):
     def expand(
         self, vertices: Indexes, direction: Direction, labels: Sequence[str] = (), edges: bool = False
     ) -> Expansion:
-        """Each vertex's neighbours, or its edges. BOTH gives OUT and then IN, so a self-loop twice."""
+        """Each vertex's neighbours, or its edges. BOTH gives OUT and then IN, so a self-loop twice.
+
+        Neighbours and edges come in the same order.
+        """
 
     def ends(self, edges: Indexes, direction: Direction) -> Indexes:
         """The vertex that each edge leaves (OUT) or enters (IN)."""

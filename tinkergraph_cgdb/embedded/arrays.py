@@ -1,7 +1,7 @@
 """Vertices by the batch: public ids in, numpy arrays out."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from tinkergraph_cgdb.errors import InputError
 
 Ids = Iterable[Any] | None  # None is every vertex
 Labels = str | Iterable[str]
+Side = Literal["out", "in", "both"]
 
 _PIECE = 2**20  # hops between two chances to hear Ctrl-C
 _NONE = np.empty(0, np.int64)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import inf
 from os import PathLike, fspath
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from gremlin_python.process.anonymous_traversal import traversal
@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from tinkergraph_cgdb.embedded import arrays
 from tinkergraph_cgdb.embedded.access import Access
-from tinkergraph_cgdb.embedded.arrays import Ids, Labels
+from tinkergraph_cgdb.embedded.algorithms import Algorithms
+from tinkergraph_cgdb.embedded.arrays import Ids, Labels, Side
 from tinkergraph_cgdb.embedded.connection import LocalConnection, run_bytecode
 from tinkergraph_cgdb.embedded.driver_values import to_engine
 from tinkergraph_cgdb.embedded.result import Result
@@ -21,8 +22,6 @@ from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.tables import each_result
-
-Side = Literal["out", "in", "both"]
 
 
 def open(*sources: str | PathLike[str], writable: bool = False) -> "Graph":
@@ -35,7 +34,7 @@ def open(*sources: str | PathLike[str], writable: bool = False) -> "Graph":
     return Graph(Access([fspath(source) for source in sources], writable))
 
 
-class Graph:
+class Graph(Algorithms):
     """An open graph, which threads may share. Get one from `open`."""
 
     def __init__(self, access: Access) -> None:

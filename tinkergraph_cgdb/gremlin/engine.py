@@ -17,6 +17,7 @@ from tinkergraph_cgdb.gremlin.planner.rewrites import Trace
 from tinkergraph_cgdb.gremlin.planner.shapes import plan_with_parameters
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Records, holds_objects
+from tinkergraph_cgdb.gremlin.runtime.computed import ComputedProperties
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes
 from tinkergraph_cgdb.gremlin.runtime.history import History
 from tinkergraph_cgdb.gremlin.runtime.kernels import all_plain
@@ -100,6 +101,8 @@ def _opened(graph: GraphReader, plan: Plan) -> GraphReader:
 def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -> Query:
     effects = SideEffects({key: SideEffect(*given) for key, given in plan.side_effects.items()})
     batch_size = 1 if plan.one_at_a_time else settings.batch_size
+    if plan.computes_properties:
+        graph = cast(GraphReader, ComputedProperties(graph))
     query = Query(graph, budget, plan.needs, batch_size, effects, plan.sack, plan.keeps_bulk, plan.seed)
     for step in plan.root.all_steps:
         for key, kind in step.keys_written():

@@ -7,6 +7,7 @@ from typing import Any
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
 from tinkergraph_cgdb.gremlin.planner.mutations import paced, under_strategies
+from tinkergraph_cgdb.gremlin.planner.programs import has_programs, with_starts_marked
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace, rewritten
 from tinkergraph_cgdb.gremlin.planner.sorted_order import keeping_sorted_order
 from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
@@ -33,6 +34,7 @@ class Plan:
     gives_references: bool  # elements go out without their properties
     may_call_closures: bool
     changes_graph: bool
+    computes_properties: bool
 
 
 def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = None) -> Plan:
@@ -42,6 +44,8 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     verify(root, sources, compiler.has_closures)
     if trace is not None:
         trace.append(("", "", root))
+    if computes := has_programs(root, sources):
+        root = with_starts_marked(root)
     if changes_graph := root.changes_graph:
         root = under_strategies(root, sources)
     hidden = visibility(sources)
@@ -52,7 +56,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     one_at_a_time = _watches_its_writes(root, sources)
     if rewrite:
         may_merge = sources.keeps_bulk and sources.sack is None and not (one_at_a_time or changes_graph)
-        root = rewritten(root, may_merge, sees_all_properties=not criteria.steps, trace=trace)
+        root = rewritten(root, may_merge, sees_all_properties=not (criteria.steps or computes), trace=trace)
     root = keeping_sorted_order(paced(root) if changes_graph else root)
     initial, merge = sources.sack or (None, None)
     seed = sources.strategies.get("SeedStrategy", {}).get("seed")
@@ -76,6 +80,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         "ReferenceElementStrategy" in sources.strategies,
         compiler.has_closures or "SubgraphStrategy" in sources.strategies,
         changes_graph,
+        computes,
     )
 
 

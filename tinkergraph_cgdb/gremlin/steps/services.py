@@ -1,4 +1,4 @@
-"""call(), with the two services that TinkerGraph offers."""
+"""call(), with the two services that TinkerGraph offers and the way to the algorithms."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.steps.algorithms import ALGORITHMS
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Union
 from tinkergraph_cgdb.gremlin.steps.children import first_results
@@ -18,6 +19,7 @@ from tinkergraph_cgdb.gremlin.steps.filters import Exists
 from tinkergraph_cgdb.gremlin.steps.has import Is, Test
 from tinkergraph_cgdb.gremlin.steps.hops import Degree, Hop
 from tinkergraph_cgdb.gremlin.steps.maps import Constant, FlatMap, Unfold
+from tinkergraph_cgdb.gremlin.steps.networks import Options
 from tinkergraph_cgdb.gremlin.steps.properties import Properties, Token
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
@@ -66,9 +68,13 @@ def _degree(parameters: Mapping[Any, Any]) -> tuple[Step, ...]:
 
 
 def _listing(parameters: Mapping[Any, Any]) -> tuple[Step, ...]:
-    names = [name for name in SERVICES if parameters.get("service", name) == name]
+    """TinkerPop's suite fixes what the plain list holds, so an algorithm is listed only when it is named."""
+    known = {name: entry.parameters for name, entry in SERVICES.items()}
+    if "service" in parameters:
+        known |= {name: entry.parameters for name, entry in ALGORITHMS.items()}
+    names = [name for name in known if parameters.get("service", name) == name]
     if parameters.get("verbose"):
-        names = [msgspec.json.encode({"name": n, "params": SERVICES[n].parameters}).decode() for n in names]
+        names = [msgspec.json.encode({"name": n, "params": known[n]}).decode() for n in names]
     return Constant(names), Unfold()
 
 
@@ -113,10 +119,17 @@ class CallService(Step):
 @step("call([service], [map], [traversal])", modulators=["with"])
 def _call(call: Call) -> Step:
     name = call.optional(str) or LISTING
-    if name != LISTING and name not in SERVICES:
-        raise QueryError(f"Unrecognized service: {name}. The services are {', '.join(SERVICES)}")
+    if name != LISTING and name not in SERVICES and name not in ALGORITHMS:
+        raise QueryError(
+            f"Unrecognized service: {name}. The services are {', '.join((*SERVICES, *ALGORITHMS))}"
+        )
     given = call.any() if call.arguments and isinstance(call.arguments[0], MAPS) else {}
     fixed = {key: value for key, value in given.items() if isinstance(key, str)}
+    if name in ALGORITHMS:
+        options = Options(call, name, given=fixed)
+        built = ALGORITHMS[name].build(name, options)
+        options.finish()
+        return built
     computed: list[tuple[str | None, Traversal]] = [(None, call.traversal())] if call.arguments else []
     for option in call.modulated("with"):
         match option:

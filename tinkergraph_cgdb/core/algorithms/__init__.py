@@ -1,0 +1,1 @@
+"""Whole-graph algorithms over any `GraphReader`. Results are arrays indexed by vertex position."""

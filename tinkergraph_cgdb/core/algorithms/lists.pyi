@@ -1,0 +1,23 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+class Lists:
+    extent: int
+    block_count: int
+    def __init__(self, extent: int, shift: int) -> None: ...
+    def vertices(self, block: int) -> range: ...
+    def has(self, block: int) -> bool: ...
+    def put(
+        self, block: int, starts: NDArray[Any], targets: NDArray[Any], weights: NDArray[Any] | None
+    ) -> None: ...
+    def drop(self, block: int) -> None: ...
+
+def narrowed(rows: NDArray[Any], targets: NDArray[Any], sizes: NDArray[Any]) -> NDArray[Any]: ...
+def simplify(
+    first: int,
+    starts: NDArray[Any],
+    targets: NDArray[Any],
+    seen_from: NDArray[Any],
+    rank: NDArray[Any] | None,
+) -> int: ...
