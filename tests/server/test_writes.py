@@ -2,6 +2,9 @@
 
 import asyncio
 from contextlib import contextmanager
+from urllib.error import HTTPError
+from urllib.parse import quote
+from urllib.request import urlopen
 
 import pytest
 from gremlin_python.driver.driver_remote_connection import DriverRemoteConnection
@@ -135,3 +138,17 @@ async def test_a_server_compacts_as_it_serves_and_a_sessions_elements_follow(tmp
             assert not (tmp_path / "graph.cgdb.log").exists()
             assert await socket.ask("g.inject(v).property('n', 2).id()", **session) == [id_]
             assert await socket.ask("g.V().has('n', 2).values('name')") == ["kept"]
+
+
+@pytest.mark.parametrize("path", ["/gremlin", "/gremlin/profile"])
+@pytest.mark.parametrize(
+    "script", ["g.addV('linked')", "g.tx().begin().addV('linked').next(); g.tx().commit(); g.V()"]
+)
+def test_a_get_never_writes(writable, path, script):
+    with pytest.raises(HTTPError) as refused:
+        urlopen(f"{writable.http_url}{path}?gremlin={quote(script)}")
+    with refused.value as reply:
+        assert (reply.status, b"Send it by POST" in reply.read()) == (400, True)
+    with urlopen(f"{writable.http_url}{path}?gremlin=g.V().count()") as reply:
+        assert reply.status == 200
+    assert read(writable.path, "g.V().hasLabel('linked')") == []

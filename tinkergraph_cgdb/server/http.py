@@ -115,6 +115,8 @@ class HttpQuery(Query):
         if not isinstance(query_id, UUID) and not is_query_id(query_id):
             raise InvalidRequest(f"[queryId] must be printable text of at most {_LONGEST_ID} characters")
         super().__init__(service, connection, query_id, message, codec)
+        if self.transactions is not None:
+            self.transactions.came_by_get = request.method == "GET"
         self._request = request
         self._parameters = message.args.get("parameters")
         self._wants_bulks = (

@@ -12,6 +12,7 @@ from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.relocation import relocate
+from tinkergraph_cgdb.server.failures import InvalidRequest
 from tinkergraph_cgdb.server.scheduler import Scheduler
 from tinkergraph_cgdb.server.settings import Graphs
 from tinkergraph_cgdb.server.wire import Items
@@ -22,6 +23,7 @@ class Transactions(Waiting):
 
     def __init__(self, scheduler: Scheduler, lasting: bool) -> None:
         self.lasting = lasting
+        self.came_by_get = False
         self._scheduler = scheduler
         self._sessions: dict[Store, Session] = {}
         self._last_seen: dict[Store, Snapshot] = {}
@@ -49,6 +51,8 @@ class Transactions(Waiting):
         return self._scheduler.wait_out(asyncio.get_running_loop().run_in_executor(None, work))
 
     def before_writing(self, session: Session) -> None:
+        if self.came_by_get:  # a link that is followed, prefetched or retried must change nothing
+            raise InvalidRequest("A GET cannot write, and the traversal has a mutating step. Send it by POST")
         if any(other.is_writing for other in self._sessions.values() if other is not session):
             raise QueryError("A transaction can write to one graph only. Commit it before writing to another")
 
