@@ -31,7 +31,7 @@ EXPLAINED = "different, by a fault of the reference that docs/gremlin.md explain
 
 class Judge:
     def __init__(self, our_port: int, reference_port: int) -> None:
-        self.ours, self.reference = Client(our_port), Client(reference_port)
+        self.ours, self.reference = Client(our_port), Client(reference_port, retries=True)
 
     def answers(self, alias: str, traversal: str) -> tuple[Answer, Answer]:
         return self.ours.ask(alias, traversal), self.reference.ask(alias, _UNOPTIMIZED + traversal[1:])
