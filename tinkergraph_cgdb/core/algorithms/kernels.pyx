@@ -8,11 +8,13 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 
 from tinkergraph_cgdb.core.algorithms.lists cimport Block, Lists, Span, Table, neighbours
+from tinkergraph_cgdb.core.succinct.words cimport prefetch
 
 import numpy as np
 
 cdef enum:
     EFFORT = 1 << 17  # edges that a resumable kernel looks at in one call: about a millisecond
+    LOOKAHEAD = 48    # edges
 
 cdef struct Queued:
     double distance
@@ -124,6 +126,7 @@ def pull_ranks(
     """
     cdef Py_ssize_t vertex
     cdef Span span
+    cdef const int32_t* end = neighbours(lists.table, stop - 1).stop  # the vertices are of one block
     cdef double rank, change = 0, sending = 0
     with nogil:
         for vertex in range(start, stop):
@@ -131,6 +134,8 @@ def pull_ranks(
                 continue
             span, rank = neighbours(lists.table, vertex), 0
             while span.at < span.stop:
+                if end - span.at > LOOKAHEAD:
+                    prefetch(&shares[span.at[LOOKAHEAD]])
                 rank += shares[span.at[0]]
                 span.at += 1
             rank += teleport
