@@ -42,7 +42,7 @@ class ComputedProperties:
         if key not in self.computed:
             return self._graph.vertex_properties(vertices, key)
         rows, values = self.values(Kind.VERTEX, vertices, key)
-        first_id = -(2**52) + (list(self.computed).index(key) << 32)  # far from stored ones, and exact in JSON
+        first_id = -(2**52) + (list(self.computed).index(key) << 32)  # unlike stored ones; exact in JSON
         return VertexProperties(rows, values, longs(vertices[rows] + first_id), None)
 
     def search(self, kind: Kind, key: str, *arguments: Any) -> Indexes | None:
