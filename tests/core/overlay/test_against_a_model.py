@@ -133,7 +133,9 @@ def check_queries(session, model):
     reds = {id_ for id_, edge in model.edges.items() if edge[1].get("b") == "red"}
     assert set(ask(session, "g.E().has('b', startingWith('r')).id()")) == reds
     assert ask(session, "g.E().count()") == [len(model.edges)]
-    assert ask(session, "g.E().range(3, 40).id()") == ask(session, "g.E().id()")[3:40]
+    # In one request, since a compaction between two would change the order.
+    some, every = ask(session, "[g.E().range(3, 40).id().toList(), g.E().id().toList()]")
+    assert some == every[3:40]
     paths = sum(first[3] == second[2] for first in model.edges.values() for second in model.edges.values())
     assert ask(session, "g.V().out().out().count()") == [paths]
 
