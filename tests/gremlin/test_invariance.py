@@ -91,6 +91,13 @@ def test_writes_held_over_the_file_or_folded_into_it(graph):
     store.compact()
     assert held.extent(Kind.VERTEX) > held.catalogue.vertex_count > graph.catalogue.vertex_count
     check(range(700, 850), 3000, store.snapshot().base, held)
+    for text in (
+        "pageRank().with(PageRank.propertyName, 'r').values('r').math('floor(_ * 1000000)')",
+        "connectedComponent().with(ConnectedComponent.propertyName, 'c').group().by(id).by('c')",
+        "order().by(id).limit(3).shortestPath().count(local).groupCount()",
+    ):
+        text = f"g.withComputer().V().{text}"
+        assert answer(text, held) == answer(text, store.snapshot().base) != answer(text, graph)
 
 
 def test_most_traversals_have_results(graph):
