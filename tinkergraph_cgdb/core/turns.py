@@ -3,13 +3,16 @@
 A turn may end the request instead, with the error for its time or memory limit.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from itertools import islice
 from typing import Protocol, TypeVar
 
 _T = TypeVar("_T")
 _PIECE = 512
+_ROWS_IN_A_TURN = 1 << 16
+_WAIT_SECONDS = 0.001
 
 
 class Allowance(Protocol):
@@ -39,3 +42,15 @@ def parts_in_turns(parts: Collection[_T]) -> Iterable[_T]:
     """For walks of nested values: small ones that share their parts can stand for an immense tree."""
     take_turn()
     return parts if len(parts) <= _PIECE else in_turns(parts)
+
+
+def sorting_aside(rows: int, sort: Callable[[], _T]) -> _T:
+    """A numpy sort cannot take turns, but it frees the GIL: a long one runs on a thread while we do."""
+    if rows <= _ROWS_IN_A_TURN or ANSWERING.get() is None:
+        return sort()
+    pool = ThreadPoolExecutor(1)
+    result = pool.submit(sort)
+    pool.shutdown(wait=False)
+    while wait((result,), _WAIT_SECONDS).not_done:
+        take_turn()
+    return result.result()

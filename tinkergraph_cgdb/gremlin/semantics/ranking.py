@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tinkergraph_cgdb.core.turns import sorting_aside
 from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.semantics.comparison import order_key, utf16_units
@@ -22,14 +23,18 @@ def sortable_bits(doubles: NDArray[np.float64]) -> Indexes:
 def ranks(vector: Vector) -> Indexes:
     """0 for the values that sort first, 1 for the next, and so on. Values that tie share a rank."""
     if vector.dictionary is not None:
-        used, rows = np.unique(vector.data, return_inverse=True)
+        used, rows = _distinct(vector.data)
         return ranks(Vector(vector.type, vector.dictionary[used]))[rows]
     if vector.type is ValueType.STRING:
         return _rank_keys(vector.data.tolist(), utf16_units)
     if vector.type is ValueType.OBJECT:
         return _rank_keys(list(map(order_key, vector.data.tolist())), None)
     data = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data
-    return np.unique(data, return_inverse=True)[1].astype(np.int64, copy=False)
+    return _distinct(data)[1].astype(np.int64, copy=False)
+
+
+def _distinct(data: NDArray[Any]) -> tuple[NDArray[Any], Indexes]:
+    return sorting_aside(len(data), lambda: np.unique(data, return_inverse=True))
 
 
 def _rank_keys(keys: list[Any], sort_key: Callable[[Any], Any] | None) -> Indexes:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.turns import sorting_aside
 from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
@@ -48,6 +49,10 @@ class SortKey(Node):
         return ~numbers if self.order is Order.DESC else numbers
 
 
+def _stable_order(numbers: list[Indexes]) -> Indexes:
+    return np.argsort(numbers[0], kind="stable") if len(numbers) == 1 else np.lexsort(numbers[::-1])
+
+
 class Sorting(Step):
     keys: tuple[SortKey, ...]
 
@@ -64,7 +69,7 @@ class Sorting(Step):
             numbers.append(
                 self._shuffled(len(batch), frame) if key.order is Order.SHUFFLE else key.numbers(column)
             )
-        return np.argsort(numbers[0], kind="stable") if len(numbers) == 1 else np.lexsort(numbers[::-1])
+        return sorting_aside(len(batch), lambda: _stable_order(numbers))
 
     def _shuffled(self, size: int, frame: Frame) -> Indexes:
         if frame.query.seed is None:
