@@ -172,3 +172,21 @@ def test_a_value_without_a_gremlin_type(modern):
 def test_importing_the_package_loads_no_library():
     code = "import sys, tinkergraph_cgdb; print({'numpy', 'duckdb', 'aiohttp'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_file_opens_without_the_engine_and_answers_without_the_builder(tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target\n1,2\n")
+    cgdb.build(tmp_path / "edges.csv", tmp_path / "graph.cgdb")
+    code = """
+import sys, tinkergraph_cgdb
+from concurrent.futures import ThreadPoolExecutor
+late = {"gremlin_python", "tinkergraph_cgdb.gremlin.engine", "tinkergraph_cgdb.core.build"}
+graph = tinkergraph_cgdb.open("graph.cgdb")
+print(graph.degrees([1]).tolist(), late & set(sys.modules))
+asks = [lambda: graph.query("g.E().count()")[0], lambda: graph.traversal().V().count().next()]
+print(list(ThreadPoolExecutor().map(lambda ask: ask(), asks)))
+import tinkergraph_cgdb.cli.query, tinkergraph_cgdb.cli.serve
+print(late - set(sys.modules))
+"""
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=tmp_path)
+    assert printed.splitlines() == ["[1] set()", "[1, 2]", "{'tinkergraph_cgdb.core.build'}"]

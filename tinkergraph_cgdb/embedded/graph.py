@@ -1,27 +1,23 @@
 """`tinkergraph_cgdb.open`, and the graph that it gives."""
 
 from collections.abc import Mapping
-from math import inf
 from os import PathLike, fspath
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from gremlin_python.process.anonymous_traversal import traversal
-from gremlin_python.process.graph_traversal import GraphTraversalSource
-from gremlin_python.process.traversal import Traversal
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.embedded import arrays
 from tinkergraph_cgdb.embedded.access import Access
 from tinkergraph_cgdb.embedded.algorithms import Algorithms
 from tinkergraph_cgdb.embedded.arrays import Ids, Labels, Side
-from tinkergraph_cgdb.embedded.connection import LocalConnection, run_bytecode
-from tinkergraph_cgdb.embedded.driver_values import to_engine
-from tinkergraph_cgdb.embedded.result import Result
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.gremlin.budget import Budget
-from tinkergraph_cgdb.gremlin.script import run_script
-from tinkergraph_cgdb.gremlin.tables import each_result
+
+if TYPE_CHECKING:
+    from gremlin_python.process.graph_traversal import GraphTraversalSource
+    from gremlin_python.process.traversal import Traversal
+
+    from tinkergraph_cgdb.embedded.result import Result
 
 
 def open(*sources: str | PathLike[str], writable: bool = False) -> "Graph":
@@ -56,27 +52,23 @@ class Graph(Algorithms):
             counts = graph.catalogue
         return f"<Graph of {counts.vertex_count:,} vertices and {counts.edge_count:,} edges>"
 
-    def traversal(self) -> GraphTraversalSource:
+    def traversal(self) -> "GraphTraversalSource":
         """gremlinpython's `g`, with no socket behind it."""
-        return traversal().with_(LocalConnection(self._access))
+        from tinkergraph_cgdb.embedded import queries
+
+        return queries.traversal_source(self._access)
 
     def query(
         self,
-        gremlin: str | Traversal,
+        gremlin: "str | Traversal",
         bindings: Mapping[str, Any] | None = None,
         *,
         timeout: float | None = None,
-    ) -> Result:
+    ) -> "Result":
         """Run a script, whose variables are `bindings`, or a traversal. `timeout` is in seconds."""
-        if not isinstance(gremlin, str | Traversal):
-            raise InputError("query() takes a script, or a traversal without its to_list() or next()")
-        variables = dict(to_engine(dict(bindings))) if bindings else {}
-        with self._access.request() as graph:
-            if isinstance(gremlin, str):
-                results = list(run_script(gremlin, {"g": graph}, variables, Budget(timeout or inf)))
-            else:
-                results = run_bytecode(graph, gremlin.bytecode, timeout or inf)
-        return Result(list(each_result(results)))
+        from tinkergraph_cgdb.embedded import queries
+
+        return queries.run(self._access, gremlin, bindings, timeout)
 
     def vertex_ids(self, labels: Labels = ()) -> NDArray[Any]:
         """The ids of the vertices with these labels, or of all: the order that `ids=None` stands for."""

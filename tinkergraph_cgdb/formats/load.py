@@ -5,10 +5,8 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tinkergraph_cgdb.core.build import BuildOptions, build_graph
-from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.core.file.atomic import draft_folder
 from tinkergraph_cgdb.core.file.header import MAGIC
 from tinkergraph_cgdb.core.graph import Graph
@@ -17,8 +15,11 @@ from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.source import SourceBatch
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.ids import IdRule, Source
 from tinkergraph_cgdb.formats.reading import Reading, ReadOptions, counted, printable
+
+if TYPE_CHECKING:  # the builder is imported late, since opening a graph file has no use for it
+    from tinkergraph_cgdb.core.build.options import BuildOptions, Progress
+    from tinkergraph_cgdb.formats.ids import Source
 
 _log = logging.getLogger(__name__)
 
@@ -33,11 +34,13 @@ class LoadReport:
 def load_sources(
     sources: Sequence[Any],
     output: Path,
-    options: BuildOptions = BuildOptions(),  # noqa: B008
+    options: "BuildOptions | None" = None,
     read_options: ReadOptions = ReadOptions(),  # noqa: B008
-    progress: Progress | None = None,
+    progress: "Progress | None" = None,
 ) -> LoadReport:
     """Sources are paths or globs, data frames or NetworkX graphs. A failure leaves `output` as it was."""
+    from tinkergraph_cgdb.core.build import BuildOptions, build_graph
+    from tinkergraph_cgdb.formats.ids import IdRule
     from tinkergraph_cgdb.formats.recognise import recognise
 
     output = Path(output)
@@ -54,7 +57,7 @@ def load_sources(
                 yield from map(rule.apply, reader.batches())
 
         on_bad_row = reading.bad_row if read_options.skip_bad_rows else None
-        build_graph(batches(), output, options, progress, on_bad_row)
+        build_graph(batches(), output, options or BuildOptions(), progress, on_bad_row)
         if read_options.skip_bad_rows:
             listing = output.with_suffix(".bad-rows.csv")
             reading.on_bytes_read = lambda count: None
@@ -94,6 +97,7 @@ def _built(sources: Sequence[str | Path]) -> Graph:
             for warning in load_sources(sources, path).warnings:
                 _log.warning("Warning: %s", printable(warning))
         else:
+            from tinkergraph_cgdb.core.build import build_graph
             from tinkergraph_cgdb.formats.sample import modern
 
             build_graph(modern(), path)
@@ -118,8 +122,8 @@ def _check_output(output: Path) -> None:
 
 
 def _measured(
-    readers: Sequence[tuple[Source, int]], stage: str, reading: Reading, progress: Progress | None
-) -> Iterator[Source]:
+    readers: Sequence[tuple["Source", int]], stage: str, reading: Reading, progress: "Progress | None"
+) -> Iterator["Source"]:
     report: Callable[[str, int, int], None] = progress or (lambda stage, done, total: None)
     total = sum(size for _, size in readers)
     done = limit = 0

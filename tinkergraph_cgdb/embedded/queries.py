@@ -1,0 +1,40 @@
+"""Gremlin on an open graph.
+
+The engine and gremlinpython take longer to import than all the rest, so `Graph` imports this on first use.
+As one import, it is safe across threads and ends before a query's timeout starts.
+"""
+
+from collections.abc import Mapping
+from math import inf
+from typing import Any
+
+from gremlin_python.process.anonymous_traversal import traversal
+from gremlin_python.process.graph_traversal import GraphTraversalSource
+from gremlin_python.process.traversal import Traversal
+
+from tinkergraph_cgdb.embedded.access import Access
+from tinkergraph_cgdb.embedded.connection import LocalConnection, run_bytecode
+from tinkergraph_cgdb.embedded.driver_values import to_engine
+from tinkergraph_cgdb.embedded.result import Result
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.script import run_script
+from tinkergraph_cgdb.gremlin.tables import each_result
+
+
+def traversal_source(access: Access) -> GraphTraversalSource:
+    return traversal().with_(LocalConnection(access))
+
+
+def run(
+    access: Access, gremlin: str | Traversal, bindings: Mapping[str, Any] | None, timeout: float | None
+) -> Result:
+    if not isinstance(gremlin, str | Traversal):
+        raise InputError("query() takes a script, or a traversal without its to_list() or next()")
+    variables = dict(to_engine(dict(bindings))) if bindings else {}
+    with access.request() as graph:
+        if isinstance(gremlin, str):
+            results = list(run_script(gremlin, {"g": graph}, variables, Budget(timeout or inf)))
+        else:
+            results = run_bytecode(graph, gremlin.bytecode, timeout or inf)
+    return Result(list(each_result(results)))
