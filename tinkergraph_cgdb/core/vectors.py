@@ -40,6 +40,17 @@ _WRAPPERS: dict[ValueType, Callable[[Any], Any]] = {
     ValueType.FLOAT: Float,
     ValueType.DATETIME: lambda microseconds: EPOCH + timedelta(microseconds=microseconds),
 }
+_ARRAY_FORMS: dict[type, tuple[ValueType, type]] = {
+    bool: (ValueType.BOOLEAN, np.bool_),
+    Byte: (ValueType.BYTE, np.int64),
+    Short: (ValueType.SHORT, np.int64),
+    int: (ValueType.INTEGER, np.int64),
+    Long: (ValueType.LONG, np.int64),
+    Float: (ValueType.FLOAT, np.float64),
+    float: (ValueType.DOUBLE, np.float64),
+    str: (ValueType.STRING, object),
+}
+_MICROSECOND = timedelta(microseconds=1)
 
 
 def object_array(items: Sequence[Any]) -> NDArray[Any]:
@@ -84,3 +95,13 @@ class Vector:
         all_text = all(part.type is ValueType.STRING for part in parts)
         items = [item for part in parts for item in part.to_list()]
         return Vector(ValueType.STRING if all_text else ValueType.OBJECT, object_array(items))
+
+
+def vector_of(items: Sequence[Any]) -> Vector:
+    """Typed if the items all have one type that an array can hold, else objects."""
+    types = set(map(type, items))
+    if types == {datetime} and not any(date.utcoffset() for date in items):
+        return Vector(ValueType.DATETIME, np.array([(date - EPOCH) // _MICROSECOND for date in items]))
+    if len(types) == 1 and (form := _ARRAY_FORMS.get(types.pop())):
+        return Vector(form[0], np.fromiter(items, form[1], len(items)))
+    return Vector.of_objects(items)

@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from functools import partial
 from operator import add
 from typing import Any, NamedTuple
@@ -20,25 +19,13 @@ from tinkergraph_cgdb.core.source import (
     Texts,
     VertexBatch,
 )
-from tinkergraph_cgdb.core.values import Byte, Float, Long, Short
-from tinkergraph_cgdb.core.vectors import EPOCH, Indexes, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, vector_of
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.kernels.texts import strings_of
 
 BATCH_ELEMENTS = 20_000
 VERTEX_LABEL = "vertex"
 EDGE_LABEL = "edge"
-
-_ARRAY_TYPES: dict[type, tuple[ValueType, type]] = {
-    bool: (ValueType.BOOLEAN, np.bool_),
-    Byte: (ValueType.BYTE, np.int64),
-    Short: (ValueType.SHORT, np.int64),
-    int: (ValueType.INTEGER, np.int64),
-    Long: (ValueType.LONG, np.int64),
-    Float: (ValueType.FLOAT, np.float64),
-    float: (ValueType.DOUBLE, np.float64),
-}
-_MICROSECOND = timedelta(microseconds=1)
 
 
 class Property(NamedTuple):
@@ -86,17 +73,7 @@ def joined_label(labels: Iterable[str]) -> str:
 
 
 def cells_of(values: Sequence[Any]) -> Cells:
-    types = set(map(type, values))
-    only = types.pop() if len(types) == 1 else object
-    if only is str:
-        return Texts.of(values)
-    if only in _ARRAY_TYPES:
-        value_type, dtype = _ARRAY_TYPES[only]
-        return Vector(value_type, np.array(values, dtype))
-    if only is datetime and not any(map(datetime.utcoffset, values)):
-        microseconds = [(value - EPOCH) // _MICROSECOND for value in values]
-        return Vector(ValueType.DATETIME, np.array(microseconds, np.int64))
-    return Vector.of_objects(values)
+    return Texts.of(values) if set(map(type, values)) == {str} else vector_of(values)
 
 
 def values_of(cells: Cells) -> list[Any]:

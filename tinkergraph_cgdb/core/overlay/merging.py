@@ -1,35 +1,9 @@
 """Joins the overlay's objects to the file's vectors, and keeps the vectors' form wherever they fit it."""
 
-from collections.abc import Sequence
-from datetime import datetime, timedelta
-from typing import Any
-
 import numpy as np
 
 from tinkergraph_cgdb.core.overlay.arrays import spread
-from tinkergraph_cgdb.core.values import Byte, Float, Long, Short
-from tinkergraph_cgdb.core.vectors import EPOCH, Indexes, ValueType, Vector, object_array
-
-_FORMS: dict[type, tuple[ValueType, Any]] = {
-    bool: (ValueType.BOOLEAN, np.bool_),
-    Byte: (ValueType.BYTE, np.int64),
-    Short: (ValueType.SHORT, np.int64),
-    int: (ValueType.INTEGER, np.int64),
-    Long: (ValueType.LONG, np.int64),
-    Float: (ValueType.FLOAT, np.float64),
-    float: (ValueType.DOUBLE, np.float64),
-    str: (ValueType.STRING, object),
-}
-_MICROSECOND = timedelta(microseconds=1)
-
-
-def vector_of(items: Sequence[Any]) -> Vector:
-    types = set(map(type, items))
-    if types == {datetime} and not any(date.utcoffset() for date in items):
-        return Vector(ValueType.DATETIME, np.array([(date - EPOCH) // _MICROSECOND for date in items]))
-    if len(types) == 1 and (form := _FORMS.get(types.pop())):
-        return Vector(form[0], np.fromiter(items, form[1], len(items)))
-    return Vector.of_objects(items)
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector, object_array
 
 
 def joined(stored: Vector, added: Vector) -> Vector:

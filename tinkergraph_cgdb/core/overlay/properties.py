@@ -6,9 +6,9 @@ import numpy as np
 
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, spread
 from tinkergraph_cgdb.core.overlay.changes import Cell, KeyChanges
-from tinkergraph_cgdb.core.overlay.merging import joined, merge_order, vector_of
+from tinkergraph_cgdb.core.overlay.merging import joined, merge_order
 from tinkergraph_cgdb.core.reader import Kind, PropertyValues, VertexProperties
-from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, Vector, vector_of
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.core.overlay.snapshot import Snapshot

@@ -25,7 +25,7 @@ from tinkergraph_cgdb.core.overlay.changes import (
     id_key,
 )
 from tinkergraph_cgdb.core.overlay.hops import patch_for
-from tinkergraph_cgdb.core.overlay.merging import joined, vector_of
+from tinkergraph_cgdb.core.overlay.merging import joined
 from tinkergraph_cgdb.core.overlay.summary import catalogue_of
 from tinkergraph_cgdb.core.reader import (
     Between,
@@ -39,7 +39,7 @@ from tinkergraph_cgdb.core.reader import (
     VertexProperties,
     positions_of,
 )
-from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector, vector_of
 
 _FEW = 8
 
