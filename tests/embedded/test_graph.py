@@ -169,6 +169,12 @@ def test_a_value_without_a_gremlin_type(modern):
     assert modern.traversal().V(*modern.vertex_ids("software")).count().next() == 2
 
 
+@pytest.mark.parametrize("number", [2**63 - 1, -(2**63), 2**63, -(2**63) - 1, 2**71, -(2**71), -(2**71) - 1])
+def test_an_integer_of_any_size_can_be_bound(modern, number):
+    assert modern.query("g.inject(x).asString()", {"x": number}).to_list() == [str(number)]
+    assert modern.query("g.inject(x)", {"x": number}).to_list() == [number]
+
+
 def test_importing_the_package_loads_no_library():
     code = "import sys, tinkergraph_cgdb; print({'numpy', 'duckdb', 'aiohttp'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -12,6 +12,7 @@ from uuid import UUID
 
 import numpy as np
 from gremlin_python.driver.serializer import GraphBinarySerializersV1
+from gremlin_python.statics import bigint
 from gremlin_python.structure.io.graphbinaryV1 import GraphBinaryReader, GraphBinaryWriter
 
 from tinkergraph_cgdb.core.values import Long
@@ -20,9 +21,11 @@ from tinkergraph_cgdb.server.wire import Client, Codec, find_codec, split_frame
 
 
 class _Writer(GraphBinaryWriter):  # type: ignore[misc]
-    """The driver's own writer passes over a value whose type it does not know."""
+    """The driver's own writer passes over a value whose type it does not know, and fails on a large int."""
 
     def to_dict(self, obj: Any, to_extend: bytearray | None = None) -> Any:
+        if type(obj) is int and not -(2**63) <= obj < 2**63:
+            obj = bigint(obj)
         written = bytearray() if to_extend is None else to_extend
         before = len(written)
         super().to_dict(obj.tolist() if isinstance(obj, np.generic | np.ndarray) else obj, written)
