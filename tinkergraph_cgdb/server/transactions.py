@@ -6,7 +6,6 @@ from concurrent.futures import Future
 from typing import Any, cast
 
 from tinkergraph_cgdb.core.overlay.session import Session, Waiting
-from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.errors import QueryError
@@ -26,7 +25,6 @@ class Transactions(Waiting):
         self.came_by_get = False
         self._scheduler = scheduler
         self._sessions: dict[Store, Session] = {}
-        self._last_seen: dict[Store, Snapshot] = {}
 
     def graphs(self, served: Graphs) -> Mapping[str, GraphReader]:
         return {alias: self._session(g) if isinstance(g, Store) else g for alias, g in served.items()}
@@ -38,11 +36,12 @@ class Transactions(Waiting):
 
     def follow_compactions(self, variables: dict[str, Any]) -> None:
         """A compaction moves elements, and a script's variables may hold some."""
-        for store, session in self._sessions.items():
-            earlier, current = self._last_seen.get(store), session.pin()
+        if all(isinstance(value, str | int | float | None) for value in variables.values()):
+            return  # so a write that waits for its turn is free to start on a newer file
+        for session in self._sessions.values():
+            earlier, current = session.latest, session.pin()
             if earlier is not None and earlier.overlay is not current.overlay:
                 relocate(variables, earlier, current)
-            self._last_seen[store] = current
 
     def for_turn(self, turn: Future[None]) -> None:
         self._scheduler.wait(asyncio.wrap_future(turn))
@@ -75,10 +74,9 @@ class Transactions(Waiting):
 
     def end_request(self) -> None:
         for session in self._sessions.values():
-            if self.lasting:
-                session.end_request()
-            else:
+            if not self.lasting:
                 session.commit()
+            session.end_request()
 
     def fail_request(self, error: BaseException) -> None:
         for session in self._sessions.values():

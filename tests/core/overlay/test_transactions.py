@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.support.writing import ask, read, sample_file
+from tests.support.writing import ask, read, results, sample_file
 from tinkergraph_cgdb.core.overlay import store as store_module
-from tinkergraph_cgdb.core.overlay.session import Session
+from tinkergraph_cgdb.core.overlay.session import Session, Waiting
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.errors import Conflict, QueryError
 
@@ -91,3 +91,31 @@ def test_a_store_compacts_by_itself(store, monkeypatch):
     store.await_compaction()
     assert store.snapshot().base.catalogue.vertex_count >= 6 + 25
     assert sorted(read(store.path, "g.V(1).inE().id()")) == ids
+
+
+def test_a_script_keeps_its_elements_and_sees_its_commits_across_compactions(store):
+    ask(store, "g.V(1).drop()")  # so that the others move
+    with Session(store).request() as graph:
+        [josh] = results(graph, "g.V(4)")
+        for visits in (1, 2, 3):
+            results(graph, "g.inject(v).property(list, 'visit', 1).iterate(); g.tx().commit()", v=josh)
+            store.compact()
+            assert results(graph, "g.V(4).values('visit').count()") == [visits]
+    assert read(store.path, "g.V().properties('visit').element().id()") == [4, 4, 4]
+
+
+def test_a_write_that_waited_through_a_compaction_makes_no_duplicate(store):
+    merge = "g.mergeV([name: 'kim'])"
+
+    class Overtaken(Waiting):
+        def before_writing(self, session):
+            session.waiting = Waiting()
+            store.compact()
+            ask(store, merge)
+
+    session = Session(store, Overtaken())
+    session.pin()
+    with pytest.raises(Conflict):
+        ask(session, merge)
+    ask(session, merge)
+    assert read(store.path, "g.V().has('name', 'kim').count()") == [1]

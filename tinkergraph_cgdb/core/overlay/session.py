@@ -35,7 +35,9 @@ class Session:
         self.is_open = False  # the client began a transaction, which outlasts its requests
         self._has_failed = False  # and that was rolled back, which the client has yet to accept
         self._transaction: Transaction | None = None
-        self._pinned: Snapshot | None = None
+        self.latest: Snapshot | None = None  # has the positions of the elements that it last gave
+        self._pinned: Snapshot | None = None  # a request keeps to one file, even past a commit of its own
+        self._has_committed = False  # in this request
         self._turn: Future[None] | None = None
         self._changes_before = 0  # the transaction's, when this request began
 
@@ -60,12 +62,16 @@ class Session:
                 "The transaction was rolled back when a request failed. Call rollback() and begin again"
             )
         if self._transaction is None:
+            must_be_current = self._has_committed or self._turn is not None
+            if must_be_current and self._pinned is not None and self.store.has_left_behind(self._pinned):
+                raise Conflict("the graph was compacted and written to while this script ran")
             self._transaction = self.store.begin(self._pinned)
+        self.latest = self._pinned = self._transaction
         return self._transaction
 
     def pin(self) -> Snapshot:
-        """Keep to one file until this is next called, so that the positions in a script's variables hold."""
-        self._pinned = self._transaction or self.store.snapshot()
+        """Keep to one file until the request ends, so that the positions in a script's variables hold."""
+        self.latest = self._pinned = self._transaction or self.store.snapshot()
         return self._pinned
 
     def opened(self, writes: bool) -> Transaction:
@@ -100,6 +106,7 @@ class Session:
                 self._await_turn()
                 done, self._transaction = self._transaction, None
                 self.store.commit(done, self.waiting.for_work)
+                self._has_committed = True
         finally:
             self.roll_back()
 
@@ -113,12 +120,11 @@ class Session:
         """Before its client sees any result of a request that wrote."""
         if not self.is_open:
             self.commit()
-            return
-        if self.request_has_written and self.store.has_unlogged_ids():
+        elif self.request_has_written and self.store.has_unlogged_ids():
             self._await_turn()
             self.store.reserve_ids(self.waiting.for_work)
         self._changes_before = self._transaction.changes if self._transaction else 0
-        self._leave_turn()
+        self._leave_request()
 
     def fail_request(self, error: BaseException) -> None:
         """Half a request cannot stay, so it takes an open transaction down with it."""
@@ -127,7 +133,7 @@ class Session:
         elif self.request_has_written or isinstance(error, Conflict):
             self.roll_back()
             self.is_open = self._has_failed = True
-        self._leave_turn()
+        self._leave_request()
 
     @contextmanager
     def request(self) -> Iterator[Any]:
@@ -138,6 +144,10 @@ class Session:
         except BaseException as error:
             self.fail_request(error)
             raise
+
+    def _leave_request(self) -> None:
+        self._pinned, self._has_committed = None, False
+        self._leave_turn()
 
     def _await_turn(self) -> None:
         if self._turn is None:

@@ -101,11 +101,16 @@ class Store:
             overlay, last = like.overlay, like.overlay.last_commit
         return Transaction(overlay, last, self._fresh_ids)
 
+    def has_left_behind(self, snapshot: Snapshot) -> bool:
+        """Its file was compacted, and there are commits that only the new one has."""
+        overlay, last = self._head
+        return snapshot.overlay is not overlay and snapshot.overlay.last_commit < last
+
     # The caller of the next two has the turn.
 
     def commit(self, done: Transaction, aside: Aside) -> None:
         """Durable and visible, or else rolled back."""
-        overlay, last = self._head
+        (overlay, last), original = self._head, done
         try:
             if self._closed:
                 raise CgdbError("The graph is closed. Open it again.")
@@ -118,8 +123,13 @@ class Store:
             self._append(record, aside)
         except BaseException:
             done.roll_back()
+            original.roll_back()
             raise
         done.settle(last + 1)
+        if (
+            original.overlay.last_commit == last
+        ):  # the old file lacks nothing else, so a script can stay on it
+            original.settle(last + 1)
         self._head = overlay, last + 1
         if self._since_folded is not None:
             self._since_folded.append(record)
