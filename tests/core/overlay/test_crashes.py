@@ -145,6 +145,21 @@ def test_a_write_is_synced_before_it_is_acknowledged_or_seen(tmp_path, monkeypat
         assert at_sync == [(log.stat().st_size, [0])]
 
 
+def test_a_write_that_is_interrupted_at_its_sync_leaves_nothing(tmp_path, monkeypatch):
+    interruptions = [KeyboardInterrupt]
+
+    def sync(descriptor):
+        if interruptions:
+            raise interruptions.pop()
+
+    with Store.open(sample_file(tmp_path)) as store:
+        ask(store, WRITE, n=0)
+        monkeypatch.setattr("tinkergraph_cgdb.core.overlay.log._sync", sync)
+        with pytest.raises(KeyboardInterrupt):
+            ask(store, WRITE, n=1)
+    assert surviving(store.path) == [0]
+
+
 def test_a_log_that_cannot_grow_fails_the_write_alone(tmp_path):
     path, limits = sample_file(tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
     with Store.open(path) as store:

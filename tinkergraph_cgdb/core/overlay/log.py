@@ -156,7 +156,7 @@ class Log:
             while unwritten:
                 unwritten = unwritten[os.write(descriptor, unwritten) :]
             _sync(descriptor)
-        except OSError:
+        except BaseException:  # Ctrl-C too
             with suppress(OSError):
                 os.ftruncate(descriptor, self.end)
                 _sync(descriptor)
