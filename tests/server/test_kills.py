@@ -38,8 +38,11 @@ def test_random_kills_lose_no_acknowledged_write_and_leave_no_half(tmp_path):
             Server(path, "--writable", program=COMPACTING_OFTEN) as server,
             ThreadPoolExecutor(CLIENTS) as pool,
         ):
+            wanted = sum(map(len, known.values())) + 2
             clients = [pool.submit(write_until_killed, server.port, *each) for each in known.items()]
-            time.sleep(chance.uniform(0.1, 0.6))
+            while sum(map(len, known.values())) < wanted and not any(client.done() for client in clients):
+                time.sleep(0.01)  # a busy machine may take long over the first writes
+            time.sleep(chance.uniform(0, 0.5))
             server.process.kill()
             server.process.wait()
             for client in clients:

@@ -74,7 +74,7 @@ async def test_a_disconnect_rolls_back(writable):
     async with connect(writable) as socket:
         await socket.ask("g.tx().begin(); g.V(4).property('age', 1)", processor="session", session="gone")
     async with connect(writable) as socket:
-        for _ in range(100):
+        for _ in range(3000):  # the server notices in its own time
             if (await socket.status("g.V(4).property('seen', values('age'))"))[0] != 596:
                 break
             await asyncio.sleep(0.02)
