@@ -57,3 +57,23 @@ def test_compact_leaves_one_file_with_the_same_ids(path):
     assert os.listdir(path.parent) == ["graph.cgdb"]
     assert (read(path, EVERYTHING), read(path, "g.V().properties().id().order()")) == before
     assert "no writes" in command("compact", path)
+
+
+@pytest.mark.parametrize("compacted", [False, True])
+def test_a_copy_does_not_give_the_ids_of_dropped_elements_again(path, compacted):
+    add = "g.addV('brief').property('n', 1).as('v').addE('to').to('v')"
+    add += ".union(id(), outV().id(), outV().properties().id())"
+    before = command("query", "--writable", path, add).split()
+    command("query", "--writable", path, "g.V().hasLabel('brief').drop()")
+    if compacted:
+        command("compact", path)
+    command("build", path, "-o", path.parent / "copy.cgdb")
+    after = command("query", "--writable", path.parent / "copy.cgdb", add).split()
+    assert [int(new) > int(old) for old, new in zip(before, after, strict=True)] == [True] * 3
+
+
+@pytest.mark.parametrize("spelling", ["'{}'", "{}.0d"])
+def test_a_generated_id_is_no_other_spelling_of_a_given_one(path, spelling):
+    taken = int(command("query", "--writable", path, "g.addV().id()")) + 1
+    command("query", "--writable", path, f"g.addV().property(T.id, {spelling.format(taken)})")
+    assert int(command("query", "--writable", path, "g.addV().id()")) > taken

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tinkergraph_cgdb.core.graph.stored import BATCH_ELEMENTS, all_batches
-from tinkergraph_cgdb.core.overlay.files import open_graph
+from tinkergraph_cgdb.core.overlay.files import open_with_next_ids
 from tinkergraph_cgdb.core.reader import Kind, in_pieces
 from tinkergraph_cgdb.core.source import Origin, SourceBatch
 from tinkergraph_cgdb.formats.files import InputFile
@@ -14,7 +14,9 @@ from tinkergraph_cgdb.formats.reading import Reading
 class GraphFileSource:
     def __init__(self, file: InputFile, reading: Reading) -> None:
         self._name = file.name
-        self._graph = open_graph(file.as_path())  # once, so that both passes see the same writes
+        self._graph, next_ids = open_with_next_ids(file.as_path())  # once, so both passes see the same writes
+        for name, mark in next_ids.items():
+            reading.next_ids[name] = max(mark, reading.next_ids.get(name, 0))
         reading.graphs.append(self._graph.catalogue)
         reading.note(file.name, "a graph file")
 

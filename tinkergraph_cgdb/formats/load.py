@@ -57,7 +57,14 @@ def load_sources(
                 yield from map(rule.apply, reader.batches())
 
         on_bad_row = reading.bad_row if read_options.skip_bad_rows else None
-        build_graph(batches(), output, options or BuildOptions(), progress, on_bad_row)
+        build_graph(
+            batches(),
+            output,
+            options or BuildOptions(),
+            progress,
+            on_bad_row,
+            least_next_ids=reading.next_ids,
+        )
         if read_options.skip_bad_rows:
             listing = output.with_suffix(".bad-rows.csv")
             reading.on_bytes_read = lambda count: None

@@ -64,6 +64,7 @@ class Reading(ExitStack):
         # The builder rejects a row by its line alone. These give the text of such lines, by file.
         self.row_finders: dict[str, Callable[[list[int]], Iterator[tuple[int, str]]]] = {}
         self.graphs: list[Catalogue] = []  # of the graph files that rows are added to
+        self.next_ids: dict[str, int] = {}  # the highest of their marks
         self._scratch_folder = scratch_folder
         self._notes: dict[str, dict[str, None]] = {}  # the files of each
         self._warnings: dict[str, dict[str, None]] = {}

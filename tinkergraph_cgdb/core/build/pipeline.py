@@ -36,17 +36,20 @@ def build_graph(
     progress: Progress | None = None,
     on_bad_row: OnBadRow | None = None,
     entries: dict[str, Any] | None = None,
+    least_next_ids: dict[str, int] | None = None,
 ) -> None:
     """Write a graph file, or leave `path` as it was.
 
     An edge to an unknown vertex, or a row that contradicts an earlier one with its id, raises InputError.
     With `on_bad_row`, that is called instead, and the row is left out. The batches' arrays are kept
     until the build ends, so their maker must not write to them again. `entries` go into the directory.
+    `least_next_ids` keeps later writes from generating an id that an earlier file has given.
     """
     _check(options)
     with replacing(Path(path)) as output:
         scratch = Path(os.path.realpath(path)).parent
-        _build(batches, Workspace(FileWriter(output), scratch, options, progress, on_bad_row), entries)
+        work = Workspace(FileWriter(output), scratch, options, progress, on_bad_row)
+        _build(batches, work, entries, least_next_ids or {})
 
 
 def build_in_memory(
@@ -57,7 +60,7 @@ def build_in_memory(
     """The bytes that `build_graph` would write."""
     _check(options)
     output = BytesIO()
-    _build(batches, Workspace(FileWriter(output), None, options, None, None), entries)
+    _build(batches, Workspace(FileWriter(output), None, options, None, None), entries, {})
     return output.getvalue()
 
 
@@ -73,7 +76,12 @@ def _check(options: BuildOptions) -> None:
         raise InputError("The memory for a build must be more than nothing. Give an amount such as 2GB.")
 
 
-def _build(batches: Iterable[SourceBatch], work: Workspace, entries: dict[str, Any] | None) -> None:
+def _build(
+    batches: Iterable[SourceBatch],
+    work: Workspace,
+    entries: dict[str, Any] | None,
+    least_next_ids: dict[str, int],
+) -> None:
     staged = stage(batches, work)
     vertices, edges = staged.vertices, staged.edges
     labels, label_of_id = resolve_vertices(staged, work)
@@ -103,7 +111,8 @@ def _build(batches: Iterable[SourceBatch], work: Workspace, entries: dict[str, A
     # Some viewers take ids to be unique across vertices and edges, which is free while they are small.
     first_edge_id = next_vertex if next_vertex < 2**31 else 0
     next_edge = _write_edges(edges, positions, labels.bounds, first_edge_id, directory, work)
-    directory["next_ids"] = {"vertex": next_vertex, "edge": next_edge, "property": next_property}
+    marks = {"vertex": next_vertex, "edge": next_edge, "property": next_property}
+    directory["next_ids"] = {name: max(mark, least_next_ids.get(name, 0)) for name, mark in marks.items()}
     work.writer.finish(directory | (entries or {}))
 
 

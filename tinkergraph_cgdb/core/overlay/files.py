@@ -40,10 +40,14 @@ def recover(path: Path) -> tuple[Transaction, Log]:
 
 def open_graph(path: Path) -> Graph | Snapshot:
     """For reading, with every write that has been acknowledged so far. Without a log, just the file."""
-    if not beside(path, "log").exists():
-        return Graph(path)
-    overlay = recover(path)[0].overlay
-    return Snapshot(overlay, 0) if overlay.size else overlay.base
+    return open_with_next_ids(path)[0] if beside(path, "log").exists() else Graph(path)
+
+
+def open_with_next_ids(path: Path) -> tuple[Graph | Snapshot, dict[str, int]]:
+    """Also the marks below which ids may have been given, to elements that are gone too."""
+    recovered = recover(path)[0]
+    overlay, marks = recovered.overlay, dict(zip(NAMES, recovered.fresh_ids.marks, strict=True))
+    return Snapshot(overlay, 0) if overlay.size else overlay.base, marks
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.errors import QueryError
 
@@ -28,6 +29,8 @@ class FreshIds:
         """Keep above the users' own integers, but let no one of them use up the rest."""
         for id_ in given:
             mark = self.marks[which]
+            if not isinstance(id_, int):  # V(14) finds '14' too
+                id_ = next((one for one in spellings(id_) if type(one) is Long), None)
             if isinstance(id_, int) and mark <= id_ < (_NEAR_THE_END if mark < _NEAR_THE_END else 2**63):
                 self.marks[which] = int(id_) + 1
 
