@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Hashable
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, field
 from http.client import HTTPConnection
 from threading import Lock
@@ -23,9 +23,7 @@ Answer = Counter[Hashable] | Failure
 
 
 class Client:
-    def __init__(self, port: int, retries: bool = False) -> None:
-        # The reference's HTTP endpoint loses about one reply in a thousand. Ours gets no second try.
-        self._patience = (5, 30, 120, 120) if retries else (120,)
+    def __init__(self, port: int) -> None:
         self._port = port
         self._turn = Lock()  # one script at a time, so that a slow one makes no other wait
 
@@ -36,16 +34,18 @@ class Client:
 
     def _post(self, alias: str, script: str) -> Answer:
         body = {"gremlin": script, "language": "gremlin-lang", "aliases": {"g": alias}}
-        headers = {"Content-Type": "application/json", "Accept": "application/vnd.gremlin-v3.0+json"}
-        for seconds in self._patience:
-            with self._turn, closing(HTTPConnection(HOST, self._port, timeout=seconds)) as connection:
-                connection.request("POST", "/gremlin", json.dumps(body).encode(), headers)
-                with suppress(TimeoutError):
-                    response = connection.getresponse()
-                    reply = json.loads(response.read())
-                    break
-        else:
-            raise SystemExit(f"No answer on port {self._port} to {script}")
+        headers = {
+            "Content-Type": "application/json",
+            "Accept": "application/vnd.gremlin-v3.0+json",
+            "User-Agent": "Gremlin-Java.3.8.1",  # an unknown client is sent the dates of 3.7
+        }
+        with self._turn, closing(HTTPConnection(HOST, self._port, timeout=120)) as connection:
+            connection.request("POST", "/gremlin", json.dumps(body).encode(), headers)
+            try:
+                response = connection.getresponse()
+            except TimeoutError:
+                raise SystemExit(f"No answer on port {self._port} to {script}") from None
+            reply = json.loads(response.read())
         if response.status != 200 or reply["status"]["code"] >= 400:
             return Failure(reply.get("message") or reply["status"]["message"])
         return Counter(map(comparable, reply["result"]["data"]["@value"]))

@@ -14,6 +14,7 @@ from tests.support.random_traversals import shrink, write_traversal
 GRAPHS = 3
 MOST_ROWS = 4000
 MOST_SHOWN = 10
+_FOR_ONE_REFERENCE = 1250  # its heap grows with every new script, until it stops answering
 
 # The reference runs without these. They should change no answer, but they change about one in a hundred.
 _OPTIMIZATIONS = (
@@ -31,7 +32,7 @@ EXPLAINED = "different, by a fault of the reference that docs/gremlin.md explain
 
 class Judge:
     def __init__(self, our_port: int, reference_port: int) -> None:
-        self.ours, self.reference = Client(our_port), Client(reference_port, retries=True)
+        self.ours, self.reference = Client(our_port), Client(reference_port)
 
     def answers(self, alias: str, traversal: str) -> tuple[Answer, Answer]:
         return self.ours.ask(alias, traversal), self.reference.ask(alias, _UNOPTIMIZED + traversal[1:])
@@ -58,24 +59,27 @@ def _is_a_fault_of_the_reference(shrunk: str, ours: Answer, theirs: Answer) -> b
     return ends_in_a_reducer and theirs.total() == 2 and ours <= theirs and bool(_REDUCER.search(shrunk))
 
 
+def _compare(judge: Judge, seeds: range, verdicts: list[str]) -> None:
+    cases = [(f"g{seed % GRAPHS}", write_traversal(seed, MOST_ROWS)) for seed in seeds]
+    with ThreadPoolExecutor(3) as pool:  # so that both servers are busy at once
+        found = pool.map(lambda case: judge.verdict(case[0], case[1].text), cases)
+        for seed, (alias, written), verdict in zip(seeds, cases, found, strict=True):
+            if verdict == DIFFERENT and verdicts.count(DIFFERENT) < MOST_SHOWN:
+                smallest = shrink(written, partial(judge.differs, alias)).text
+                print(f"Seed {seed}: {judge.show(alias, smallest)}", flush=True)
+                if _is_a_fault_of_the_reference(smallest, *judge.answers(alias, smallest)):
+                    verdict = EXPLAINED
+            verdicts.append(verdict)
+
+
 def check_random_traversals(scratch: Path, seeds: range) -> bool:
     graphs = {f"g{seed}": write_random_graph(scratch / f"random{seed}.json", seed) for seed in range(GRAPHS)}
-    cases = [(f"g{seed % GRAPHS}", write_traversal(seed, MOST_ROWS)) for seed in seeds]
-    with our_server(graphs) as our_port, reference_server(graphs) as reference_port:
-        judge = Judge(our_port, reference_port)
-        verdicts: list[str] = []
-        with ThreadPoolExecutor(3) as pool:  # so that both servers are busy at once
-            for verdict in pool.map(lambda case: judge.verdict(case[0], case[1].text), cases):
-                at = len(verdicts)
-                if verdict == DIFFERENT and verdicts.count(DIFFERENT) < MOST_SHOWN:
-                    alias, written = cases[at]
-                    smallest = shrink(written, partial(judge.differs, alias))
-                    print(f"Seed {seeds[at]}: {judge.show(alias, smallest.text)}", flush=True)
-                    if _is_a_fault_of_the_reference(smallest.text, *judge.answers(alias, smallest.text)):
-                        verdict = EXPLAINED
-                verdicts.append(verdict)
-                if len(verdicts) % 500 == 0:
-                    print(f"{len(verdicts)} compared, {verdicts.count(DIFFERENT)} different", file=sys.stderr)
+    verdicts: list[str] = []
+    with our_server(graphs) as our_port:
+        for start in range(0, len(seeds), _FOR_ONE_REFERENCE):
+            with reference_server(graphs) as reference_port:
+                _compare(Judge(our_port, reference_port), seeds[start : start + _FOR_ONE_REFERENCE], verdicts)
+            print(f"{len(verdicts)} compared, {verdicts.count(DIFFERENT)} different", file=sys.stderr)
     print(f"Random traversals: {len(seeds)}")
     for verdict in (SAME, EMPTY, REFUSED, EXPLAINED, DIFFERENT):
         print(f"  {verdicts.count(verdict):5} {verdict}")

@@ -18,7 +18,7 @@ _OPENED = ("io", "lang", "net", "nio", "util", "util.concurrent", "util.concurre
 def java(main_class: str, *arguments: object, brief: bool = True) -> list[str]:
     """The command that runs one of our classes. A `brief` run does without the optimising compiler."""
     return [
-        "java", "-cp", _class_path(), "-Xmx1g", "-XX:+UseSerialGC",
+        "java", "-cp", _class_path(), "-Xmx3g", "-XX:+UseSerialGC",
         f"-XX:TieredStopAtLevel={1 if brief else 4}",
         "-Dfile.encoding=UTF-8", "-Duser.timezone=UTC", "-Dorg.slf4j.simpleLogger.defaultLogLevel=off",
         *(f"--add-opens=java.base/java.{package}=ALL-UNNAMED" for package in _OPENED),

@@ -45,9 +45,7 @@ def rows(ladybug, cypher: str, value: object) -> list:
 
 def check(question: Question, value: object, graph: Graph, ours: Server, theirs: Server, ladybug) -> None:
     gremlin = filled(question.gremlin, value)
-    mine, reference = (
-        Client(server.port, retries=server is theirs).ask("g", gremlin) for server in (ours, theirs)
-    )
+    mine, reference = (Client(server.port).ask("g", gremlin) for server in (ours, theirs))
     if isinstance(mine, Failure) or isinstance(reference, Failure):
         raise SystemExit(f"{gremlin} failed: {mine if isinstance(mine, Failure) else reference}")
     if mine.total() != reference.total() if question.any_of_many else mine != reference:

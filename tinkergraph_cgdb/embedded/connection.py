@@ -12,7 +12,7 @@ from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.embedded.access import Access
 from tinkergraph_cgdb.embedded.driver_values import to_driver, to_engine
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.budget import Budget, answering
 from tinkergraph_cgdb.gremlin.engine import Results, execute
 from tinkergraph_cgdb.server.arguments import Arguments
 
@@ -21,8 +21,8 @@ def run_bytecode(graph: Any, bytecode: Any, seconds: float = inf) -> list[Result
     """A driver's bytecode, with the options of g.with_() that a server would heed."""
     arguments = Arguments({"gremlin": to_engine(bytecode)}, is_script=False, properties_by_default=True)
     assert not isinstance(arguments.gremlin, str)
-    budget = Budget(arguments.milliseconds / 1000 if arguments.milliseconds else seconds)
-    return list(execute(graph, arguments.gremlin, budget, with_properties=arguments.with_properties))
+    with answering(Budget(arguments.milliseconds / 1000 if arguments.milliseconds else seconds)) as budget:
+        return list(execute(graph, arguments.gremlin, budget, with_properties=arguments.with_properties))
 
 
 class LocalConnection(RemoteConnection):  # type: ignore[misc]

@@ -17,7 +17,7 @@ from tinkergraph_cgdb.embedded.connection import LocalConnection, run_bytecode
 from tinkergraph_cgdb.embedded.driver_values import to_engine
 from tinkergraph_cgdb.embedded.result import Result
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.budget import Budget, answering
 from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.tables import each_result
 
@@ -34,7 +34,8 @@ def run(
     variables = dict(to_engine(dict(bindings))) if bindings else {}
     with access.request() as graph:
         if isinstance(gremlin, str):
-            results = list(run_script(gremlin, {"g": graph}, variables, Budget(timeout or inf)))
+            with answering(Budget(timeout or inf)) as budget:
+                results = list(run_script(gremlin, {"g": graph}, variables, budget))
         else:
             results = run_bytecode(graph, gremlin.bytecode, timeout or inf)
     return Result(list(each_result(results)))

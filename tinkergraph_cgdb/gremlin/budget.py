@@ -1,13 +1,14 @@
 """The time and memory that one request may use, over all the traversals that it runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from math import inf
 from time import monotonic
 
 from tinkergraph_cgdb.core.turns import ANSWERING, in_turns, take_turn
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryTimeout
 
-__all__ = ["ANSWERING", "SLICE_SECONDS", "Budget", "account_for_output", "in_turns", "take_turn"]
+__all__ = ["ANSWERING", "SLICE_SECONDS", "Budget", "account_for_output", "answering", "in_turns", "take_turn"]
 
 SLICE_SECONDS = 0.003
 
@@ -72,3 +73,13 @@ def account_for_output(size: int) -> None:
     if budget is not None:
         budget.afford(size)
         budget.check()
+
+
+@contextmanager
+def answering(budget: Budget) -> Iterator[Budget]:
+    """Puts the work that is handed no budget under this one too."""
+    token = ANSWERING.set(budget)
+    try:
+        yield budget
+    finally:
+        ANSWERING.reset(token)

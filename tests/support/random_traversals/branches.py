@@ -97,6 +97,9 @@ def union_with_barriers(writer, stream):
 @rule(*ELEMENTS, needs=may_nest)
 def infix(writer, stream):
     tests = [f"has('{key(writer, stream.kind)[0]}')" for _ in range(3)]
+    # TinkerPop takes equal steps for one another when it regroups them, and then errs or never ends.
+    tests[1] = "hasNot('absent')" if tests[1] == tests[0] else tests[1]
+    tests[2] = "has('absent')" if tests[2] in tests[:2] else tests[2]
     first, second = writer.pick("and", "or"), writer.pick("and", "or")
     return f"filter(__.{tests[0]}.{first}().{tests[1]}.{second}().{tests[2]})", stream
 
