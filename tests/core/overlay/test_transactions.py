@@ -119,3 +119,17 @@ def test_a_write_that_waited_through_a_compaction_makes_no_duplicate(store):
         ask(session, merge)
     ask(session, merge)
     assert read(store.path, "g.V().has('name', 'kim').count()") == [1]
+
+
+def test_one_traversal_takes_a_long_batch_of_upserts(store):
+    upsert = ".V('u{0}').fold().coalesce(unfold(), addV('u').property(T.id, 'u{0}')).property(list, 'n', 1)"
+    assert ask(store, "g" + "".join(upsert.format(n % 200) for n in range(400)) + ".id()") == ["u199"]
+    assert read(store.path, "g.V().hasLabel('u').map(values('n').count())") == [2] * 200
+
+
+@pytest.mark.parametrize("start", ["g", "g.V(1)"])
+def test_one_traversal_takes_a_long_batch_of_additions(store, start):
+    vertices = "".join(f".addV('a').property('n', {n}).as('v{n}')" for n in range(600))
+    edges = "".join(f".addE('next').from('v{n}').to('v{n + 1}')" for n in range(599))
+    assert ask(store, f"{start}{vertices}{edges}.count()") == [1]
+    assert read(store.path, "g.E().hasLabel('next').inV().values('n').order()") == list(range(1, 600))

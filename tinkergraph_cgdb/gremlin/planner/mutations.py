@@ -17,10 +17,12 @@ from tinkergraph_cgdb.gremlin.steps.hops import EdgeEnd
 from tinkergraph_cgdb.gremlin.steps.labels import Label, Select
 from tinkergraph_cgdb.gremlin.steps.maps import Constant, Unfold
 from tinkergraph_cgdb.gremlin.steps.properties import Token
-from tinkergraph_cgdb.gremlin.steps.reducers import Count, Fold
+from tinkergraph_cgdb.gremlin.steps.reducers import Count, Fold, Reducer
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
-from tinkergraph_cgdb.gremlin.steps.writes import AddElement, Drop, Mutation, Pace, SetProperty
+from tinkergraph_cgdb.gremlin.steps.writes import AddElement, Checkpoint, Drop, Mutation, Pace, SetProperty
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS
+
+_STAGE_STEPS = 64
 
 
 class Part(Flag):
@@ -72,7 +74,21 @@ def paced(root: Traversal) -> Traversal:
         written, read = written | _writes(step), read | _reads(step)
     singly = bool(written & read)
     later = tuple(_singly(rest))[1:] if singly else rest.steps
-    return Traversal((*root.steps[:first], *([Pace(True, singly)] if first else []), *later))
+    staged = _in_stages(later, singly, is_alone=not first)
+    return Traversal((*root.steps[:first], *([Pace(True, singly)] if first else []), *staged))
+
+
+def _in_stages(steps: tuple[Step, ...], singly: bool, is_alone: bool) -> Iterator[Step]:
+    """A batch of writes chains thousands of steps. It is cut only where the order of writes cannot show."""
+    length = 0
+    for step in steps:
+        yield step
+        length += 1
+        keeps_alone = isinstance(step, AddElement | SetProperty | Label | Pace)
+        is_alone = isinstance(step, Reducer) or (is_alone and keeps_alone)
+        if length >= _STAGE_STEPS and (is_alone or not singly):
+            yield Checkpoint()
+            length = 0
 
 
 def _changes_graph(step: Step) -> bool:

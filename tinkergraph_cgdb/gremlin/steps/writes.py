@@ -38,6 +38,15 @@ class Pace(Step):
                 yield from batch.unbulked(1) if self.singly else (batch,)
 
 
+@dataclass(frozen=True)
+class Checkpoint(Step):
+    """Runs all before it at once, so that the stack does not grow with the length of a traversal."""
+
+    def run(self, source: Stream, frame: Frame) -> Stream:
+        with Holding(frame) as holding:
+            return iter(holding.drain(source))
+
+
 class Mutation(Step):
     """It acts once for each traverser, however those were merged into bulk."""
 
