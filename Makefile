@@ -38,6 +38,12 @@ fuzz: $(VENV)/installed  ## Fuzz each reader of requests; see fuzz/README.md
 conformance: $(VENV)/installed  ## TinkerPop's scenarios, and random traversals against its server (JDK, Maven)
 	$(VENV)/bin/python -m conformance $(ARGS)
 
+# The safe path makes Python import the optimised package, and not its sources in this folder.
+benchmark-%: $(RUN_VENV)/installed  ## benchmarks/%, such as benchmark-speed; see docs/performance.md
+	$(RUN_VENV)/bin/pip install -q igraph ladybug networkit
+	echo $(CURDIR) > $$(echo $(RUN_VENV)/lib/*/site-packages)/checkout.pth
+	PYTHONSAFEPATH=1 $(RUN_VENV)/bin/python -m benchmarks.$* $(ARGS)
+
 lint: $(VENV)/installed
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .

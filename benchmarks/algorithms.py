@@ -1,7 +1,6 @@
 """Each algorithm's time on a `balanced` file, beside igraph's and NetworKit's on their graphs in memory.
 
-    pip install igraph networkit
-    python -m benchmarks.algorithms [EDGE_LIST...] [--keep FOLDER]
+    make benchmark-algorithms ARGS="[EDGE_LIST...] [--keep FOLDER]"
 
 An edge list has a line of two integers for each edge. Weights are drawn at random.
 """

@@ -1,7 +1,7 @@
 """Time and peak memory of the builder as a graph grows.
 
-    python benchmarks/build_scale.py                      # 10 M and 100 M edges within 4 GB
-    python benchmarks/build_scale.py 2 20 --memory 500 --weights
+    make benchmark-build_scale                      # 10 M and 100 M edges within 4 GB
+    make benchmark-build_scale ARGS="2 20 --memory 500 --weights"
 
 The graph is seeded and has a vertex for every ten edges. Degrees follow a power law, half of the edges
 stay near their source, and the ids are scrambled, so the builder has an order to find. Each size is

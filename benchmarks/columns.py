@@ -1,6 +1,6 @@
 """Size and speed of the value codecs, one column at a time.
 
-    python -m benchmarks.columns
+    make benchmark-columns
 
 Times are CPU time, the best of five. The peers are uncompressed strings, gzip and a numpy array.
 """

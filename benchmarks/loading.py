@@ -1,7 +1,7 @@
 """How fast users' files are read, and whether graphs of awkward shapes cost in proportion to their size.
 
-    python benchmarks/loading.py
-    python benchmarks/loading.py --scale 0.1    # a quick look
+    make benchmark-loading
+    make benchmark-loading ARGS="--scale 0.1"    # a quick look
 
 All files are generated from a seed. Times are CPU seconds.
 """

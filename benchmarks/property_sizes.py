@@ -1,8 +1,6 @@
 """The size of property graphs, beside Ladybug's file and gzip of the sources.
 
-    python -m benchmarks.property_sizes [DATA_FOLDER] [--keep FOLDER]
-
-Needs `pip install ladybug`; without it that column is left empty.
+make benchmark-property_sizes ARGS="[DATA_FOLDER] [--keep FOLDER]"
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""A bounded load test on loopback: python -m benchmarks.server_load
+"""A bounded load test on loopback: make benchmark-server_load
 
 First it times point queries alone and beside a runaway query. Then 200 connections mix point queries with
 slow readers and timed-out, cancelled, abandoned and malformed requests. Every reply is checked, and the

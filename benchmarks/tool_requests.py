@@ -1,6 +1,6 @@
 """Do the requests that tools send at connect time cost more on a larger graph?
 
-    python -m benchmarks.tool_requests
+    make benchmark-tool_requests
 
 Each goes over HTTP to two generated graphs. A ratio near 1 means that the catalogue or an index answered
 it; a ratio near that of the graphs' sizes means a scan, which is right only for a substring search.

@@ -1,4 +1,4 @@
-"""What writes cost: python -m benchmarks.writes [--only reads|inserts]
+"""What writes cost: make benchmark-writes ARGS="[--only reads|inserts]"
 
 Reads: heavy traversals on a generated graph with skewed degrees, before and after 1 % of its edges change.
 Inserts: the same GraphBinary requests to `cgdb serve --writable` and to Gremlin Server (a JDK and Maven).

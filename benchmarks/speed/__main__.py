@@ -16,6 +16,7 @@ from time import perf_counter
 
 from benchmarks.speed.client import request
 from benchmarks.speed.peers import CGDB, Server, ladybug_connection, serving
+from benchmarks.speed.plot import dots
 from benchmarks.speed.workloads import WORKLOADS, Question
 from conformance.answers import Client, Failure
 from tinkergraph_cgdb.core.graph import Graph
@@ -122,10 +123,12 @@ def main() -> None:
     parser.add_argument("--shared", type=Path, default=Path("../shared"))
     parser.add_argument("--only", choices=WORKLOADS, action="append")
     parser.add_argument("--seconds", type=float, default=2, help="for each question")
+    parser.add_argument("--plot", type=Path, help="an SVG file for the heavy questions")
     arguments = parser.parse_args()
     print("| graph | question, in ms | cgdb | Gremlin Server | ratio | Ladybug | ratio |")
     print("|---|---|--:|--:|--:|--:|--:|")
     ratios: dict[tuple[str, str], list[float]] = {}
+    plotted: dict[str, dict[str, float]] = {}
     for name in arguments.only or WORKLOADS:
         with tempfile.TemporaryDirectory() as folder:
             for kind, question, (ours, *others) in measure(
@@ -135,6 +138,10 @@ def main() -> None:
                 print("|", " | ".join([name, question, f"{ours:,.2f}", *cells, "", ""][:7]), "|", flush=True)
                 for peer, other in zip(("Gremlin Server", "Ladybug"), others, strict=False):
                     ratios.setdefault((kind, peer), []).append(other / ours)
+                    if kind == "heavy":
+                        plotted.setdefault(f"{name}: {question}", {})[peer] = other / ours
+    if arguments.plot:
+        arguments.plot.write_text(dots(plotted), encoding="utf-8")
     print("\n| kind | against | geometric mean | least | most |\n|---|---|--:|--:|--:|")
     for (kind, peer), found in ratios.items():
         print(f"| {kind} | {peer} | {geometric_mean(found):.1f} | {min(found):.1f} | {max(found):.1f} |")

@@ -1,6 +1,6 @@
 """Build time, bits an edge and nanoseconds a neighbour, beside `plain` and WebGraph.
 
-    python benchmarks/topology [FOLDER_OF_EDGE_LISTS] [--detail NAME] [--plot FILE.svg]
+    make benchmark-topology ARGS="[FOLDER_OF_EDGE_LISTS] [--detail NAME] [--plot FILE.svg]"
 
 WebGraph is measured if a JDK and Maven are installed.
 """
@@ -11,9 +11,8 @@ import tempfile
 from pathlib import Path
 from statistics import geometric_mean
 
-from measuring import build, time_neighbours, webgraph, webgraph_classpath
-from plot import scatter
-
+from benchmarks.topology.measuring import build, time_neighbours, webgraph, webgraph_classpath
+from benchmarks.topology.plot import scatter
 from tinkergraph_cgdb.core.adjacency.layouts import LAYOUTS
 from tinkergraph_cgdb.core.ordering.orders import ORDERS
 
