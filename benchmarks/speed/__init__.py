@@ -1,1 +1,1 @@
-"""Query speed beside Gremlin Server and Ladybug: make benchmark-speed ARGS="--help""""
+"""Query speed beside Gremlin Server and Ladybug: make benchmark-speed"""
