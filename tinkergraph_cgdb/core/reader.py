@@ -106,6 +106,9 @@ class GraphReader(Protocol):
 
     def ids(self, kind: Kind, elements: Indexes) -> Vector: ...
 
+    def search_vertex_ids(self, wanted: HasText) -> Indexes | None:
+        """As `search`, in the string forms of the vertices' ids."""
+
     def vertices_by_id(self, start: int, stop: int) -> Indexes:
         """A slice of all the vertices in ascending order of public id: numbers, then text, then the rest.
 

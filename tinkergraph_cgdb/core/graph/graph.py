@@ -11,6 +11,7 @@ from tinkergraph_cgdb.core.graph.labels import LabelRanges
 from tinkergraph_cgdb.core.graph.properties import Properties
 from tinkergraph_cgdb.core.graph.topology import Topology
 from tinkergraph_cgdb.core.ids.edge_ids import EdgeIds
+from tinkergraph_cgdb.core.ids.text_search import IdTextSearch
 from tinkergraph_cgdb.core.ids.vertex_ids import VertexIds
 from tinkergraph_cgdb.core.reader import (
     Between,
@@ -83,6 +84,10 @@ class Graph:
         return VertexIds(self.file, self.file.entry("vertex_ids"))
 
     @_Once
+    def _id_text_search(self) -> IdTextSearch:
+        return IdTextSearch(self.file, self.file.entry("vertex_ids"))
+
+    @_Once
     def _edge_ids(self) -> EdgeIds:
         return EdgeIds(self.file, self._edge_labels.boundaries.total)
 
@@ -134,6 +139,9 @@ class Graph:
 
     def ids(self, kind: Kind, elements: Indexes) -> Vector:
         return (self._edge_ids if kind else self._vertex_ids).ids(elements)
+
+    def search_vertex_ids(self, wanted: HasText) -> Indexes | None:
+        return self._id_text_search.search(wanted)
 
     def vertices_by_id(self, start: int, stop: int) -> Indexes:
         return self._vertex_ids.by_id(start, stop)

@@ -191,6 +191,13 @@ class Snapshot:
         order[rows] = np.arange(len(rows)) + len(elements)
         return joined(self.base.ids(kind, self.within_file(kind, elements)), vector_of(added)).take(order)
 
+    def search_vertex_ids(self, wanted: HasText) -> Indexes | None:
+        changes, found = self.overlay.vertices, self.base.search_vertex_ids(wanted)
+        if found is None or not (changes.added.size or changes.dropped.size):
+            return found
+        found = np.concatenate([found, np.arange(changes.first, self.extent(Kind.VERTEX))])
+        return found[self.alive(Kind.VERTEX, found)]
+
     def vertices_by_id(self, start: int, stop: int) -> Indexes:
         if not (self.overlay.vertices.added.size or self.overlay.vertices.dropped.size):
             return self.base.vertices_by_id(start, stop)

@@ -98,6 +98,9 @@ class Scan(Step):
         if isinstance(wanted, OneOf):
             found = graph.find(self.kind, public_ids(wanted.values))
             return np.unique(found[found >= 0])
+        indexed = graph.search_vertex_ids(wanted) if self.kind is Kind.VERTEX else None
+        if indexed is not None or wanted.place != "anywhere":
+            return indexed
         matches = [NO_ROWS]
         for span in graph.ranges(self.kind, self.labels):
             for start in range(0, len(span), _IDS_READ_AT_ONCE):

@@ -17,7 +17,7 @@ from tinkergraph_cgdb.gremlin.steps.ranges import Range
 from tinkergraph_cgdb.gremlin.steps.starts import Lookup, Scan
 from tinkergraph_cgdb.gremlin.tokens import T
 
-_ID_LOOKUPS = ("eq", "within", "containing")
+_ID_LOOKUPS = ("eq", "within", "containing", "startingWith", "endingWith")
 
 
 def whole_scan(step: Step) -> Scan | None:
