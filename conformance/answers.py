@@ -6,7 +6,6 @@ from collections.abc import Hashable
 from contextlib import closing
 from dataclasses import dataclass, field
 from http.client import HTTPConnection
-from threading import Lock
 from typing import Any
 
 from conformance.servers import HOST
@@ -25,21 +24,16 @@ Answer = Counter[Hashable] | Failure
 class Client:
     def __init__(self, port: int) -> None:
         self._port = port
-        self._turn = Lock()  # one script at a time, so that a slow one makes no other wait
 
-    def ask(self, alias: str, traversal: str) -> Answer:
-        """Without properties, for speed; but then the reference fails on some answers, such as none."""
-        answer = self._post(alias, "g.with('materializeProperties','tokens')" + traversal.removeprefix("g"))
-        return self._post(alias, traversal) if isinstance(answer, Failure) else answer
-
-    def _post(self, alias: str, script: str) -> Answer:
+    def ask(self, alias: str, script: str) -> Answer:
+        """With properties, though they are not compared: asked for tokens, the reference may never reply."""
         body = {"gremlin": script, "language": "gremlin-lang", "aliases": {"g": alias}}
         headers = {
             "Content-Type": "application/json",
             "Accept": "application/vnd.gremlin-v3.0+json",
             "User-Agent": "Gremlin-Java.3.8.1",  # an unknown client is sent the dates of 3.7
         }
-        with self._turn, closing(HTTPConnection(HOST, self._port, timeout=120)) as connection:
+        with closing(HTTPConnection(HOST, self._port, timeout=120)) as connection:
             connection.request("POST", "/gremlin", json.dumps(body).encode(), headers)
             try:
                 response = connection.getresponse()

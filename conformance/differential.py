@@ -14,7 +14,6 @@ from tests.support.random_traversals import shrink, write_traversal
 GRAPHS = 3
 MOST_ROWS = 4000
 MOST_SHOWN = 10
-_FOR_ONE_REFERENCE = 1250  # its heap grows with every new script, until it stops answering
 
 # The reference runs without these. They should change no answer, but they change about one in a hundred.
 _OPTIMIZATIONS = (
@@ -59,7 +58,8 @@ def _is_a_fault_of_the_reference(shrunk: str, ours: Answer, theirs: Answer) -> b
     return ends_in_a_reducer and theirs.total() == 2 and ours <= theirs and bool(_REDUCER.search(shrunk))
 
 
-def _compare(judge: Judge, seeds: range, verdicts: list[str]) -> None:
+def _compare(judge: Judge, seeds: range) -> list[str]:
+    verdicts: list[str] = []
     cases = [(f"g{seed % GRAPHS}", write_traversal(seed, MOST_ROWS)) for seed in seeds]
     with ThreadPoolExecutor(3) as pool:  # so that both servers are busy at once
         found = pool.map(lambda case: judge.verdict(case[0], case[1].text), cases)
@@ -70,16 +70,15 @@ def _compare(judge: Judge, seeds: range, verdicts: list[str]) -> None:
                 if _is_a_fault_of_the_reference(smallest, *judge.answers(alias, smallest)):
                     verdict = EXPLAINED
             verdicts.append(verdict)
+            if len(verdicts) % 500 == 0:
+                print(f"{len(verdicts)} compared, {verdicts.count(DIFFERENT)} different", file=sys.stderr)
+    return verdicts
 
 
 def check_random_traversals(scratch: Path, seeds: range) -> bool:
     graphs = {f"g{seed}": write_random_graph(scratch / f"random{seed}.json", seed) for seed in range(GRAPHS)}
-    verdicts: list[str] = []
-    with our_server(graphs) as our_port:
-        for start in range(0, len(seeds), _FOR_ONE_REFERENCE):
-            with reference_server(graphs) as reference_port:
-                _compare(Judge(our_port, reference_port), seeds[start : start + _FOR_ONE_REFERENCE], verdicts)
-            print(f"{len(verdicts)} compared, {verdicts.count(DIFFERENT)} different", file=sys.stderr)
+    with our_server(graphs) as our_port, reference_server(graphs) as reference_port:
+        verdicts = _compare(Judge(our_port, reference_port), seeds)
     print(f"Random traversals: {len(seeds)}")
     for verdict in (SAME, EMPTY, REFUSED, EXPLAINED, DIFFERENT):
         print(f"  {verdicts.count(verdict):5} {verdict}")
