@@ -5,12 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.graphs import graph_from
+from tests.support.graphs import graph_from, graph_of
 from tests.support.gremlin import run, show
+from tinkergraph_cgdb.core.values import Float
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.formats.sample import modern
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Strategy
-from tinkergraph_cgdb.gremlin.engine import execute, explain
+from tinkergraph_cgdb.gremlin.engine import Settings, execute, explain
 from tinkergraph_cgdb.gremlin.script import parse_traversal
 from tinkergraph_cgdb.gremlin.steps import step_names
 
@@ -120,3 +121,14 @@ def test_a_kept_plan_takes_each_run_s_own_values():
 def test_values_that_python_calls_equal_do_not_share_a_plan():
     written = ["1", "1L", "true", "1.0", "0.0", "-0.0"]
     assert [show(run(MODERN, f"g.inject({text})")[0]) for text in written] == written
+
+
+def test_an_index_finds_what_a_scan_finds_for_a_parameter():
+    graph = graph_of([(n, "v", {"k": Float(2.0**24 + 2 * n)}) for n in range(3000)])
+    asked = "g.V().has('k', 16777217).id()"
+    assert run(graph, asked) == run(graph, asked, settings=Settings(rewrites=False)) == [0]
+
+
+def test_the_top_rows_move_up_when_a_later_key_is_missing():
+    graph = graph_of([(n, "v", {"a": n, **({"b": 1} if n >= 50 else {})}) for n in range(100)])
+    assert run(graph, "g.V().order().by('a').by('b').limit(2).id()") == [50, 51]

@@ -104,6 +104,7 @@ def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -
     if plan.computes_properties:
         graph = cast(GraphReader, ComputedProperties(graph))
     query = Query(graph, budget, plan.needs, batch_size, effects, plan.sack, plan.keeps_bulk, plan.seed)
+    query.may_stop_early = plan.may_stop_early
     for step in plan.root.all_steps:
         for key, kind in step.keys_written():
             effects.declare(key, kind)

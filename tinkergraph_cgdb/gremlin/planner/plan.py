@@ -35,6 +35,7 @@ class Plan:
     may_call_closures: bool
     changes_graph: bool
     computes_properties: bool
+    may_stop_early: bool
 
 
 def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = None) -> Plan:
@@ -81,7 +82,18 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         compiler.has_closures or "SubgraphStrategy" in sources.strategies,
         changes_graph,
         computes,
+        _may_stop_early(root),
     )
+
+
+def _may_stop_early(root: Traversal) -> bool:
+    """False if a step reads all that comes before it, and no limit() there could spare any work."""
+    for step in root.steps:
+        if any(inner.cuts_short for inner in Traversal((step,)).all_steps):
+            return True
+        if step.drains:
+            return False
+    return True
 
 
 def _supplied(value: Any, function: Callable[[Lambda], Callable[..., Any]]) -> Any:

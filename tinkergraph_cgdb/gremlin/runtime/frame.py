@@ -88,7 +88,8 @@ class Frame:
     def sizes(self) -> Iterator[int]:
         """Batch sizes for a step that multiplies rows: small first, so that limit(1) is cheap."""
         cap = self.query.batch_size
-        size = min(cap, max(FIRST_BATCH, self.scopes.count))
+        is_lazy = self.query.may_stop_early or self.finished is not None
+        size = min(cap, max(FIRST_BATCH, self.scopes.count)) if is_lazy else cap
         while True:
             yield size
             size = min(cap, size * 4)

@@ -55,6 +55,7 @@ class Query:
     keeps_bulk: bool = True
     seed: int | None = None
     profile: Profile | None = None
+    may_stop_early: bool = True
     parameters: Sequence[Any] = ()
     is_changing: bool = False  # it writes, so what it has read may not hold for long
     visible: GraphReader = field(init=False)  # the graph less the properties that a strategy hides

@@ -10,6 +10,7 @@ from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, grown
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.kernels import claim_scopes
+from tinkergraph_cgdb.gremlin.steps.barrier import is_bare
 from tinkergraph_cgdb.gremlin.steps.base import Filter
 
 _PASSES = 2  # 1 is a vertex that fails, and 0 one not yet asked about
@@ -27,9 +28,12 @@ class Remembered(Filter):
     """Put in by a rewrite, around a filter that reads nothing but the value and the graph."""
 
     inner: Filter
+    after_merge: bool = False
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
         column, query = batch.values, frame.query
+        if self.after_merge and batch.scope is None and is_bare(batch):  # so each vertex comes once
+            return self.inner.mask(batch, frame)
         verdicts = query.state(self, _Verdicts)
         verdicts.rows += len(batch)
         vertices = query.graph.extent(Kind.VERTEX)

@@ -95,7 +95,7 @@ class Sort(Sorting):
         with Holding(frame) as holding:
             for batch in source:
                 for piece in batch.unbulked(frame.query.batch_size) if self.is_random else (batch,):
-                    keyed = self.keyed(piece, frame)
+                    keyed = self._contenders(piece, frame)
                     if len(keyed[0]):
                         held.append(keyed)
                         rows += len(keyed[0])
@@ -108,19 +108,26 @@ class Sort(Sorting):
             if held:
                 yield from frame.emit(self._sorted(held, frame)[0])
 
+    def _contenders(self, batch: Batch, frame: Frame) -> Keyed:
+        """Under a limit, the first key rules out most rows, and their other keys are never read."""
+        first = self.keys[0]
+        if not self.keep or batch.scope is not None or len(batch) <= 4 * self.keep or self._varies():
+            return self.keyed(batch, frame)
+        found = first.by.of(batch, frame)
+        if len(found.values) > self.keep:
+            numbers = first.numbers(found.values)
+            best = np.flatnonzero(numbers <= np.partition(numbers, self.keep - 1)[self.keep - 1])
+            keyed = self.keyed(batch.take(best if found.rows is None else found.rows[best]), frame)
+            if len(keyed[0]) >= self.keep:  # or a later by() has dropped some, and others move up
+                return keyed
+        return self.keyed(batch, frame)
+
+    def _varies(self) -> bool:
+        return any(child.varies for child in self.children)
+
     def _sorted(self, held: list[Keyed], frame: Frame) -> Keyed:
         batch = Batch.concatenate([batch for batch, _ in held])
         columns = [concatenate(parts) for parts in zip(*[columns for _, columns in held], strict=True)]
-        first = self.keys[0]
-        if (
-            self.keep
-            and batch.scope is None
-            and len(batch) > 4 * self.keep
-            and first.order is not Order.SHUFFLE
-        ):
-            numbers = first.numbers(columns[0])
-            rows = np.flatnonzero(numbers <= np.partition(numbers, self.keep - 1)[self.keep - 1])
-            batch, columns = batch.take(rows), [column.take(rows) for column in columns]
         order = self.order(batch, columns, frame)
         if not self.keep:
             return batch.take(order), []

@@ -9,6 +9,7 @@ import numpy as np
 from tinkergraph_cgdb.core.reader import Between, HasText, Kind, OneOf, Run, positions_of
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
+from tinkergraph_cgdb.gremlin.predicates import compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Elements, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
@@ -91,6 +92,9 @@ class Scan(Step):
         graph, budget = query.graph, query.budget
         if isinstance(wanted, OneOf) and query.parameters:
             wanted = OneOf(query.bound(wanted.values))
+            if key is not T.ID and any(isinstance(v, int) and abs(v) > 2**24 for v in wanted.values):
+                # Java rounds a large integer to compare it with a float, so the index must look wider.
+                wanted = compile_predicate(P("within", wanted.values)).wanted() or wanted
         if isinstance(key, str):
             return graph.search(self.kind, key, wanted, self.labels)
         if isinstance(wanted, Between):
@@ -121,6 +125,9 @@ def _product(
             positions = (
                 positions_of(runs[0]) if len(runs) == 1 else np.concatenate(list(map(positions_of, runs)))
             )
+            if len(batch) == 1:
+                yield np.zeros(total, np.int64), positions
+                return
             rows = np.arange(row, min(len(batch), row + size // total))
             yield rows.repeat(total), positions if len(rows) == 1 else np.tile(positions, len(rows))
             row += len(rows)

@@ -5,6 +5,7 @@ from functools import partial
 
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps, is_plain
 from tinkergraph_cgdb.gremlin.steps.aggregate import Cap
+from tinkergraph_cgdb.gremlin.steps.barrier import Merge
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
 from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
@@ -51,7 +52,8 @@ def remember_verdicts(traversal: Traversal, revisits: bool = False) -> Traversal
     for step in traversal.steps:
         revisits = isinstance(step, Hop | EdgeEnd | OtherEnd) or (revisits and not isinstance(step, Dedup))
         if revisits and isinstance(step, Has | Exists | Not | Connective) and _reads_only_the_value(step):
-            steps.append(Remembered(step.with_children(remember_verdicts)))
+            before = next((earlier for earlier in reversed(steps) if not isinstance(earlier, Filter)), None)
+            steps.append(Remembered(step.with_children(remember_verdicts), isinstance(before, Merge)))
         else:
             inside = revisits or isinstance(step, Repeat)
             steps.append(step.with_children(partial(remember_verdicts, revisits=inside)))
