@@ -20,6 +20,13 @@ PARTITION = (
 WRITES = [  # a write, a read, and its results
     ("g.V().addV('copy')", "g.V().count()", "[12L]"),
     ("g.V().both().barrier().addV('copy')", "g.V().hasLabel('copy').count()", "[12L]"),
+    ("g.addV('a').property('n', 1).addV('b').property('n', 2).property('n', 3).addV('c').addE('own')",
+     "g.V().hasLabel('a', 'b', 'c').order().by(label).map(union(label(), values('n'), out().label()).fold())",
+     "[['a', 1], ['b', 2, 3], ['c', 'c']]"),
+    ("g.V().addV('a').addV('a')", "g.V().hasLabel('a').count()", "[12L]"),
+    ("g.addV('a').addV('b').path().unfold().property('n', 1)", "g.V().has('n').label()", "['a', 'b']"),
+    ("g.inject([n: 1], [n: null]).addV('a').property('n', select('n')).property('n', 2)",
+     "g.V().hasLabel('a').map(values('n').fold())", "[[1, 2], [2]]"),
     ("g.V().addV('copy').limit(2)", "g.V().hasLabel('copy').count()", "[2L]"),
     ("g.V().as('a').out().addE('back').to('a')", "g.V(3).out('back').id().order()", "[1, 4, 6]"),
     ("g.addE('x').from(__.constant(2)).to(V(6))", "g.V(2).out().values('name')", "['peter']"),
@@ -47,6 +54,9 @@ WRITES = [  # a write, a read, and its results
 REFUSALS = [
     ("g.addV().property(T.id, '1')", "Vertex with id already exists: 1"),
     ("g.inject(1, 2).addV().property(T.id, 'same')", "already exists"),
+    ("g.addV().property(T.id, 70).addV().property(T.id, 70)", "already exists: 70"),
+    ("g.addV().property(T.id, 70).addV().property(T.id, '70')", "already exists: 70"),
+    ("g.addV().property(T.id, '70').addV().property(T.id, 70)", "already exists: 70"),
     ("g.addV().property(T.id, [1])", "An id cannot be"),
     ("g.V(1).property(T.label, 'x')", "immutable"),
     ("g.addV('')", "Label can not be empty"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -27,6 +28,7 @@ _SIMPLE = frozenset((bool, int, Long, float, Float))
 _DEEPEST = 50
 
 Pairs = Sequence[tuple[Any, Any]]
+_ByKey = dict[str, tuple[list[int], list[Any]]]  # the rows that have a value under a key, and those values
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,18 @@ class Editor:
         self._query.budget.hold(2 * len(encoded))
         return decode_object(encoded)
 
+    def _all_storable(self, values: list[Any]) -> list[Any]:
+        kinds = set(map(type, values))
+        if kinds <= _SIMPLE:
+            return values
+        if kinds == {str} and all(map(str.isascii, values)):
+            self._query.budget.hold(2 * sum(map(len, values)))
+            return values
+        return list(map(self._storable, values))
+
     def _id(self, given: Any) -> Any:
+        if type(given) is int or type(given) is Long:
+            return given
         if isinstance(given, (list, Set, BulkSet, *MAPS)) or given != given:
             raise QueryError("An id cannot be NaN or a collection. Give a number or a string")
         return self._storable(given)
@@ -125,7 +138,7 @@ class Editor:
         """The keys may include T.id and T.label. A vertex's key that comes twice is a multi-property."""
         self._query.budget.hold(_CHANGE_BYTES * (len(pairs) + sum(map(len, pairs))))
         names, ids = list(labels), [None] * len(labels)
-        by_key: dict[str, list[tuple[int, Any]]] = {}
+        by_key: _ByKey = {}
         for row, own in enumerate(pairs):
             for key, value in (
                 [*(p for p in own if p[0] != self._own[0][0]), *self._own] if self._own else own
@@ -135,27 +148,62 @@ class Editor:
                 elif key is T.ID:
                     ids[row] = self._id(value)
                 elif value is not None:
-                    by_key.setdefault(checked_name(key, "Property key"), []).append(
-                        (row, self._storable(value))
-                    )
-        unnamed = "edge" if kind else "vertex"
-        names = [unnamed if name is None else checked_name(name, "Label") for name in names]
-        added = self.graph.add(kind, names, ids, *ends)
-        first = int(added[0])
-        for key, values in by_key.items():
-            cells_of: dict[int, Cells] = {}
-            if kind is Kind.EDGE:
-                cells_of = {first + row: ((value, None, None),) for row, value in values}
-            else:
-                for (row, value), id_ in zip(
-                    values, self.graph.fresh_ids.take(PROPERTY, len(values)), strict=True
-                ):
-                    cells_of[first + row] = (
-                        *cells_of.get(first + row, ()),
-                        (value, id_, self._own_meta or None),
-                    )
-            self.graph.put(kind, key, cells_of)
+                    if type(key) is not str or key not in by_key:
+                        by_key.setdefault(key := checked_name(key, "Property key"), ([], []))
+                    rows, values = by_key[key]
+                    rows.append(row)
+                    values.append(value)
+        return self._add(kind, names, ids, by_key, ends)
+
+    def add_columns(
+        self, kind: Kind, labels: Sequence[Any], columns: Pairs, ends: Sequence[Indexes] = ()
+    ) -> Indexes:
+        """As `add`, for elements that have the same keys. Each key comes with a list of all their values."""
+        count = len(labels)
+        self._query.budget.hold(_CHANGE_BYTES * count * (1 + len(columns)))
+        for own_key, name in self._own:
+            columns = [*(column for column in columns if column[0] != own_key), (own_key, [name] * count)]
+        ids: list[Any] = [None] * count
+        by_key: _ByKey = {}
+        for key, given in columns:
+            if key is T.LABEL:
+                labels = [checked_name(label, "Label") for label in given]
+            elif key is T.ID:
+                ids = given if {int, Long}.issuperset(map(type, given)) else list(map(self._id, given))
+            elif present := [row for row, value in enumerate(given) if value is not None]:
+                rows, values = by_key.setdefault(checked_name(key, "Property key"), ([], []))
+                rows += present
+                values += given if len(present) == count else [given[row] for row in present]
+        return self._add(kind, labels, ids, by_key, ends)
+
+    def _add(
+        self, kind: Kind, labels: Sequence[Any], ids: list[Any], by_key: _ByKey, ends: Sequence[Indexes]
+    ) -> Indexes:
+        if set(map(type, labels)) == {str}:
+            for label in dict.fromkeys(labels):
+                checked_name(label, "Label")
+        else:
+            unnamed = "edge" if kind else "vertex"
+            labels = [unnamed if label is None else checked_name(label, "Label") for label in labels]
+        by_key = {key: (rows, self._all_storable(values)) for key, (rows, values) in by_key.items()}
+        added = self.graph.add(kind, labels, ids, *ends)
+        positions = added.tolist()
+        for key, (rows, values) in by_key.items():
+            owners = list(map(positions.__getitem__, rows))
+            self.graph.put(kind, key, self._first_cells(kind, owners, values))
         return added
+
+    def _first_cells(self, kind: Kind, owners: list[int], values: list[Any]) -> dict[int, "Cells"]:
+        if kind is Kind.EDGE:
+            return {owner: ((value, None, None),) for owner, value in zip(owners, values, strict=True)}
+        ids = self.graph.fresh_ids.take(PROPERTY, len(values))
+        cells = list(zip(values, ids, repeat(self._own_meta or None)))
+        cells_of: dict[int, Cells] = dict(zip(owners, zip(cells), strict=True))
+        if len(cells_of) < len(cells):  # multi-properties
+            cells_of = dict.fromkeys(owners, ())
+            for owner, cell in zip(owners, cells, strict=True):
+                cells_of[owner] += (cell,)
+        return cells_of
 
     def set(
         self,

@@ -10,8 +10,10 @@ from tests.support.graphs import Vertex, batches_of
 from tests.support.writing import ask, read, sample_file
 from tinkergraph_cgdb import build
 from tinkergraph_cgdb.core.build import build_graph
+from tinkergraph_cgdb.core.columns.objects import encode_object, varint
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.core.overlay.store import Store
+from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.errors import DamagedFile, InputError
 
 NAMES = "g.V().hasLabel('new').values('name').order()"
@@ -124,3 +126,17 @@ def test_an_id_that_was_shown_and_never_committed_does_not_come_again(tmp_path, 
             store.compact()
     with Store.open(path) as store:
         assert all(new > old for new, old in zip(ask(store, adding), shown, strict=True))
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        [0] * 60,
+        list(range(-70, 9000)),
+        [Long(sign * 2**power + step) for power in range(63) for sign in (1, -1) for step in (-1, 0)],
+        [Long(-(2**63)), Long(2**63 - 1)] * 30,
+        ["é\ud800x"[: size % 4] * size for size in range(100)],
+    ],
+)
+def test_a_long_list_of_one_type_has_the_bytes_of_its_items(items):
+    assert encode_object(items)[1:] == varint(len(items)) + b"".join(map(encode_object, items))

@@ -20,6 +20,7 @@ from tinkergraph_cgdb.errors import InputError
 _MICROSECOND = timedelta(microseconds=1)
 _LOCAL_EPOCH = datetime(1970, 1, 1)
 _DOUBLE = struct.Struct("<d")
+_MANY = 48  # items of one type, which are then written as a column
 
 
 def varint(number: int) -> bytes:
@@ -52,7 +53,31 @@ def _write_datetime(date: datetime) -> bytes:
 
 
 def _write_items(items: Any) -> bytes:
+    if len(items) >= _MANY and len(kinds := set(map(type, items))) == 1:
+        kind = kinds.pop()
+        if kind in (int, Long) and min(items) >= -(2**63) and max(items) < 2**63:
+            return varint(len(items)) + _tagged_integers(tag_of(kind), items)
+        if kind is str:
+            return varint(len(items)) + _tagged_texts(items)
     return varint(len(items)) + b"".join(map(encode_object, items))
+
+
+def _tagged_integers(tag: int, items: Any) -> bytes:
+    """A row for each number: its tag, then its varint, of which only the bytes that it needs are kept."""
+    numbers = np.fromiter(items, np.int64, len(items))
+    bits = (numbers << 1 ^ numbers >> 63).view(np.uint64)
+    rests = bits[:, None] >> np.arange(0, max(int(bits.max()).bit_length(), 1), 7, dtype=np.uint64)
+    table = np.full((len(bits), 1 + rests.shape[1]), tag, np.uint8)
+    table[:, 1:] = rests.astype(np.uint8) | (rests > 0x7F).view(np.uint8) << 7
+    needed = np.ones(table.shape, np.bool_)
+    needed[:, 2:] = rests[:, 1:] > 0
+    return table[needed].tobytes()
+
+
+def _tagged_texts(items: Any) -> bytes:
+    texts = [text.encode("utf-8", "surrogatepass") for text in items]
+    heads = {size: _WRITERS[str][0] + varint(size) for size in set(map(len, texts))}
+    return b"".join([heads[len(text)] + text for text in texts])
 
 
 def _write_entries(entries: Any) -> bytes:

@@ -1,7 +1,7 @@
 """The id rule. Users paste the id that they saw, drivers choose its width, and web tools quote it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -14,8 +14,14 @@ _UUID = re.compile(r"[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
 _LARGEST = 10**400
 
 
-def spellings(wanted: Any) -> Iterator[Any]:
+def spellings(wanted: Any) -> Iterable[Any]:
     """The stored ids that `wanted` finds, the closest first. A Long stands for an integer of any width."""
+    if (type(wanted) is int or type(wanted) is Long) and abs(wanted) <= 2**53:  # every new id comes by here
+        return Long(wanted), BigInteger(wanted), float(wanted), Float(wanted), Decimal(wanted), str(wanted)
+    return _spellings(wanted)
+
+
+def _spellings(wanted: Any) -> Iterator[Any]:
     kind = type(wanted)
     if kind is bool or kind is bytes:
         yield wanted

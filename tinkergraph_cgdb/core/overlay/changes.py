@@ -5,7 +5,7 @@ Committing or rolling back sets one stamp. New elements take the positions after
 """
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -25,10 +25,16 @@ Cell: TypeAlias = tuple[Any, Any, dict[str, Any] | None]  # a value, and a verte
 Cells: TypeAlias = tuple[Cell, ...]  # all that one element has under one key
 Version: TypeAlias = "tuple[int, Cells, Version | None]"  # its writer, and the version before
 
+INTEGERS = frozenset((Byte, Short, int, Long))  # an id of these types equals its `id_key`
+
 
 def id_key(id_: Any) -> Hashable:
     """Integers of every width are one id."""
     return int(id_) if type(id_) in (Long, Short, Byte) else equivalence_key(id_)
+
+
+def id_keys(ids: Sequence[Any]) -> Sequence[Hashable]:
+    return ids if {int, str}.issuperset(map(type, ids)) else list(map(id_key, ids))
 
 
 def bucket_of(value: Any) -> Hashable:
@@ -64,6 +70,10 @@ class KeyChanges:
             return list(self.versions)
         return [position for bucket in (None, *buckets) for position in self._buckets.get(bucket, ())]
 
+    def index_all(self, cells_of: dict[int, Cells]) -> None:
+        for position, cells in cells_of.items() if self._buckets is not None else ():
+            self.index(position, cells)
+
     def index(self, position: int, cells: Cells) -> None:
         if self._buckets is not None:
             for value, _, _ in cells:
@@ -79,6 +89,7 @@ class ElementChanges:
         self.label_names = object_array(list(labels))
         self.added = Table(4)
         self.ids: list[Any] = []
+        self.has_only_integer_ids = True
         self.by_id: dict[Hashable, int] = {}  # the last added element with each id
         self.namesakes: dict[int, int] = {}  # and from one to the one before
         self.dropped = Table(5)

@@ -1,6 +1,6 @@
 """Generated ids. They only ever rise, so none is given twice, even after a drop or a rollback."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from tinkergraph_cgdb.core.ids.spellings import spellings
@@ -25,8 +25,10 @@ class FreshIds:
         self.marks[which] = first + count
         return list(map(Long, range(first, first + count)))
 
-    def avoid(self, which: int, given: Iterable[Any]) -> None:
+    def avoid(self, which: int, given: Sequence[Any]) -> None:
         """Keep above the users' own integers, but let no one of them use up the rest."""
+        if given and {int, Long}.issuperset(map(type, given)) and (highest := max(given)) < _NEAR_THE_END:
+            given = (highest,)
         for id_ in given:
             mark = self.marks[which]
             if not isinstance(id_, int):  # V(14) finds '14' too

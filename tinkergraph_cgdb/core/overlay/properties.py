@@ -76,7 +76,7 @@ def values(graph: "Snapshot", kind: Kind, elements: Indexes, key: str) -> Proper
     rows = suspects.repeat(np.maximum(counts, 0))
     if len(replaced) == len(elements):
         return PropertyValues(rows, written)
-    stored = graph.base.values(kind, graph.within_file(kind, elements), key)
+    stored = graph.base.values(kind, graph.within_file(kind, elements, replaced), key)
     if not len(replaced):
         return stored
     if (
@@ -99,7 +99,7 @@ def vertex_properties(graph: "Snapshot", vertices: Indexes, key: str) -> VertexP
     counts, cells = _cells(graph, graph.overlay.vertices.properties.get(key), vertices[suspects])
     replaced, stored = _replaced(graph, Kind.VERTEX, vertices, suspects, counts), _NO_PROPERTIES
     if len(replaced) < len(vertices):
-        stored = graph.base.vertex_properties(graph.within_file(Kind.VERTEX, vertices), key)
+        stored = graph.base.vertex_properties(graph.within_file(Kind.VERTEX, vertices, replaced), key)
     merged, order = merge_order(stored.rows, replaced, suspects.repeat(np.maximum(counts, 0)))
     meta = None
     if stored.meta is not None or any(cell[2] for cell in cells):

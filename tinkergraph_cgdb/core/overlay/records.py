@@ -3,6 +3,7 @@
 These lists are the log's format, and docs/format.md describes them.
 """
 
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,9 @@ class Record(NamedTuple):
 
 def record_of(done: Transaction) -> Record:
     def ids(kind: Kind, elements: Indexes) -> list[Any]:
+        changes = done.overlay.of_kind[kind]
+        if len(elements) and elements.min() >= changes.first:
+            return list(map(changes.ids.__getitem__, (elements - changes.first).tolist()))
         return done.ids(kind, elements).to_list() if len(elements) else []
 
     record = Record.of_ids(list(done.fresh_ids.marks))
@@ -55,12 +59,13 @@ def record_of(done: Transaction) -> Record:
 
 def _flattened(kind: Kind, all_cells: list[Cells]) -> list[list[Any] | None]:
     """How many values each element has, then the values, their ids and their meta-properties."""
-    counts, cells = list(map(len, all_cells)), [cell for own in all_cells for cell in own]
+    counts, cells = list(map(len, all_cells)), list(chain.from_iterable(all_cells))
+    meta = [cell[2] for cell in cells]
     return [
         None if set(counts) == {1} else counts,
         [cell[0] for cell in cells],
         None if kind is Kind.EDGE else [cell[1] for cell in cells],
-        [cell[2] for cell in cells] if any(cell[2] for cell in cells) else None,
+        meta if any(meta) else None,
     ]
 
 

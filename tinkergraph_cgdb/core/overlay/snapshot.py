@@ -13,6 +13,7 @@ from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.overlay import properties
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, Survivors
 from tinkergraph_cgdb.core.overlay.changes import (
+    INTEGERS,
     LABEL,
     NOBODY,
     POSITION,
@@ -131,9 +132,18 @@ class Snapshot:
         changes = self.overlay.of_kind[kind]
         return (elements >= changes.first).nonzero()[0] if changes.added.size else NO_ROWS
 
-    def within_file(self, kind: Kind, elements: Indexes) -> Indexes:
-        """Asking about the file's last element in a new one's place costs less than parting the batch."""
-        return np.minimum(elements, self.overlay.of_kind[kind].first - 1)
+    def within_file(self, kind: Kind, elements: Indexes, rows: Indexes) -> Indexes:
+        """Asking about another element in these ascending rows costs less than parting the batch.
+
+        Each takes the one before it, since the file reads a batch fastest if that does not jump about.
+        """
+        if not len(rows):
+            return elements
+        before = rows - 1
+        before[1:][before[1:] == rows[:-1]] = -1
+        asked, stand_ins = elements.copy(), elements[np.maximum.accumulate(before)]
+        asked[rows] = np.minimum(stand_ins, self.overlay.of_kind[kind].first - 1)
+        return asked
 
     # Elements.
 
@@ -160,10 +170,13 @@ class Snapshot:
         return list(filter(len, runs))
 
     def find(self, kind: Kind, ids: Sequence[Any]) -> Indexes:
-        changes, found = self.overlay.of_kind[kind], self.base.find(kind, ids)
+        changes = self.overlay.of_kind[kind]
+        found = self.base.find(kind, ids) if changes.first else np.full(len(ids), -1)
         if changes.dropped.size:
             found = np.where(self.alive(kind, found), found, -1)
-        if changes.ids:
+        if changes.ids and changes.has_only_integer_ids and INTEGERS.issuperset(map(type, ids)):
+            self._find_added_integers(kind, ids, found)
+        elif changes.ids:
             for row, (wanted, stored) in enumerate(zip(ids, found.tolist(), strict=True)):
                 position = self._added_with_id(kind, wanted)
                 if position < 0 and stored < 0:
@@ -172,6 +185,22 @@ class Snapshot:
                 if position >= 0:
                     found[row] = position
         return found
+
+    def _find_added_integers(self, kind: Kind, ids: Sequence[Any], found: Indexes) -> None:
+        """Among integers, no other spelling of one can match."""
+        changes = self.overlay.of_kind[kind]
+        if len(ids) <= _FEW:
+            for row, wanted in enumerate(ids):
+                if (position := self._added_with_id(kind, wanted)) >= 0:
+                    found[row] = position
+            return
+        rows, holders = np.arange(len(ids)), map(changes.by_id.get, ids, repeat(-1))
+        while len(rows):
+            positions = np.fromiter(holders, np.int64, len(rows))
+            rows, positions = rows[positions >= 0], positions[positions >= 0]
+            alive = self.alive(kind, positions)
+            found[rows[alive]] = positions[alive]
+            rows, holders = rows[~alive], map(changes.namesakes.get, positions[~alive].tolist(), repeat(-1))
 
     def _added_with_id(self, kind: Kind, id_: Any) -> int:
         changes = self.overlay.of_kind[kind]
@@ -189,7 +218,9 @@ class Snapshot:
             return vector_of(added)
         order = np.arange(len(elements))
         order[rows] = np.arange(len(rows)) + len(elements)
-        return joined(self.base.ids(kind, self.within_file(kind, elements)), vector_of(added)).take(order)
+        return joined(self.base.ids(kind, self.within_file(kind, elements, rows)), vector_of(added)).take(
+            order
+        )
 
     def search_vertex_ids(self, wanted: HasText) -> Indexes | None:
         changes, found = self.overlay.vertices, self.base.search_vertex_ids(wanted)
@@ -226,7 +257,7 @@ class Snapshot:
         changes, rows = self.overlay.of_kind[kind], self.new_rows(kind, elements)
         if len(rows) == len(elements):
             return changes.added[column][elements - changes.first]
-        values: Indexes = from_file(self.within_file(kind, elements) if len(rows) else elements)
+        values: Indexes = from_file(self.within_file(kind, elements, rows))
         if len(rows):
             values[rows] = changes.added[column][elements[rows] - changes.first]
         return values

@@ -7,7 +7,17 @@ import numpy as np
 
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS
-from tinkergraph_cgdb.core.overlay.changes import ABORTED, NOBODY, WRITER, Cells, KeyChanges, Overlay, id_key
+from tinkergraph_cgdb.core.overlay.changes import (
+    ABORTED,
+    INTEGERS,
+    NOBODY,
+    WRITER,
+    Cells,
+    KeyChanges,
+    Overlay,
+    id_key,
+    id_keys,
+)
 from tinkergraph_cgdb.core.overlay.fresh_ids import NAMES, FreshIds
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.reader import Direction, Kind
@@ -36,38 +46,46 @@ class Transaction(Snapshot):
         """An id of None is generated. Edges need the positions of their ends."""
         given = [id_ for id_ in ids if id_ is not None]
         if given:
-            distinct = set()
-            for id_, holder in zip(given, self.find(kind, given).tolist(), strict=True):
-                if holder >= 0 or id_key(id_) in distinct:
-                    raise QueryError(
-                        f"{NAMES[kind].title()} with id already exists: {id_}. "
-                        f"Give another id, or use merge{NAMES[kind][0].upper()}()"
-                    )
-                distinct.add(id_key(id_))
+            self._check_free(kind, given)
             self.fresh_ids.avoid(kind, given)
         if len(given) < len(ids):
             fresh = iter(self.fresh_ids.take(kind, len(ids) - len(given)))
             ids = [next(fresh) if id_ is None else id_ for id_ in ids]
         return self.insert(kind, labels, ids, sources, targets)
 
+    def _check_free(self, kind: Kind, ids: Sequence[Any]) -> None:
+        holders = self.find(kind, ids).tolist()
+        if max(holders) < 0 and len(set(id_keys(ids))) == len(ids):
+            return
+        distinct = set()
+        for id_, holder in zip(ids, holders, strict=True):
+            if holder >= 0 or id_key(id_) in distinct:
+                raise QueryError(
+                    f"{NAMES[kind].title()} with id already exists: {id_}. "
+                    f"Give another id, or use merge{NAMES[kind][0].upper()}()"
+                )
+            distinct.add(id_key(id_))
+
     def insert(
         self, kind: Kind, labels: Sequence[str], ids: Sequence[Any], sources: Any = 0, targets: Any = 0
     ) -> Indexes:
         """For ids that are known to be free in this snapshot."""
-        changes, keys = self.overlay.of_kind[kind], list(map(id_key, ids))
+        changes, keys = self.overlay.of_kind[kind], id_keys(ids)
         if kind is Kind.EDGE:
             self._check_ends(np.concatenate([sources, targets]).tolist())
-        for key in keys if not changes.by_id.keys().isdisjoint(keys) else ():
-            holder = changes.by_id.get(key, -1)
-            while holder >= 0:
-                if self._is_rival(changes.added[WRITER][holder - changes.first]):
-                    raise self._conflict(kind, holder)
-                holder = changes.namesakes.get(holder, -1)
+        holders = [changes.by_id[key] for key in keys if key in changes.by_id]
+        while holders:
+            writers = changes.added[WRITER][np.array(holders) - changes.first].tolist()
+            for writer in filter(self._is_rival, dict.fromkeys(writers)):
+                raise self._conflict(kind, holders[writers.index(writer)])
+            holders = [changes.namesakes[holder] for holder in holders if holder in changes.namesakes]
         self._count(len(ids))
         first = changes.first + changes.added.size
         positions = range(first, first + len(ids))
         changes.ids += ids
-        changes.added.append(len(ids), self.writer, list(map(changes.code_of, labels)), sources, targets)
+        changes.has_only_integer_ids &= INTEGERS.issuperset(map(type, ids))
+        codes = {label: changes.code_of(label) for label in dict.fromkeys(labels)}
+        changes.added.append(len(ids), self.writer, list(map(codes.get, labels)), sources, targets)
         for key, position in zip(keys, positions, strict=True):
             if key in changes.by_id:
                 changes.namesakes[position] = changes.by_id[key]
@@ -135,6 +153,20 @@ class Transaction(Snapshot):
         self._count(len(cells_of))
         changes, own = self.overlay.of_kind[kind], self.additions[kind]
         changed = changes.properties.get(key) or changes.properties.setdefault(key, KeyChanges())
+        elements, writer = cells_of.keys(), self.writer
+        if (
+            own.issuperset(elements)
+            and changed.versions.keys().isdisjoint(elements)
+            and changes.droppers.keys().isdisjoint(elements)
+        ):  # the first values of its own new elements, which no one else can have touched
+            changed.versions.update({element: (writer, cells, None) for element, cells in cells_of.items()})
+            changed.index_all(cells_of)
+        else:
+            self._supersede(kind, changed, cells_of)
+        self.settings[kind].setdefault(key, {}).update(cells_of)
+
+    def _supersede(self, kind: Kind, changed: KeyChanges, cells_of: dict[int, Cells]) -> None:
+        changes, own = self.overlay.of_kind[kind], self.additions[kind]
         versions, commits = changed.versions, self.overlay.commits
         if stored := [at for at in cells_of if at < changes.first and at not in versions]:
             changed.in_file.add(stored)
@@ -147,7 +179,6 @@ class Transaction(Snapshot):
                 before = before[2]
             versions[element] = self.writer, cells, before
             changed.index(element, cells)
-        self.settings[kind].setdefault(key, {}).update(cells_of)
 
     def settle(self, commit: int) -> None:
         if self.writer >= 0:

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import Flag, auto
+from itertools import groupby
 from typing import Any
 
 from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.errors import QueryError, ReadOnlyError
 from tinkergraph_cgdb.gremlin.editing import Partition
 from tinkergraph_cgdb.gremlin.planner.sources import Sources
-from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import ByTraversal
 from tinkergraph_cgdb.gremlin.steps.filters import Discard
 from tinkergraph_cgdb.gremlin.steps.has import Has, HasLabel, HasToken, Is
@@ -19,8 +21,17 @@ from tinkergraph_cgdb.gremlin.steps.maps import Constant, Unfold
 from tinkergraph_cgdb.gremlin.steps.properties import Token
 from tinkergraph_cgdb.gremlin.steps.reducers import Count, Fold, Reducer
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
-from tinkergraph_cgdb.gremlin.steps.writes import AddElement, Checkpoint, Drop, Mutation, Pace, SetProperty
+from tinkergraph_cgdb.gremlin.steps.writes import (
+    AddElement,
+    AddVertices,
+    Checkpoint,
+    Drop,
+    Mutation,
+    Pace,
+    SetProperty,
+)
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS
+from tinkergraph_cgdb.gremlin.tokens import T
 
 _STAGE_STEPS = 64
 
@@ -33,8 +44,8 @@ class Part(Flag):
 
 _NOTHING, _EVERYTHING = Part(0), ~Part(0)
 _BLIND = (
-    AddElement, Constant, Count, Discard, Drop, EdgeEnd, Fold, HasLabel, HasToken, Is, Label, SetProperty,
-    Token, Unfold,
+    AddElement, AddVertices, Constant, Count, Discard, Drop, EdgeEnd, Fold, HasLabel, HasToken, Is, Label,
+    SetProperty, Token, Unfold,
 )  # fmt: skip
 
 
@@ -64,6 +75,29 @@ def under_strategies(root: Traversal, sources: Sources) -> Traversal:
     return placed(root)
 
 
+def with_additions_joined(root: Traversal) -> Traversal:
+    """A run of constant addV() steps makes its vertices at once, unless a path would show each."""
+    if any(step.reads_path for step in root.all_steps):
+        return root
+    steps: list[Step] = []
+    for id_types, group in groupby(root.steps, _joinable):
+        run: tuple[Any, ...] = tuple(group)
+        if id_types is None or len(run) == 1:
+            steps += run
+        else:
+            starts = range(0, len(run), OBJECT_BATCH)
+            steps += (AddVertices(run[at : at + OBJECT_BATCH], run[0].partition) for at in starts)
+    return Traversal(tuple(steps))
+
+
+def _joinable(step: Step) -> list[type] | None:
+    """The type of the id that it gives, if any. Ids of two types could spell each other, so stay apart."""
+    if type(step) is not AddElement or step.kind is Kind.EDGE or step.children:
+        return None
+    types = [type(value) for key, value in step.pairs if key is T.ID]
+    return types if types in ([], [int], [Long], [str]) else None
+
+
 def paced(root: Traversal) -> Traversal:
     """Whatever comes before the first write is read first. From there on traversers go one by one, unless
     no step could tell."""
@@ -84,7 +118,7 @@ def _in_stages(steps: tuple[Step, ...], singly: bool, is_alone: bool) -> Iterato
     for step in steps:
         yield step
         length += 1
-        keeps_alone = isinstance(step, AddElement | SetProperty | Label | Pace)
+        keeps_alone = isinstance(step, AddElement | AddVertices | SetProperty | Label | Pace)
         is_alone = isinstance(step, Reducer) or (is_alone and keeps_alone)
         if length >= _STAGE_STEPS and (is_alone or not singly):
             yield Checkpoint()
@@ -104,6 +138,8 @@ def _singly(traversal: Traversal) -> Iterator[Step]:
 
 
 def _writes(step: Step) -> Part:
+    if isinstance(step, AddVertices):
+        return Part.VERTICES
     if isinstance(step, AddElement):
         return Part.EDGES if step.kind is Kind.EDGE else Part.VERTICES
     return (

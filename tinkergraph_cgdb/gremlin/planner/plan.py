@@ -6,7 +6,7 @@ from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
-from tinkergraph_cgdb.gremlin.planner.mutations import paced, under_strategies
+from tinkergraph_cgdb.gremlin.planner.mutations import paced, under_strategies, with_additions_joined
 from tinkergraph_cgdb.gremlin.planner.programs import has_programs, with_starts_marked
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace, rewritten
 from tinkergraph_cgdb.gremlin.planner.sorted_order import keeping_sorted_order
@@ -56,6 +56,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     criteria = Traversal(hidden.vertex_properties)
     one_at_a_time = _watches_its_writes(root, sources)
     if rewrite:
+        root = with_additions_joined(root) if changes_graph else root
         may_merge = sources.keeps_bulk and sources.sack is None and not (one_at_a_time or changes_graph)
         root = rewritten(root, may_merge, sees_all_properties=not (criteria.steps or computes), trace=trace)
     root = keeping_sorted_order(paced(root) if changes_graph else root)

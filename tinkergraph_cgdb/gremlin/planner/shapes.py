@@ -77,7 +77,7 @@ def _plan_of_shape(shape: tuple[Any, ...]) -> Plan:
 
 
 def plan_with_parameters(bytecode: Bytecode) -> tuple[Plan, list[Any]]:
-    if not bytecode.sources:
+    if not bytecode.sources and len(bytecode.steps) <= _MOST_PARTS:
         shape = _Shape()
         try:
             return _plan_of_shape(shape.of_steps(bytecode.steps)), shape.parameters

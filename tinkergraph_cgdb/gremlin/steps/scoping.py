@@ -28,6 +28,10 @@ def look_up(key: Any, batch: Batch, frame: Frame, pop: Pop = Pop.LAST) -> Partia
         return Partial(None, column.fields[key])
     if holds_objects(column):
         items = column.to_list()
+        if type(key) is str and set(map(type, items)) == {dict}:
+            values = [item[key] for item in items if key in item]
+            if len(values) == len(items):
+                return Partial(None, frame.column(values))
         in_map = np.array([has_key(item, key) for item in items], np.bool_)
         if in_map.any():
             rows, rest = np.flatnonzero(in_map), np.flatnonzero(~in_map)

@@ -111,7 +111,11 @@ class AddElement(Mutation):
     def edit(self, batch: Batch, editor: Editor, frame: Frame) -> Batch:
         labels = evaluated(self.label, batch, frame, "addE()" if self.kind else "addV()")
         ends = [self._vertices(end, batch, editor, frame) for end in self.ends]
-        added = editor.add(self.kind, labels, _evaluated_pairs(self.pairs, batch, frame), ends)
+        if len(batch) == 1 or any(type(key) is Traversal for key, _ in self.pairs):
+            added = editor.add(self.kind, labels, _evaluated_pairs(self.pairs, batch, frame), ends)
+        else:
+            columns = [(key, evaluated(value, batch, frame, "property()")) for key, value in self.pairs]
+            added = editor.add_columns(self.kind, labels, columns, ends)
         return batch.advance(Elements(frame.query.graph, self.kind, added))
 
     def _vertices(self, end: Any, batch: Batch, editor: Editor, frame: Frame) -> Indexes:
@@ -128,6 +132,23 @@ class AddElement(Mutation):
                 "Check its from() and to(); one that is left out stands for the incoming traverser"
             )
         return found
+
+
+@dataclass(frozen=True)
+class AddVertices(Mutation):
+    """A run of addV() steps whose arguments are all constants. The traverser moves on to the last vertex."""
+
+    steps: tuple[AddElement, ...]
+    partition: Partition | None = None
+
+    def edit(self, batch: Batch, editor: Editor, frame: Frame) -> Batch:
+        if len(batch) > 1:
+            for each in self.steps:
+                frame.query.budget.check()
+                batch = each.edit(batch, editor, frame)
+            return batch
+        added = editor.add(Kind.VERTEX, [s.label for s in self.steps], [s.pairs for s in self.steps])
+        return batch.advance(Elements(frame.query.graph, Kind.VERTEX, added[-1:]))
 
 
 @dataclass(frozen=True)
@@ -218,7 +239,9 @@ def _add(call: Call) -> list[Step]:
     later: list[Assignment] = []
     ends: dict[str, Any] = {"from": None, "to": None} if kind else {}
     for name, arguments in call.modulators:
-        if name == "property":
+        if name == "property" and len(arguments) == 2 and type(arguments[0]) in (str, T):
+            pairs.append((arguments[0], operand(arguments[1], call)))
+        elif name == "property":
             for given in _assignments(arguments, call):
                 is_plain = given.cardinality is None or type(given.key) is not str
                 if given.meta or not is_plain:
