@@ -246,8 +246,8 @@ def test_gremlin_agrees_with_networkx(name, strategy, sees_vertex, sees_edge, sm
 
 
 def dense_edges():
-    ends = (Vector(ValueType.LONG, end) for end in np.random.default_rng(0).integers(0, 3000, (2, 150_000)))
-    weights = PropertyCells("weight", np.arange(150_000), Vector(ValueType.DOUBLE, np.ones(150_000)))
+    ends = (Vector(ValueType.LONG, end) for end in np.random.default_rng(0).integers(0, 3000, (2, 300_000)))
+    weights = PropertyCells("weight", np.arange(300_000), Vector(ValueType.DOUBLE, np.ones(300_000)))
     return [EdgeBatch(*ends, Labels(["a"]), [weights], Origin("edges", int), implies_vertices=True)]
 
 

@@ -254,4 +254,7 @@ class Scheduler:
                 f"The running queries and sessions together need more than {describe_size(limit)}, and this "
                 "query is the largest. Try again later, or raise the limit with --total-query-memory"
             )
-            self.stop(max(self.jobs, key=attrgetter("footprint")), LimitExceeded(message))
+            largest = max(self.jobs, key=attrgetter("footprint"))
+            if largest.footprint > self._limits.query_memory:  # one slice can take it past both
+                message += ". It is past the limit for one query too, which --query-memory raises"
+            self.stop(largest, LimitExceeded(message))
