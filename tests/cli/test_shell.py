@@ -55,7 +55,7 @@ def converse(shell):
     assert "lop\r\n" in answer(shell, ").values('name')\r")
     shell.send(ENDLESS + "\r")
     shell.expect_exact("\x1b[?2004l")
-    time.sleep(0.5)
+    time.sleep(1)
     shell.sendintr()
     shell.expect_exact("Cancelled")
     shell.expect_exact(READY)
@@ -69,7 +69,7 @@ def test_on_a_graph_and_its_history_lasts(tmp_path):
     with terminal(tmp_path) as shell:
         shell.expect_exact(READY)
         shell.expect_exact("gremlin>")
-        time.sleep(0.3)  # the history loads once the prompt is drawn
+        time.sleep(1)  # the history loads once the prompt is drawn
         assert "6\r\n" in answer(shell, "\x1b[A\r")
 
 

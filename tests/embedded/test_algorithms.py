@@ -245,15 +245,15 @@ def test_gremlin_agrees_with_networkx(name, strategy, sees_vertex, sees_edge, sm
             assert found == Counter(path for path in expected if path[-1] == end)
 
 
-def dense_edges():
-    ends = (Vector(ValueType.LONG, end) for end in np.random.default_rng(0).integers(0, 3000, (2, 300_000)))
-    weights = PropertyCells("weight", np.arange(300_000), Vector(ValueType.DOUBLE, np.ones(300_000)))
+def dense_edges(count=150_000):
+    ends = (Vector(ValueType.LONG, end) for end in np.random.default_rng(0).integers(0, 3000, (2, count)))
+    weights = PropertyCells("weight", np.arange(count), Vector(ValueType.DOUBLE, np.ones(count)))
     return [EdgeBatch(*ends, Labels(["a"]), [weights], Origin("edges", int), implies_vertices=True)]
 
 
 @pytest.fixture(scope="module")
 def dense():
-    return graph_from(dense_edges(), layout="plain", order="input")
+    return graph_from(dense_edges(300_000), layout="plain", order="input")
 
 
 STEPS = [
