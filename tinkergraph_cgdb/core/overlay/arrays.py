@@ -3,6 +3,7 @@
 One thread appends while another may read: what a reader was promised earlier is never moved or changed.
 """
 
+from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,6 +85,7 @@ class ColumnIndex:
         self._marks = Marks()
         self._runs: list[_Run] = []
         self._covered = 0
+        self._catching_up = Lock()  # several threads may read one snapshot
 
     def may_hold(self, values: Indexes) -> Indexes:
         self._catch_up()
@@ -103,13 +105,16 @@ class ColumnIndex:
     def _catch_up(self) -> None:
         if self._covered == self._table.size:
             return
-        column, first = self._table[self._column], self._covered
-        self._marks.add(column[first:])
-        while self._runs and len(self._runs[-1].rows) < max(_SHORTEST_RUN, 4 * (len(column) - first)):
-            first = self._runs.pop().first
-        order = column[first:].argsort(kind="stable")
-        self._runs.append(_Run(first, column[first:][order], order + first))
-        self._covered = len(column)
+        with self._catching_up:
+            column, first, runs = self._table[self._column], self._covered, list(self._runs)
+            if first == len(column):
+                return
+            self._marks.add(column[first:])
+            while runs and len(runs[-1].rows) < max(_SHORTEST_RUN, 4 * (len(column) - first)):
+                first = runs.pop().first
+            order = column[first:].argsort(kind="stable")
+            self._runs = [*runs, _Run(first, column[first:][order], order + first)]
+            self._covered = len(column)
 
 
 class Survivors:
