@@ -40,7 +40,7 @@ conformance: $(VENV)/installed  ## TinkerPop's scenarios, and random traversals 
 
 # The safe path makes Python import the optimised package, and not its sources in this folder.
 benchmark-%: $(RUN_VENV)/installed  ## benchmarks/%, such as benchmark-speed; see docs/performance.md
-	$(RUN_VENV)/bin/pip install -q igraph ladybug networkit
+	$(RUN_VENV)/bin/pip install -q igraph ladybug networkit networkx
 	echo $(CURDIR) > $$(echo $(RUN_VENV)/lib/*/site-packages)/checkout.pth
 	PYTHONSAFEPATH=1 $(RUN_VENV)/bin/python -m benchmarks.$* $(ARGS)
 
