@@ -22,7 +22,8 @@ def run_bytecode(graph: Any, bytecode: Any, seconds: float = inf) -> list[Result
     arguments = Arguments({"gremlin": to_engine(bytecode)}, is_script=False, properties_by_default=True)
     assert not isinstance(arguments.gremlin, str)
     with answering(Budget(arguments.milliseconds / 1000 if arguments.milliseconds else seconds)) as budget:
-        return list(execute(graph, arguments.gremlin, budget, with_properties=arguments.with_properties))
+        results = execute(graph, arguments.gremlin, budget, with_properties=arguments.with_properties)
+        return [Results(*part) for part in results]
 
 
 class LocalConnection(RemoteConnection):  # type: ignore[misc]

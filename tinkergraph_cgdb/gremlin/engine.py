@@ -1,26 +1,22 @@
 """Runs bytecode on a graph."""
 
-from collections.abc import Collection, Iterable, Iterator
-from datetime import datetime
-from typing import Any, NamedTuple, cast
+from collections.abc import Iterable, Iterator
+from typing import cast
 
 from tinkergraph_cgdb.core.reader import GraphReader
-from tinkergraph_cgdb.core.values import Float, Long
 from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import LimitExceeded, ReadOnlyError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
-from tinkergraph_cgdb.gremlin.detach import bare_elements, fill_properties
 from tinkergraph_cgdb.gremlin.planner.hidden_properties import HiddenProperties
 from tinkergraph_cgdb.gremlin.planner.plan import Plan, make_plan
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace
 from tinkergraph_cgdb.gremlin.planner.shapes import plan_with_parameters
+from tinkergraph_cgdb.gremlin.results import Results, load_properties
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Records, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.computed import ComputedProperties
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes
 from tinkergraph_cgdb.gremlin.runtime.history import History
-from tinkergraph_cgdb.gremlin.runtime.kernels import all_plain
 from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect, SideEffects
@@ -28,19 +24,12 @@ from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.steps.closures import called_by
 from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.starts import START
-from tinkergraph_cgdb.gremlin.structure import Explanation, Path
+from tinkergraph_cgdb.gremlin.structure import Explanation
 
 __all__ = ["Results", "Settings", "execute", "explain", "load_properties"]
 
 DEFAULT_SETTINGS = Settings()
 _START = Vector.of_objects([START])
-_PLAIN = frozenset((int, Long, float, Float, bool, datetime, type(None)))
-_PROPERTY_BYTES = 250
-
-
-class Results(NamedTuple):
-    values: list[Any]
-    bulks: list[int] | None  # None when each value stands once
 
 
 def execute(
@@ -58,13 +47,13 @@ def execute(
         )
         query = _query(plan, _opened(graph, plan), budget or Budget(), settings)
         query.parameters = parameters
+        loaded_from = query.visible if with_properties and not plan.gives_references else None
         for batch in _run_whole(plan, query) if plan.changes_graph else _run(plan, query):
             for piece in batch.pieces(OBJECT_BATCH):
                 query.budget.check()
-                values = piece.values.to_list()
-                if with_properties and not plan.gives_references and _may_hold_elements(piece):
-                    load_properties(query.visible, values, query.budget)
-                yield Results(values, None if piece.bulk is None else piece.bulk.tolist())
+                results = Results.of_column(piece.values, piece.bulk, loaded_from, query.budget)
+                # What a transaction has written cannot be read from it once it has ended.
+                yield Results(*results) if plan.changes_graph else results
     except RecursionError:
         raise LimitExceeded("The traversal or a value in it is too long or too deep. Split it up") from None
 
@@ -74,16 +63,6 @@ def explain(graph: GraphReader, bytecode: Bytecode) -> Explanation:
     plan = make_plan(bytecode, trace=trace)
     stages = [(name, category, list(map(str, root.steps))) for name, category, root in trace]
     return Explanation(stages[0][2], stages[1:], list(map(str, plan.root.steps)))
-
-
-def load_properties(graph: GraphReader, values: Collection[Any], budget: Budget | None = None) -> None:
-    elements = [] if all_plain(values, _PLAIN, Path) else bare_elements(values)
-    for start in range(0, len(elements), OBJECT_BATCH):
-        some = elements[start : start + OBJECT_BATCH]
-        fill_properties(graph, some)
-        if budget is not None:
-            budget.check()
-            budget.afford(len(elements) * len(some[0].properties or ()) * _PROPERTY_BYTES)
 
 
 def _opened(graph: GraphReader, plan: Plan) -> GraphReader:
@@ -129,7 +108,3 @@ def _run_whole(plan: Plan, query: Query) -> Iterable[Batch]:
     query.is_changing = True
     with Holding(Frame(query, Scopes(1))) as holding:
         return holding.drain(_run(plan, query))
-
-
-def _may_hold_elements(batch: Batch) -> bool:
-    return holds_objects(batch.values) or isinstance(batch.values, Elements | Records)

@@ -15,7 +15,7 @@ class Table(NamedTuple):
     columns: list[list[Any]]  # None where a result lacks the field
 
 
-def each_result(results: Iterable[tuple[list[Any], list[int] | None]]) -> Iterator[Any]:
+def each_result(results: Iterable[Iterable[Any]]) -> Iterator[Any]:
     """Each value as often as its bulk, which may be in the billions."""
     for values, bulks in results:
         yield from values if bulks is None else chain.from_iterable(map(repeat, values, bulks))

@@ -1,7 +1,6 @@
 """One request's traversal or script, from evaluation to encoded batches."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, islice, repeat
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
@@ -20,6 +19,7 @@ from tinkergraph_cgdb.server.scheduler import Job
 from tinkergraph_cgdb.server.settings import Graphs
 from tinkergraph_cgdb.server.transactions import Transactions
 from tinkergraph_cgdb.server.wire import Codec, Items, Request
+from tinkergraph_cgdb.server.wire.batches import encoded
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.server.service import Service
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 BATCH_BYTES = 2**19
 _DECODED_GROWTH = 6  # of a request, from bytes to objects
 _LONGEST_TEXT = 2000
-_EXPANDED_AT_ONCE = 1024
 
 
 class Query(Job):
@@ -113,36 +112,9 @@ class Query(Job):
         self, results: Iterable[Results], size: int, bulked: bool, max_bytes: int = BATCH_BYTES
     ) -> Iterator[tuple[Items, bool]]:
         """Encoded results, `size` at a time or fewer if they are large, and whether they are the last."""
-        batches = self._encoded(results, size, bulked, max_bytes)
+        with_properties = self.arguments.with_properties
+        batches = encoded(results, self.codec, size, bulked, max_bytes, with_properties, self.budget)
         return batches if self.transactions is None else self.transactions.committing(batches, self.budget)
-
-    def _encoded(
-        self, results: Iterable[Results], size: int, bulked: bool, max_bytes: int
-    ) -> Iterator[tuple[Items, bool]]:
-        values: list[Any] = []
-        bulks: list[int] | None = [] if bulked else None
-        for part in chain(results if bulked else _expand(results), (None,)):
-            if part is not None:
-                values += part.values
-                if bulks is not None:
-                    bulks += part.bulks or repeat(1, len(part.values))
-            start = 0
-            while len(values) - start > (0 if part is None else size):
-                items = self.codec.encode_items(
-                    values[start : start + size],
-                    bulks and bulks[start : start + size],
-                    with_properties=self.arguments.with_properties,
-                    max_bytes=max_bytes,
-                )
-                start += items.size
-                if start == len(values):
-                    yield items, True
-                    return
-                yield items, False
-                self.budget.check()
-            del values[:start]
-            if bulks:
-                del bulks[:start]
 
     def text(self) -> str:
         gremlin = self.arguments.gremlin
@@ -182,17 +154,6 @@ def _end_transaction(graph: Any, how: tuple[Any, ...]) -> None:
         graph.roll_back()
     else:
         raise QueryError("tx() takes commit or rollback")
-
-
-def _expand(results: Iterable[Results]) -> Iterator[Results]:
-    """Repeat each value by its bulk, a piece at a time, since a bulk may be in the billions."""
-    for part in results:
-        if part.bulks is None:
-            yield part
-        else:
-            repeated = chain.from_iterable(map(repeat, part.values, part.bulks))
-            while piece := list(islice(repeated, _EXPANDED_AT_ONCE)):
-                yield Results(piece, None)
 
 
 def _has_unknown_step(bytecode: Bytecode) -> bool:

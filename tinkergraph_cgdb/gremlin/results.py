@@ -1,0 +1,72 @@
+"""What the engine hands out: a column, which becomes objects only if its reader asks for them."""
+
+from collections.abc import Collection, Iterator
+from datetime import datetime
+from typing import Any
+
+from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.core.values import Float, Long
+from tinkergraph_cgdb.core.vectors import Indexes
+from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.detach import bare_elements, fill_properties
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, holds_objects
+from tinkergraph_cgdb.gremlin.runtime.kernels import all_plain
+from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH
+from tinkergraph_cgdb.gremlin.structure import Path
+
+_PLAIN = frozenset((int, Long, float, Float, bool, datetime, type(None)))
+_PROPERTY_BYTES = 250
+
+
+class Results:
+    """Unpacks as `values, bulks`. `bulks` is None when each value stands once."""
+
+    __slots__ = ("_values", "budget", "bulk", "column", "graph")
+
+    def __init__(self, values: list[Any], bulks: list[int] | None) -> None:
+        self._values = values
+        self.bulk: Indexes | list[int] | None = bulks
+        self.column: Column | None = None  # None once the values are objects
+        self.graph: GraphReader | None = None  # to load the properties of elements from, if they are wanted
+        self.budget: Budget | None = None
+
+    @staticmethod
+    def of_column(
+        column: Column, bulk: Indexes | None, graph: GraphReader | None, budget: Budget | None
+    ) -> "Results":
+        results = Results.__new__(Results)
+        results.column, results.bulk, results.graph, results.budget = column, bulk, graph, budget
+        return results
+
+    @property
+    def values(self) -> list[Any]:
+        if self.column is not None:
+            self._values = objects_of(self.column, self.graph, self.budget)
+            self.column = self.graph = self.budget = None
+        return self._values
+
+    @property
+    def bulks(self) -> list[int] | None:
+        if self.bulk is not None and not isinstance(self.bulk, list):
+            self.bulk = self.bulk.tolist()
+        return self.bulk
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.values, self.bulks))
+
+
+def objects_of(column: Column, graph: GraphReader | None, budget: Budget | None) -> list[Any]:
+    values = column.to_list()
+    if graph is not None and (holds_objects(column) or isinstance(column, Elements | Records)):
+        load_properties(graph, values, budget)
+    return values
+
+
+def load_properties(graph: GraphReader, values: Collection[Any], budget: Budget | None = None) -> None:
+    elements = [] if all_plain(values, _PLAIN, Path) else bare_elements(values)
+    for start in range(0, len(elements), OBJECT_BATCH):
+        some = elements[start : start + OBJECT_BATCH]
+        fill_properties(graph, some)
+        if budget is not None:
+            budget.check()
+            budget.afford(len(elements) * len(some[0].properties or ()) * _PROPERTY_BYTES)
