@@ -97,38 +97,6 @@ class Vector:
         return Vector(ValueType.STRING if all_text else ValueType.OBJECT, object_array(items))
 
 
-class Deferred(Vector):
-    """Objects that are made when `data` is first read, so that a reply can be written without them.
-
-    A subclass keeps the `rows` of some source that never changes, and has no dictionary.
-    """
-
-    __slots__ = ("made", "rows")
-    made: NDArray[Any] | None
-    rows: Indexes
-
-    def make(self) -> NDArray[Any]:
-        raise NotImplementedError
-
-    def part(self, rows: Indexes | Mask | slice) -> "Deferred":
-        raise NotImplementedError
-
-    @property
-    def data(self) -> NDArray[Any]:  # type: ignore[override]
-        if self.made is None:
-            self.made = self.make()
-        return self.made
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def take(self, rows: Indexes | Mask | slice) -> Vector:
-        """Rows that multiply share their objects."""
-        if self.made is None and (isinstance(rows, slice) or len(rows) <= len(self.rows)):
-            return self.part(rows)
-        return Vector(self.type, self.data[rows])
-
-
 def vector_of(items: Sequence[Any]) -> Vector:
     """Typed if the items all have one type that an array can hold, else objects."""
     types = set(map(type, items))

@@ -36,7 +36,7 @@ class Batch:
         self.came_from = came_from  # the last vertex before the value, or -1; for otherV()
 
     def __len__(self) -> int:
-        return len(self.values)
+        return len(self.values.data)
 
     def but(self, **columns: Any) -> "Batch":
         batch = Batch(self.values, self.bulk, self.scope, self.history, self.sacks, self.came_from)

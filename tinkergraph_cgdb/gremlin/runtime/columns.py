@@ -64,7 +64,7 @@ class Records:
 
     def __init__(self, fields: "dict[str, Column]") -> None:
         self.fields = fields
-        self.data: Sized = next(iter(fields.values()))  # only for its length
+        self.data: Sized = next(iter(fields.values())).data  # only for its length
 
     def __len__(self) -> int:
         return len(self.data)
