@@ -39,6 +39,7 @@ cython_folders = [
   'core/succinct',
   'formats/kernels',
   'server/wire',
+  'gremlin/planner',
   'gremlin/runtime',
 ]
 build_files = []

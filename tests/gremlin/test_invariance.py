@@ -17,6 +17,8 @@ from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.formats.load import load_sources
 from tinkergraph_cgdb.gremlin.engine import Settings, execute
+from tinkergraph_cgdb.gremlin.planner import shapes
+from tinkergraph_cgdb.gremlin.planner.shape_keys import shape_of
 from tinkergraph_cgdb.gremlin.script import parse_traversal
 
 
@@ -58,6 +60,13 @@ def check(seeds, most_rows, graph, other_graph, **settings):
 
 def test_rewrites(graph):
     check(range(250), 3000, graph, graph, rewrites=False)
+
+
+def test_parameters(graph, monkeypatch):
+    """As if every value that may change had done so."""
+    monkeypatch.setattr(shapes, "_kept", {})
+    monkeypatch.setattr(shapes, "shape_of", lambda code: (found := shape_of(code)) and (*found[:2], []))
+    check(range(250, 400), 3000, graph, graph, rewrites=False)
 
 
 @pytest.mark.parametrize(("batch_size", "most_rows"), [(1, 60), (3, 200), (100, 3000)])

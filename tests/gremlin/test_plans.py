@@ -12,6 +12,7 @@ from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.formats.sample import modern
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Strategy
 from tinkergraph_cgdb.gremlin.engine import Settings, execute, explain
+from tinkergraph_cgdb.gremlin.planner.shapes import plan_with_parameters
 from tinkergraph_cgdb.gremlin.script import parse_traversal
 from tinkergraph_cgdb.gremlin.steps import step_names
 
@@ -116,6 +117,49 @@ def test_a_kept_plan_takes_each_run_s_own_values():
     assert run(MODERN, asked.format(4, "'marko'", "'josh'")) == [1]
     ages = [run(MODERN, f"g.V().has('age', {age}).id()") for age in ("29", "27L", "'29'", "32.0", "true")]
     assert ages == [[1], [2], [], [4], []]
+
+
+@pytest.mark.parametrize(
+    ("asked", "values"),
+    [
+        ("g.V().has('age', gt({})).id()", ["26", "29", "29L", "32L", "28.5", "31.5", "'a'", "'b'", "NaN"]),
+        ("g.V().has('age', between({})).id()", ["27, 30", "27, 33", "30, 36", "1, 'a'", "2, 'b'"]),
+        (
+            "g.V().has('name', within({})).id()",
+            ["'lop', 'josh'", "'lop', 'x'", "'peter', 'marko'", "null, 1"],
+        ),
+        ("g.V().has('name', containing({})).id()", ["'o'", "'p'", "''", "'ar'"]),
+        ("g.V().has('name', lt({})).id()", ["'m'", "'p'", "'\\uffff'"]),
+        ("g.E().has('weight', {}).id()", ["0.5", "1.0", "0.4", "1", "0.0"]),
+        (
+            "g.V().hasId({}).id()",
+            ["1", "2", "'3'", "'4'", "1, 2", "3, 9", "neq(1)", "neq(2)", "eq(5)", "eq(6)"],
+        ),
+        ("g.V({}).id()", ["[1, 2]", "[3, 4]", "[]", "new Vertex(1)", "new Vertex(2)"]),
+        ("g.V().out().id().range({})", ["0, 1", "0, 3", "2, 4", "3, 3", "1, -1", "4, 5"]),
+        ("g.V().id().skip({})", ["1", "2", "0", "4"]),
+        ("g.V().order().by('name').limit({}).id()", ["1", "2", "0", "-1", "3", "2"]),
+    ],
+)
+def test_values_that_change_become_parameters_and_give_the_same_answers(asked, values):
+    for text in map(asked.format, values):
+        assert sorted(run(MODERN, text)) == sorted(run(MODERN, text, settings=Settings(rewrites=False))), text
+
+
+def kept_plans(asked, *values):
+    return [plan_with_parameters(parse_traversal(asked.format(value)))[0] for value in values]
+
+
+def test_one_plan_serves_all_operands_and_limits_and_keeps_its_index():
+    asked = "g.with('evaluationTimeout', {0}).E().has('kept', lt({0})).inV().limit({0})"
+    _, second, third = kept_plans(asked, 1, 2, 3)
+    assert second is third and third.root.steps[0].lookups
+
+
+def test_a_bound_that_a_rewrite_reads_stays_a_literal():
+    plans = kept_plans("g.V().order().by('kept').limit({})", 1, 2, 3, 2)
+    assert [plan.root.steps[1].keep for plan in plans] == [1, 2, 3, 2] and plans[1] is plans[3]
+    assert [plan.root.steps[0].skip for plan in kept_plans("g.E().range({}, 99)", 5, 6, 7)] == [5, 6, 7]
 
 
 def test_values_that_python_calls_equal_do_not_share_a_plan():

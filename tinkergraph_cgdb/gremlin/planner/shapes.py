@@ -1,86 +1,88 @@
-"""Plans are kept by the shape of their traversal, since planning is half the cost of a point query."""
+"""Plans are kept by the shape of their traversal, since planning costs many times a point query.
+
+The ids of V() and E(), and the plain values that has() asks for, are always parameters. The operands of
+predicates and the bounds of limit() are literals, which rewrites can read, until the shape comes with others.
+Then they become parameters too, unless the plan would lose a rewrite by it.
+"""
 
 from collections.abc import Hashable
-from enum import Enum
-from functools import lru_cache
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
-from tinkergraph_cgdb.core.values import Long
+from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, P
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.planner.plan import Plan, make_plan
-from tinkergraph_cgdb.gremlin.runtime.query import Parameter
+from tinkergraph_cgdb.gremlin.planner.shape_keys import shape_of, with_parameters
+from tinkergraph_cgdb.gremlin.steps.base import Node, Traversal
 
-_LONGEST_TEXT = 200
-_MOST_PARTS = 200  # steps and arguments; so the cache stays small whatever clients send
-_WHOLE_TYPES = frozenset((str, int, Long))
-
-
-class _Unfit(Exception):
-    """The traversal holds something that is large or may change, so its plan is not kept."""
+_MOST_PLANS = 1024
 
 
-class _Shape:
-    """The ids given to V() and E(), and the values that has() asks for, are left open."""
+class _Kept:
+    """The plan of a shape, with the values that are literals in it, by their numbers."""
 
-    def __init__(self) -> None:
-        self.parameters: list[Any] = []
-        self._parts = 0
+    __slots__ = ("literals", "needed", "plan")
 
-    def of_steps(self, steps: tuple[Instruction, ...]) -> tuple[Any, ...]:
-        shape = []
-        for name, arguments in steps:
-            self._parts += 1 + len(arguments)
-            if self._parts > _MOST_PARTS or name == "profile":
-                raise _Unfit
-            count = len(arguments)
-            is_has = name == "has" and count > 1 and type(arguments[-2]) is str
-            fixed = 0 if name == "V" or name == "E" else count - is_has
-            shape.append((name, *[self._of(given, at >= fixed) for at, given in enumerate(arguments)]))
-        return tuple(shape)
-
-    def _of(self, value: Any, may_vary: bool = False) -> Hashable:
-        kind: Any = type(value)
-        if may_vary and kind in _WHOLE_TYPES:
-            self.parameters.append(value)
-            return Parameter, len(self.parameters) - 1
-        if kind is Bytecode and not value.sources:
-            return Bytecode, self.of_steps(value.steps)
-        if kind is P and len(value.operands) < 10:
-            self._parts += len(value.operands)
-            return P, (value.name, *map(self._of, value.operands))
-        if kind is str and len(value) > _LONGEST_TEXT:
-            raise _Unfit
-        if kind in _WHOLE_TYPES or kind is bool or isinstance(value, Enum):
-            return kind, value
-        if kind is float:
-            return float, repr(value)
-        raise _Unfit
+    def __init__(self, bytecode: Bytecode, values: list[Any], literal: list[int]) -> None:
+        self.plan = make_plan(with_parameters(bytecode, literal))
+        self.literals = [(number, values[number]) for number in literal]
+        self.needed: set[int] = set()  # those of them that a rewrite reads
 
 
-def _steps(shape: tuple[Any, ...]) -> tuple[Instruction, ...]:
-    return tuple(Instruction(name, tuple(map(_argument, arguments))) for name, *arguments in shape)
-
-
-def _argument(shape: tuple[Any, Any]) -> Any:
-    kind, content = shape
-    if kind is Bytecode:
-        return Bytecode(_steps(content))
-    if kind is P:
-        return P(content[0], tuple(map(_argument, content[1:])))
-    return kind(content)
-
-
-@lru_cache(maxsize=1024)
-def _plan_of_shape(shape: tuple[Any, ...]) -> Plan:
-    return make_plan(Bytecode(_steps(shape)))
+_kept: dict[Hashable, _Kept] = {}
 
 
 def plan_with_parameters(bytecode: Bytecode) -> tuple[Plan, list[Any]]:
-    if not bytecode.sources and len(bytecode.steps) <= _MOST_PARTS:
-        shape = _Shape()
+    shape = shape_of(bytecode)
+    if shape is not None:
+        key, values, literal = shape
         try:
-            return _plan_of_shape(shape.of_steps(bytecode.steps)), shape.parameters
-        except (_Unfit, QueryError):  # a mistake is reported with the values as the user wrote them
+            kept = _kept.get(key) or _keep(key, _Kept(bytecode, values, literal))
+            for number, value in kept.literals:
+                if values[number] != value or type(value) is datetime:  # its offset counts too
+                    return _plan_for_other_values(key, kept, bytecode, values), values
+            return kept.plan, values
+        except QueryError:  # a mistake is reported with the values as the user wrote them
             pass
     return make_plan(bytecode), []
+
+
+def _plan_for_other_values(key: bytes, kept: _Kept, bytecode: Bytecode, values: list[Any]) -> Plan:
+    if changed := _changed(kept, values) - kept.needed:
+        literal = [number for number, _ in kept.literals]
+        opened = _Kept(bytecode, values, [number for number in literal if number not in changed])
+        if _outline(opened.plan.root) == _outline(_Kept(bytecode, values, literal).plan.root):
+            opened.needed = kept.needed
+            kept = _keep(key, opened)
+        else:
+            kept.needed |= changed
+    if not _changed(kept, values):
+        return kept.plan
+    literal = [number for number, _ in kept.literals]
+    own_key = key, *[(number, equivalence_key(values[number])) for number in literal]
+    return (_kept.get(own_key) or _keep(own_key, _Kept(bytecode, values, literal))).plan
+
+
+def _changed(kept: _Kept, values: list[Any]) -> set[int]:
+    return {at for at, value in kept.literals if equivalence_key(values[at]) != equivalence_key(value)}
+
+
+def _keep(key: Hashable, kept: _Kept) -> _Kept:
+    if len(_kept) >= _MOST_PLANS:
+        with suppress(RuntimeError, KeyError):  # another thread has made room
+            del _kept[next(iter(_kept))]
+    _kept[key] = kept
+    return kept
+
+
+def _outline(part: Any) -> Any:
+    """The kinds of a plan's steps, and which of their fields are set: what a rewrite changes."""
+    if isinstance(part, Traversal):
+        return _outline(part.steps)
+    if type(part) is tuple:
+        return list(map(_outline, part))
+    if isinstance(part, Node):
+        return type(part), [_outline(getattr(part, name)) for name in part.__match_args__]  # type: ignore[attr-defined]
+    return part is None or part is False

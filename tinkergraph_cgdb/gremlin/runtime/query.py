@@ -23,7 +23,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Parameter:
-    """Stands in a kept plan for a string or an integer that each run supplies."""
+    """Stands in a kept plan for a string, number, date or UUID that each run supplies."""
 
     number: int
 

@@ -17,6 +17,7 @@ from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.elements import property_values, token_values, wrong_type
 from tinkergraph_cgdb.gremlin.steps.filters import Exists, Not
 from tinkergraph_cgdb.gremlin.steps.ids import ids_match
+from tinkergraph_cgdb.gremlin.steps.parameters import open_wanted
 from tinkergraph_cgdb.gremlin.steps.properties import Token, Values
 from tinkergraph_cgdb.gremlin.steps.registry import NO_NAME, Call, step
 from tinkergraph_cgdb.gremlin.string_forms import to_string
@@ -31,17 +32,22 @@ class Test(Node):
 
     def __init__(self, given: Any) -> None:
         self.written: P = given if isinstance(given, P) else P("eq", (given,))
-        self.parameter = given if type(given) is Parameter else None
-        self._compiled: Predicate = compile_predicate(given)
+        self.has_parameters = Parameter in map(type, self.written.operands)
+        self._compiled = None if self.has_parameters else compile_predicate(given)
 
     def wanted(self) -> OneOf | Between | HasText | None:
-        return self._compiled.wanted() if self.parameter is None else OneOf((self.parameter,))
+        return open_wanted(self.written) if self._compiled is None else self._compiled.wanted()
+
+    def bound(self, query: Query) -> P:
+        """As written, with this run's values."""
+        written = self.written
+        return P(written.name, query.bound(written.operands)) if self.has_parameters else written
+
+    def predicate(self, query: Query) -> Predicate:
+        return self._compiled or query.state(self, lambda: compile_predicate(self.bound(query)))
 
     def mask(self, column: Column, query: Query) -> Mask:
-        compiled = self._compiled
-        if self.parameter is not None:
-            compiled = query.state(self, lambda: compile_predicate(*query.bound(self.written.operands)))
-        return compiled.mask(as_vector(column))
+        return self.predicate(query).mask(as_vector(column))
 
     def __str__(self) -> str:
         return to_string(self.written)
@@ -105,7 +111,7 @@ class HasToken(Filter):
 
     def _test(self, column: Column, frame: Frame) -> Mask:
         if self.token is T.ID:
-            return ids_match(self.test.written, column, frame.query.graph)
+            return ids_match(self.test.bound(frame.query), column, frame.query.graph)
         return self.test.mask(token_values(self.token, column, frame.query.graph, "has()"), frame.query)
 
 

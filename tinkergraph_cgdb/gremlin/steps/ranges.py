@@ -14,6 +14,7 @@ from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import grown
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import clip_bulks
+from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.children import by_scope
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
@@ -30,22 +31,26 @@ def clipped(batch: Batch, seen: Indexes, low: int, high: int) -> Batch:
 
 @dataclass(frozen=True)
 class Range(Step):
-    low: int
-    high: int | None
+    """A rewrite that needs a bound matches `int(high)`. A kept plan then holds that bound as a literal."""
+
+    low: int | Parameter
+    high: int | Parameter | None
     is_barrier = True
     cuts_short = True
 
+    def bounds(self, query: Query) -> tuple[int, int]:
+        low, high = query.bound((self.low, self.high))
+        return low, ENDLESS if high is None else high
+
     def run(self, source: Stream, frame: Frame) -> Stream:
-        high = ENDLESS if self.high is None else self.high
+        low, high = self.bounds(frame.query)
         # Even limit(0) asks for a traverser, which shows only in what the steps before it write.
-        if high <= self.low and not (
-            frame.scopes.growing or frame.query.side_effects or frame.query.is_changing
-        ):
+        if high <= low and not (frame.scopes.growing or frame.query.side_effects or frame.query.is_changing):
             return
         seen = np.zeros(frame.scopes.count, np.int64)
         for batch in source:
             seen = grown(seen, frame.scopes.count)
-            kept = clipped(batch, seen, self.low, high)
+            kept = clipped(batch, seen, low, high)
             full = seen >= high
             if frame.finished is not None and (frame.scopes.count > 1 or frame.scopes.growing):
                 frame.finished = full
@@ -102,6 +107,9 @@ class RangeLocal(MapValue):
 
 @step("limit([scope], count)", "skip([scope], count)", "range([scope], low, high)")
 def _range(call: Call) -> Step:
+    if Parameter in map(type, call.arguments):  # they are known to be a legal range
+        bounds = call.rest()
+        return Range(0 if call.name == "limit" else bounds[0], None if call.name == "skip" else bounds[-1])
     local, first = call.is_local(), int(call.take(int))
     low, high = (0, first) if call.name == "limit" else (first, -1)
     if call.name == "range":

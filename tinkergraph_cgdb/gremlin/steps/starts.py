@@ -9,13 +9,13 @@ import numpy as np
 from tinkergraph_cgdb.core.reader import Between, HasText, Kind, OneOf, Run, positions_of
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
-from tinkergraph_cgdb.gremlin.predicates import compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Elements, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step
 from tinkergraph_cgdb.gremlin.steps.ids import ids_match, public_ids
+from tinkergraph_cgdb.gremlin.steps.parameters import bound_wanted
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.tokens import T
 
@@ -88,13 +88,11 @@ class Scan(Step):
             skip = max(0, skip - len(span))
         return spans
 
-    def _search(self, query: Query, key: str | T, wanted: OneOf | Between | HasText) -> Indexes | None:
+    def _search(self, query: Query, key: str | T, given: OneOf | Between | HasText) -> Indexes | None:
         graph, budget = query.graph, query.budget
-        if isinstance(wanted, OneOf) and query.parameters:
-            wanted = OneOf(query.bound(wanted.values))
-            if key is not T.ID and any(isinstance(v, int) and abs(v) > 2**24 for v in wanted.values):
-                # Java rounds a large integer to compare it with a float, so the index must look wider.
-                wanted = compile_predicate(P("within", wanted.values)).wanted() or wanted
+        wanted = bound_wanted(given, query) if query.parameters else given
+        if wanted is None:
+            return None
         if isinstance(key, str):
             return graph.search(self.kind, key, wanted, self.labels)
         if isinstance(wanted, Between):

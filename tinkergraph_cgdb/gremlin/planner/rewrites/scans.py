@@ -89,8 +89,9 @@ def scan_edges_directly(steps: Steps, context: Context) -> Steps | None:
 def skip_without_reading(steps: Steps, context: Context) -> Steps | None:
     """V().range(a, b) starts at a."""
     match steps:
-        case (first, Range(low, high), *rest) if low and context.at_start and (scan := whole_scan(first)):
-            return (replace(scan, skip=low), Range(0, None if high is None else high - low), *rest)
+        case (first, Range(int(low), int() | None as high), *rest) if low and context.at_start:
+            if scan := whole_scan(first):
+                return (replace(scan, skip=low), Range(0, None if high is None else high - low), *rest)
     return None
 
 
