@@ -1,6 +1,6 @@
 """Runs bytecode on a graph."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import cast
 
 from tinkergraph_cgdb.core.reader import GraphReader
@@ -26,10 +26,21 @@ from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.starts import START
 from tinkergraph_cgdb.gremlin.structure import Explanation
 
-__all__ = ["Results", "Settings", "execute", "explain", "load_properties"]
+__all__ = ["Distributed", "Results", "Settings", "execute", "execute_here", "explain", "load_properties"]
 
 DEFAULT_SETTINGS = Settings()
 _START = Vector.of_objects([START])
+
+
+class Distributed:
+    """A graph on a cluster. It chooses where a traversal runs, and comes back through `execute_here`."""
+
+    def execute(self, bytecode: Bytecode, budget: Budget, with_properties: bool) -> Iterator[Results]:
+        raise NotImplementedError
+
+    def explain(self, bytecode: Bytecode) -> str:
+        """Where it would run, and why."""
+        raise NotImplementedError
 
 
 def execute(
@@ -41,12 +52,28 @@ def execute(
     settings: Settings = DEFAULT_SETTINGS,
 ) -> Iterator[Results]:
     """Lazily: nothing is planned or read until the first results are asked for."""
+    if isinstance(graph, Distributed):
+        return graph.execute(bytecode, budget or Budget(), with_properties)
+    return execute_here(graph, bytecode, budget, with_properties, settings)
+
+
+def execute_here(
+    graph: GraphReader,
+    bytecode: Bytecode,
+    budget: Budget | None,
+    with_properties: bool,
+    settings: Settings = DEFAULT_SETTINGS,
+    share: Callable[[Plan, Query], Plan] | None = None,
+) -> Iterator[Results]:
+    """`share` gives the plan with only the steps that this process is to run."""
     try:
         plan, parameters = (
             plan_with_parameters(bytecode) if settings.rewrites else (make_plan(bytecode, False), [])
         )
         query = _query(plan, _opened(graph, plan), budget or Budget(), settings)
         query.parameters = parameters
+        if share is not None:
+            plan = share(plan, query)
         loaded_from = query.visible if with_properties and not plan.gives_references else None
         for batch in _run_whole(plan, query) if plan.changes_graph else _run(plan, query):
             for piece in batch.pieces(OBJECT_BATCH):
@@ -62,7 +89,10 @@ def explain(graph: GraphReader, bytecode: Bytecode) -> Explanation:
     trace: Trace = []
     plan = make_plan(bytecode, trace=trace)
     stages = [(name, category, list(map(str, root.steps))) for name, category, root in trace]
-    return Explanation(stages[0][2], stages[1:], list(map(str, plan.root.steps)))
+    final = list(map(str, plan.root.steps))
+    if isinstance(graph, Distributed):
+        stages.append(("Distribute", "FinalizationStrategy", [graph.explain(bytecode)]))
+    return Explanation(stages[0][2], stages[1:], final)
 
 
 def _opened(graph: GraphReader, plan: Plan) -> GraphReader:

@@ -19,6 +19,7 @@ class GraphFile:
 
     def __init__(self, name: str, content: memoryview) -> None:
         self.name = name
+        self.content = content  # unchecked
         self.header = read_header(name, bytes(content[:HEADER_BYTES]), len(content))
         self._body = content[HEADER_BYTES : HEADER_BYTES + self.header.body_bytes]
         self._checksums = content[HEADER_BYTES + self.header.body_bytes :]
@@ -65,6 +66,10 @@ class GraphFile:
             raise damaged(self.name, "its table of checksums fails its own checksum")
         for block in range(self.header.block_count):
             self._check_block(block)
+
+    def trust(self) -> None:
+        """For a file that has just been verified, so that a reader of a part of a shard maps no more."""
+        self._checked = bytearray(b"\1") * self.header.block_count
 
     @property
     def checked_bytes(self) -> int:

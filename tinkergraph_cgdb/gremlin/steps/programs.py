@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.algorithms.centrality import page_rank
 from tinkergraph_cgdb.core.algorithms.clusters import Labels, least_reaching, peer_pressure
-from tinkergraph_cgdb.core.algorithms.network import Network
+from tinkergraph_cgdb.core.algorithms.network import Floats, Network
 from tinkergraph_cgdb.core.algorithms.work import Work
 from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector, object_array
@@ -27,7 +27,7 @@ from tinkergraph_cgdb.gremlin.string_forms import to_string
 
 Values = Callable[[Indexes], Vector]
 
-_TOLERANCE = 1e-5  # TinkerPop's
+TOLERANCE = 1e-5  # TinkerPop's
 _POWERS_OF_TEN = 10 ** np.arange(19, dtype=np.uint64)
 _IDS_AT_ONCE = 4096
 
@@ -77,10 +77,11 @@ class PageRank(Program):
     damping: float
     times: int
 
+    def ranks(self, network: Network, counts: Indexes | None, frame: Frame) -> Floats:
+        return page_rank(network, frame.query.budget, self.damping, self.times, TOLERANCE, counts)
+
     def compute(self, network: Network, counts: Indexes | None, frame: Frame) -> Values:
-        ranks = held(
-            page_rank(network, frame.query.budget, self.damping, self.times, _TOLERANCE, counts), frame
-        )
+        ranks = held(self.ranks(network, counts, frame), frame)
         return lambda vertices: Vector(ValueType.DOUBLE, ranks[vertices])
 
 
@@ -88,9 +89,12 @@ class PageRank(Program):
 class ConnectedComponent(Program):
     counts_traversers = False
 
+    def least(self, network: Network, labels: Labels, frame: Frame) -> Labels:
+        return least_reaching(network, frame.query.budget, labels)
+
     def compute(self, network: Network, counts: Indexes | None, frame: Frame) -> Values:
         order, ranks = _by_text_of_id(network, frame)
-        least = held(least_reaching(network, frame.query.budget, ranks), frame)
+        least = held(self.least(network, ranks, frame), frame)
 
         def names(vertices: Indexes) -> Vector:
             distinct, codes = np.unique(least[vertices], return_inverse=True)

@@ -57,12 +57,13 @@ class Scan(Step):
         runs = None
         for batch in source:
             if runs is None or frame.query.is_changing:
-                runs = self._runs(frame.query)
+                runs = self.runs(frame.query)
             for rows, positions in _product(batch, runs, sizes, frame):
                 frame.query.budget.check()
                 yield batch.advance(Elements(graph, self.kind, positions), rows)
 
-    def _runs(self, query: Query) -> Sequence[Run]:
+    def runs(self, query: Query) -> Sequence[Run]:
+        """The positions that it gives, in order."""
         graph, budget = query.graph, query.budget
         if self.ids is not None:
             runs = []
