@@ -39,6 +39,10 @@ class ShuttingDown(CgdbError):
         super().__init__("The server is shutting down. Send the request again when it is back")
 
 
+class WorkerLost(CgdbError):
+    """A cluster lost the worker of a query, and no other could take over."""
+
+
 class Failure(NamedTuple):
     outcome: str  # in the metrics and the log
     code: int  # over a WebSocket, where a script's 500 is 597
@@ -55,6 +59,7 @@ _FAILURES: dict[type, Failure] = {
     LoginFailed: Failure("login", 401, 401, "InvalidRequestException"),
     TooBusy: Failure("busy", 429, 429, "TooManyRequestsException"),
     ShuttingDown: Failure("stopping", 596, 503, "ServerErrorException"),
+    WorkerLost: Failure("lost", 596, 503, "ServerErrorException"),
     Conflict: Failure("conflict", 596, 409, "ConcurrentModificationException"),
     WriteFailed: Failure("disk", 500, 500, "ServerErrorException"),
     FailStepError: Failure("error", 595, 500, "ServerFailStepException"),

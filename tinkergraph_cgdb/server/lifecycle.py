@@ -8,6 +8,7 @@ import os
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -87,6 +88,7 @@ class _Worker:
         self._connections: Connections = service.connections
         self._servers: list[asyncio.Server] = []
         self._stop = asyncio.Event()
+        self._reloading = threading.Lock()
 
     async def listen(self, listeners: Sequence[socket.socket]) -> None:
         self._handle_signals()
@@ -129,8 +131,15 @@ class _Worker:
         self._stop.set()
 
     def _reload(self) -> None:
-        if self._service.resources.reload():
-            log.info("Reloaded")
+        if self._service.cluster is None:
+            self._reload_now()
+        else:  # files take a while to reach the workers, and the old ones are served meanwhile
+            threading.Thread(target=self._reload_now, daemon=True).start()
+
+    def _reload_now(self) -> None:
+        with self._reloading:
+            if self._service.resources.reload():
+                log.info("Reloaded")
 
     def _collect_regularly(self) -> None:
         self._service.scheduler.collect_when_cheap()

@@ -13,6 +13,7 @@ from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.steps import step_names
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.server.arguments import Arguments
+from tinkergraph_cgdb.server.cluster import Batching, Unstarted
 from tinkergraph_cgdb.server.connections import Connection
 from tinkergraph_cgdb.server.failures import Failure, ShuttingDown, UnknownStep, describe
 from tinkergraph_cgdb.server.scheduler import Job
@@ -81,6 +82,10 @@ class Query(Job):
             raise
 
     def evaluate(self, all_served: Graphs, variables: dict[str, Any]) -> Iterator[Results]:
+        results = self._evaluate(all_served, variables)
+        return results if self.service.cluster is None else Unstarted(results, all_served, variables)
+
+    def _evaluate(self, all_served: Graphs, variables: dict[str, Any]) -> Iterator[Results]:
         arguments, transactions = self.arguments, self.transactions
         served: Mapping[str, Any] = all_served
         if transactions is not None:
@@ -112,6 +117,8 @@ class Query(Job):
         self, results: Iterable[Results], size: int, bulked: bool, max_bytes: int = BATCH_BYTES
     ) -> Iterator[tuple[Items, bool]]:
         """Encoded results, `size` at a time or fewer if they are large, and whether they are the last."""
+        if self.service.cluster is not None and type(results) is Unstarted:
+            return self.service.cluster.batches(self, results, Batching(size, bulked, max_bytes))
         with_properties = self.arguments.with_properties
         batches = encoded(results, self.codec, size, bulked, max_bytes, with_properties, self.budget)
         return batches if self.transactions is None else self.transactions.committing(batches, self.budget)

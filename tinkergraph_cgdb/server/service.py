@@ -34,6 +34,9 @@ class Service:
         self.limits = settings.limits
         self.resources = resources
         self.scheduler = Scheduler(self.limits)
+        self.cluster = settings.cluster
+        if self.cluster is not None:
+            self.cluster.attach(self.scheduler)
         self.sessions = Sessions(self.scheduler, self.limits)
         self.metrics = Metrics()
         self.started = datetime.now(UTC)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.server.cluster import Cluster
 from tinkergraph_cgdb.server.limits import Limits
 
 Graphs = Mapping[str, GraphReader | Store]  # by alias
@@ -24,3 +25,4 @@ class Settings:
     allowed_origins: tuple[str, ...] = ()
     allowed_hosts: tuple[str, ...] = ()
     slow_query: float = 1.0  # seconds; 0 logs none
+    cluster: Cluster | None = None

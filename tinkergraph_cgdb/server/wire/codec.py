@@ -12,6 +12,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 from uuid import UUID
 
+from tinkergraph_cgdb.server.wire.client import Client
 from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MAX_ITEM_BYTES, Items, Request
 
 
@@ -31,6 +32,7 @@ class Codec(ABC):
     """Holds no state, so one serves many requests at once."""
 
     mime_type: str
+    client: Client  # with the mime type, all that another process needs to find the same codec
     protocol = 3  # TinkerPop's major version
     carries_bulks = True  # if not, encode_items writes a value as many times as its bulk
     properties_by_default = True  # whether elements carry properties when a request does not say

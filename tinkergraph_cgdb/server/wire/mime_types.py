@@ -33,7 +33,11 @@ def find_codec(mime_type: str, client: Client = UNKNOWN_CLIENT) -> Codec | None:
     name, parameters = _parse(mime_type)
     if parameters.get("types") == "false":
         name += ";types=false"
-    return _CODECS[name](name, client) if name in _CODECS else None
+    if name not in _CODECS:
+        return None
+    codec = _CODECS[name](name, client)
+    codec.client = client
+    return codec
 
 
 def negotiate(accept: str | None, client: Client = UNKNOWN_CLIENT) -> Codec | None:
