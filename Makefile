@@ -55,13 +55,13 @@ lint: $(VENV)/installed
 # An editable install, which recompiles changed Cython on import.
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install -q meson-python ninja Cython
+	$(VENV)/bin/pip install -q meson-python ninja Cython numpy
 	$(VENV)/bin/pip install -q --no-build-isolation -Csetup-args=-Dboundscheck=true -Csetup-args=-Doptimization=1 -e '.[dev]'
 	touch $@
 
 # The optimised build that users get, for serving and for benchmarks.
 $(RUN_VENV)/installed: pyproject.toml meson.build $(shell find tinkergraph_cgdb -type f -not -name '*.pyc')
 	test -d $(RUN_VENV) || $(PYTHON) -m venv $(RUN_VENV)
-	$(RUN_VENV)/bin/pip install -q meson-python ninja Cython
+	$(RUN_VENV)/bin/pip install -q meson-python ninja Cython numpy
 	PATH=$(abspath $(RUN_VENV))/bin:$$PATH pip install -q --no-build-isolation -Cbuild-dir=build/release .
 	touch $@

@@ -25,6 +25,7 @@ py.extension_module('_cython_runtime', runtime_source, subdir: 'tinkergraph_cgdb
 
 # Each of these folders lists its Cython modules in a meson.build of its own.
 cython_folders = [
+  'core',
   'core/columns',
   'core/columns/codecs',
   'core/columns/encoders',

@@ -7,8 +7,9 @@ every element has one value, the owners are a line and cost nothing.
 cimport cython
 from libc.stdint cimport int64_t
 
+from tinkergraph_cgdb.core.arrays cimport new_indexes
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Cursor
-from tinkergraph_cgdb.core.columns.run cimport Run, new_indexes, open_directory
+from tinkergraph_cgdb.core.columns.run cimport Run, open_directory
 
 from tinkergraph_cgdb.core.columns.search.index import search_run
 from tinkergraph_cgdb.core.reader import OneOf, PropertyValues

@@ -40,4 +40,3 @@ cdef class Run:
 
 
 cdef Cursor open_directory(object buffer, object check)
-cdef object new_indexes(int64_t count, int64_t** data)

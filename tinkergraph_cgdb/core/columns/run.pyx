@@ -5,15 +5,16 @@ directory alone, about 15 bytes a chunk; a chunk is checked and opened when a ro
 """
 
 cimport cython
-from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.object cimport PyObject
-from cpython.ref cimport Py_INCREF, Py_XDECREF
+from cpython.ref cimport Py_INCREF
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy, memset
 
+from tinkergraph_cgdb.core.arrays cimport new_indexes, new_objects
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Typed
+from tinkergraph_cgdb.core.vectors cimport Vector, new_vector
 
 from collections import Counter
 from importlib import import_module
@@ -22,7 +23,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.columns.unpacked import UNPACKED
 from tinkergraph_cgdb.core.reader import OneOf
-from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.core.vectors import ValueType
 from tinkergraph_cgdb.errors import DamagedFile
 
 for module in ("fm_index", "numbers", "ranked", "symbols", "texts"):  # each registers its readers
@@ -31,32 +32,10 @@ for module in ("fm_index", "numbers", "ranked", "symbols", "texts"):  # each reg
 # A larger dictionary stays in the file: reading it whole would cost a point query too much.
 cdef int64_t MOST_DICTIONARY_OBJECTS = 4096
 
-cdef object empty = np.empty, new_object = object.__new__
-cdef object INT64 = np.dtype(np.int64), FLOAT64 = np.dtype(np.float64), OBJECTS = np.dtype(object)
+cdef object empty = np.empty
+cdef object FLOAT64 = np.dtype(np.float64), OBJECTS = np.dtype(object)
 cdef object BOOLEAN = ValueType.BOOLEAN, FLOAT = ValueType.FLOAT, DOUBLE = ValueType.DOUBLE
 cdef object STRING = ValueType.STRING, OBJECT = ValueType.OBJECT
-
-
-cdef void* data_of(object array) except? NULL:
-    """Several times quicker than a memoryview, which matters to a read of one row."""
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
-    cdef void* data = view.buf
-    PyBuffer_Release(&view)
-    return data
-
-
-cdef object new_indexes(int64_t count, int64_t** data):
-    array = empty(count, INT64)
-    data[0] = <int64_t*>data_of(array)
-    return array
-
-
-cdef object new_vector(kind, data, dictionary):
-    """As Vector(), without a call into the interpreter."""
-    vector = new_object(Vector)
-    vector.type, vector.data, vector.dictionary = kind, data, dictionary
-    return vector
 
 
 cdef Cursor open_directory(object buffer, object check):
@@ -237,13 +216,12 @@ cdef class Run:
         if self.dictionary is not None:
             self.gather(data, count, True)
             return new_vector(kind, rows, self.dictionary)
-        objects = empty(count, OBJECTS)
-        cdef PyObject** slots = <PyObject**>data_of(objects)
+        cdef PyObject** slots
+        objects = new_objects(count, &slots)
         cdef int64_t i
         for i in range(count):
             value = self.value(data[i])
             Py_INCREF(value)
-            Py_XDECREF(slots[i])
             slots[i] = <PyObject*>value
         return new_vector(kind, objects, None)
 

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
-from tinkergraph_cgdb.core.columns.run cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport new_indexes
 
 import numpy as np
 

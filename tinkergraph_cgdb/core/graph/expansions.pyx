@@ -5,7 +5,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memmove
 
-from tinkergraph_cgdb.core.columns.run cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport new_indexes
 
 from tinkergraph_cgdb.core.reader import Hops
 

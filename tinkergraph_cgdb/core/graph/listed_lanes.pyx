@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.adjacency.adjacency cimport Progress
-from tinkergraph_cgdb.core.columns.run cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport new_indexes
 from tinkergraph_cgdb.core.graph.expansions cimport Expansion, Lane, read_lane
 
 import numpy as np

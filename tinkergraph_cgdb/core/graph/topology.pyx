@@ -10,7 +10,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memset
 
 from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency
-from tinkergraph_cgdb.core.columns.run cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport new_indexes
 from tinkergraph_cgdb.core.graph.boundaries cimport Boundaries
 from tinkergraph_cgdb.core.graph.expansions cimport SMALL, Lane, LaneByLane, MergedLanes
 

@@ -11,7 +11,8 @@ cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from tinkergraph_cgdb.core.columns.run cimport Run, new_indexes
+from tinkergraph_cgdb.core.arrays cimport new_indexes
+from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.ids.numbered cimport split_numbered
 from tinkergraph_cgdb.core.succinct.elias_fano cimport EliasFano, monotone_find, monotone_get
 from tinkergraph_cgdb.core.succinct.permutation cimport Permutation, cycles_get, cycles_invert

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from tinkergraph_cgdb.core.columns.run cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport new_indexes
 
 import numpy as np
 

@@ -1,6 +1,5 @@
 """A view of a graph without the vertex properties that a strategy hides."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from tinkergraph_cgdb.gremlin.steps.elements import stored_properties
 class HiddenProperties:
     def __init__(self, query: Query, criterion: Traversal) -> None:
         self._graph = query.graph
-        self._frame = Frame(replace(query), Scopes(1))  # a copy, which still sees every property
+        self._frame = Frame(query.seeing_everything(), Scopes(1))
         self._criterion = criterion
 
     def __getattr__(self, name: str) -> Any:

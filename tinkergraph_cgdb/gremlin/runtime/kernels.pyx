@@ -173,7 +173,7 @@ def multiply_bulks(const int64_t[::1] left, const int64_t[::1] right):
     return products
 
 
-cdef object too_many_traversers():
+def too_many_traversers():
     return LimitExceeded("The query makes more than 2^63 traversers. Add dedup() or take fewer hops")
 
 

@@ -24,17 +24,6 @@ WINDOW = 1 << 20  # distinct traversers that an automatic merge holds before it 
 FEW = 32  # rows not worth merging
 
 
-def is_bare(batch: Batch) -> bool:
-    """Whether its traversers are vertices and nothing more."""
-    values = batch.values
-    return (
-        isinstance(values, Elements)
-        and values.kind is Kind.VERTEX
-        and batch.sacks is None
-        and (batch.history is None or not batch.history.layers)
-    )
-
-
 @dataclass(frozen=True)
 class Merge(Step):
     """Put in by a rewrite. It merges bare vertices and lets anything else pass."""
@@ -51,7 +40,7 @@ class Merge(Step):
         window = _Window(frame)
         with Holding(frame) as holding:
             for batch in source:
-                if not is_bare(batch) or (len(batch) < FEW and batch.bulk is None and window.is_empty()):
+                if not batch.is_bare() or (len(batch) < FEW and batch.bulk is None and window.is_empty()):
                     yield from window.flush()
                     yield batch
                     continue
@@ -132,7 +121,7 @@ def merged(batch: Batch, frame: Frame) -> Batch:
         columns += batch.history.layers
         if batch.history.shape_of is not None:
             columns.append(longs(batch.history.shape_of))
-    if batch.came_from is not None and not is_bare(batch.but(sacks=None)):
+    if batch.came_from is not None and not batch.but(sacks=None).is_bare():
         columns.append(longs(batch.came_from))
     numbers, firsts = distinct(batch.scope, columns)
     totals = np.zeros(len(firsts), np.int64)

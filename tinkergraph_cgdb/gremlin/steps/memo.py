@@ -10,7 +10,6 @@ from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, grown
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.kernels import claim_scopes
-from tinkergraph_cgdb.gremlin.steps.barrier import is_bare
 from tinkergraph_cgdb.gremlin.steps.base import Filter
 
 _PASSES = 2  # 1 is a vertex that fails, and 0 one not yet asked about
@@ -32,7 +31,7 @@ class Remembered(Filter):
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
         column, query = batch.values, frame.query
-        if self.after_merge and batch.scope is None and is_bare(batch):  # so each vertex comes once
+        if self.after_merge and batch.scope is None and batch.is_bare():  # so each vertex comes once
             return self.inner.mask(batch, frame)
         verdicts = query.state(self, _Verdicts)
         verdicts.rows += len(batch)

@@ -5,10 +5,11 @@ from cpython.mem cimport PyMem_RawFree
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from tinkergraph_cgdb.core.arrays cimport new_indexes
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Shared, Split, Typed
 from tinkergraph_cgdb.core.columns.hashing cimport hash_bytes, mix
-from tinkergraph_cgdb.core.columns.run cimport Run, new_indexes
+from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.columns.search.found cimport Found, extend
 from tinkergraph_cgdb.core.columns.search.orders cimport HashOrder, NumberOrder, TextOrder, scan_for
 

@@ -1,17 +1,21 @@
 """Values of one type side by side: what the graph hands out and the engine computes on."""
 
-from collections.abc import Callable, Sequence
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_XINCREF
+from cpython.sequence cimport PySequence_Fast_GET_ITEM
+
+from tinkergraph_cgdb.core.arrays cimport at_rows, chained, new_objects
+
 from datetime import UTC, datetime, timedelta
 from enum import IntEnum
-from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short
 
-Indexes: TypeAlias = NDArray[np.int64]  # always contiguous
-Mask: TypeAlias = NDArray[np.bool_]
+Indexes = NDArray[np.int64]  # always contiguous
+Mask = NDArray[np.bool_]
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -33,14 +37,14 @@ INTEGRAL_TYPES = frozenset((ValueType.BYTE, ValueType.SHORT, ValueType.INTEGER, 
 FRACTIONAL_TYPES = frozenset((ValueType.FLOAT, ValueType.DOUBLE))
 NUMERIC_TYPES = INTEGRAL_TYPES | FRACTIONAL_TYPES
 
-_WRAPPERS: dict[ValueType, Callable[[Any], Any]] = {
+cdef dict _WRAPPERS = {
     ValueType.BYTE: Byte,
     ValueType.SHORT: Short,
     ValueType.LONG: Long,
     ValueType.FLOAT: Float,
     ValueType.DATETIME: lambda microseconds: EPOCH + timedelta(microseconds=microseconds),
 }
-_ARRAY_FORMS: dict[type, tuple[ValueType, type]] = {
+cdef dict _ARRAY_FORMS = {
     bool: (ValueType.BOOLEAN, np.bool_),
     Byte: (ValueType.BYTE, np.int64),
     Short: (ValueType.SHORT, np.int64),
@@ -51,57 +55,67 @@ _ARRAY_FORMS: dict[type, tuple[ValueType, type]] = {
     str: (ValueType.STRING, object),
 }
 _MICROSECOND = timedelta(microseconds=1)
+cdef object _STRING = ValueType.STRING, _OBJECT = ValueType.OBJECT
 
 
-def object_array(items: Sequence[Any]) -> NDArray[Any]:
+cpdef object object_array(items):
     """One object a slot; np.array() would unpack the lists among them."""
-    return np.fromiter(items, dtype=object, count=len(items))
+    cdef PyObject** slots
+    listed = items if type(items) is list or type(items) is tuple else list(items)
+    cdef Py_ssize_t at, count = len(listed)
+    array = new_objects(count, &slots)
+    for at in range(count):
+        slots[at] = PySequence_Fast_GET_ITEM(listed, at)
+        Py_XINCREF(slots[at])
+    return array
 
 
-class Vector:
-    """With a dictionary, which holds distinct objects, `data` is int64 codes into it."""
+cdef class Vector:
+    def __init__(self, type, data, dictionary=None):
+        self.type, self.data, self.dictionary = type, data, dictionary
 
-    __slots__ = ("data", "dictionary", "type")
-
-    def __init__(self, type: ValueType, data: NDArray[Any], dictionary: NDArray[Any] | None = None) -> None:
-        self.type = type
-        self.data = data
-        self.dictionary = dictionary
+    def __reduce__(self):
+        return Vector, (self.type, self.data, self.dictionary)
 
     @staticmethod
-    def of_objects(items: Sequence[Any]) -> "Vector":
-        return Vector(ValueType.OBJECT, object_array(items))
+    def of_objects(items):
+        return new_vector(_OBJECT, object_array(items), None)
 
-    def __len__(self) -> int:
+    def __len__(self):
         return len(self.data)
 
-    def take(self, rows: Indexes | Mask | slice) -> "Vector":
-        return Vector(self.type, self.data[rows], self.dictionary)
+    cpdef Vector take(self, rows):
+        return new_vector(self.type, at_rows(self.data, rows), self.dictionary)
 
-    def to_list(self) -> list[Any]:
+    cpdef list to_list(self):
         """The values as the types of `core.values`."""
         if self.dictionary is not None:
-            return self.dictionary[self.data].tolist()  # type: ignore[no-any-return]
+            return at_rows(self.dictionary, self.data).tolist()
         wrap = _WRAPPERS.get(self.type)
-        return self.data.tolist() if wrap is None else list(map(wrap, self.data.tolist()))
+        cdef list items = self.data.tolist()
+        return items if wrap is None else [wrap(item) for item in items]
 
     @staticmethod
-    def concatenate(parts: Sequence["Vector"]) -> "Vector":
-        first = parts[0]
+    def concatenate(parts):
+        cdef Vector part, first = parts[0]
         if len(parts) == 1:
             return first
-        if all(part.type is first.type and part.dictionary is first.dictionary for part in parts):
-            return Vector(first.type, np.concatenate([part.data for part in parts]), first.dictionary)
-        all_text = all(part.type is ValueType.STRING for part in parts)
+        cdef bint alike = True, all_text = True
+        for part in parts:
+            alike &= part.type is first.type and part.dictionary is first.dictionary
+            all_text &= part.type is _STRING
+        if alike:
+            return new_vector(first.type, chained([part.data for part in parts]), first.dictionary)
         items = [item for part in parts for item in part.to_list()]
-        return Vector(ValueType.STRING if all_text else ValueType.OBJECT, object_array(items))
+        return new_vector(_STRING if all_text else _OBJECT, object_array(items), None)
 
 
-def vector_of(items: Sequence[Any]) -> Vector:
+def vector_of(items):
     """Typed if the items all have one type that an array can hold, else objects."""
-    types = set(map(type, items))
-    if types == {datetime} and not any(date.utcoffset() for date in items):
+    types = {type(item) for item in items}
+    if types == {datetime} and not any([date.utcoffset() for date in items]):
         return Vector(ValueType.DATETIME, np.array([(date - EPOCH) // _MICROSECOND for date in items]))
-    if len(types) == 1 and (form := _ARRAY_FORMS.get(types.pop())):
+    form = _ARRAY_FORMS.get(types.pop()) if len(types) == 1 else None
+    if form is not None:
         return Vector(form[0], np.fromiter(items, form[1], len(items)))
     return Vector.of_objects(items)

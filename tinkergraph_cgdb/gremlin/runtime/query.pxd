@@ -1,0 +1,22 @@
+cimport cython
+
+
+@cython.final
+cdef class Needs:
+    cdef readonly bint whole_path, labels, came_from, sacks
+
+
+@cython.final
+cdef class Query:
+    cdef public object graph
+    cdef public object visible  # the graph less the properties that a strategy hides
+    cdef readonly object budget, side_effects, sack, seed
+    cdef readonly Needs needs
+    cdef readonly Py_ssize_t batch_size
+    cdef readonly bint keeps_bulk
+    cdef public object profile, parameters
+    cdef public bint may_stop_early
+    cdef public bint is_changing  # it writes, so what it has read may not hold for long
+    cdef dict states
+
+    cpdef tuple bound(self, values)
