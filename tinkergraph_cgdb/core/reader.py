@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
-from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
 
 
 class Kind(IntEnum):
@@ -89,8 +89,25 @@ class HasText:
     place: Literal["anywhere", "start", "end"]
 
 
+class StoredRun(Protocol):
+    """A `core.columns.run.Run`."""
+
+    type: ValueType
+
+    def take(self, indexes: Indexes) -> Vector: ...
+
+
+class StoredColumn(Protocol):
+    def open(self) -> Any:
+        """Its `core.columns.column.Column`."""
+
+
 class GraphReader(Protocol):
-    """Where a call takes `labels`, none means every label, and an unknown label matches nothing."""
+    """Where a call takes `labels`, none means every label, and an unknown label matches nothing.
+
+    A reader's class may also have `columns(kind, elements)`. It gives each key's column, in order,
+    if the elements all have one label and those columns hold all their properties; else None.
+    """
 
     @property
     def catalogue(self) -> Catalogue: ...

@@ -12,7 +12,7 @@ from tinkergraph_cgdb.gremlin.planner.hidden_properties import HiddenProperties
 from tinkergraph_cgdb.gremlin.planner.plan import Plan, make_plan
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace
 from tinkergraph_cgdb.gremlin.planner.shapes import plan_with_parameters
-from tinkergraph_cgdb.gremlin.results import Results, load_properties
+from tinkergraph_cgdb.gremlin.results import Results, load_properties, results_of
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.computed import ComputedProperties
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes
@@ -20,7 +20,7 @@ from tinkergraph_cgdb.gremlin.runtime.history import History
 from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect, SideEffects
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH
+from tinkergraph_cgdb.gremlin.steps.base import Traversal
 from tinkergraph_cgdb.gremlin.steps.closures import called_by
 from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.starts import START
@@ -75,12 +75,13 @@ def execute_here(
         if share is not None:
             plan = share(plan, query)
         loaded_from = query.visible if with_properties and not plan.gives_references else None
-        for batch in _run_whole(plan, query) if plan.changes_graph else _run(plan, query):
-            for piece in batch.pieces(OBJECT_BATCH):
-                query.budget.check()
-                results = Results.of_column(piece.values, piece.bulk, loaded_from, query.budget)
-                # What a transaction has written cannot be read from it once it has ended.
-                yield Results(*results) if plan.changes_graph else results
+        if plan.changes_graph:  # what a transaction has written cannot be read from it once it has ended
+            yield from (
+                Results(*part) for part in results_of(_run_whole(plan, query), None, query, loaded_from)
+            )
+        else:
+            body, ending = plan.ending if settings.rewrites else (plan.root, None)
+            yield from results_of(_run(plan, body, query), ending, query, loaded_from)
     except RecursionError:
         raise LimitExceeded("The traversal or a value in it is too long or too deep. Split it up") from None
 
@@ -124,12 +125,12 @@ def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -
     return query
 
 
-def _run(plan: Plan, query: Query) -> Stream:
+def _run(plan: Plan, root: Traversal, query: Query) -> Stream:
     frame = Frame(query, Scopes(1))
     start = frame.spawn(_START, None)
     if start.history is not None:
         start.history = History(start.history.whole)
-    batches = plan.root.run(iter((start,) if plan.root.steps else ()), frame)
+    batches = root.run(iter((start,) if root.steps else ()), frame)
     return called_by(query, batches) if plan.may_call_closures else batches
 
 
@@ -137,4 +138,4 @@ def _run_whole(plan: Plan, query: Query) -> Iterable[Batch]:
     """All of a traversal's writes are made, however few of its results are read."""
     query.is_changing = True
     with Holding(Frame(query, Scopes(1))) as holding:
-        return holding.drain(_run(plan, query))
+        return holding.drain(_run(plan, plan.root, query))

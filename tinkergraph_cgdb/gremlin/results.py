@@ -1,17 +1,22 @@
 """What the engine hands out: a column, which becomes objects only if its reader asks for them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.core.values import Float, Long
-from tinkergraph_cgdb.core.vectors import Indexes
+from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.detach import bare_elements, fill_properties
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, holds_objects
+from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, Texts, Writable
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import holds_objects
+from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
 from tinkergraph_cgdb.gremlin.runtime.kernels import all_plain
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH
+from tinkergraph_cgdb.gremlin.runtime.query import Query
+from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Step
+from tinkergraph_cgdb.gremlin.steps.endings import Ending, LayOut
 from tinkergraph_cgdb.gremlin.structure import Path
 
 _PLAIN = frozenset((int, Long, float, Float, bool, datetime, type(None)))
@@ -26,13 +31,13 @@ class Results:
     def __init__(self, values: list[Any], bulks: list[int] | None) -> None:
         self._values = values
         self.bulk: Indexes | list[int] | None = bulks
-        self.column: Column | None = None  # None once the values are objects
+        self.column: Writable | None = None  # None once the values are objects
         self.graph: GraphReader | None = None  # to load the properties of elements from, if they are wanted
         self.budget: Budget | None = None
 
     @staticmethod
     def of_column(
-        column: Column, bulk: Indexes | None, graph: GraphReader | None, budget: Budget | None
+        column: Writable, bulk: Indexes | None, graph: GraphReader | None, budget: Budget | None
     ) -> "Results":
         results = Results.__new__(Results)
         results.column, results.bulk, results.graph, results.budget = column, bulk, graph, budget
@@ -55,9 +60,33 @@ class Results:
         return iter((self.values, self.bulks))
 
 
-def objects_of(column: Column, graph: GraphReader | None, budget: Budget | None) -> list[Any]:
+def results_of(
+    batches: Iterable[Batch], ending: Ending | None, query: Query, graph: GraphReader | None
+) -> Iterator[Results]:
+    budget = query.budget
+    for batch in batches:
+        for piece in batch.pieces(OBJECT_BATCH):
+            budget.check()
+            column, bulk = (piece.values, piece.bulk) if ending is None else _ended(piece, *ending, query)
+            if len(column):
+                yield Results.of_column(column, bulk, graph, budget)
+
+
+def _ended(batch: Batch, step: Step, lay_out: LayOut, query: Query) -> tuple[Writable, Indexes | None]:
+    frame = Frame(query, Scopes(1))
+    laid = lay_out(batch, frame) if len(batch) >= FEW_ROWS else None
+    if laid is None:
+        batch = step.apply(batch, frame)
+        return batch.values, batch.bulk
+    rows, column = laid
+    return column, batch.bulk if rows is None or batch.bulk is None else batch.bulk[rows]
+
+
+def objects_of(column: Writable, graph: GraphReader | None, budget: Budget | None) -> list[Any]:
     values = column.to_list()
-    if graph is not None and (holds_objects(column) or isinstance(column, Elements | Records)):
+    if graph is not None and (
+        holds_objects(column) if isinstance(column, Vector) else type(column) is not Texts
+    ):
         load_properties(graph, values, budget)
     return values
 

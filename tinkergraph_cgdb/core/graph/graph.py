@@ -8,7 +8,7 @@ from tinkergraph_cgdb.core.catalogue import Catalogue, Connection, DegreeSummary
 from tinkergraph_cgdb.core.columns.column import Column
 from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.graph.labels import LabelRanges
-from tinkergraph_cgdb.core.graph.properties import Properties
+from tinkergraph_cgdb.core.graph.properties import Properties, StoredColumn
 from tinkergraph_cgdb.core.graph.topology import Topology
 from tinkergraph_cgdb.core.ids.edge_ids import EdgeIds
 from tinkergraph_cgdb.core.ids.text_search import IdTextSearch
@@ -165,6 +165,9 @@ class Graph:
 
     def keys(self, kind: Kind, elements: Indexes) -> Sequence[str]:
         return (self._edge_properties if kind else self._vertex_properties).keys(elements)
+
+    def columns(self, kind: Kind, elements: Indexes) -> dict[str, StoredColumn] | None:
+        return (self._edge_properties if kind else self._vertex_properties).columns_of(elements)
 
     def values(self, kind: Kind, elements: Indexes, key: str) -> PropertyValues:
         return (self._edge_properties if kind else self._vertex_properties).values(elements, key)

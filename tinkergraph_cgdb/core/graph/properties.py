@@ -49,11 +49,12 @@ class Properties:
         self._keys: list[str] = entry.get("keys", [])
         self.columns: dict[str, dict[int, StoredColumn]] = {key: {} for key in self._keys}  # by label
         self._codes_by_label: list[list[int]] = [[] for _ in labels.names]
+        self._columns_by_label: list[dict[str, StoredColumn]] = [{} for _ in labels.names]
         next_id = entry.get("first_id", 0)
         for column in entry.get("columns", ()):
             key, label = column["key"], column["label"]
             stored = StoredColumn(file, column, self._boundaries.span(label).start, next_id)
-            self.columns[self._keys[key]][label] = stored
+            self.columns[self._keys[key]][label] = self._columns_by_label[label][self._keys[key]] = stored
             self._codes_by_label[label].append(key)
             next_id += column["values"]
         self._keys_by_label = [tuple(self._keys[code] for code in codes) for codes in self._codes_by_label]
@@ -79,6 +80,10 @@ class Properties:
         holders = self._holders(elements, groups)
         self._last_listed = elements.tobytes(), holders
         return list(holders)
+
+    def columns_of(self, elements: Indexes) -> dict[str, StoredColumn] | None:
+        label = self._boundaries.only_range(elements)
+        return None if label < 0 or label in self._indexed_labels else self._columns_by_label[label]
 
     def _holders(self, elements: Indexes, groups: list[tuple[int, Indexes]]) -> dict[str, list[_Request]]:
         """For each key of these elements, its columns and the rows that have values there."""

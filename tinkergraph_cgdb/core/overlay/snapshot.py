@@ -291,6 +291,11 @@ class Snapshot:
             ]
         return list(dict.fromkeys((*keys, *changed))) if changed else keys
 
+    def columns(self, kind: Kind, elements: Indexes) -> Any:
+        if self.overlay.of_kind[kind].properties or len(self.new_rows(kind, elements)):
+            return None
+        return self.base.columns(kind, elements)
+
     def values(self, kind: Kind, elements: Indexes, key: str) -> PropertyValues:
         return properties.values(self, kind, elements, key)
 

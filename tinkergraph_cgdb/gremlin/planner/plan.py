@@ -14,8 +14,9 @@ from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
 from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
 from tinkergraph_cgdb.gremlin.runtime.query import Needs, SackRules
 from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, RunAside
-from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.branches import Local
+from tinkergraph_cgdb.gremlin.steps.endings import Ending, ending_of
 from tinkergraph_cgdb.gremlin.steps.labels import Label
 from tinkergraph_cgdb.gremlin.steps.match import Match
 from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
@@ -36,6 +37,15 @@ class Plan:
     changes_graph: bool
     computes_properties: bool
     may_stop_early: bool
+
+    @cached
+    def ending(self) -> tuple[Traversal, Ending | None]:
+        """The steps that run in batches, and the last one if it is left to make the results."""
+        steps = self.root.steps
+        lay_out = ending_of(steps[-1]) if len(steps) > 1 else None
+        if lay_out is None or self.changes_graph or self.may_call_closures or self.root.writes:
+            return self.root, None
+        return Traversal(steps[:-1]), (steps[-1], lay_out)
 
 
 def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = None) -> Plan:

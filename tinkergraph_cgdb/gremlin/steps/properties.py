@@ -8,10 +8,10 @@ import numpy as np
 
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.gremlin.layouts import Maps, values_by_key
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, interleave
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import By, ByTraversal
 from tinkergraph_cgdb.gremlin.steps.elements import (
@@ -107,7 +107,7 @@ class PropertyMap(MapColumn):
         parts: list[tuple[Indexes, Column]] = []
         for rows, group in by_kind(batch.values, frame.query.graph):
             if isinstance(group, Elements):
-                maps = self._of_elements(group, frame.query.visible)
+                maps = self.laid_out(group, frame.query.visible).to_list()
             else:
                 maps = [self._of_vertex_property(item) for item in group]
             if self.by is not None:
@@ -115,19 +115,23 @@ class PropertyMap(MapColumn):
             parts.append((rows, Vector.of_objects(maps)))
         return interleave(parts)[1]
 
-    def _of_elements(self, elements: Elements, graph: GraphReader) -> list[dict[Any, Any]]:
+    def can_lay_out(self) -> bool:
+        return self.by is None
+
+    def laid_out(self, elements: Elements, graph: GraphReader) -> Maps:
         maps = _token_maps(elements, self.tokens)
         if self.name == "elementMap" and elements.kind is Kind.EDGE:
             for direction in (Direction.IN, Direction.OUT):
-                put_in_maps(maps, None, direction, _token_maps(elements.ends(direction), self.tokens), False)
+                maps.add(direction, None, _token_maps(elements.ends(direction), self.tokens))
         as_lists = elements.kind is Kind.VERTEX and self.name != "elementMap"
-        for key in self.keys or graph.keys(elements.kind, elements.data):
-            if self.name == "propertyMap":
-                rows, values = stored_properties(elements, key, graph)
-            else:
-                rows, vector = graph.values(elements.kind, elements.data, key)
-                values = vector.to_list()
-            put_in_maps(maps, rows, key, values, as_lists)
+        keys = self.keys or graph.keys(elements.kind, elements.data)
+        if self.name == "propertyMap":
+            for key in keys:
+                rows, objects = stored_properties(elements, key, graph)
+                maps.add(key, rows, Vector.of_objects(objects), as_lists)
+        else:
+            for key, (rows, values) in zip(keys, values_by_key(elements, keys, graph), strict=True):
+                maps.add(key, rows, values, as_lists)
         return maps
 
     def _of_vertex_property(self, item: Any) -> dict[Any, Any]:
@@ -137,12 +141,12 @@ class PropertyMap(MapColumn):
         return entries | {meta.key: meta if self.name == "propertyMap" else meta.value for meta in metas}
 
 
-def _token_maps(elements: Elements, tokens: Sequence[T]) -> list[dict[Any, Any]]:
-    maps: list[dict[Any, Any]] = [{} for _ in range(len(elements))]
+def _token_maps(elements: Elements, tokens: Sequence[T]) -> Maps:
+    maps = Maps(len(elements))
     if T.ID in tokens:
-        put_in_maps(maps, None, T.ID, elements.ids().to_list(), False)
+        maps.add(T.ID, None, elements.ids())
     if T.LABEL in tokens:
-        put_in_maps(maps, None, T.LABEL, elements.labels().to_list(), False)
+        maps.add(T.LABEL, None, elements.labels())
     return maps
 
 

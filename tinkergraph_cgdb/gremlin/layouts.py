@@ -1,0 +1,209 @@
+"""Maps, paths and elements taken apart into columns, so that a reply is written without making them.
+
+A writer makes one example of each form that the rows take, with holes for the values, and from then on
+copies the example's bytes and fills the holes from the columns.
+"""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, StoredColumn, StoredRun
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType
+from tinkergraph_cgdb.gremlin.budget import take_turn
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records
+from tinkergraph_cgdb.gremlin.runtime.history import Shape
+from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
+from tinkergraph_cgdb.gremlin.structure import Edge, Path, Property, Vertex, VertexProperty
+
+FEW_ROWS = 8  # fewer are written sooner as objects
+Cells: TypeAlias = list[tuple[int, Any]]  # one row's values, each with the number of its part
+
+
+class Texts:
+    """Strings that are still in the file."""
+
+    __slots__ = ("run", "slots")
+
+    def __init__(self, run: StoredRun, slots: Indexes) -> None:
+        self.run, self.slots = run, slots
+
+    def __len__(self) -> int:
+        return len(self.slots)
+
+    def to_list(self) -> list[Any]:
+        return self.run.take(self.slots).to_list()
+
+
+class Layout:
+    """Each part has values and the row that each belongs to, or None for one value a row."""
+
+    __slots__ = ("parts", "size", "variants")
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.parts: list[tuple[Indexes | None, Writable]] = []
+        self.variants: Indexes | None = None  # differs where rows differ in more than their values
+
+    def __len__(self) -> int:
+        return self.size
+
+    def example(self, row: int, cells: Cells) -> Any:
+        raise NotImplementedError
+
+
+class Maps(Layout):
+    __slots__ = ("_entries",)
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self._entries: list[tuple[Any, bool]] = []
+
+    def add(self, key: Any, rows: Indexes | None, values: "Writable", as_lists: bool = False) -> None:
+        """Without `as_lists`, the last of a row's values stands."""
+        self.parts.append((rows, values))
+        self._entries.append((key, as_lists))
+
+    def example(self, row: int, cells: Cells) -> Any:
+        entries: dict[Any, Any] = {}
+        for part, value in cells:
+            key, as_lists = self._entries[part]
+            if as_lists:
+                entries.setdefault(key, []).append(value)
+            else:
+                entries[key] = value
+        return entries
+
+    def to_list(self) -> list[Any]:
+        maps: list[dict[Any, Any]] = [{} for _ in range(self.size)]
+        for (key, as_lists), (rows, values) in zip(self._entries, self.parts, strict=True):
+            take_turn()
+            put_in_maps(maps, rows, key, values.to_list(), as_lists)
+        return maps
+
+
+class Paths(Layout):
+    __slots__ = ("_groups",)
+
+    def __init__(self, groups: Sequence[tuple[Indexes, Shape, Sequence["Writable"]]]) -> None:
+        """The groups' rows together are 0, 1, 2..."""
+        super().__init__(sum(len(rows) for rows, _, _ in groups))
+        self._groups = groups
+        if len(groups) > 1:
+            self.variants = np.empty(self.size, np.int64)
+        for number, (rows, _, layers) in enumerate(groups):
+            self.parts += [(rows, layer) for layer in layers]
+            if self.variants is not None:
+                self.variants[rows] = number
+
+    def example(self, row: int, cells: Cells) -> Any:
+        _, shape, _ = self._groups[0 if self.variants is None else self.variants[row]]
+        return Path([value for _, value in cells], list(shape))
+
+    def to_list(self) -> list[Any]:
+        paths: list[Any] = [None] * self.size
+        for rows, shape, layers in self._groups:
+            labels = list(shape)
+            stops = zip(*[layer.to_list() for layer in layers], strict=True) if layers else [()] * len(rows)
+            made = [Path(list(objects), labels) for objects in stops]
+            if len(made) == self.size:
+                return made
+            for row, path in zip(rows.tolist(), made, strict=True):
+                paths[row] = path
+        return paths
+
+
+Writable: TypeAlias = Column | Texts | Maps | Paths
+
+
+class _Vertices(Layout):
+    """The parts are the ids, then for each key the ids of its properties and their values."""
+
+    __slots__ = ("_labels", "has_meta_properties", "keys")
+
+    def __init__(self, vertices: Elements, graph: GraphReader | None) -> None:
+        super().__init__(len(vertices))
+        labels = vertices.labels()
+        self._labels, self.variants = labels.dictionary, labels.data
+        self.parts.append((None, vertices.ids()))
+        self.keys = None if graph is None else graph.keys(Kind.VERTEX, vertices.data)
+        self.has_meta_properties = False
+        if graph is not None:
+            for key in self.keys or ():
+                take_turn()
+                rows, values, ids, meta = graph.vertex_properties(vertices.data, key)
+                self.parts += (rows, ids), (rows, values)
+                self.has_meta_properties |= meta is not None
+
+    def example(self, row: int, cells: Cells) -> Any:
+        assert self._labels is not None and self.variants is not None
+        vertex = Vertex(cells[0][1], self._labels[self.variants[row]])
+        if self.keys is not None:
+            ids = [cell for cell in cells if cell[0] % 2]
+            values = [value for part, value in cells[1:] if not part % 2]
+            vertex.properties = [
+                VertexProperty(id_, self.keys[part // 2], value, None, [])
+                for (part, id_), value in zip(ids, values, strict=True)
+            ]
+        return vertex
+
+
+class _Edges(Layout):
+    """The parts are the ids of the edges, of their tails and of their heads, then the values of each key."""
+
+    __slots__ = ("_keys", "_labels")
+
+    def __init__(self, edges: Elements, graph: GraphReader | None) -> None:
+        super().__init__(len(edges))
+        columns = edges, edges.ends(Direction.OUT), edges.ends(Direction.IN)
+        self._labels = own, tails, heads = [column.labels() for column in columns]
+        assert heads.dictionary is not None
+        self.variants = (own.data * len(heads.dictionary) + tails.data) * len(heads.dictionary) + heads.data
+        self.parts += [(None, column.ids()) for column in columns]
+        self._keys = None if graph is None else graph.keys(Kind.EDGE, edges.data)
+        if graph is not None:
+            self.parts += values_by_key(edges, self._keys or (), graph)
+
+    def example(self, row: int, cells: Cells) -> Any:
+        own, tail, head = [labels.take(slice(row, row + 1)).to_list()[0] for labels in self._labels]
+        edge = Edge(cells[0][1], own, Vertex(cells[1][1], tail), Vertex(cells[2][1], head))
+        if self._keys is not None:
+            edge.properties = [Property(self._keys[part - 3], value) for part, value in cells[3:]]
+        return edge
+
+
+def layout_of(column: Elements | Records, graph: GraphReader | None) -> Layout | None:
+    """Elements have their properties if there is a graph to read them from. None asks for objects."""
+    if isinstance(column, Records):
+        maps = Maps(len(column))
+        for key, values in column.fields.items():
+            maps.add(key, None, values)
+        return maps
+    if column.kind:
+        return _Edges(column, graph)
+    vertices = _Vertices(column, graph)
+    return None if vertices.has_meta_properties else vertices
+
+
+def stored_columns(elements: Elements, graph: GraphReader) -> dict[str, StoredColumn] | None:
+    """Asked of the graph's class, since a view that hides or adds properties passes on what it lacks."""
+    columns = getattr(type(graph), "columns", None)
+    return None if columns is None else columns(graph, elements.kind, elements.data)
+
+
+def values_by_key(
+    elements: Elements, keys: Sequence[str], graph: GraphReader
+) -> list[tuple[Indexes, Writable]]:
+    """As `graph.values` for each key, but leaving strings in the file where it can."""
+    columns = stored_columns(elements, graph) or {}
+    found: list[tuple[Indexes, Writable]] = []
+    for key in keys:
+        take_turn()
+        column = columns[key].open() if key in columns else None
+        if column is not None and column.cells.type is ValueType.STRING:
+            rows, slots = column.slots(elements.data)
+            found.append((rows, Texts(column.cells, slots)))
+        else:
+            found.append(graph.values(elements.kind, elements.data, key))
+    return found
