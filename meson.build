@@ -39,7 +39,9 @@ cython_folders = [
   'core/overlay',
   'core/succinct',
   'formats/kernels',
+  'server',
   'server/wire',
+  'gremlin',
   'gremlin/planner',
   'gremlin/runtime',
 ]

@@ -44,16 +44,21 @@ class Connection:
         self.received = 0  # bytes of requests that have yet to start; whoever starts one clears it
 
 
-class _Protocol(web.RequestHandler):
-    __slots__ = ("connection", "on_large_request")
+class Protocol(web.RequestHandler):
+    __slots__ = ("connection", "frame_parser", "on_large_request")
     connection: Connection
+    frame_parser: Any  # what takes the bytes after an upgrade
     on_large_request: Callable[[Connection], None]
 
+    def set_parser(self, *aiohttps_own: Any, **options: Any) -> None:
+        super().set_parser(self.frame_parser)
+
     def data_received(self, data: bytes) -> None:
+        connection = self.connection
+        connection.received += len(data)
         super().data_received(data)
-        self.connection.received += len(data)
-        if self.connection.received > _LARGE_REQUEST:
-            self.on_large_request(self.connection)
+        if connection.received > _LARGE_REQUEST:
+            self.on_large_request(connection)
 
 
 class Connections(web.Server):
@@ -69,13 +74,13 @@ class Connections(web.Server):
 
     def __call__(self) -> web.RequestHandler:
         loop = asyncio.get_running_loop()
-        protocol = _Protocol(self, loop=loop, **_OPTIONS)
+        protocol = Protocol(self, loop=loop, **_OPTIONS)
         protocol.on_large_request = self._limit_receiving
         return protocol
 
     def connection_made(self, handler: web.RequestHandler, transport: asyncio.Transport) -> None:
         super().connection_made(handler, transport)
-        assert isinstance(handler, _Protocol)
+        assert isinstance(handler, Protocol)
         handler.connection = Connection(transport)
         if len(self.admitted) < self._limits.connections or self._close_one_idle():
             self.admitted[handler] = handler.connection
@@ -84,7 +89,7 @@ class Connections(web.Server):
 
     def connection_lost(self, handler: web.RequestHandler, exc: BaseException | None = None) -> None:
         super().connection_lost(handler, exc)
-        assert isinstance(handler, _Protocol)
+        assert isinstance(handler, Protocol)
         self.admitted.pop(handler, None)
         self._receiving.pop(handler.connection, None)
 

@@ -51,11 +51,9 @@ class Router:
 
     async def close_websockets(self) -> None:
         """Each client first gets what was written to it, unless it does not read."""
-        closing = [
-            asyncio.create_task(websocket.socket.close(code=WSCloseCode.GOING_AWAY, message=b"Shutting down"))
-            for websocket in self._websockets
-            if websocket.socket.prepared
-        ]
+        closing = [asyncio.create_task(websocket.lost.wait()) for websocket in self._websockets]
+        for websocket in self._websockets:
+            websocket.close(WSCloseCode.GOING_AWAY, "Shutting down")
         if closing:
             await asyncio.wait(closing, timeout=3.0)
 

@@ -27,7 +27,7 @@ class Login(Generic[F]):
         self._service = service
         self._accept, self._refuse, self._challenge = accept, refuse, challenge
         self._held: list[tuple[F, Request]] = []
-        self._held_bytes = 0
+        self.held_bytes = 0
         self._answer: tuple[F, Request] | None = None
         self._timer: asyncio.TimerHandle | None = None
 
@@ -35,11 +35,11 @@ class Login(Generic[F]):
         limits = self._service.limits
         if request.op == "authentication":
             self._answer = form, request
-        elif self._held_bytes + request.size > limits.request_size or len(self._held) >= limits.queued:
+        elif self.held_bytes + request.size > limits.request_size or len(self._held) >= limits.queued:
             self._refuse(form, request.id, LoginFailed("Too much was sent before the login. Log in first"))
         else:
             self._held.append((form, request))
-            self._held_bytes += request.size
+            self.held_bytes += request.size
             if len(self._held) == 1:
                 self._challenge(form, request.id)
                 self._timer = asyncio.get_running_loop().call_later(_ANSWER_SECONDS, self._give_up)
@@ -67,7 +67,7 @@ class Login(Generic[F]):
     def _release(self) -> list[tuple[F, Request]]:
         if self._timer is not None:
             self._timer.cancel()
-        held, self._held, self._held_bytes = self._held, [], 0
+        held, self._held, self.held_bytes = self._held, [], 0
         return held
 
 

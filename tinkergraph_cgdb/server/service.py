@@ -24,7 +24,7 @@ from tinkergraph_cgdb.server.wire import Request
 
 log = logging.getLogger(__name__)
 
-_DECODED_AT_ONCE = 2**14  # bytes
+DECODED_AT_ONCE = 2**14  # bytes
 
 
 class Service:
@@ -55,7 +55,7 @@ class Service:
 
     async def decode(self, size: int, read: Callable[..., Request], *arguments: Any) -> Request:
         """A large request is read in a thread, so that the loop goes on meanwhile."""
-        if size <= _DECODED_AT_ONCE:
+        if size <= DECODED_AT_ONCE:
             request = read(*arguments)
         else:
             request = await asyncio.get_running_loop().run_in_executor(self._decoder, read, *arguments)

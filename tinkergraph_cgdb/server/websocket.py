@@ -1,150 +1,124 @@
 """TinkerPop 3's WebSocket protocol: many requests at once on a connection, each answered in batches."""
 
-import asyncio
 from collections.abc import Iterator
 from contextlib import suppress
-from struct import Struct
-from time import monotonic
+from functools import partial
 from typing import Any
 from uuid import UUID
 
-from aiohttp import WSCloseCode, WSMsgType, web
+from aiohttp import web
 
 from tinkergraph_cgdb.errors import CgdbError, LimitExceeded
-from tinkergraph_cgdb.gremlin.budget import SLICE_SECONDS
 from tinkergraph_cgdb.gremlin.engine import Results
+from tinkergraph_cgdb.server.channel import Channel, Delay
 from tinkergraph_cgdb.server.connections import Connection
 from tinkergraph_cgdb.server.failures import Failure, InvalidRequest, UnknownOperation, describe
-from tinkergraph_cgdb.server.limits import Limits, RequestTooLarge
+from tinkergraph_cgdb.server.frames import BINARY, TEXT
+from tinkergraph_cgdb.server.limits import RequestTooLarge
 from tinkergraph_cgdb.server.query import BATCH_BYTES, Query
 from tinkergraph_cgdb.server.sasl import Login
-from tinkergraph_cgdb.server.service import Service
+from tinkergraph_cgdb.server.service import DECODED_AT_ONCE, Service
 from tinkergraph_cgdb.server.sessions import Session
-from tinkergraph_cgdb.server.wire import Client, Codec, MalformedRequest, Request, find_codec, split_frame
+from tinkergraph_cgdb.server.wire import Client, MalformedRequest, Request, find_codec, split_frame
 
 _OPERATIONS = {"": ("eval",), "traversal": ("bytecode",), "session": ("eval", "bytecode", "close")}
 _GRAPHBINARY = "application/vnd.graphbinary-v1.0"
 _OLD_DRIVER_BATCH_BYTES = 60_000  # Java's takes 64 KiB a message up to 3.5
 _ID_BYTES = 1024  # the start of a request, which holds its id
-_SHORT_HEADER, _MEDIUM_HEADER, _LONG_HEADER = Struct(">BB"), Struct(">BBH"), Struct(">BBQ")
-
-
-class _Socket(web.WebSocketResponse):
-    """Says why, when it closes a connection over a frame that is too large to read."""
-
-    def __init__(self, limits: Limits) -> None:
-        # Deflating costs more than it saves on the networks where a graph server lives.
-        super().__init__(compress=False, max_msg_size=limits.largest_frame, timeout=2.0)
-        self._too_large = str(RequestTooLarge(limits.request_size)).encode()[:123]
-
-    async def close(self, *, code: int = WSCloseCode.OK, message: bytes = b"", drain: bool = True) -> bool:
-        if code == WSCloseCode.MESSAGE_TOO_BIG:
-            message = self._too_large
-        return await super().close(code=code, message=message, drain=False)
 
 
 class Format:
     """How one request came, and so how it is answered."""
 
-    __slots__ = ("batch_bytes", "codec", "first_byte")
+    __slots__ = ("batch_bytes", "codec", "opcode", "prefix")
 
-    def __init__(self, codec: Codec, client: Client, opcode: WSMsgType) -> None:
+    def __init__(self, client: Client, mime_type: str | None) -> None:
+        """`mime_type` is None for a text frame."""
+        codec = find_codec("application/json" if mime_type is None else mime_type, client)
+        if codec is None or codec.protocol != 3:
+            codec = find_codec(_GRAPHBINARY, client)
+        assert codec is not None
         self.codec = codec
-        self.first_byte = 0x80 | opcode
-        maybe_old_java = opcode is WSMsgType.BINARY and not client.at_least(3, 6)
+        self.opcode = TEXT if mime_type is None else BINARY
+        self.prefix = b"" if mime_type is None else bytes([len(mime_type)]) + mime_type.encode("latin-1")
+        maybe_old_java = mime_type is not None and not client.at_least(3, 6)
         self.batch_bytes = _OLD_DRIVER_BATCH_BYTES if maybe_old_java else BATCH_BYTES
 
 
-class WebSocket:
-    """One connection. Its receive loop never waits for a query, so pings are answered throughout."""
+class WebSocket(Channel):
+    """One connection. It never waits for a query, so pings are answered throughout."""
 
     def __init__(
         self, service: Service, request: web.BaseRequest, connection: Connection, logged_in: bool
     ) -> None:
+        super().__init__(request, connection, service.limits)
         self.service = service
-        self.connection = connection
-        self.socket = _Socket(service.limits)
         self.queries: set[Query] = set()  # those that are not done at once
         host, port, *_ = connection.transport.get_extra_info("peername") or ("", 0)
         self.attributes = {"host": f"/{host}:{port}"}
-        self._request = request
-        self._protocol = request.protocol
         self._client = Client.from_user_agent(request.headers.get("User-Agent"))
         self._login = (
             None if logged_in else Login[Format](service, self._accept, self._refuse, self._challenge)
         )
-        self._last_format: tuple[str | None, Format] | None = None
+        self._format = Format(self._client, _GRAPHBINARY)  # of the last request
+        self._read_at_once = min(DECODED_AT_ONCE, service.limits.request_size)
 
     async def serve(self) -> web.StreamResponse:
-        socket, connection = self.socket, self.connection
-        await socket.prepare(self._request)
-        busy = 0.0
         try:
-            while (message := await socket.receive()).type in (WSMsgType.BINARY, WSMsgType.TEXT):
-                connection.last_used = started = monotonic()
-                await self._receive(message.data)
-                if self._login is not None and await self._login.conclude():
-                    self._login = None
-                if self._login is None:
-                    connection.received = 0
-                # receive() does not yield while it has messages, nor care whether the replies are read.
-                busy += monotonic() - started
-                if self.congested():
-                    await self.drain()
-                elif busy > SLICE_SECONDS:
-                    busy = 0.0
-                    await asyncio.sleep(0)
-        except ConnectionError:
-            pass
+            return await super().serve()
         finally:
             for query in self.queries:
                 self.service.scheduler.stop(query)
-            self.service.sessions.close(connection)
-        return socket
+            self.service.sessions.close(self.connection)
 
-    def send(self, form: Format, payload: bytes) -> None:
-        """aiohttp's send is a coroutine, which would cost a query a task."""
-        size, transport = len(payload), self.connection.transport
-        if size < 126:
-            header = _SHORT_HEADER.pack(form.first_byte, size)
-        elif size < 2**16:
-            header = _MEDIUM_HEADER.pack(form.first_byte, 126, size)
+    def held_back(self) -> int:
+        return 0 if self._login is None else self._login.held_bytes
+
+    def receive(self, opcode: int, message: bytes) -> Delay | None:
+        form = self._format
+        if opcode != form.opcode or not message.startswith(form.prefix):
+            try:
+                form = self._format = Format(
+                    self._client, None if opcode == TEXT else split_frame(message)[0]
+                )
+            except MalformedRequest as error:
+                self._refuse(Format(self._client, _GRAPHBINARY), None, error)
+                return None
+        body = message[len(form.prefix) :]
+        if len(body) > self._read_at_once or self._login is not None:
+            return partial(self._receive_slowly, form, body)
+        try:
+            request = form.codec.decode_request(body, self.limits.depth)
+        except MalformedRequest as error:
+            self._refuse(form, error.request_id, error)
         else:
-            header = _LONG_HEADER.pack(form.first_byte, 127, size)
-        if self.socket.closed or transport.is_closing():
-            raise ConnectionResetError
-        transport.write(header + payload)
+            request.size = len(body)
+            self._accept(form, request)
+        return None
+
+    async def _receive_slowly(self, form: Format, body: bytes) -> None:
+        """A large request, or one that comes before the login."""
+        limits = self.limits
+        if len(body) > limits.request_size:
+            self._refuse(form, self._id_of(form, body), RequestTooLarge(limits.request_size))
+            return
+        try:
+            request = await self.service.decode(len(body), form.codec.decode_request, body, limits.depth)
+        except MalformedRequest as error:
+            self._refuse(form, error.request_id, error)
+            return
+        if self._login is None:
+            self._accept(form, request)
+        else:
+            self._login.receive(form, request)
+            if await self._login.conclude():
+                self._login = None
 
     def send_failure(self, form: Format, id_: UUID | None, failure: Failure) -> None:
         attributes = {"failStepMessage": failure.message} if failure.code == 595 else None
+        response = form.codec.encode_response(id_, failure.code, None, failure.message, attributes)
         with suppress(ConnectionError):
-            self.send(form, form.codec.encode_response(id_, failure.code, None, failure.message, attributes))
-
-    def congested(self) -> bool:
-        return self._protocol.writing_paused and not self.connection.transport.is_closing()
-
-    async def drain(self) -> None:
-        await self._request.writer.drain()
-
-    async def _receive(self, data: bytes | str) -> None:
-        limits = self.service.limits
-        form = None
-        try:
-            if isinstance(data, str):
-                form, body = self._format(None), data.encode()
-            else:
-                mime_type, body = split_frame(data)
-                form = self._format(mime_type)
-            if len(body) > limits.request_size:
-                self._refuse(form, self._id_of(form, body), RequestTooLarge(limits.request_size))
-                return
-            request = await self.service.decode(len(body), form.codec.decode_request, body, limits.depth)
-            if self._login is None:
-                self._accept(form, request)
-            else:
-                self._login.receive(form, request)
-        except MalformedRequest as error:
-            self._refuse(form or self._format(_GRAPHBINARY), error.request_id, error)
+            self.send(form.opcode, response)
 
     def _accept(self, form: Format, request: Request) -> None:
         try:
@@ -152,7 +126,7 @@ class WebSocket:
             name = _session_name(request) if request.processor == "session" else None
             if request.op == "close":
                 self.service.sessions.close(self.connection, name)
-                self.send(form, form.codec.encode_response(request.id, 204))
+                self.send(form.opcode, form.codec.encode_response(request.id, 204))
                 return
             query = _SocketQuery(self, form, request)
             if name is None:
@@ -173,18 +147,7 @@ class WebSocket:
         self.send_failure(form, id_, failure)
 
     def _challenge(self, form: Format, id_: UUID | None) -> None:
-        self.send(form, form.codec.encode_response(id_, 407))
-
-    def _format(self, mime_type: str | None) -> Format:
-        """`mime_type` is None for a text frame."""
-        if self._last_format is None or self._last_format[0] != mime_type:
-            codec = find_codec("application/json" if mime_type is None else mime_type, self._client)
-            if codec is None or codec.protocol != 3:
-                codec = find_codec(_GRAPHBINARY, self._client)
-            assert codec is not None
-            opcode = WSMsgType.TEXT if mime_type is None else WSMsgType.BINARY
-            self._last_format = mime_type, Format(codec, self._client, opcode)
-        return self._last_format[1]
+        self.send(form.opcode, form.codec.encode_response(id_, 407))
 
     @staticmethod
     def _id_of(form: Format, body: bytes) -> UUID | None:
@@ -221,11 +184,14 @@ class _SocketQuery(Query):
                 self._wait_for_reader(len(items.data))
             if last:
                 socket.send(
-                    form, self.codec.encode_response(self._request_id, 200, items, "", socket.attributes)
+                    form.opcode,
+                    self.codec.encode_response(self._request_id, 200, items, "", socket.attributes),
                 )
                 return
-            socket.send(form, self.codec.encode_response(self._request_id, 206, items))
-        socket.send(form, self.codec.encode_response(self._request_id, 204, None, "", socket.attributes))
+            socket.send(form.opcode, self.codec.encode_response(self._request_id, 206, items))
+        socket.send(
+            form.opcode, self.codec.encode_response(self._request_id, 204, None, "", socket.attributes)
+        )
 
     def send_failure(self, failure: Failure) -> None:
         if failure.code == 500 and isinstance(self.arguments.gremlin, str):

@@ -1,64 +1,57 @@
 """The time and memory that one request may use, over all the traversals that it runs."""
 
-from collections.abc import Callable, Iterator
+from cpython.time cimport monotonic
+from libc.math cimport INFINITY
+
 from contextlib import contextmanager
-from math import inf
-from time import monotonic
 
 from tinkergraph_cgdb.core.turns import ANSWERING, in_turns, take_turn
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryTimeout
 
 __all__ = ["ANSWERING", "SLICE_SECONDS", "Budget", "account_for_output", "answering", "in_turns", "take_turn"]
 
-SLICE_SECONDS = 0.003
+cdef double SLICE = 0.003
+SLICE_SECONDS = SLICE
 
 
-class Budget:
+cdef class Budget:
     """`pause` is called between slices of work, so that a server can give others a turn."""
 
-    __slots__ = ("_cancelled", "_deadline", "_slice_end", "held", "memory", "pause", "seconds")
+    def __init__(self, double seconds=INFINITY, double memory=INFINITY, pause=None):
+        cdef double now = monotonic()
+        self.seconds, self.memory, self.pause = seconds, memory, pause
+        self.deadline = now + seconds
+        self.slice_end = now + min(seconds, SLICE)
 
-    def __init__(
-        self, seconds: float = inf, memory: float = inf, pause: Callable[[], None] | None = None
-    ) -> None:
-        now = monotonic()
-        self.seconds = seconds
-        self.memory = memory
-        self.pause = pause
-        self.held = 0
-        self._deadline = now + seconds
-        self._slice_end = now + min(seconds, SLICE_SECONDS)
-        self._cancelled = False
-
-    def check(self) -> None:
+    cpdef check(self):
         """Cheap enough for every batch, and for every turn of a loop over objects."""
-        if monotonic() < self._slice_end:
+        if monotonic() < self.slice_end:
             return
         if self.pause is not None:
             self.pause()
-        if self._cancelled:
+        if self.cancelled:
             raise QueryCancelled("The query was cancelled")
-        now = monotonic()
-        if now >= self._deadline:
+        cdef double now = monotonic()
+        if now >= self.deadline:
             raise QueryTimeout(
                 f"The query ran past its time limit of {self.seconds:g} s. "
                 "Narrow it, or raise the limit with evaluationTimeout or --timeout"
             )
-        self._slice_end = min(now + SLICE_SECONDS, self._deadline)
+        self.slice_end = min(now + SLICE, self.deadline)
 
-    def cancel(self) -> None:
-        self._cancelled = True
-        self._slice_end = 0.0
+    def cancel(self):
+        self.cancelled = True
+        self.slice_end = 0.0
 
-    def hold(self, size: float) -> None:
+    def hold(self, double size):
         """Count bytes that the query is about to keep."""
         self.afford(size)
-        self.held += int(size)
+        self.held += <long long>size
 
-    def release(self, size: float) -> None:
-        self.held -= int(size)
+    def release(self, double size):
+        self.held -= <long long>size
 
-    def afford(self, size: float) -> None:
+    cpdef afford(self, double size):
         """Refuse a value that would not fit beside what is held, before it is made."""
         if self.held + size > self.memory:
             raise LimitExceeded(
@@ -67,7 +60,7 @@ class Budget:
             )
 
 
-def account_for_output(size: int) -> None:
+def account_for_output(size):
     """A writer calls this now and then, with the bytes that its unfinished output takes."""
     budget = ANSWERING.get()
     if budget is not None:
@@ -76,7 +69,7 @@ def account_for_output(size: int) -> None:
 
 
 @contextmanager
-def answering(budget: Budget) -> Iterator[Budget]:
+def answering(budget):
     """Puts the work that is handed no budget under this one too."""
     token = ANSWERING.set(budget)
     try:

@@ -1,16 +1,14 @@
 """Checks what a request asks for, whichever protocol brought it."""
 
+cimport cython
+
 import re
-from collections.abc import Mapping
-from typing import Any, TypeVar
 
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Strategy
 from tinkergraph_cgdb.server.failures import InvalidRequest
 
-_G = TypeVar("_G")  # a graph
-_DEFAULT_BATCH = 64
-_LARGEST_BATCH = 2**14
-_NOTHING: dict[str, Any] = {}
+cdef int DEFAULT_BATCH = 64, LARGEST_BATCH = 16384
+cdef dict NOTHING = {}
 
 # Strings and comments match first, so that a with() inside one is passed over.
 _SCRIPT_OPTION = re.compile(
@@ -27,25 +25,21 @@ _OPTION_NAMES = {
     "batchSize": "batchSize",
     "materializeProperties": "materializeProperties",
 }
-_MAY_HAVE_OPTIONS = re.compile("imeout|TIMEOUT|batchSize|materializeProperties")
 
 
-class Arguments:
-    __slots__ = (
-        "aliases",
-        "batch_size",
-        "bindings",
-        "gremlin",
-        "language",
-        "manages_transaction",
-        "milliseconds",
-        "with_properties",
-    )
+@cython.final
+cdef class Arguments:
+    cdef readonly object gremlin  # a script, or bytecode
+    cdef readonly dict aliases, bindings
+    cdef readonly str language
+    cdef readonly int batch_size
+    cdef readonly object milliseconds  # or None
+    cdef readonly bint manages_transaction, with_properties
 
-    def __init__(self, args: Mapping[str, Any], is_script: bool, properties_by_default: bool) -> None:
+    def __init__(self, dict args not None, bint is_script, bint properties_by_default):
         gremlin = args.get("gremlin")
         if is_script and isinstance(gremlin, str):
-            if _MAY_HAVE_OPTIONS.search(gremlin):
+            if _may_have_options(gremlin):
                 args = {**args, **_options_in_script(gremlin)}
         elif not is_script and isinstance(gremlin, Bytecode):
             if gremlin.sources:
@@ -54,32 +48,35 @@ class Arguments:
             raise InvalidRequest(
                 f"The request needs {'a script' if is_script else 'bytecode'} under [gremlin]"
             )
-        self.gremlin: str | Bytecode = gremlin
-        self.aliases: dict[str, Any] = _names(args, "aliases")
-        self.bindings: dict[str, Any] = _names(args, "bindings")
-        self.manages_transaction: bool = args.get("manageTransaction") is True
-        self.language: str = str(args.get("language") or "gremlin-groovy")
+        self.gremlin = gremlin
+        self.aliases = _names(args, "aliases")
+        self.bindings = _names(args, "bindings")
+        self.manages_transaction = args.get("manageTransaction") is True
+        self.language = str(args.get("language") or "gremlin-groovy")
         size = _number(args, "batchSize", 1)
-        self.batch_size: int = _DEFAULT_BATCH if size is None else int(min(size, _LARGEST_BATCH))
+        self.batch_size = DEFAULT_BATCH if size is None else int(min(size, LARGEST_BATCH))
         name = "evaluationTimeout" if "evaluationTimeout" in args else "scriptEvaluationTimeout"
-        self.milliseconds: float | None = _number(args, name, 0)
+        self.milliseconds = _number(args, name, 0)
         materialize = args.get("materializeProperties")
         if materialize not in (None, "all", "tokens"):
             raise InvalidRequest("[materializeProperties] must be all or tokens")
-        self.with_properties: bool = properties_by_default if materialize is None else materialize == "all"
+        self.with_properties = properties_by_default if materialize is None else materialize == "all"
 
-    def graph(self, served: Mapping[str, _G]) -> _G:
+    def graph(self, served):
         """The graph that bytecode runs on."""
         return find_graph(served, self.aliases.get("g", "g"))
 
-    def graphs(self, served: Mapping[str, _G]) -> Mapping[str, _G]:
+    def graphs(self, served):
         """The graphs that a script can name."""
-        if not self.aliases:
-            return served
-        return {**served, **{name: find_graph(served, alias) for name, alias in self.aliases.items()}}
+        named = served
+        for name, alias in self.aliases.items():
+            graph = find_graph(served, alias)
+            if named.get(name) is not graph:
+                named = {**named, name: graph}
+        return named
 
 
-def find_graph(served: Mapping[str, _G], alias: Any) -> _G:
+cpdef find_graph(served, alias):
     graph = served.get(alias) if isinstance(alias, str) else None
     if graph is None and alias == "graph":  # Gremlin Server's name for the graph behind g
         graph = served.get("g")
@@ -91,12 +88,12 @@ def find_graph(served: Mapping[str, _G], alias: Any) -> _G:
     return graph
 
 
-def _names(args: Mapping[str, Any], name: str) -> dict[str, Any]:
+cdef dict _names(dict args, str name):
     value = args.get(name)
     if value is None:
-        return _NOTHING
+        return NOTHING
     if type(value) is dict:
-        for key in value:
+        for key in <dict>value:
             if type(key) is not str:
                 break
         else:
@@ -104,18 +101,24 @@ def _names(args: Mapping[str, Any], name: str) -> dict[str, Any]:
     raise InvalidRequest(f"[{name}] must be a map whose keys are strings")
 
 
-def _number(args: Mapping[str, Any], name: str, least: int) -> float | None:
+cdef object _number(dict args, str name, int least):
     value = args.get(name)
     if value is None:
         return None
     if isinstance(value, str) and (digits := re.fullmatch(r"([0-9]{1,19})[lLiI]?", value)):
         value = int(digits[1])
-    if isinstance(value, bool) or not isinstance(value, int | float) or not value >= least:
+    if isinstance(value, bool) or not isinstance(value, (int, float)) or not value >= least:
         raise InvalidRequest(f"[{name}] must be a number, {least} or more")
-    return float(min(value, 10**12))
+    return float(min(value, 1e12))
 
 
-def _options_in_script(script: str) -> dict[str, str]:
+cdef bint _may_have_options(str script) except -1:
+    if "with" not in script:
+        return False
+    return "imeout" in script or "TIMEOUT" in script or "batchSize" in script or "materializePro" in script
+
+
+cdef dict _options_in_script(str script):
     """What g.with() says. A value that is not a literal is beyond this, as it is beyond Gremlin Server."""
     return {
         _OPTION_NAMES[name]: value
@@ -124,13 +127,13 @@ def _options_in_script(script: str) -> dict[str, str]:
     }
 
 
-def _options_in_bytecode(bytecode: Bytecode) -> dict[str, Any]:
-    options: dict[Any, Any] = {}
+cdef dict _options_in_bytecode(bytecode):
+    cdef dict options = {}
     for name, arguments in bytecode.sources:
         if name == "with" and len(arguments) == 2 and isinstance(arguments[0], str):
             options[arguments[0]] = arguments[1]
         elif name == "withStrategies":
             for strategy in arguments:
                 if isinstance(strategy, Strategy) and strategy.name == "OptionsStrategy":
-                    options |= strategy.options
-    return {_OPTION_NAMES[name]: options[name] for name in options.keys() & _OPTION_NAMES}
+                    options.update(strategy.options)
+    return {_OPTION_NAMES[name]: value for name, value in options.items() if name in _OPTION_NAMES}

@@ -1,0 +1,1 @@
+py.extension_module('budget', 'budget.pyx', subdir: package, install: true)
