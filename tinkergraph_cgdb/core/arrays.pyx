@@ -14,6 +14,10 @@ import numpy as np
 
 cnp.import_array()
 
+# glibc gives freed memory back to the system unless it has seen a larger block freed. Then every query
+# would fault in the pages of its batches anew, which can take longer than the query. This touches none.
+np.empty(16 << 20, np.uint8)
+
 cdef extern from "numpy/arrayobject.h":
     object PyArray_SimpleNew(int dimensions, cnp.npy_intp* shape, int kind)
 
