@@ -44,6 +44,7 @@ cython_folders = [
   'gremlin',
   'gremlin/planner',
   'gremlin/runtime',
+  'gremlin/script',
 ]
 build_files = []
 foreach folder : cython_folders

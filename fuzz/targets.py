@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import UUID
 
+from tests.support.plain_scripts import check_plain
 from tests.support.wire_values import EVERY_VALUE
 from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.errors import CgdbError, LimitExceeded
@@ -34,6 +35,7 @@ def graphson(data):
 def script(data):
     """Parses and interprets. There is no graph, so no traversal runs."""
     text = data.decode(errors="replace")
+    check_plain(text)
     for language in ("gremlin-groovy", "gremlin-lang"):
         variables = {"g": TraversalSource(None), "x": [1, "a"]}
         with suppress(CgdbError):

@@ -2,6 +2,7 @@
 
     text ─ lexer ─▶ tokens ─ parser ─▶ syntax ─ interpreter ─▶ bytecode for the engine, and results
 
+A script that is just one traversal takes a short cut from text to bytecode, through `plain`.
 Nothing here evaluates host code. A name can only mean a variable or an entry of `names` or `methods`.
 """
 
@@ -14,12 +15,14 @@ from tinkergraph_cgdb.errors import ScriptError
 from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
+from tinkergraph_cgdb.gremlin.script.calls import call_method
 from tinkergraph_cgdb.gremlin.script.interpreter import Interpreter, too_deep
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake, Source
 from tinkergraph_cgdb.gremlin.script.limits import MAX_LENGTH
 from tinkergraph_cgdb.gremlin.script.objects import Closure, TraversalSource, Variables
 from tinkergraph_cgdb.gremlin.script.parser import parse
-from tinkergraph_cgdb.gremlin.script.results import results_of
+from tinkergraph_cgdb.gremlin.script.plain import read_plain
+from tinkergraph_cgdb.gremlin.script.results import results_of, wants_properties
 from tinkergraph_cgdb.gremlin.script.syntax import Block, ClosureOf
 from tinkergraph_cgdb.gremlin.script.traversal import RUNNING, Traversal
 
@@ -44,8 +47,17 @@ def run_script(
 
     `variables` holds the bindings and receives the assignments, so a session passes the same one each time.
     """
+    plain = read_plain(text, graphs, variables) if language in _IS_GROOVY else None
+    if plain is not None and plain[2] is None:
+        graph, bytecode, _ = plain
+        with_properties = wants_properties(bytecode.sources, with_properties)
+        yield from engine.execute(graph, bytecode, budget, with_properties=with_properties)
+        return
     run = Interpreter(graphs, variables, budget or Budget())
-    value = _within(run, _evaluate, run, text, language)
+    if plain is None:
+        value = _within(run, _evaluate, run, text, language)
+    else:
+        value = _within(run, _make_last_call, run, text, *plain)
     batches = _within(run, results_of, run, value, with_properties)
     while (batch := _within(run, next, batches, None)) is not None:
         yield batch
@@ -94,6 +106,17 @@ def _evaluate(run: Interpreter, text: str, language: str) -> Any:
     parser = _parse_remembered if len(text) <= _LONGEST_REMEMBERED else _parse
     source, block = parser(text, _IS_GROOVY[language])
     return run.run(block, Variables({}), source)
+
+
+def _make_last_call(run: Interpreter, text: str, graph: GraphReader, bytecode: Bytecode, name: str) -> Any:
+    traversal = Traversal(TraversalSource(graph, bytecode.sources))
+    traversal.steps += bytecode.steps
+    try:
+        return call_method(run, traversal, name, ())
+    except Mistake as mistake:
+        source = Source(text, groovy=True)
+        at = len(source.tokens) - 1 - source.tokens[::-1].index(name)
+        raise source.error(Mistake(mistake.message, at)) from None
 
 
 def _parse(text: str, groovy: bool) -> tuple[Source, Block]:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from tinkergraph_cgdb.gremlin.script.interpreter import Interpreter
 
 STEPS = step_names()
-_START_STEPS = frozenset(("V", "E", "inject", "union", "call", "io", "addV", "addE", "mergeV", "mergeE"))
+START_STEPS = frozenset(("V", "E", "inject", "union", "call", "io", "addV", "addE", "mergeV", "mergeE"))
 _SOURCE_STEPS = frozenset((
     "with", "withBulk", "withComputer", "withPath", "withSack", "withSideEffect", "withStrategies",
     "withoutStrategies",
@@ -83,7 +83,7 @@ def call_method(
     if arguments is None:
         return _property(run, receiver, name)
     if kind is TraversalSource:
-        if name in _START_STEPS or (receiver is ANONYMOUS and name in STEPS):
+        if name in START_STEPS or (receiver is ANONYMOUS and name in STEPS):
             return add_step(run, Traversal(receiver), name, arguments, literal)
         if name in _SOURCE_STEPS:
             return _configure(run, receiver, name, arguments)
@@ -159,7 +159,6 @@ def _configure(
 
 
 def _with_option(source: TraversalSource, key: str, value: Any) -> TraversalSource:
-    """Drivers send all the options of g.with() as one OptionsStrategy."""
     options, others = {}, []
     for instruction in source.instructions:
         match instruction:
@@ -167,9 +166,13 @@ def _with_option(source: TraversalSource, key: str, value: Any) -> TraversalSour
                 options = earlier
             case _:
                 others.append(instruction)
-    strategy = Strategy("OptionsStrategy", options | {key: value})
-    source.instructions = (*others, Instruction("withStrategies", (strategy,)))
+    source.instructions = (*others, options_source(options | {key: value}))
     return source
+
+
+def options_source(options: dict[str, Any]) -> Instruction:
+    """Drivers send all the options of g.with() as one OptionsStrategy."""
+    return Instruction("withStrategies", (Strategy("OptionsStrategy", options),))
 
 
 def _build(builder: StrategyBuilder, name: str, arguments: tuple[Any, ...]) -> StrategyBuilder | Strategy:
@@ -198,7 +201,7 @@ def _no_method(receiver: Any, name: str, arguments: tuple[Any, ...]) -> Mistake:
     if type(receiver) is TraversalSource:
         if name in STEPS:
             return Mistake(f"A traversal cannot start with {name}(). Start with V(), E() or inject()")
-        return unknown(f"There is no step {name}()", name, (*_START_STEPS, *_SOURCE_STEPS, *known))
+        return unknown(f"There is no step {name}()", name, (*START_STEPS, *_SOURCE_STEPS, *known))
     if type(receiver) is Traverser:
         return unknown(f"A traverser has no method {name}()", name, known, f"Write it.get().{name}()")
     problem = f"{type_name(receiver)} has no method {name}()"

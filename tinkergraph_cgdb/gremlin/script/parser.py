@@ -34,7 +34,7 @@ _UPDATES = {"=": None, "+=": "+", "-=": "-", "*=": "*", "/=": "/", "++": "+", "-
 _DOTS = frozenset((".", "?.", "*."))
 _SEPARATORS = frozenset((";", NEWLINE))
 _STATEMENT_ENDS = _SEPARATORS | {END, "}"}
-_WORDS = {"true": True, "false": False, "null": None}
+WORDS = {"true": True, "false": False, "null": None}
 _PRIMITIVES = frozenset(("byte", "short", "int", "long", "float", "double", "boolean", "char"))
 _USE_EACH = "loops are not supported. Use each{}, collect{} or repeat()"
 _REFUSED = {
@@ -47,7 +47,7 @@ _REFUSED = {
         "is not supported. Scripts are Gremlin with variables, expressions and closures",
     ),
 }
-_NOT_NAMES = frozenset((*_WORDS, *_REFUSED, "new", "else"))
+NOT_NAMES = frozenset((*WORDS, *_REFUSED, "new", "else"))
 
 
 def parse(source: Source, depth: int = 0) -> Block:
@@ -266,7 +266,7 @@ class _Parser:
         at = self.at
         token = self.tokens[at]
         first = token[:1]
-        if first.isidentifier() and token not in _NOT_NAMES:
+        if first.isidentifier() and token not in NOT_NAMES:
             return self.link()
         self.at = at + 1
         try:
@@ -285,8 +285,8 @@ class _Parser:
         return self.compound(token, at)
 
     def compound(self, token: str, at: int) -> Expression:
-        if token in _WORDS:
-            return _WORDS[token]
+        if token in WORDS:
+            return WORDS[token]
         if token == "[":
             return self.list_or_map()
         if token == "{":
@@ -364,7 +364,7 @@ class _Parser:
     def key(self) -> Expression:
         """A bare name before a colon is a string, even `id`."""
         token = self.tokens[self.at]
-        if self.tokens[self.at + 1] == ":" and _is_name(token) and token not in _WORDS:
+        if self.tokens[self.at + 1] == ":" and _is_name(token) and token not in WORDS:
             return self.name()
         return self.expression()
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from tinkergraph_cgdb.core.values import Set
 from tinkergraph_cgdb.gremlin import engine
-from tinkergraph_cgdb.gremlin.bytecode import Strategy
+from tinkergraph_cgdb.gremlin.bytecode import Instruction, Strategy
 from tinkergraph_cgdb.gremlin.script.conversion import Plain, References
 from tinkergraph_cgdb.gremlin.script.interpreter import Interpreter
 from tinkergraph_cgdb.gremlin.script.traversal import Traversal
@@ -17,14 +17,14 @@ _BATCH_SIZE = 1024
 
 def results_of(run: Interpreter, value: Any, with_properties: bool) -> Iterator[engine.Results]:
     if type(value) is Traversal:
-        with_properties = _wants_properties(value, with_properties)
+        with_properties = wants_properties(value.source.instructions, with_properties)
         if not value.started:
             return value.hand_over(run, with_properties)
     return _batches(run, iter(_unroll(value)), with_properties)
 
 
-def _wants_properties(traversal: Traversal, otherwise: bool) -> bool:
-    for instruction in traversal.source.instructions:
+def wants_properties(sources: tuple[Instruction, ...], otherwise: bool) -> bool:
+    for instruction in sources:
         match instruction.arguments:
             case (Strategy("OptionsStrategy", {"materializeProperties": wanted}),):
                 return bool(wanted != "tokens")

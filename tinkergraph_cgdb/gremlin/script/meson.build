@@ -1,0 +1,1 @@
+py.extension_module('plain', 'plain.pyx', subdir: package, install: true)
