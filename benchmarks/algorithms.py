@@ -198,14 +198,19 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("sources", nargs="*", type=Path, default=[DATA / f"{name}.tsv.gz" for name in GRAPHS])
+    parser.add_argument(
+        "sources",
+        nargs="*",
+        type=Path,
+    )
+    parser.add_argument("--data", type=Path, default=DATA, help="where the usual graphs are")
     parser.add_argument("--keep", type=Path, help="a folder in which built files are kept for the next run")
     arguments = parser.parse_args()
     print("| graph | algorithm | cgdb, ms | igraph, ms | NetworKit, ms | cgdb / the faster |")
     print("|---|---|--:|--:|--:|--:|")
     ratios = []
     with tempfile.TemporaryDirectory() as scratch:
-        for source in arguments.sources:
+        for source in arguments.sources or [arguments.data / f"{name}.tsv.gz" for name in GRAPHS]:
             case = Case(source, arguments.keep or Path(scratch))
             for name, task in TASKS.items():
                 ours, *peers = times = measure(case, task)

@@ -1,7 +1,10 @@
 """A WebSocket client that costs almost nothing: it encodes beforehand, and decodes no reply."""
 
+import selectors
 import socket
 import struct
+from contextlib import ExitStack, closing
+from itertools import cycle
 from time import perf_counter
 from uuid import uuid4
 
@@ -10,7 +13,8 @@ from tinkergraph_cgdb.server.wire.graphbinary_writer import Writer
 
 _MIME = b"application/vnd.graphbinary-v1.0"
 _PARTIAL, _SUCCESS, _EMPTY = 206, 200, 204
-_STATUS = slice(18, 22)  # after the version and the nullable request id
+_STATUS = 18  # after the version and the nullable request id
+CONNECTIONS, BURST = 16, 8
 
 
 def request(gremlin: str, as_script: bool = False) -> bytes:
@@ -28,35 +32,75 @@ class Connection:
     def __init__(self, port: int) -> None:
         self._socket = socket.create_connection(("127.0.0.1", port))
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._input = self._socket.makefile("rb", 1 << 16)
+        self._chunk, self._unread = memoryview(bytearray(1 << 18)), bytearray()
         self._socket.sendall(
             f"GET /gremlin HTTP/1.1\r\nHost: 127.0.0.1:{port}\r\nUpgrade: websocket\r\n"
             "Connection: Upgrade\r\n"
             "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n"
             "User-Agent: benchmark Gremlin-Java.3.8.1\r\n\r\n".encode()
         )
-        while self._input.readline().strip():
-            pass
+        with self._socket.makefile("rb") as headers:
+            while headers.readline().strip():
+                pass
 
     def close(self) -> None:
-        self._input.close()
         self._socket.close()
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
+    def send(self, frames: bytes) -> None:
+        self._socket.sendall(frames)
 
     def seconds(self, frame: bytes) -> float:
         started = perf_counter()
         self._socket.sendall(frame)
-        while self._status() == _PARTIAL:
+        while not self._finished():
             pass
         return perf_counter() - started
 
-    def _status(self) -> int:
-        while True:
-            first, length = self._input.read(2)
+    def _finished(self) -> int:
+        """Waits for bytes, and says how many replies they complete."""
+        if not (size := self._socket.recv_into(self._chunk)):
+            raise SystemExit("The server closed the connection")
+        unread, at, finished = self._unread, 0, 0
+        unread += self._chunk[:size]
+        while len(unread) - at > 10:  # the longest header, and less than any reply
+            start, length = at + 2, unread[at + 1]
             if length >= 126:
-                length = int.from_bytes(self._input.read(2 if length == 126 else 8))
-            payload = self._input.read(length)
-            if first & 0x0F == 2:
-                status = int.from_bytes(payload[_STATUS])
+                start += 2 if length == 126 else 8
+                length = int.from_bytes(unread[at + 2 : start])
+            if start + length > len(unread):
+                break
+            if unread[at] & 0x0F == 2:
+                status = int.from_bytes(unread[start + _STATUS : start + _STATUS + 4])
                 if status not in (_PARTIAL, _SUCCESS, _EMPTY):
-                    raise SystemExit(f"The server answered {status}: {payload[27:300]!r}")
-                return status
+                    raise SystemExit(f"The server answered {status}: {bytes(unread[start + 27 :][:300])!r}")
+                finished += status != _PARTIAL
+            at = start + length
+        del unread[:at]
+        return finished
+
+
+def requests_a_second(port: int, frames: list[bytes], seconds: float) -> float:
+    """Each connection sends a burst of requests, and the next when all are answered."""
+    bursts = cycle([b"".join(frames[at : at + BURST]) for at in range(0, len(frames) - BURST + 1, BURST)])
+    with ExitStack() as stack, selectors.DefaultSelector() as selector:
+        waiting = {stack.enter_context(closing(Connection(port))): BURST for _ in range(CONNECTIONS)}
+        answered, started = 0, perf_counter()
+        for connection in waiting:
+            selector.register(connection, selectors.EVENT_READ)
+            connection.send(next(bursts))
+        while selector.get_map():
+            for key, _ in selector.select():
+                connection = key.fileobj
+                waiting[connection] -= connection._finished()
+                if waiting[connection]:
+                    continue
+                answered += BURST
+                if perf_counter() - started < seconds:
+                    waiting[connection] = BURST
+                    connection.send(next(bursts))
+                else:
+                    selector.unregister(connection)
+        return answered / (perf_counter() - started)
