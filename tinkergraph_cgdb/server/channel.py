@@ -74,6 +74,11 @@ class Channel:
             raise ConnectionResetError
         self._transport.write(frame(opcode, payload))
 
+    def send_frames(self, frames: bytes) -> None:
+        if self._transport.is_closing():
+            raise ConnectionResetError
+        self._transport.write(frames)
+
     def congested(self) -> bool:
         return self._protocol.writing_paused and not self._transport.is_closing()
 

@@ -114,13 +114,21 @@ class Query(Job):
         return execute(graph, gremlin, self.budget, with_properties=with_properties)
 
     def batches(
-        self, results: Iterable[Results], size: int, bulked: bool, max_bytes: int = BATCH_BYTES
+        self,
+        results: Iterable[Results],
+        size: int,
+        bulked: bool,
+        max_bytes: int = BATCH_BYTES,
+        opcode: int = 0,
+        request_id: UUID | None = None,
     ) -> Iterator[tuple[Items, bool]]:
         """Encoded results, `size` at a time or fewer if they are large, and whether they are the last."""
         if self.service.cluster is not None and type(results) is Unstarted:
             return self.service.cluster.batches(self, results, Batching(size, bulked, max_bytes))
         with_properties = self.arguments.with_properties
-        batches = encoded(results, self.codec, size, bulked, max_bytes, with_properties, self.budget)
+        batches = encoded(
+            results, self.codec, size, bulked, max_bytes, with_properties, self.budget, opcode, request_id
+        )
         return batches if self.transactions is None else self.transactions.committing(batches, self.budget)
 
     def text(self) -> str:

@@ -20,6 +20,7 @@ from tinkergraph_cgdb.server.sasl import Login
 from tinkergraph_cgdb.server.service import DECODED_AT_ONCE, Service
 from tinkergraph_cgdb.server.sessions import Session
 from tinkergraph_cgdb.server.wire import Client, MalformedRequest, Request, find_codec, split_frame
+from tinkergraph_cgdb.server.wire.messages import Frames
 
 _OPERATIONS = {"": ("eval",), "traversal": ("bytecode",), "session": ("eval", "bytecode", "close")}
 _GRAPHBINARY = "application/vnd.graphbinary-v1.0"
@@ -179,7 +180,9 @@ class _SocketQuery(Query):
         socket, form, served = self._socket, self._form, self.service.resources.graphs
         results = self.evaluate(served, {}) if self.session is None else self._in_session(self.session)
         bulked = not isinstance(self.arguments.gremlin, str) and self.codec.carries_bulks
-        for items, last in self.batches(results, self.arguments.batch_size, bulked, form.batch_bytes):
+        for items, last in self.batches(
+            results, self.arguments.batch_size, bulked, form.batch_bytes, form.opcode, self._request_id
+        ):
             while socket.congested():
                 self._wait_for_reader(len(items.data))
             if last:
@@ -188,7 +191,10 @@ class _SocketQuery(Query):
                     self.codec.encode_response(self._request_id, 200, items, "", socket.attributes),
                 )
                 return
-            socket.send(form.opcode, self.codec.encode_response(self._request_id, 206, items))
+            if type(items) is Frames:
+                socket.send_frames(items.data)
+            else:
+                socket.send(form.opcode, self.codec.encode_response(self._request_id, 206, items))
         socket.send(
             form.opcode, self.codec.encode_response(self._request_id, 204, None, "", socket.attributes)
         )

@@ -36,6 +36,7 @@ cdef class Run:
     cdef int gather(self, int64_t* rows, int64_t count, bint codes) except -1
     cdef object take_rows(self, object rows, int64_t* data, int64_t count)
     cdef object read_rows(self, object rows, int64_t* data, int64_t count)
+    cdef bint is_read_as_objects(self) except -1
     cpdef object value(self, int64_t index)
 
 

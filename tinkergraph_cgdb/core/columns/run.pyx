@@ -225,6 +225,10 @@ cdef class Run:
             slots[i] = <PyObject*>value
         return new_vector(kind, objects, None)
 
+    cdef bint is_read_as_objects(self) except -1:
+        """Whether `take` gives its strings sooner than reading each from its chunk would."""
+        return self.has_dropped or (self.is_coded and self._part(0).rows <= MOST_DICTIONARY_OBJECTS)
+
     def _read_dictionary(self):
         cdef Codec entries = self._part(0)
         objects = empty(entries.rows, OBJECTS)

@@ -11,7 +11,9 @@ cdef class Buffer:
     cdef char first_block[1024]
 
     cdef int grow(self, Py_ssize_t extra) except -1
+    cdef int repeat(self, Py_ssize_t start, int64_t times, char separator) except -1
     cdef bytes to_bytes(self)
+    cdef void clear(self) noexcept
 
     cdef inline char* claim(self, Py_ssize_t length) except NULL:
         """The next `length` bytes, for the caller to fill before any other write."""

@@ -3,6 +3,7 @@
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.errors import LimitExceeded
@@ -41,8 +42,29 @@ cdef class Buffer:
         self.data, self.capacity = data, capacity
         return 0
 
+    cdef int repeat(self, Py_ssize_t start, int64_t times, char separator) except -1:
+        """What was written from `start` on then stands this many times, with any separator between."""
+        if times < 2:
+            return 0
+        if separator:
+            self.write_byte(separator)
+        cdef Py_ssize_t copy, length = self.size - start
+        times = min(times, <int64_t>MAX_ITEM_BYTES + 1)  # claim() refuses that many, and nothing overflows
+        self.claim(length * (times - 1))
+        for copy in range(1, times):
+            memcpy(self.data + start + copy * length, self.data + start, length)
+        self.size -= separator != 0
+        return 0
+
     cdef bytes to_bytes(self):
         return PyBytes_FromStringAndSize(self.data, self.size)
+
+    cdef void clear(self) noexcept:
+        """A large block is let go, since nothing counts it while the reply waits for its reader."""
+        self.size = 0
+        if self.capacity > STEP:
+            PyMem_Free(self.data)
+            self.data, self.capacity = self.first_block, sizeof(self.first_block)
 
 
 cdef int refuse_depth() except -1:

@@ -14,6 +14,7 @@ from uuid import UUID
 
 from tinkergraph_cgdb.server.wire.client import Client
 from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MAX_ITEM_BYTES, Items, Request
+from tinkergraph_cgdb.server.wire.writer import Writer
 
 
 class Body(ABC):
@@ -42,6 +43,9 @@ class Codec(ABC):
         """Read a request that has no mime prefix. Raises MalformedRequest and nothing else."""
 
     @abstractmethod
+    def writer(self, with_properties: bool = True) -> Writer:
+        """A new one, for one reply."""
+
     def encode_items(
         self,
         values: list[Any],
@@ -55,6 +59,12 @@ class Codec(ABC):
         With `bulks`, each goes in a Traverser, as bytecode requests and TinkerPop 4's bulked replies need.
         Raises UnwritableResult or LimitExceeded.
         """
+        return self.writer(with_properties).items(values, bulks, max_bytes)
+
+    def around_items(self, request_id: UUID | None, code: int) -> tuple[bytes, bool, bytes]:
+        """A response's bytes before its items, whether their count follows those, and its last bytes."""
+        head, tail = self.encode_response(request_id, code, Items(b"\0", 1)).split(b"\0")
+        return head, False, tail
 
     @abstractmethod
     def open_body(self, request_id: UUID | None, bulked: bool = False) -> Body:

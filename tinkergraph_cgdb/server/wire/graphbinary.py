@@ -15,7 +15,7 @@ from tinkergraph_cgdb.server.wire.client import Client
 from tinkergraph_cgdb.server.wire.codec import Body, Codec
 from tinkergraph_cgdb.server.wire.graphbinary_reader import read_request, read_version_4_request
 from tinkergraph_cgdb.server.wire.graphbinary_writer import Writer
-from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MAX_ITEM_BYTES, Items, Request
+from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, Items, Request
 
 # A driver that meets a type which it has no reader for fails; JavaScript's takes its process with it.
 _UNREADABLE: dict[str, set[type]] = {
@@ -40,15 +40,8 @@ class GraphBinary1(Codec):
     def decode_request(self, body: bytes, max_depth: int = MAX_DEPTH) -> Request:
         return read_request(body, max_depth)
 
-    def encode_items(
-        self,
-        values: list[Any],
-        bulks: list[int] | None = None,
-        *,
-        with_properties: bool = True,
-        max_bytes: int = MAX_ITEM_BYTES,
-    ) -> Items:
-        return Writer(1, self._unreadable, with_properties).items(values, bulks, max_bytes)
+    def writer(self, with_properties: bool = True) -> Writer:
+        return Writer(1, self._unreadable, with_properties)
 
     def encode_response(
         self,
@@ -59,6 +52,9 @@ class GraphBinary1(Codec):
         attributes: dict[str, Any] | None = None,
     ) -> bytes:
         return Writer().response(request_id, code, items, message, attributes)
+
+    def around_items(self, request_id: UUID | None, code: int) -> tuple[bytes, bool, bytes]:
+        return self.encode_response(request_id, code, Items(b"", 0))[:-4], True, b""
 
     def open_body(self, request_id: UUID | None, bulked: bool = False) -> Body:
         return _CountedBody(request_id)
@@ -71,15 +67,8 @@ class GraphBinaryStrings(GraphBinary1):
         super().__init__(mime_type, client)
         self.properties_by_default = False  # an element's string form shows none
 
-    def encode_items(
-        self,
-        values: list[Any],
-        bulks: list[int] | None = None,
-        *,
-        with_properties: bool = True,
-        max_bytes: int = MAX_ITEM_BYTES,
-    ) -> Items:
-        return Writer().items(list(map(to_string, values)), bulks, max_bytes)
+    def writer(self, with_properties: bool = True) -> Writer:
+        return Writer().spelling(to_string)
 
 
 class _CountedBody(Body):
@@ -107,15 +96,8 @@ class GraphBinary4(Codec):
     def decode_request(self, body: bytes, max_depth: int = MAX_DEPTH) -> Request:
         return read_version_4_request(body, max_depth)
 
-    def encode_items(
-        self,
-        values: list[Any],
-        bulks: list[int] | None = None,
-        *,
-        with_properties: bool = True,
-        max_bytes: int = MAX_ITEM_BYTES,
-    ) -> Items:
-        return Writer(4, self._unreadable, with_properties).items(values, bulks, max_bytes)
+    def writer(self, with_properties: bool = True) -> Writer:
+        return Writer(4, self._unreadable, with_properties)
 
     def open_body(self, request_id: UUID | None, bulked: bool = False) -> Body:
         return _StreamedBody(bulked)

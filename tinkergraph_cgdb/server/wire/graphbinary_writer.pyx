@@ -2,11 +2,14 @@
 
 cimport cython
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
-from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memchr, memcpy
 
 from tinkergraph_cgdb.server.wire cimport type_codes as codes
-from tinkergraph_cgdb.server.wire.buffer cimport MAX_RESULT_DEPTH, Buffer, refuse_depth
+from tinkergraph_cgdb.server.wire.buffer cimport MAX_RESULT_DEPTH, refuse_depth, store_big_endian
+from tinkergraph_cgdb.server.wire.civil_time cimport CivilTime, civil_time, floor_divide
+from tinkergraph_cgdb.server.wire.writer cimport DATETIME, DOUBLE, FLOAT, INTEGER, LONG, Hole, Rows, as_bulk
+from tinkergraph_cgdb.server.wire.writer cimport Writer as AnyWriter
 
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -15,7 +18,7 @@ from uuid import UUID
 from tinkergraph_cgdb.core import values
 from tinkergraph_cgdb.gremlin import bytecode, structure
 from tinkergraph_cgdb.gremlin.java_values import JavaValue
-from tinkergraph_cgdb.server.wire import conversions, messages
+from tinkergraph_cgdb.server.wire import conversions
 from tinkergraph_cgdb.server.wire import graphbinary_scalars as scalars
 
 cdef extern from "Python.h":
@@ -24,44 +27,20 @@ cdef extern from "Python.h":
 cdef object Long = values.Long, Map = values.Map, Set = values.Set, Float = values.Float
 cdef object Vertex = structure.Vertex, Edge = structure.Edge, Path = structure.Path, Entry = structure.Entry
 cdef object VertexProperty = structure.VertexProperty, Property = structure.Property
-cdef object Items = messages.Items, new_tuple = tuple.__new__
 cdef dict TOKEN_CODES = scalars.TOKEN_CODES
 
 
 @cython.final
-cdef class Writer:
-    """Good for one call. Values of the `unreadable` types go as something that the client can read."""
+cdef class Writer(AnyWriter):
+    """Values of the `unreadable` types go as something that the client can read."""
 
-    cdef Buffer out
-    cdef int version, depth
+    cdef int version
     cdef frozenset unreadable
-    cdef bint with_properties
+    cdef bint dates_as_epoch
 
     def __cinit__(self, int version=1, frozenset unreadable not None=frozenset(), bint with_properties=True):
-        self.out = Buffer.__new__(Buffer)
         self.version, self.unreadable, self.with_properties = version, unreadable, with_properties
-
-    def items(self, list results not None, list bulks, Py_ssize_t max_bytes):
-        cdef Py_ssize_t count = 0, before
-        if bulks is not None and len(bulks) < len(results):
-            raise ValueError("each value needs a bulk")
-        for value in results:
-            before = self.out.size
-            if bulks is None:
-                self.value(value)
-            elif self.version == 1:
-                self.head(codes.TRAVERSER)
-                self.out.write_int64(as_bulk(bulks[count]))
-                self.value(value)
-            else:
-                self.value(value)
-                self.head(codes.LONG)
-                self.out.write_int64(as_bulk(bulks[count]))
-            if self.out.size > max_bytes and count:
-                self.out.size = before
-                break
-            count += 1
-        return new_tuple(Items, (self.out.to_bytes(), count))
+        self.dates_as_epoch = datetime in unreadable
 
     def response(self, request_id, int code, items, str message not None, dict attributes):
         """A version 1 response."""
@@ -82,6 +61,58 @@ cdef class Writer:
             self.out.write_int32(count)
             self.raw(data)
         return self.out.to_bytes()
+
+    cdef int bulked(self, Rows rows, Py_ssize_t row, int64_t bulk) except -1:
+        if self.version == 1:
+            self.head(codes.TRAVERSER)
+            self.out.write_int64(bulk)
+            return rows.write(self, row)
+        rows.write(self, row)
+        self.head(codes.LONG)
+        return self.out.write_int64(bulk)
+
+    cdef bint writes_numbers(self, int kind) noexcept:
+        return INTEGER <= kind <= DOUBLE
+
+    cdef int number(self, int kind, int64_t bits) except -1:
+        cdef double as_double
+        if kind == INTEGER and INT32_MIN <= bits <= INT32_MAX:
+            self.head(codes.INT)
+            return self.out.write_int32(<int32_t>bits)
+        if kind == DATETIME:
+            return self.date(bits)
+        if kind == FLOAT:
+            memcpy(&as_double, &bits, 8)
+            return self.single(<float>as_double)
+        self.head(codes.DOUBLE if kind == DOUBLE else codes.LONG)
+        return self.out.write_int64(bits)
+
+    cdef int single(self, float number) except -1:
+        cdef int32_t bits = 0
+        memcpy(&bits, &number, 4)
+        self.head(codes.FLOAT)
+        return self.out.write_int32(bits)
+
+    cdef int date(self, int64_t microseconds) except -1:
+        if self.dates_as_epoch:
+            self.head(codes.DATE)
+            return self.out.write_int64(floor_divide(microseconds, 1000))
+        cdef CivilTime time = civil_time(microseconds)
+        self.head(codes.OFFSET_DATE_TIME if self.version == 1 else codes.DATE)
+        self.out.write_int32(time.year)
+        self.out.write_byte(time.month)
+        self.out.write_byte(time.day)
+        self.out.write_int64(time.microsecond * 1000)
+        return self.out.write_int32(0)
+
+    cdef int text(self, const char* utf8, Py_ssize_t length) except -1:
+        if memchr(utf8, 0xED, length) != NULL:  # as a surrogate starts
+            return AnyWriter.text(self, utf8, length)
+        cdef char* target = self.out.claim(6 + length)
+        target[0], target[1] = codes.STRING, codes.PRESENT
+        store_big_endian(target + 2, <uint32_t>length)
+        memcpy(target + 6, utf8, length)
+        return 0
 
     cdef inline int head(self, uint8_t code) except -1:
         cdef char* target = self.out.claim(2)
@@ -115,11 +146,7 @@ cdef class Writer:
         cdef int64_t fitted = PyLong_AsLongLongAndOverflow(number, &overflow)
         if overflow:
             return self.scalar(values.BigInteger, number)
-        if is_long or not INT32_MIN <= fitted <= INT32_MAX:
-            self.head(codes.LONG)
-            return self.out.write_int64(fitted)
-        self.head(codes.INT)
-        return self.out.write_int32(<int32_t>fitted)
+        return self.number(LONG if is_long else INTEGER, fitted)
 
     cdef int value(self, value) except -1:
         cdef double as_double
@@ -178,6 +205,8 @@ cdef class Writer:
             return self.null()
         if kind is Path:
             return self.path(value)
+        if kind is Hole:
+            return self.hole(<Hole>value)
         if kind is Map or kind is Entry:
             self.head(codes.MAP)
             return self.entries(value.items() if kind is Map else ((value.key, value.value),))
@@ -240,13 +269,8 @@ cdef class Writer:
 
     cdef int scalar(self, kind, value) except -1:
         """Gives 0 if the value is no scalar."""
-        cdef float as_float
-        cdef int32_t bits = 0
         if kind is Float:
-            as_float = value
-            memcpy(&bits, &as_float, 4)
-            self.head(codes.FLOAT)
-            self.out.write_int32(bits)
+            self.single(value)
         elif kind is datetime:
             self.head(codes.OFFSET_DATE_TIME if self.version == 1 else codes.DATE)
             self.raw(scalars.datetime_bytes(value))
@@ -380,10 +404,3 @@ cdef class Writer:
             self.null()
             self.members(edge.properties or [])
         return 0
-
-
-cdef inline int64_t as_bulk(bulk) except? -1:
-    try:
-        return bulk
-    except OverflowError:
-        raise messages.UnwritableResult(f"A result is repeated {bulk} times, which is more than a Long holds")

@@ -10,7 +10,7 @@ from tinkergraph_cgdb.server.wire.conversions import version_4_arguments
 from tinkergraph_cgdb.server.wire.graphson_reader import read_value
 from tinkergraph_cgdb.server.wire.graphson_types import Dates, Dialect, Digits, Object
 from tinkergraph_cgdb.server.wire.graphson_writer import Writer
-from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MAX_ITEM_BYTES, Items, MalformedRequest, Request
+from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, Items, MalformedRequest, Request
 
 _REQUEST_ID = re.compile(rb'"requestId"[^,]{0,60}?(?:,[^,]{0,40}?)?"([0-9a-fA-F]{8}(?:-?[0-9a-fA-F]{4}){6})"')
 
@@ -36,15 +36,8 @@ class GraphSON(Codec):
             found = _REQUEST_ID.search(body)
             raise MalformedRequest(str(error), UUID(found[1].decode()) if found else None) from None
 
-    def encode_items(
-        self,
-        values: list[Any],
-        bulks: list[int] | None = None,
-        *,
-        with_properties: bool = True,
-        max_bytes: int = MAX_ITEM_BYTES,
-    ) -> Items:
-        return Writer(self._dialect, with_properties).items(values, bulks, max_bytes)
+    def writer(self, with_properties: bool = True) -> Writer:
+        return Writer(self._dialect, with_properties)
 
     def encode_response(
         self,

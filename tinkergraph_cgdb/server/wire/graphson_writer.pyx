@@ -4,14 +4,19 @@ cimport cython
 from libc.stdint cimport INT32_MAX, INT32_MIN, int64_t
 from libc.string cimport memcpy
 
-from tinkergraph_cgdb.server.wire.buffer cimport MAX_RESULT_DEPTH, Buffer, refuse_depth
+from tinkergraph_cgdb.server.wire.buffer cimport MAX_RESULT_DEPTH, refuse_depth
+from tinkergraph_cgdb.server.wire.civil_time cimport floor_divide
 from tinkergraph_cgdb.server.wire.json_text cimport (
+    write_date,
     write_double,
     write_float,
     write_integer,
     write_literal,
     write_string,
+    write_utf8,
 )
+from tinkergraph_cgdb.server.wire.writer cimport DATETIME, DOUBLE, FLOAT, INTEGER, LONG, Hole, Rows
+from tinkergraph_cgdb.server.wire.writer cimport Writer as AnyWriter
 
 from tinkergraph_cgdb.core import values
 from tinkergraph_cgdb.gremlin import structure, tokens
@@ -23,48 +28,69 @@ cdef extern from "Python.h":
 cdef object Long = values.Long, Map = values.Map, Set = values.Set, Float = values.Float
 cdef object Vertex = structure.Vertex, Edge = structure.Edge, Path = structure.Path, Entry = structure.Entry
 cdef object VertexProperty = structure.VertexProperty, Property = structure.Property
-cdef object Items = messages.Items, new_tuple = tuple.__new__
+cdef object EPOCH = graphson_types.Dates.EPOCH, EPOCH_IF_EXACT = graphson_types.Dates.EPOCH_IF_EXACT
 cdef dict TOKEN_TAGS = {kind: f"g:{kind.__name__}".encode() for kind in tokens.TOKEN_TYPES}
 
 
 @cython.final
-cdef class Writer:
-    """Good for one call."""
-
-    cdef Buffer out
-    cdef object dialect
-    cdef int version, depth
-    cdef bint typed, with_properties
+cdef class Writer(AnyWriter):
+    cdef object dialect, dates
+    cdef int version
+    cdef bint typed
     cdef bint typed_collections  # g:List, g:Set and g:Map, which came with version 3
     cdef bint terse_elements  # untyped 1 and 4 say what kind an element is, and repeat no key
 
     def __cinit__(self, dialect, bint with_properties=True):
-        self.out = Buffer.__new__(Buffer)
+        self.separator = b","
         self.dialect, self.with_properties = dialect, with_properties
-        self.version, self.typed = dialect.version, dialect.typed
+        self.version, self.typed, self.dates = dialect
         self.typed_collections = self.typed and self.version >= 3
         self.terse_elements = not self.typed and self.version in (1, 4)
 
-    def items(self, list results not None, list bulks, Py_ssize_t max_bytes):
-        """The results, with commas between them."""
-        cdef Py_ssize_t count = 0, before
-        if bulks is not None and len(bulks) < len(results):
-            raise ValueError("each value needs a bulk")
-        for value in results:
-            before = self.out.size
-            if count:
-                self.out.write_byte(b",")
-            if bulks is None:
-                self.value(value)
-            elif self.version == 4:  # it has no traversers
-                self.repeated(value, bulks[count])
+    cdef int bulked(self, Rows rows, Py_ssize_t row, int64_t bulk) except -1:
+        if self.version == 4:  # it has no traversers
+            return AnyWriter.bulked(self, rows, row, bulk)
+        self.open(b"g:Traverser")
+        self.put(b'{"bulk":')
+        self.number(LONG, bulk)
+        self.put(b',"value":')
+        rows.write(self, row)
+        self.out.write_byte(b"}")
+        return self.close()
+
+    cdef bint writes_numbers(self, int kind) noexcept:
+        return INTEGER <= kind <= DOUBLE
+
+    cdef int number(self, int kind, int64_t bits) except -1:
+        cdef double as_double
+        memcpy(&as_double, &bits, 8)
+        if kind == DATETIME:
+            return self.date(bits)
+        if kind == DOUBLE:
+            self.open(b"g:Double")
+            write_double(self.out, as_double)
+        elif kind == FLOAT:
+            self.open(b"g:Float")
+            write_float(self.out, <float>as_double)
+        else:
+            if kind == INTEGER and INT32_MIN <= bits <= INT32_MAX:
+                self.open(b"g:Int32")
             else:
-                self.traverser(value, bulks[count])
-            if self.out.size > max_bytes and count:
-                self.out.size = before
-                break
-            count += 1
-        return new_tuple(Items, (self.out.to_bytes(), count))
+                self.open(b"g:Int64")
+            write_integer(self.out, bits)
+        return self.close()
+
+    cdef int date(self, int64_t microseconds) except -1:
+        if self.dates is EPOCH or (self.dates is EPOCH_IF_EXACT and microseconds % 1000 == 0):
+            self.open(b"g:Date")
+            write_integer(self.out, floor_divide(microseconds, 1000))
+        else:
+            self.open(b"g:DateTime") if self.version == 4 else self.open(b"gx:OffsetDateTime")
+            write_date(self.out, microseconds)
+        return self.close()
+
+    cdef int text(self, const char* utf8, Py_ssize_t length) except -1:
+        return write_utf8(self.out, utf8, length) or AnyWriter.text(self, utf8, length)
 
     cdef inline int put(self, const char* text) except -1:
         return write_literal(self.out, text)
@@ -120,12 +146,7 @@ cdef class Writer:
         cdef int64_t fitted = PyLong_AsLongLongAndOverflow(number, &overflow)
         if overflow:
             return self.value(values.BigInteger(number))
-        if is_long or not INT32_MIN <= fitted <= INT32_MAX:
-            self.open(b"g:Int64")
-        else:
-            self.open(b"g:Int32")
-        write_integer(self.out, fitted)
-        return self.close()
+        return self.number(LONG if is_long else INTEGER, fitted)
 
     cdef int compound(self, kind, value) except -1:
         if kind is list:
@@ -142,6 +163,8 @@ cdef class Writer:
             return self.edge_property(value)
         if kind is Path:
             return self.path(value)
+        if kind is Hole:
+            return self.hole(<Hole>value)
         if kind is Set:
             return self.collection(b"g:Set", value)
         if kind is Entry:
@@ -218,16 +241,9 @@ cdef class Writer:
         return self.close()
 
     cdef int repeated(self, value, bulk) except -1:
-        cdef Py_ssize_t start = self.out.size, length, copies, copy
-        self.member(value)
-        length = self.out.size - start
-        copies = min(bulk, messages.MAX_ITEM_BYTES) - 1  # claim() refuses that many, and nothing overflows
-        if copies > 0:
-            self.out.claim(length * copies)
-        for copy in range(copies):
-            memcpy(self.out.data + start + (copy + 1) * length, self.out.data + start, length)
-        self.out.size -= 1
-        return 0
+        cdef Py_ssize_t start = self.out.size
+        self.value(value)
+        return self.out.repeat(start, min(bulk, messages.MAX_ITEM_BYTES + 1), b",")
 
     cdef int bulk_set(self, list members) except -1:
         if self.typed and self.version == 3:

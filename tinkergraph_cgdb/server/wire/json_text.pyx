@@ -5,8 +5,10 @@ from cpython.mem cimport PyMem_Free
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.math cimport isfinite, isnan
 from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy
 
 from tinkergraph_cgdb.server.wire.buffer cimport Buffer
+from tinkergraph_cgdb.server.wire.civil_time cimport CivilTime, civil_time
 
 from msgspec import json
 
@@ -17,20 +19,59 @@ cdef object encode = json.Encoder().encode
 
 
 cdef int write_string(Buffer out, text) except -1:
-    cdef Py_ssize_t length = 0, at
+    cdef Py_ssize_t length = 0
     cdef const char* data
     cdef bytes escaped
     try:
         data = PyUnicode_AsUTF8AndSize(text, &length)
     except UnicodeEncodeError:  # half a surrogate pair, for which Java too writes "?"
         return write_string(out, text.encode("utf-8", "replace").decode())
+    if write_utf8(out, data, length):
+        return 0
+    escaped = encode(data[:length].decode("utf-8"))
+    return out.write(escaped, len(escaped))
+
+
+cdef int write_utf8(Buffer out, const char* utf8, Py_ssize_t length) except -1:
+    """Gives 0, and writes nothing, if the text needs escapes or may hold a surrogate."""
+    cdef uint8_t byte, is_special = False
+    cdef Py_ssize_t at
     for at in range(length):
-        if <uint8_t>data[at] < 0x20 or data[at] == b'"' or data[at] == b"\\":
-            escaped = encode(data[:length].decode("utf-8"))
-            return out.write(escaped, len(escaped))
-    out.write_byte(b'"')
-    out.write(data, length)
-    return out.write_byte(b'"')
+        byte = utf8[at]
+        is_special |= (byte < 0x20) | (byte == c'"') | (byte == c"\\") | (byte == 0xED)
+    if is_special:
+        return 0
+    cdef char* target = out.claim(length + 2)
+    memcpy(target + 1, utf8, length)
+    target[0] = target[length + 1] = c'"'
+    return 1
+
+
+cdef int write_padded(Buffer out, char before, int64_t number, int digits) except -1:
+    cdef char* target = out.claim(digits + 1)
+    target[0] = before
+    while digits:
+        target[digits] = <char>(48 + number % 10)
+        number, digits = number // 10, digits - 1
+    return 0
+
+
+cdef int write_date(Buffer out, int64_t microseconds) except -1:
+    """In UTC, as Java shows it: without the seconds or the digits of their fraction that are zero."""
+    cdef CivilTime time = civil_time(microseconds)
+    cdef int64_t seconds = time.microsecond // 1_000_000, fraction = time.microsecond % 1_000_000
+    write_padded(out, c'"', time.year, 4)
+    write_padded(out, c"-", time.month, 2)
+    write_padded(out, c"-", time.day, 2)
+    write_padded(out, c"T", seconds // 3600, 2)
+    write_padded(out, c":", seconds // 60 % 60, 2)
+    if seconds % 60 or fraction:
+        write_padded(out, c":", seconds % 60, 2)
+    if fraction % 1000:
+        write_padded(out, c".", fraction, 6)
+    elif fraction:
+        write_padded(out, c".", fraction // 1000, 3)
+    return out.write(b'Z"', 2)
 
 
 cdef int write_integer(Buffer out, int64_t number) except -1:

@@ -1,9 +1,12 @@
 foreach module : [
+  'batches',
   'buffer',
   'graphbinary_reader',
   'graphbinary_writer',
   'graphson_writer',
   'json_text',
+  'rows',
+  'writer',
 ]
   py.extension_module(module, module + '.pyx', subdir: package, install: true)
 endforeach

@@ -31,6 +31,12 @@ class Items(NamedTuple):
     size: int  # how many
 
 
+class Frames(Items):
+    """Whole WebSocket frames of partial responses, to be written to the socket as they are."""
+
+    __slots__ = ()
+
+
 class MalformedRequest(CgdbError):
     """A request cannot be decoded. Drivers hide the message unless the reply echoes `request_id`."""
 

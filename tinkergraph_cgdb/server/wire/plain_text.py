@@ -3,12 +3,12 @@
 from typing import Any
 from uuid import UUID
 
-from tinkergraph_cgdb.errors import LimitExceeded
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.server.wire.client import Client
 from tinkergraph_cgdb.server.wire.codec import Body, Codec
 from tinkergraph_cgdb.server.wire.graphson import GraphSON
-from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MAX_ITEM_BYTES, TOO_LARGE, Items, Request
+from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, Items, Request
+from tinkergraph_cgdb.server.wire.writer import Writer
 
 
 class PlainText(Codec):
@@ -22,28 +22,15 @@ class PlainText(Codec):
     def decode_request(self, body: bytes, max_depth: int = MAX_DEPTH) -> Request:
         return self._requests.decode_request(body, max_depth)
 
-    def encode_items(
-        self,
-        values: list[Any],
-        bulks: list[int] | None = None,
-        *,
-        with_properties: bool = True,
-        max_bytes: int = MAX_ITEM_BYTES,
-    ) -> Items:
-        lines: list[bytes] = []
-        size = 0
-        for value, bulk in zip(values, bulks or [1] * len(values), strict=False):
-            line = f"==>{to_string(value)}\n".encode("utf-8", "replace")
-            size += len(line) * bulk
-            if lines and size > max_bytes:
-                break
-            if size > MAX_ITEM_BYTES:
-                raise LimitExceeded(TOO_LARGE)
-            lines.append(line * bulk)
-        return Items(b"".join(lines), len(lines))
+    def writer(self, with_properties: bool = True) -> Writer:
+        return Writer().spelling(_line)
 
     def open_body(self, request_id: UUID | None, bulked: bool = False) -> Body:
         return _Lines()
+
+
+def _line(value: Any) -> bytes:
+    return f"==>{to_string(value)}\n".encode("utf-8", "replace")
 
 
 class _Lines(Body):
