@@ -45,6 +45,7 @@ cython_folders = [
   'gremlin/planner',
   'gremlin/runtime',
   'gremlin/script',
+  'gremlin/steps',
 ]
 build_files = []
 foreach folder : cython_folders

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from operator import attrgetter
 from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda
 from tinkergraph_cgdb.gremlin.steps import step_names, step_table
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
@@ -16,6 +17,8 @@ from tinkergraph_cgdb.gremlin.steps.repeat import BODY, LOOP_MODULATORS
 from tinkergraph_cgdb.gremlin.steps.starts import DropStart, Inject
 
 _START_STEPS = ("V", "E", "inject", "union", "call", "addV", "addE", "mergeV", "mergeE", "io")
+_CONNECTIVES = frozenset(("or", "and"))
+_NAME = attrgetter("name")
 
 
 class StepCompiler:
@@ -57,7 +60,9 @@ class StepCompiler:
 
     def _regrouped(self, instructions: Sequence[Instruction]) -> Sequence[Instruction]:
         """a.and().b.or().c is or(and(a, b), c); the arms are regrouped when they are compiled."""
-        for name in ("or", "and") if self.infix else ():
+        if not self.infix or _CONNECTIVES.isdisjoint(map(_NAME, instructions)):
+            return instructions
+        for name in ("or", "and"):
             cuts = [at for at, each in enumerate(instructions) if each.name == name and not each.arguments]
             if cuts:
                 bounds = zip([-1, *cuts], [*cuts, len(instructions)], strict=True)
@@ -68,7 +73,8 @@ class StepCompiler:
     def _calls(self, instructions: Sequence[Instruction]) -> list[Call]:
         table = step_table()
         calls: list[Call] = []
-        for instruction in in_turns(instructions):
+        for instruction in instructions:
+            take_turn()
             name, arguments = instruction
             last = calls[-1] if calls else None
             if name == "as":

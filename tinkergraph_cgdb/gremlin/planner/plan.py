@@ -14,12 +14,13 @@ from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
 from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
 from tinkergraph_cgdb.gremlin.runtime.query import Needs, SackRules
 from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, RunAside
-from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal, cached
+from tinkergraph_cgdb.gremlin.steps.base import Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.branches import Local
 from tinkergraph_cgdb.gremlin.steps.endings import Ending, ending_of
 from tinkergraph_cgdb.gremlin.steps.labels import Label
 from tinkergraph_cgdb.gremlin.steps.match import Match
 from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
+from tinkergraph_cgdb.gremlin.steps.walks import CUTS_SHORT, READS_CAME_FROM, READS_PATH, USES_SACK
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         raise QueryError("The seed of SeedStrategy must be an integer")
     return Plan(
         root,
-        _needs((*root.all_steps, *criteria.all_steps), sources),
+        _needs(Traversal((*root.steps, *criteria.steps)) if criteria.steps else root, sources),
         one_at_a_time,
         {
             key: (
@@ -100,7 +101,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
 def _may_stop_early(root: Traversal) -> bool:
     """False if a step reads all that comes before it, and no limit() there could spare any work."""
     for step in root.steps:
-        if any(inner.cuts_short for inner in Traversal((step,)).all_steps):
+        if step.traits & CUTS_SHORT:
             return True
         if step.drains:
             return False
@@ -111,12 +112,12 @@ def _supplied(value: Any, function: Callable[[Lambda], Callable[..., Any]]) -> A
     return function(value)() if isinstance(value, Lambda) else value
 
 
-def _needs(steps: tuple[Step, ...], sources: Sources) -> Needs:
+def _needs(root: Traversal, sources: Sources) -> Needs:
     return Needs(
-        whole_path=any(step.reads_path for step in steps),
-        labels=any(isinstance(step, Label | Match) for step in steps),
-        came_from=any(step.reads_came_from for step in steps),
-        sacks=sources.sack is not None or any(step.uses_sack for step in steps),
+        whole_path=bool(root.traits & READS_PATH),
+        labels=root.holds(Label, Match),
+        came_from=bool(root.traits & READS_CAME_FROM),
+        sacks=sources.sack is not None or bool(root.traits & USES_SACK),
     )
 
 

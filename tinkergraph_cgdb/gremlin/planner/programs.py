@@ -16,10 +16,11 @@ def has_programs(root: Traversal, sources: Sources) -> bool:
     for key in ("vertices", "edges"):
         if sources.strategies.get("VertexProgramStrategy", {}).get(key) is not None:
             raise QueryError(f"A GraphComputer's filter on {key} is not supported. Use SubgraphStrategy")
-    found = [step for step in root.all_steps if isinstance(step, Program | ShortestPath)]
-    if found and "VertexProgramRestrictionStrategy" in sources.strategies:
+    if not root.holds(Program, ShortestPath):
+        return False
+    if "VertexProgramRestrictionStrategy" in sources.strategies:
         raise QueryError("The TraversalSource does not allow the use of a GraphComputer")
-    programs = sum(isinstance(step, Program) for step in found)
+    programs = sum(isinstance(step, Program) for step in root.all_steps)
     if programs and programs > sum(isinstance(step, Program) for step in root.steps):
         raise QueryError(
             "pageRank(), connectedComponent() and peerPressure() cannot be in a child traversal. "

@@ -13,11 +13,11 @@ from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 
 def sorts(step: Step) -> bool:
     """order(local) counts too, since unfold() turns its order into the stream's."""
-    return isinstance(step, Sorting) or any(sorts(inner) for child in step.children for inner in child.steps)
+    return isinstance(step, Sorting) or any(child.holds(Sorting) for child in step.children)
 
 
 def keeping_sorted_order(root: Traversal) -> Traversal:
-    if any(isinstance(step, Repeat | Match) for step in root.all_steps) and any(map(sorts, root.steps)):
+    if root.holds(Sorting) and root.holds(Repeat, Match):
         return _kept(root, after_sort=False)
     return root
 

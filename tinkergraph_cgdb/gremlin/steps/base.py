@@ -1,54 +1,38 @@
 """What a step is. Steps are constant; whatever changes in a run lives in the frame or in a generator."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from itertools import groupby
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.vectors import Mask, Vector
-from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
+from tinkergraph_cgdb.gremlin.steps.walks import (
+    CHANGES_GRAPH,
+    IS_RANDOM,
+    WRITES_KEYS,
+    Parent,
+    StepList,
+    traits_of,
+)
+from tinkergraph_cgdb.gremlin.steps.walks import cached as cached
 from tinkergraph_cgdb.gremlin.string_forms import to_string
-
-Result = TypeVar("Result")
 
 OBJECT_BATCH = 1024  # rows that a Python loop gets through within a slice of time
 
 
-class cached(Generic[Result]):
-    """functools.cached_property without its lock, which was a third of the cost of planning."""
-
-    def __init__(self, compute: Callable[[Any], Result]) -> None:
-        self._compute = compute
-
-    def __get__(self, instance: Any, owner: type | None = None) -> Result:
-        result = instance.__dict__[self._compute.__name__] = self._compute(instance)
-        return result
-
-
-class Node:
+class Node(Parent):
     """A dataclass in a plan. Its fields may hold traversals and other nodes, alone or in tuples."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
-
-    @cached
-    def children(self) -> tuple["Traversal", ...]:
-        take_turn()  # every pass of the planner comes through here or with_children()
-        return tuple(_traversals_in([getattr(self, name) for name in self.__match_args__], []))  # type: ignore[attr-defined]
-
-    def with_children(self, change: Callable[["Traversal"], "Traversal"]) -> Self:
-        take_turn()
-        if not self.children:
-            return self
-        return type(self)(*[_changed(value, change) for value in self._fields().values()])
 
     def _fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__match_args__}  # type: ignore[attr-defined]
@@ -79,6 +63,7 @@ class Step(Node):
     uses_sack: ClassVar[bool] = False
     is_random: ClassVar[bool] = False
     changes_graph: ClassVar[bool] = False
+    traits = cached(traits_of)  # some of those flags as bits, for it and the steps inside it
 
     def keys_read(self) -> Iterable[str]:
         """The step labels or side effects that it looks up."""
@@ -183,7 +168,7 @@ class _Chain(Step):
 
 
 @dataclass(frozen=True, eq=False)
-class Traversal:
+class Traversal(StepList):
     steps: tuple[Step, ...] = ()
 
     def run(self, source: Stream, frame: Frame) -> Stream:
@@ -215,16 +200,6 @@ class Traversal:
         return frames[::-1]
 
     @cached
-    def all_steps(self) -> tuple[Step, ...]:
-        """Its steps and those of its children, at any depth."""
-        found: list[Step] = []
-        for step in self.steps:
-            found.append(step)
-            for child in step.children:
-                found += child.all_steps
-        return tuple(found)
-
-    @cached
     def has_barrier(self) -> bool:
         return any(
             step.is_barrier or (step.shares_scopes and any(child.has_barrier for child in step.children))
@@ -235,41 +210,21 @@ class Traversal:
     def keeps_scope_order(self) -> bool:
         return all(step.keeps_scope_order for step in self.steps)
 
-    @cached
+    @property
     def changes_graph(self) -> bool:
-        return any(step.changes_graph for step in self.all_steps)
+        return bool(self.traits & CHANGES_GRAPH)
 
-    @cached
+    @property
     def writes(self) -> bool:
-        return self.changes_graph or any(step.keys_written() for step in self.all_steps)
+        return bool(self.traits & (CHANGES_GRAPH | WRITES_KEYS))
 
-    @cached
+    @property
     def varies(self) -> bool:
         """Whether running it twice for a traverser differs from running it once with a bulk of two."""
-        return self.writes or any(step.is_random for step in self.all_steps)
+        return bool(self.traits & (CHANGES_GRAPH | WRITES_KEYS | IS_RANDOM))
 
     def __str__(self) -> str:
         return f"[{', '.join(map(str, self.steps))}]"
-
-
-def _traversals_in(values: Iterable[Any], found: list[Traversal]) -> list[Traversal]:
-    for value in values:
-        kind = type(value)
-        if kind is Traversal:
-            found.append(value)
-        elif kind is tuple:
-            _traversals_in(value, found)
-        elif isinstance(value, Node):
-            found += value.children
-    return found
-
-
-def _changed(value: Any, change: Callable[[Traversal], Traversal]) -> Any:
-    if isinstance(value, Traversal):
-        return change(value)
-    if isinstance(value, Node):
-        return value.with_children(change)
-    return tuple(_changed(item, change) for item in value) if type(value) is tuple else value
 
 
 def _worth_showing(value: Any) -> bool:

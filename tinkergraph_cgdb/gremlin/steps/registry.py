@@ -23,7 +23,7 @@ class Compiler(Protocol):
     def function(self, closure: Lambda) -> Callable[..., Any]: ...
 
 
-@dataclass
+@dataclass(slots=True)
 class Call:
     """One step as the user wrote it, with the modulators that follow. Its builder takes arguments off it."""
 
@@ -60,9 +60,10 @@ class Call:
 
     def strings(self) -> tuple[str, ...]:
         """All that remain, without repeats. A null among them names nothing, but is not "no names"."""
-        return tuple(
-            dict.fromkeys(NO_NAME if name is None else name for name in self._rest_of(str, type(None)))
-        )
+        names = self._rest_of(str, type(None))
+        if None in names:
+            names = [NO_NAME if name is None else name for name in names]
+        return tuple(dict.fromkeys(names))
 
     def is_local(self) -> bool:
         return self.optional(Scope) is Scope.LOCAL

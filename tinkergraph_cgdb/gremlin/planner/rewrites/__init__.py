@@ -1,7 +1,7 @@
 """Rewrites make a plan cheaper and never change its answer. They can be switched off, and tests do."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from tinkergraph_cgdb.gremlin.budget import take_turn
@@ -67,14 +67,18 @@ def rewritten(root: Traversal, may_merge: bool, sees_all_properties: bool, trace
 
 
 def _apply_rules(traversal: Traversal, context: Context, is_root: bool = False) -> Traversal:
-    waiting = [step.with_children(lambda child: _apply_rules(child, context)) for step in traversal.steps]
+    inside = partial(_apply_rules, context=context)
+    waiting = [step.with_children(inside) if step.children else step for step in traversal.steps]
     done: list[Step] = []  # backwards
     while waiting:
+        kind: Any = type(waiting[-1])
+        if not (rules := _rules_for(kind)):
+            done.append(waiting.pop())
+            continue
         take_turn()
         tail = (waiting.pop(), *done[:-WINDOW:-1])
         context.at_start = is_root and not waiting
-        kind: Any = type(tail[0])
-        for rule in _rules_for(kind):
+        for rule in rules:
             if (changed := rule(tail, context)) is not None:
                 # What the rule left alone at the end is settled; the rest is looked at again.
                 settled = 0
@@ -85,4 +89,4 @@ def _apply_rules(traversal: Traversal, context: Context, is_root: bool = False) 
                 break
         else:
             done.append(tail[0])
-    return Traversal(tuple(reversed(done)))
+    return traversal.with_steps(done[::-1])

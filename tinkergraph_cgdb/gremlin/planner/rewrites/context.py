@@ -1,13 +1,14 @@
 """What a rule may know of the plan beyond the steps in front of it."""
 
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.walks import CHANGES_GRAPH, IS_RANDOM, READS_PATH, WRITES_KEYS
 
 Steps = tuple[Step, ...]
 
 
 class Context:
     def __init__(self, root: Traversal, sees_all_properties: bool) -> None:
-        self.reads_path = any(step.reads_path for step in root.all_steps)
+        self.reads_path = bool(root.traits & READS_PATH)
         self.all_steps = root.all_steps
         self.sees_all_properties = sees_all_properties
         self.at_start = False  # the steps in front of the rule begin the root traversal
@@ -15,9 +16,4 @@ class Context:
 
 def is_plain(step: Step) -> bool:
     """It writes nothing and draws no random number, so it may run on more or fewer traversers."""
-    return not (
-        step.is_random
-        or step.changes_graph
-        or step.keys_written()
-        or any(child.varies for child in step.children)
-    )
+    return not step.traits & (IS_RANDOM | CHANGES_GRAPH | WRITES_KEYS)

@@ -14,7 +14,11 @@ from tinkergraph_cgdb.gremlin.steps.hops import EdgeEnd, HasNeighbour, Hop, Othe
 from tinkergraph_cgdb.gremlin.steps.memo import Remembered
 from tinkergraph_cgdb.gremlin.steps.paths import PathFilter
 from tinkergraph_cgdb.gremlin.steps.repeat import Loops, Repeat
+from tinkergraph_cgdb.gremlin.steps.walks import READS_CAME_FROM, READS_KEYS, READS_PATH, USES_SACK
 from tinkergraph_cgdb.gremlin.steps.where import WhereEnd
+
+_MOVES = Hop, EdgeEnd, OtherEnd
+_COSTLY_FILTERS = Has, Exists, Not, Connective
 
 
 def inline_filter(steps: Steps, context: Context) -> Steps | None:
@@ -48,25 +52,24 @@ def check_paths_last(steps: Steps, context: Context) -> Steps | None:
 
 def remember_verdicts(traversal: Traversal, revisits: bool = False) -> Traversal:
     """out().out().has(..) meets a vertex many times, and tests it once."""
+    if not traversal.holds(*_COSTLY_FILTERS) or not (revisits or traversal.holds(*_MOVES, Repeat)):
+        return traversal
     steps: list[Step] = []
     for step in traversal.steps:
-        revisits = isinstance(step, Hop | EdgeEnd | OtherEnd) or (revisits and not isinstance(step, Dedup))
-        if revisits and isinstance(step, Has | Exists | Not | Connective) and _reads_only_the_value(step):
+        revisits = isinstance(step, _MOVES) or (revisits and not isinstance(step, Dedup))
+        if revisits and isinstance(step, _COSTLY_FILTERS) and _reads_only_the_value(step):
             before = next((earlier for earlier in reversed(steps) if not isinstance(earlier, Filter)), None)
             steps.append(Remembered(step.with_children(remember_verdicts), isinstance(before, Merge)))
+        elif not step.children:
+            steps.append(step)
         else:
             inside = revisits or isinstance(step, Repeat)
             steps.append(step.with_children(partial(remember_verdicts, revisits=inside)))
         revisits = revisits or isinstance(step, Repeat)
-    return Traversal(tuple(steps))
+    return traversal.with_steps(steps)
 
 
 def _reads_only_the_value(step: Step) -> bool:
-    return not any(
-        inner.reads_path
-        or inner.reads_came_from
-        or inner.uses_sack
-        or inner.keys_read()
-        or isinstance(inner, Loops | Cap)
-        for inner in Traversal((step,)).all_steps
-    )
+    if step.traits & (READS_PATH | READS_CAME_FROM | USES_SACK | READS_KEYS):
+        return False
+    return not any(child.holds(Loops, Cap) for child in step.children)

@@ -7,7 +7,7 @@ from tinkergraph_cgdb.gremlin.steps.labels import Label
 
 def drop_unread_labels(root: Traversal, context: Context) -> Traversal:
     """as('a') costs a column and keeps traversers from merging, so it goes if nothing reads 'a'."""
-    if context.reads_path or not any(isinstance(step, Label) for step in root.all_steps):
+    if context.reads_path or not root.holds(Label):
         return root
     read = {key for step in root.all_steps for key in step.keys_read()}
 
@@ -18,6 +18,6 @@ def drop_unread_labels(root: Traversal, context: Context) -> Traversal:
                 steps.append(step.with_children(without_unread))
             elif names := tuple(name for name in step.names if name in read):
                 steps.append(replace(step, names=names))
-        return Traversal(tuple(steps))
+        return traversal.with_steps(steps)
 
     return without_unread(root)

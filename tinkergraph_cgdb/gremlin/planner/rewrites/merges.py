@@ -6,7 +6,7 @@ from itertools import accumulate
 from operator import or_
 
 from tinkergraph_cgdb.core.reader import Kind
-from tinkergraph_cgdb.gremlin.budget import in_turns
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Steps, is_plain
 from tinkergraph_cgdb.gremlin.planner.sorted_order import sorts
 from tinkergraph_cgdb.gremlin.steps.barrier import Merge
@@ -17,9 +17,13 @@ from tinkergraph_cgdb.gremlin.steps.groups import Group, only_counts
 from tinkergraph_cgdb.gremlin.steps.hops import EdgeEnd, Hop, OtherEnd
 from tinkergraph_cgdb.gremlin.steps.labels import ForgetLabels, Label
 from tinkergraph_cgdb.gremlin.steps.maps import FlatMap
+from tinkergraph_cgdb.gremlin.steps.order import Sorting
 from tinkergraph_cgdb.gremlin.steps.reducers import Count
 from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
+from tinkergraph_cgdb.gremlin.steps.walks import IS_RANDOM, READS_KEYS
+
+_ARRANGED = Hop, EdgeEnd, OtherEnd, Merge, Repeat, Local, Coalesce, Branching
 
 
 class Reader(Enum):
@@ -32,23 +36,26 @@ class Reader(Enum):
 
 def merge_between_hops(root: Traversal) -> Traversal:
     """A three-hop count then costs edges, not paths."""
-    if any(step.is_random for step in root.all_steps):
+    if root.traits & IS_RANDOM or not root.holds(*_ARRANGED):
         return root
     return _forgetting_labels(_arranged(root, Reader.WHOLE, after_sort=False))
 
 
 def _arranged(traversal: Traversal, reader: Reader, after_sort: bool) -> Traversal:
     steps = traversal.steps
-    sorted_by = list(accumulate(map(sorts, steps), or_, initial=after_sort))
+    sorted_by = [after_sort] * (len(steps) + 1)
+    if traversal.holds(Sorting):
+        sorted_by = list(accumulate(map(sorts, steps), or_, initial=after_sort))
     arranged: list[Step] = []
-    for at in in_turns(reversed(range(len(steps)))):
+    for at in reversed(range(len(steps))):
+        take_turn()
         step = steps[at]
         free = reader is Reader.BLIND or (reader is Reader.WHOLE and not sorted_by[at + 1])
         if free and _is_worth_merging(steps, at):
             arranged.append(Merge(step if isinstance(step, Hop) else None))
         arranged.append(_with_children_arranged(step, reader, free, sorted_by[at]))
         reader = _reader_before(step, reader)
-    return Traversal(tuple(reversed(arranged)))
+    return traversal.with_steps(arranged[::-1])
 
 
 def _is_worth_merging(steps: Steps, at: int) -> bool:
@@ -81,14 +88,17 @@ def _reader_before(step: Step, after: Reader) -> Reader:
         return Reader.WHOLE
     if step.cuts_short:
         return Reader.LAZY
-    sees_order = step.is_barrier or not is_plain(step) or Traversal((step,)).has_barrier
-    return Reader.WHOLE if sees_order and after is Reader.BLIND else after
+    if after is Reader.BLIND and (step.is_barrier or not is_plain(step) or Traversal((step,)).has_barrier):
+        return Reader.WHOLE
+    return after
 
 
 def _forgetting_labels(root: Traversal) -> Traversal:
     """Labelled traversers do not merge, so labels are dropped once the last step that reads them is past."""
-    reading = [at for at, step in enumerate(root.steps) if _reads_labels(step)]
-    last = max(reading, default=len(root.steps))
+    if not root.traits & READS_KEYS:
+        return root
+    reading = [at for at, step in enumerate(root.steps) if step.traits & READS_KEYS]
+    last = max(reading)
     later = root.steps[last + 1 :]
     earlier = root.steps[: last + 1]
     # A merge that only filters part from here let labelled traversers through, and gets another try.
@@ -96,7 +106,3 @@ def _forgetting_labels(root: Traversal) -> Traversal:
     if not again and not any(isinstance(step, Merge | Repeat) for step in later):
         return root
     return Traversal((*earlier, ForgetLabels(), *((Merge(),) if again else ()), *later))
-
-
-def _reads_labels(step: Step) -> bool:
-    return any(inner.keys_read() for inner in Traversal((step,)).all_steps)

@@ -1,0 +1,1 @@
+py.extension_module('walks', 'walks.pyx', subdir: package, install: true)
