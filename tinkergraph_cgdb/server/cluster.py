@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from uuid import UUID
 
 from tinkergraph_cgdb.gremlin.engine import Results
 from tinkergraph_cgdb.server.wire import Items
@@ -31,6 +32,8 @@ class Batching(NamedTuple):
     size: int
     bulked: bool
     max_bytes: int
+    opcode: int
+    request_id: UUID | None
 
 
 class Cluster(Protocol):

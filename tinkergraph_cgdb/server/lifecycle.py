@@ -16,10 +16,12 @@ from functools import partial
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.gremlin.script import limits as script_limits
 from tinkergraph_cgdb.server.connections import Connections
+from tinkergraph_cgdb.server.limits import Limits
 from tinkergraph_cgdb.server.memory import postpone_full_collections
 from tinkergraph_cgdb.server.origins import OriginPolicy
 from tinkergraph_cgdb.server.resources import Resources
 from tinkergraph_cgdb.server.router import Router
+from tinkergraph_cgdb.server.scheduler import Scheduler
 from tinkergraph_cgdb.server.service import Service
 from tinkergraph_cgdb.server.settings import OpenGraphs, Settings
 from tinkergraph_cgdb.server.siblings import Siblings
@@ -52,12 +54,9 @@ def serve(settings: Settings, open_graphs: OpenGraphs) -> None:
         resources = Resources(settings, open_graphs)
         if not loopback:
             _warn_of_exposure(settings)
-        postpone_full_collections()
+        tune_process(settings.limits)
         resources.open_graphs()
         _raise_open_file_limit()
-        sys.setswitchinterval(0.0005)  # so that a thread that decodes soon gives way to the loop
-        script_limits.max_depth = settings.limits.depth
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_A_LEVEL * settings.limits.depth))
         for listener in listeners:
             listener.listen(_BACKLOG)
         announce = partial(_announce, settings, resources, listeners[0].getsockname()[1])
@@ -78,6 +77,19 @@ def serve(settings: Settings, open_graphs: OpenGraphs) -> None:
             run_worker(None)
         else:
             Supervisor(listeners, settings.workers, run_worker, resources.reload).run(announce)
+
+
+def tune_process(limits: Limits) -> None:
+    """For a process that runs queries, before it opens graphs."""
+    postpone_full_collections()
+    sys.setswitchinterval(0.0005)  # so that a thread that decodes soon gives way to the loop
+    script_limits.max_depth = limits.depth
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_A_LEVEL * limits.depth))
+
+
+def collect_regularly(scheduler: Scheduler) -> None:
+    scheduler.collect_when_cheap()
+    asyncio.get_running_loop().call_later(_COLLECTION_SECONDS, collect_regularly, scheduler)
 
 
 class _Worker:
@@ -111,7 +123,7 @@ class _Worker:
         siblings.listen(connect, self._service.answer)
 
     async def run(self) -> None:
-        self._collect_regularly()
+        collect_regularly(self._service.scheduler)
         await self._stop.wait()
         for server in self._servers:
             server.close()
@@ -140,10 +152,6 @@ class _Worker:
         with self._reloading:
             if self._service.resources.reload():
                 log.info("Reloaded")
-
-    def _collect_regularly(self) -> None:
-        self._service.scheduler.collect_when_cheap()
-        self._loop.call_later(_COLLECTION_SECONDS, self._collect_regularly)
 
 
 def _bind(settings: Settings, stack: ExitStack) -> list[socket.socket]:

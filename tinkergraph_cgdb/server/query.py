@@ -124,7 +124,9 @@ class Query(Job):
     ) -> Iterator[tuple[Items, bool]]:
         """Encoded results, `size` at a time or fewer if they are large, and whether they are the last."""
         if self.service.cluster is not None and type(results) is Unstarted:
-            return self.service.cluster.batches(self, results, Batching(size, bulked, max_bytes))
+            return self.service.cluster.batches(
+                self, results, Batching(size, bulked, max_bytes, opcode, request_id)
+            )
         with_properties = self.arguments.with_properties
         batches = encoded(
             results, self.codec, size, bulked, max_bytes, with_properties, self.budget, opcode, request_id
