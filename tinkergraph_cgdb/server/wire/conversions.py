@@ -49,9 +49,10 @@ def checked_decimal(number: Decimal) -> Decimal:
 
 
 def make_map(entries: list[tuple[Any, Any]]) -> dict[Any, Any] | Map:
-    if all(type(key) is str or isinstance(key, Enum) for key, _ in entries):
-        return dict(entries)
-    return Map(entries)
+    for key, _ in entries:
+        if type(key) is not str and not isinstance(key, Enum):
+            return Map(entries)
+    return dict(entries)
 
 
 def too_deep(max_depth: int) -> str:

@@ -1,17 +1,19 @@
 """GraphSON's messages."""
 
 import re
+from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
 from tinkergraph_cgdb.server.wire.client import Client
 from tinkergraph_cgdb.server.wire.codec import Body, Codec
 from tinkergraph_cgdb.server.wire.conversions import version_4_arguments
-from tinkergraph_cgdb.server.wire.graphson_reader import read_value
+from tinkergraph_cgdb.server.wire.graphson_reader import read_uuid, read_value
 from tinkergraph_cgdb.server.wire.graphson_types import Dates, Dialect, Digits, Object
 from tinkergraph_cgdb.server.wire.graphson_writer import Writer
 from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, Items, MalformedRequest, Request
 
+_ONLY_TEXT = frozenset((str,))
 _REQUEST_ID = re.compile(rb'"requestId"[^,]{0,60}?(?:,[^,]{0,40}?)?"([0-9a-fA-F]{8}(?:-?[0-9a-fA-F]{4}){6})"')
 
 
@@ -24,6 +26,7 @@ class GraphSON(Codec):
         tagged = typed and version >= 3
         self.list_start, self.list_end = (b'{"@type":"g:List","@value":[', b"]}") if tagged else (b"[", b"]")
         self._empty_map = self.write({})
+        self._success = lru_cache(maxsize=256)(lambda code, *pairs: self._write_status(code, "", dict(pairs)))
 
     def decode_request(self, body: bytes, max_depth: int = MAX_DEPTH) -> Request:
         try:
@@ -66,6 +69,11 @@ class GraphSON(Codec):
         return self.encode_items([value]).data
 
     def _status(self, code: int, message: str, attributes: dict[str, Any] | None) -> bytes:
+        if code < 300 and not message:  # the same for each request of a connection
+            return self._success(code, *attributes.items()) if attributes else self._success(code)
+        return self._write_status(code, message, attributes)
+
+    def _write_status(self, code: int, message: str, attributes: dict[str, Any] | None) -> bytes:
         return b'{"message":%b,"code":%d,"attributes":%b}' % (
             self.write(message) if message else b'""',
             code,
@@ -125,14 +133,14 @@ def _dates_for(client: Client, version: int, typed: bool) -> Dates:
 
 def _read_object(body: bytes, max_depth: int) -> dict[str, Any]:
     fields = read_value(body, max_depth)
-    if type(fields) is not dict or any(type(name) is not str for name in fields):
+    if type(fields) is not dict or not _ONLY_TEXT.issuperset(map(type, fields)):
         raise MalformedRequest("A request must be a JSON object")
     return fields
 
 
 def _request_id(value: Any) -> UUID:
     try:
-        return value if type(value) is UUID else UUID(value if type(value) is str else "")
+        return value if type(value) is UUID else read_uuid(value if type(value) is str else "")
     except ValueError:
         raise MalformedRequest('A request must have a UUID as its "requestId"') from None
 

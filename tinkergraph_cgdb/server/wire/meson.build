@@ -3,6 +3,7 @@ foreach module : [
   'buffer',
   'graphbinary_reader',
   'graphbinary_writer',
+  'graphson_reader',
   'graphson_writer',
   'json_text',
   'rows',
