@@ -1,10 +1,10 @@
 """The entry point: finds the subcommand, and turns a user's mistake into a message."""
 
-import importlib
 import sys
 
 import click
 
+from tinkergraph_cgdb.cli.starting import import_command
 from tinkergraph_cgdb.errors import CgdbError
 
 COMMANDS = ("build", "compact", "export", "info", "passwd", "query", "serve", "shell", "verify")
@@ -19,7 +19,7 @@ class LazyCommands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"tinkergraph_cgdb.cli.{cmd_name}").command
+        command: click.Command = import_command(cmd_name).command
         return command
 
 

@@ -1,7 +1,6 @@
 """The endpoints of Amazon Neptune that Graph Explorer and graph-notebook call."""
 
 from collections import Counter, deque
-from importlib.metadata import version
 from typing import Any
 
 from aiohttp import web
@@ -21,6 +20,8 @@ _ENDINGS = (".toList()", ".toSet()", ".next()", ".iterate()", ".explain()", ".pr
 
 
 async def status(service: Service, request: web.BaseRequest, connection: Connection) -> web.Response:
+    from importlib.metadata import version  # slow to import
+
     return json_response(
         {
             "status": "healthy",

@@ -8,7 +8,7 @@ from time import monotonic
 from aiohttp import WSCloseCode, web
 
 from tinkergraph_cgdb.errors import CgdbError
-from tinkergraph_cgdb.server import metrics, neptune
+from tinkergraph_cgdb.server import neptune
 from tinkergraph_cgdb.server.connections import Connection, Connections
 from tinkergraph_cgdb.server.failures import describe
 from tinkergraph_cgdb.server.http import run_query
@@ -22,8 +22,10 @@ Endpoint = Callable[[Service, web.BaseRequest, Connection], Awaitable[web.Stream
 
 
 async def _scrape(service: Service, request: web.BaseRequest, connection: Connection) -> web.Response:
-    text = metrics.prometheus_text(await service.ask_all("metrics"))
-    return web.Response(body=text, headers={"Content-Type": metrics.CONTENT_TYPE})
+    from tinkergraph_cgdb.server import scrapes  # the library is slow to import
+
+    text = scrapes.prometheus_text(await service.ask_all("metrics"))
+    return web.Response(body=text, headers={"Content-Type": scrapes.CONTENT_TYPE})
 
 
 _READ, _ASK = ("GET", "HEAD"), ("GET", "POST")
