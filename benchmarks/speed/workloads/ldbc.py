@@ -8,7 +8,7 @@ from benchmarks.property_sizes import ldbc
 from benchmarks.speed.workloads.question import Question, Workload
 
 _FROM, _UNTIL = 1325376000000, 1340000000000  # January and June 2012
-_STRANGER = 4398046511426  # has three friends
+_STRANGER, _NEIGHBOUR = 4398046511426, 1131  # people with three friends, and with fifteen
 _COMMENTS = "g.V().hasLabel('comment').where(__.in('replyOf')).values('id')"
 
 
@@ -304,8 +304,10 @@ COMPLEX = (
     ),
     Question(
         "trusted paths (IC14)",
-        f"{_PERSON}.aggregate('seen').repeat(bothE('knows').otherV().where(without('seen')).aggregate('seen'))"
-        f".until(has('id', {_STRANGER})).path()"
+        "g.withSack(0).V().has('person', 'id', $x).as('p')"
+        f".repeat(both('knows').dedup().sack(sum).by(constant(1))).until(has('id', {_NEIGHBOUR})).limit(1)"
+        ".select('p').as('start').repeat(bothE('knows').otherV().sack(minus).by(constant(1)))"
+        f".until(sack().is(0)).has('id', {_NEIGHBOUR}).path().from('start')"
         + _project(
             people="unfold().hasLabel('person').values('id').fold()",
             weight="coalesce(unfold().hasLabel('knows').as('k').bothV().as('a')"
@@ -315,7 +317,7 @@ COMPLEX = (
         )
         + ".order().by('weight', desc)",
         f"MATCH w = (:person {{id: $x}})-[:person_knows_person* ALL SHORTEST 1..30]-"
-        f"(:person {{id: {_STRANGER}}}) WITH properties(nodes(w), 'id') AS ids "
+        f"(:person {{id: {_NEIGHBOUR}}}) WITH properties(nodes(w), 'id') AS ids "
         "UNWIND range(2, size(ids)) AS i UNWIND [0, 1] AS turn "
         "WITH ids, ids[i - turn] AS one, ids[i - 1 + turn] AS other MATCH (a:person {id: one}) "
         f"OPTIONAL MATCH (a)<-[:comment_hasCreator_person]-()-[:{_REPLY}]->(m)"
