@@ -43,6 +43,7 @@ cython_folders = [
   'server/wire',
   'gremlin',
   'gremlin/planner',
+  'gremlin/operators',
   'gremlin/runtime',
   'gremlin/script',
   'gremlin/steps',

@@ -10,12 +10,13 @@ from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.detach import bare_elements, fill_properties
 from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, Texts, Writable
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
 from tinkergraph_cgdb.gremlin.runtime.kernels import all_plain
 from tinkergraph_cgdb.gremlin.runtime.query import Query
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Step
+from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.endings import Ending, LayOut
 from tinkergraph_cgdb.gremlin.structure import Path
 

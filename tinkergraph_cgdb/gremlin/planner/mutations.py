@@ -10,8 +10,9 @@ from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.errors import QueryError, ReadOnlyError
 from tinkergraph_cgdb.gremlin.editing import Partition
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.planner.sources import Sources
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import ByTraversal
 from tinkergraph_cgdb.gremlin.steps.filters import Discard
 from tinkergraph_cgdb.gremlin.steps.has import Has, HasLabel, HasToken, Is

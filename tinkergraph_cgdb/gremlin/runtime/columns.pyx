@@ -23,7 +23,8 @@ from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType
-from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable, put_in_maps
+from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
+from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
 
 cdef enum:

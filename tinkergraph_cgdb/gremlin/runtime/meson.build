@@ -3,6 +3,8 @@ foreach module : [
   'columns',
   'frame',
   'kernels',
+  'key_table',
+  'numbering',
   'query',
 ]
   py.extension_module(module, module + '.pyx', subdir: package, install: true)

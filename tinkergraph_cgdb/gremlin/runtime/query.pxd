@@ -1,5 +1,7 @@
 cimport cython
 
+from tinkergraph_cgdb.gremlin.budget cimport Budget
+
 
 @cython.final
 cdef class Needs:
@@ -10,7 +12,8 @@ cdef class Needs:
 cdef class Query:
     cdef public object graph
     cdef public object visible  # the graph less the properties that a strategy hides
-    cdef readonly object budget, side_effects, sack, seed
+    cdef readonly Budget budget
+    cdef readonly object side_effects, sack, seed
     cdef readonly Needs needs
     cdef readonly Py_ssize_t batch_size
     cdef readonly bint keeps_bulk

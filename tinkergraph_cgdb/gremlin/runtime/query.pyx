@@ -39,8 +39,8 @@ cdef class Needs:
 @cython.final
 cdef class Query:
     def __init__(
-        self, graph, budget, Needs needs not None, Py_ssize_t batch_size, side_effects, sack,
-        bint keeps_bulk=True, seed=None,
+        self, graph, Budget budget not None, Needs needs not None, Py_ssize_t batch_size, side_effects,
+        sack, bint keeps_bulk=True, seed=None,
     ):
         self.graph = self.visible = graph
         self.budget, self.needs, self.batch_size = budget, needs, batch_size

@@ -23,10 +23,13 @@ def sortable_bits(doubles: NDArray[np.float64]) -> Indexes:
 def ranks(vector: Vector) -> Indexes:
     """0 for the values that sort first, 1 for the next, and so on. Values that tie share a rank."""
     if vector.dictionary is not None:
+        if len(vector) <= 256:
+            return ranks(Vector(vector.type, vector.dictionary[vector.data]))
         used, rows = _distinct(vector.data)
         return ranks(Vector(vector.type, vector.dictionary[used]))[rows]
     if vector.type is ValueType.STRING:
-        return _rank_keys(vector.data.tolist(), utf16_units)
+        texts = vector.data.tolist()
+        return _rank_keys(texts, None if all(map(str.isascii, texts)) else utf16_units)
     if vector.type is ValueType.OBJECT:
         return _rank_keys(list(map(order_key, vector.data.tolist())), None)
     data = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data

@@ -11,7 +11,7 @@ from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, constant
 from tinkergraph_cgdb.gremlin.runtime.footprint import listed_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
+from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
 from tinkergraph_cgdb.gremlin.semantics import apply_operator
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal

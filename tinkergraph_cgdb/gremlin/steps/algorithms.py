@@ -15,10 +15,11 @@ from tinkergraph_cgdb.core.algorithms.work import Work
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, holds_objects, longs
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.elements import only
 from tinkergraph_cgdb.gremlin.steps.filters import Exists
 from tinkergraph_cgdb.gremlin.steps.networks import Options, Selection, held, vertices_of

@@ -5,23 +5,19 @@ from functools import reduce
 
 import numpy as np
 
-from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Long
-from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.gremlin import semantics
+from tinkergraph_cgdb.gremlin.operators.merging import merge
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, grown, longs
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, longs
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks
-from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering, distinct
+from tinkergraph_cgdb.gremlin.runtime.numbering import distinct
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.children import by_scope
 from tinkergraph_cgdb.gremlin.steps.hops import Hop
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.tokens import Barrier
-
-WINDOW = 1 << 20  # distinct traversers that an automatic merge holds before it passes them on
-FEW = 32  # rows not worth merging
 
 
 @dataclass(frozen=True)
@@ -33,82 +29,7 @@ class Merge(Step):
     def run(self, source: Stream, frame: Frame) -> Stream:
         if self.after is not None and not self.after.may_converge(frame.query.graph.catalogue):
             return source
-        return self._merged(source, frame)
-
-    @staticmethod
-    def _merged(source: Stream, frame: Frame) -> Stream:
-        window = _Window(frame)
-        with Holding(frame) as holding:
-            for batch in source:
-                if not batch.is_bare() or (len(batch) < FEW and batch.bulk is None and window.is_empty()):
-                    yield from window.flush()
-                    yield batch
-                    continue
-                window.add(batch)
-                holding.set(window.nbytes())
-                if window.is_full():
-                    yield from window.flush()
-            yield from window.flush()
-
-
-class _Window:
-    """Totals by hash table, or by one counter a vertex once the stream is long enough to pay for that."""
-
-    def __init__(self, frame: Frame) -> None:
-        self._frame = frame
-        self._patience = WINDOW  # grows, so that first results come soon and a long stream still merges well
-        self._clear()
-
-    def _clear(self) -> None:
-        self._numbering = Numbering()
-        self._firsts: list[Batch] = []
-        self._totals = np.zeros(0, np.int64)
-        self._dense: Indexes | None = None
-        self._rows = 0
-
-    def is_empty(self) -> bool:
-        return not self._rows
-
-    def is_full(self) -> bool:
-        return self._numbering.count > WINDOW or self._rows > self._patience
-
-    def nbytes(self) -> float:
-        return self._numbering.nbytes + 48 * self._numbering.count + 24 * len(self._totals)
-
-    def add(self, batch: Batch) -> None:
-        assert isinstance(batch.values, Elements)
-        self._rows += len(batch)
-        vertices = self._frame.query.graph.extent(Kind.VERTEX)
-        if self._dense is None and batch.scope is None and vertices <= min(16 * self._rows, 4 * WINDOW):
-            self._dense = np.zeros(vertices, np.int64)
-            if self._firsts:
-                seen = Batch.concatenate(self._firsts).values
-                assert isinstance(seen, Elements)
-                self._dense[seen.data] = self._totals[: len(seen)]
-            self._firsts, self._totals = [batch.take(slice(0, 1))], self._dense
-        if self._dense is not None:
-            add_bulks(self._dense, batch.values.data, batch.bulk, len(batch))
-            return
-        numbers, firsts = self._numbering.number(batch.scope, [batch.values])
-        self._totals = grown(self._totals, self._numbering.count)
-        add_bulks(self._totals, numbers, batch.bulk, len(batch))
-        self._firsts.append(batch.take(firsts))
-
-    def flush(self) -> Stream:
-        if self.is_empty():
-            return
-        merged = Batch.concatenate(self._firsts)
-        if self._dense is None:
-            merged = merged.but(bulk=self._totals[: len(merged)])
-        else:
-            vertices = np.flatnonzero(self._dense != 0)
-            values = Elements(self._frame.query.graph, Kind.VERTEX, vertices)
-            merged = merged.take(np.zeros(len(vertices), np.int64)).but(
-                values=values, bulk=self._dense[vertices]
-            )
-        self._patience *= 8 if self._rows > self._patience else 1
-        self._clear()
-        yield from self._frame.emit(merged)
+        return merge(source, frame)
 
 
 def merged(batch: Batch, frame: Frame) -> Batch:

@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
-from itertools import groupby
 from typing import Any, ClassVar
 
 import numpy as np
 
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.vectors import Mask, Vector
+from tinkergraph_cgdb.gremlin.operators.pipeline import Pipeline
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.kernels import KeyTable
+from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
 from tinkergraph_cgdb.gremlin.steps.walks import (
     CHANGES_GRAPH,
@@ -25,8 +25,6 @@ from tinkergraph_cgdb.gremlin.steps.walks import (
 )
 from tinkergraph_cgdb.gremlin.steps.walks import cached as cached
 from tinkergraph_cgdb.gremlin.string_forms import to_string
-
-OBJECT_BATCH = 1024  # rows that a Python loop gets through within a slice of time
 
 
 class Node(Parent):
@@ -76,13 +74,14 @@ class Step(Node):
         raise NotImplementedError
 
     def run(self, source: Stream, frame: Frame) -> Stream:
-        check = frame.query.budget.check
-        for batch in source:
-            for piece in batch.pieces(OBJECT_BATCH) if self.by_object else (batch,):
-                check()
-                result = self.apply(piece, frame)
-                if len(result):
-                    yield result
+        return Pipeline((self,)).run(source, frame)
+
+    @classmethod
+    def method_name(cls) -> str:
+        """Of the method that does its work, so that a pipeline can call it without those in between."""
+        if cls.run is not Step.run:
+            return "run"
+        return "mask" if cls.apply is Filter.apply else "map" if cls.apply is MapColumn.apply else "apply"
 
 
 class Filter(Step):
@@ -142,62 +141,16 @@ class FilterValue(Filter):
         return np.array([self.test(value, frame) for value in _checked(batch.values, frame)], np.bool_)
 
 
-class _Chain(Step):
-    """Steps that only `apply`, in one loop: a generator each would nest too deep in a long traversal."""
-
-    def __init__(self, steps: tuple[Step, ...]) -> None:
-        self.steps = steps
-
-    def run(self, source: Stream, frame: Frame) -> Stream:
-        check = frame.query.budget.check
-        for given in source:
-            waiting = [(0, given)]
-            while waiting:
-                start, batch = waiting.pop()
-                for at in range(start, len(self.steps)):
-                    step = self.steps[at]
-                    if step.by_object and len(batch) > OBJECT_BATCH:
-                        waiting.append((at, batch.take(slice(OBJECT_BATCH, None))))
-                        batch = batch.take(slice(0, OBJECT_BATCH))
-                    check()
-                    batch = step.apply(batch, frame)
-                    if not len(batch):
-                        break
-                else:
-                    yield batch
-
-
 @dataclass(frozen=True, eq=False)
 class Traversal(StepList):
     steps: tuple[Step, ...] = ()
 
     def run(self, source: Stream, frame: Frame) -> Stream:
-        profile = frame.query.profile
-        steps = self._chained if profile is None else self.steps
-        for step, own_frame in zip(steps, self._frames(steps, frame), strict=True):
-            if profile is None:
-                source = step.run(source, own_frame)
-            else:
-                source = profile.output(step, step.run(profile.input(step, source), own_frame))
-        return source
+        return self.pipeline.run(source, frame)
 
     @cached
-    def _chained(self) -> tuple[Step, ...]:
-        steps: list[Step] = []
-        for plain, run in groupby(self.steps, lambda step: type(step).run is Step.run):
-            own = tuple(run)
-            steps += (_Chain(own),) if plain and len(own) > 1 else own
-        return tuple(steps)
-
-    @staticmethod
-    def _frames(steps: tuple[Step, ...], frame: Frame) -> list[Frame]:
-        """A step that cuts scopes short tells those before it, and only those."""
-        frames = []
-        for step in reversed(steps):
-            if step.cuts_short and (frame.scopes.count > 1 or frame.scopes.growing):
-                frame = frame.but(finished=np.zeros(frame.scopes.count, np.bool_))
-            frames.append(frame)
-        return frames[::-1]
+    def pipeline(self) -> Pipeline:
+        return Pipeline(self.steps)
 
     @cached
     def has_barrier(self) -> bool:

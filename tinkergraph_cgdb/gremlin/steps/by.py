@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.arrays import ascends
 from tinkergraph_cgdb.core.values import Set
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
@@ -69,7 +70,7 @@ class ByKey(By):
 
     def _of_elements(self, column: Column, frame: Frame) -> tuple[Indexes, Column]:
         rows, values = property_values(column, (self.key,), frame.query.visible, "by()")
-        if len(rows) > 1 and (rows[1:] == rows[:-1]).any():
+        if not ascends(rows, strictly=True):
             raise QueryError(
                 f"Multiple properties exist for the provided key, use by(values('{self.key}').fold()) for all"
             )

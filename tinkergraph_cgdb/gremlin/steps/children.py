@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
-from tinkergraph_cgdb.core.vectors import Indexes, Mask
+from tinkergraph_cgdb.core.arrays import ascends, merging_order
+from tinkergraph_cgdb.core.vectors import Mask
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Partial
+from tinkergraph_cgdb.gremlin.runtime.columns import Partial
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.runtime.kernels import claim_scopes
-from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import Traversal
 
 SORTED_ROWS = 1 << 17  # the most results that are held to be put in their parents' order
 SORTED_BATCHES = 512
@@ -18,42 +16,12 @@ SORTED_BATCHES = 512
 
 def first_results(child: Traversal, batch: Batch, frame: Frame) -> Partial:
     """The first value that the child gives for each row."""
-    frame.query.budget.check()
-    if len(child.steps) == 1 and isinstance(child.steps[0], MapColumn) and frame.query.profile is None:
-        return Partial(None, child.steps[0].map(batch, frame))
-    seed, inner = frame.enter(batch)
-    return first_of_each_scope(child, iter((seed,)), inner)
-
-
-def first_of_each_scope(child: Traversal, source: Stream, frame: Frame) -> Partial:
-    size = frame.scopes.count
-    finished = frame.finished = np.zeros(size, np.bool_)
-    parts: list[tuple[Indexes, Column]] = []
-    found = 0
-    for results in child.run(source, frame):
-        scopes = results.scopes()
-        rows = claim_scopes(finished, scopes)
-        parts.append(
-            (scopes[rows], results.values if len(rows) == len(results) else results.values.take(rows))
-        )
-        found += len(rows)
-        if found == size:
-            break
-    return Partial.join(parts, size)
+    return child.pipeline.first_results(batch, frame)
 
 
 def has_results(child: Traversal, batch: Batch, frame: Frame) -> Mask:
     """Whether the child gives anything for each row."""
-    frame.query.budget.check()
-    seed, inner = frame.enter(batch)
-    if len(child.steps) == 1 and isinstance(child.steps[0], Filter) and frame.query.profile is None:
-        return child.steps[0].mask(seed, inner)
-    finished = inner.finished = np.zeros(len(batch), np.bool_)
-    for results in child.run(iter((seed,)), inner):
-        finished[results.scopes()] = True
-        if finished.all():
-            break
-    return finished
+    return child.pipeline.has_results(batch, frame)
 
 
 def all_results(child: Traversal, batch: Batch, frame: Frame, in_order: bool = True) -> Stream:
@@ -122,9 +90,9 @@ def _gather(results: Stream) -> list[Batch] | None:
 
 def by_scope(batch: Batch) -> Batch:
     scope = batch.scope
-    if scope is None or (scope[1:] >= scope[:-1]).all():
+    if scope is None or ascends(scope):
         return batch
-    return batch.take(np.argsort(scope, kind="stable"))
+    return batch.take(merging_order(scope))
 
 
 def leave(result: Batch, parents: Batch) -> Batch:

@@ -6,10 +6,10 @@ from typing import Any
 
 from tinkergraph_cgdb.core.values import Set
 from tinkergraph_cgdb.gremlin.budget import in_turns
+from tinkergraph_cgdb.gremlin.operators.merging import first_seen
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import common_rows
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, through
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
@@ -27,22 +27,17 @@ class Dedup(Step):
         return self.keys
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
+        if self.by is IDENTITY and not self.keys:
+            return first_seen(batch, (batch.values,), frame, self)
         found = [
             through(self.by, must_look_up(key, batch, frame, "dedup"), batch, frame) for key in self.keys
         ]
         found = found or [self.by.of(batch, frame)]
         rows = common_rows(found)
         batch = batch.take(rows)
-        if not len(batch):
-            return batch
-        # Kept with the scopes, since inside repeat() it remembers every loop.
-        seen = frame.scopes.state.get(id(self))
-        if seen is None:
-            seen = frame.scopes.state[id(self)] = Numbering(len(found))
-        before = seen.nbytes
-        _, firsts = seen.number(batch.scope, [partial.at(rows) for partial in found])
-        frame.scopes.hold(frame.query.budget, seen.nbytes - before)
-        return batch.but(bulk=None).take(firsts)
+        return (
+            first_seen(batch, [partial.at(rows) for partial in found], frame, self) if len(batch) else batch
+        )
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.arrays import chained, filled
 from tinkergraph_cgdb.core.values import Long, Map
-from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.operators import counting
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import (
     NO_ROWS,
@@ -87,26 +89,29 @@ class Groups:
         batch = batch.take(rows)
         if not len(batch):
             return batch
-        before = self._numbering.nbytes
+        before = self._numbering.nbytes()
         numbers, firsts = self._numbering.number(None if across_scopes else batch.scope, [keys])
         if len(firsts):
             self.scopes.keys.append(keys.take(firsts))
-            self._owners.append(batch.scopes()[firsts])
+            self._owners.append(filled(len(firsts), 0) if batch.scope is None else batch.scope[firsts])
             self.scopes.count = self._numbering.count
-            self.scopes.hold(frame.query.budget, self._numbering.nbytes - before + 32 * len(firsts))
+            self.scopes.hold(frame.query.budget, self._numbering.nbytes() - before + 32 * len(firsts))
         return batch.but(scope=numbers)
 
     def keys(self) -> Column:
         return concatenate(self.scopes.keys) if self.scopes.keys else NOTHING
 
     def owners(self) -> Indexes:
-        return np.concatenate(self._owners) if self._owners else NO_ROWS
+        return chained(self._owners) if self._owners else NO_ROWS
 
     def values(self, reducer: Traversal, members: Stream, frame: Frame) -> Partial:
         """The first result for each group. A group whose traversal gives none is left out."""
+        inner = Frame(frame.query, self.scopes, frame.loops)
+        if only_counts(reducer) and frame.query.profile is None:
+            return Partial(None, counting.count(members, inner)[1])
         finished = np.zeros(0, np.bool_)
         parts: list[tuple[Indexes, Column]] = []
-        for results in reducer.run(members, Frame(frame.query, self.scopes, frame.loops)):
+        for results in reducer.run(members, inner):
             finished = grown(finished, self.scopes.count)
             rows = claim_scopes(finished, results.scopes())
             parts.append((results.scopes()[rows], results.values.take(rows)))
@@ -128,9 +133,13 @@ class Group(Reducer):
             assert isinstance(kept.values, Records)
             owners, (keys, values) = kept.scopes(), kept.values.fields.values()
         holding.add(listed_bytes(keys) + listed_bytes(values) + 200 * len(keys))
+        scopes = frame.active_scopes()
+        if frame.scopes.count == len(scopes) == 1:
+            is_text = isinstance(keys, Vector) and keys.type is ValueType.STRING
+            pairs = zip(keys.to_list(), values.to_list(), strict=True)
+            return scopes, Vector.of_objects([dict(pairs) if is_text else map_of(pairs)])
         entries: list[list[Any]] = [[] for _ in range(frame.scopes.count)]
         append_to_lists(entries, owners, list(zip(keys.to_list(), values.to_list(), strict=True)))
-        scopes = frame.active_scopes()
         return scopes, Vector.of_objects([map_of(entries[scope]) for scope in scopes.tolist()])
 
     def _entries(self, source: Stream, frame: Frame) -> tuple[Indexes, Column, Column]:

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.arrays import is_every_row
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.vectors import Mask
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
+from tinkergraph_cgdb.gremlin.operators.comparing import plain_mask
 from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, as_vector, mask_of
@@ -47,7 +49,9 @@ class Test(Node):
         return self._compiled or query.state(self, lambda: compile_predicate(self.bound(query)))
 
     def mask(self, column: Column, query: Query) -> Mask:
-        return self.predicate(query).mask(as_vector(column))
+        name, operands = self.written.name, self.written.operands
+        mask = plain_mask(name, query.bound(operands) if self.has_parameters else operands, column)
+        return self.predicate(query).mask(as_vector(column)) if mask is None else mask
 
     def __str__(self) -> str:
         return to_string(self.written)
@@ -73,9 +77,10 @@ class Has(Filter):
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
         rows, values = property_values(batch.values, (self.key,), frame.query.graph, "has()")
-        if self.test is not None and len(rows):
-            rows = rows[self.test.mask(values, frame.query)]
-        return mask_of(rows, len(batch))
+        if self.test is None or not len(rows):
+            return mask_of(rows, len(batch))
+        passes = self.test.mask(values, frame.query)
+        return passes if is_every_row(rows, len(batch)) else mask_of(rows[passes], len(batch))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.operators import moving
+from tinkergraph_cgdb.gremlin.operators.counting import positive
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, longs
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
@@ -26,22 +28,13 @@ class Hop(Step):
         return f"{self.direction.value.lower()}{'E' if self.to is Kind.EDGE else ''}()"
 
     def run(self, source: Stream, frame: Frame) -> Stream:
-        graph, check, sizes = frame.query.graph, frame.query.budget.check, frame.sizes()
-        for batch in source:
-            batch = frame.wanted(batch)
-            while len(batch):
-                vertices = only(Kind.VERTEX, batch.values, graph, self.name())
-                expansion = graph.expand(vertices.data, self.direction, self.labels, self.to is Kind.EDGE)
-                for size in sizes:
-                    check()
-                    rows, targets = expansion.take(size)
-                    if len(rows):
-                        yield batch.advance(Elements(graph, self.to, targets), rows)
-                    if len(rows) < size or not frame.wants(batch, rows[-1]):
-                        break
-                if len(rows) < size:
-                    break
-                batch = frame.wanted(batch.take(slice(rows[-1] + 1, None)))
+        return moving.hop(source, frame, self)
+
+    def vertices(self, batch: Batch, frame: Frame) -> Elements:
+        column = batch.values
+        if type(column) is Elements and not column.kind:
+            return column
+        return only(Kind.VERTEX, column, frame.query.graph, self.name())
 
     def may_converge(self, catalogue: Catalogue) -> bool:
         """Whether two vertices can lead to the same one."""
@@ -51,9 +44,7 @@ class Hop(Step):
         return (summary.max_in if self.direction is Direction.OUT else summary.max_out) > 1
 
     def degrees(self, batch: Batch, frame: Frame) -> Indexes:
-        graph = frame.query.graph
-        vertices = only(Kind.VERTEX, batch.values, graph, self.name())
-        return graph.degrees(vertices.data, self.direction, self.labels)
+        return frame.query.graph.degrees(self.vertices(batch, frame).data, self.direction, self.labels)
 
 
 @step(
@@ -82,7 +73,7 @@ class HasNeighbour(Filter):
     hop: Hop
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
-        return self.hop.degrees(batch, frame) > 0
+        return positive(self.hop.degrees(batch, frame))
 
 
 @dataclass(frozen=True)
@@ -93,7 +84,7 @@ class WeighByDegree(Step):
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         degrees = self.hop.degrees(batch, frame)
-        return batch.times(degrees).keep(degrees > 0)
+        return batch.times(degrees).keep(positive(degrees))
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ from tinkergraph_cgdb.core.reader import Direction, Kind, in_pieces
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.editing import Editor, Partition
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Step
+from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.steps.writes import Mutation
 from tinkergraph_cgdb.gremlin.tokens import Cardinality, T

@@ -10,18 +10,26 @@ import numpy as np
 
 from tinkergraph_cgdb.core.turns import sorting_aside
 from tinkergraph_cgdb.core.values import Map
-from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
+from tinkergraph_cgdb.gremlin.operators.counting import clipped
+from tinkergraph_cgdb.gremlin.operators.sorting import least_rows, stable_order, text_beginnings
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, as_vector, common_rows, concatenate
+from tinkergraph_cgdb.gremlin.runtime.columns import (
+    Column,
+    Elements,
+    as_vector,
+    common_rows,
+    concatenate,
+    longs,
+)
 from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 from tinkergraph_cgdb.gremlin.semantics import ranks
-from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Node, Step
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Node, Step, cached
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, by_modulator
 from tinkergraph_cgdb.gremlin.steps.maps import members
-from tinkergraph_cgdb.gremlin.steps.ranges import clipped
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS
 from tinkergraph_cgdb.gremlin.tokens import Order
@@ -48,9 +56,15 @@ class SortKey(Node):
         numbers: Indexes = vector.data if integral else ranks(vector)
         return ~numbers if self.order is Order.DESC else numbers
 
-
-def _stable_order(numbers: list[Indexes]) -> Indexes:
-    return np.argsort(numbers[0], kind="stable") if len(numbers) == 1 else np.lexsort(numbers[::-1])
+    def rough_numbers(self, column: Column) -> Indexes:
+        """As `numbers`, except that different values may tie, which spares strings a sort."""
+        if not isinstance(self.order, Order):
+            return self.numbers(column)
+        vector = column.ids() if isinstance(column, Elements) else as_vector(column)
+        if vector.type is not ValueType.STRING or vector.dictionary is not None:
+            return self.numbers(vector)
+        numbers = text_beginnings(vector.data)
+        return ~numbers if self.order is Order.DESC else numbers
 
 
 class Sorting(Step):
@@ -69,7 +83,7 @@ class Sorting(Step):
             numbers.append(
                 self._shuffled(len(batch), frame) if key.order is Order.SHUFFLE else key.numbers(column)
             )
-        return sorting_aside(len(batch), lambda: _stable_order(numbers))
+        return sorting_aside(len(batch), lambda: stable_order(numbers))
 
     def _shuffled(self, size: int, frame: Frame) -> Indexes:
         if frame.query.seed is None:
@@ -78,8 +92,8 @@ class Sorting(Step):
         frame.query.random(self).shuffle(rows)
         return np.argsort(rows)
 
-    @property
-    def is_random(self) -> bool:  # type: ignore[override]
+    @cached
+    def is_random(self) -> bool:
         return any(key.order is Order.SHUFFLE for key in self.keys)
 
 
@@ -111,33 +125,36 @@ class Sort(Sorting):
     def _contenders(self, batch: Batch, frame: Frame) -> Keyed:
         """Under a limit, the first key rules out most rows, and their other keys are never read."""
         first = self.keys[0]
-        if not self.keep or batch.scope is not None or len(batch) <= 4 * self.keep or self._varies():
+        if not self.keep or batch.scope is not None or len(batch) <= 4 * self.keep or self._varies:
             return self.keyed(batch, frame)
         found = first.by.of(batch, frame)
         if len(found.values) > self.keep:
-            numbers = first.numbers(found.values)
-            best = np.flatnonzero(numbers <= np.partition(numbers, self.keep - 1)[self.keep - 1])
+            best = least_rows(first.rough_numbers(found.values), self.keep)
             keyed = self.keyed(batch.take(best if found.rows is None else found.rows[best]), frame)
             if len(keyed[0]) >= self.keep:  # or a later by() has dropped some, and others move up
                 return keyed
         return self.keyed(batch, frame)
 
+    @cached
     def _varies(self) -> bool:
         return any(child.varies for child in self.children)
 
     def _sorted(self, held: list[Keyed], frame: Frame) -> Keyed:
         batch = Batch.concatenate([batch for batch, _ in held])
-        columns = [concatenate(parts) for parts in zip(*[columns for _, columns in held], strict=True)]
+        columns = list(map(concatenate, zip(*[columns for _, columns in held], strict=True)))
         order = self.order(batch, columns, frame)
         if not self.keep:
             return batch.take(order), []
-        places = Batch(Vector(ValueType.LONG, order), _at(batch.bulk, order), _at(batch.scope, order))
-        order = as_vector(clipped(places, np.zeros(frame.scopes.count, np.int64), 0, self.keep).values).data
+        if batch.scope is None:
+            order = order[: self.keep]
+        else:
+            places = Batch(
+                longs(order), None if batch.bulk is None else batch.bulk[order], batch.scope[order]
+            )
+            order = as_vector(
+                clipped(places, np.zeros(frame.scopes.count, np.int64), 0, self.keep).values
+            ).data
         return batch.take(order), [column.take(order) for column in columns]
-
-
-def _at(array: Indexes | None, rows: Indexes) -> Indexes | None:
-    return None if array is None else array[rows]
 
 
 def _bytes_to_sort(keyed: Keyed) -> float:

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from tinkergraph_cgdb.core.values import Map, Set
-from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.operators.counting import clipped, in_range
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import grown
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.runtime.kernels import clip_bulks
 from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.children import by_scope
@@ -21,12 +19,6 @@ from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, Path
 
 ENDLESS = 2**63 - 1
-
-
-def clipped(batch: Batch, seen: Indexes, low: int, high: int) -> Batch:
-    """The traversers that fall in [low, high) of their scope. A bulk is split where a bound cuts it."""
-    kept = clip_bulks(seen, batch.scope, batch.bulk, len(batch), low, high)
-    return (batch if batch.bulk is None else batch.but(bulk=kept)).keep(kept > 0)
 
 
 @dataclass(frozen=True)
@@ -46,18 +38,8 @@ class Range(Step):
         low, high = self.bounds(frame.query)
         # Even limit(0) asks for a traverser, which shows only in what the steps before it write.
         if high <= low and not (frame.scopes.growing or frame.query.side_effects or frame.query.is_changing):
-            return
-        seen = np.zeros(frame.scopes.count, np.int64)
-        for batch in source:
-            seen = grown(seen, frame.scopes.count)
-            kept = clipped(batch, seen, low, high)
-            full = seen >= high
-            if frame.finished is not None and (frame.scopes.count > 1 or frame.scopes.growing):
-                frame.finished = full
-            if len(kept):
-                yield kept
-            if not frame.scopes.growing and full[frame.active_scopes()].all():
-                return
+            return iter(())
+        return in_range(source, frame, low, high)
 
 
 @dataclass(frozen=True)

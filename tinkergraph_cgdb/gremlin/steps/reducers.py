@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
+from tinkergraph_cgdb.gremlin.operators import counting
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown, longs
+from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.footprint import listed_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks, append_to_lists
+from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 from tinkergraph_cgdb.gremlin.semantics import apply_operator
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, MapValue, Step
+from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.registry import Call, Compiler, step
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, Path
 from tinkergraph_cgdb.gremlin.tokens import Operator
@@ -30,9 +30,7 @@ class Reducer(Step):
         raise NotImplementedError
 
     def run(self, source: Stream, frame: Frame) -> Stream:
-        with Holding(frame) as holding:
-            scopes, values = self.reduce(source, frame, holding)
-            yield from frame.emit(frame.spawn(values, scopes))
+        return counting.reduced(source, frame, self.reduce)
 
 
 @dataclass(frozen=True)
@@ -40,15 +38,7 @@ class Count(Reducer):
     ignores_order = True
 
     def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
-        totals = np.zeros(frame.scopes.count, np.int64)
-        for batch in source:
-            totals = grown(totals, frame.scopes.count)
-            if batch.scope is None and batch.bulk is None:
-                totals[0] += len(batch)
-            else:
-                add_bulks(totals, batch.scope, batch.bulk, len(batch))
-        scopes = frame.active_scopes()
-        return scopes, longs(grown(totals, frame.scopes.count)[scopes])
+        return counting.count(source, frame)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Steps that bring in traversers: V(), E() and inject()."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from tinkergraph_cgdb.core.reader import Between, HasText, Kind, OneOf, Run, positions_of
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
+from tinkergraph_cgdb.gremlin.operators.moving import present, scan
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Elements, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
@@ -53,14 +54,7 @@ class Scan(Step):
         return self.ids is None and not self.lookups and self.skip is None and self.per_label is None
 
     def run(self, source: Stream, frame: Frame) -> Stream:
-        graph, sizes = frame.query.graph, frame.sizes()
-        runs = None
-        for batch in source:
-            if runs is None or frame.query.is_changing:
-                runs = self.runs(frame.query)
-            for rows, positions in _product(batch, runs, sizes, frame):
-                frame.query.budget.check()
-                yield batch.advance(Elements(graph, self.kind, positions), rows)
+        return scan(source, frame, self.kind, self.runs)
 
     def runs(self, query: Query) -> Sequence[Run]:
         """The positions that it gives, in order."""
@@ -69,8 +63,8 @@ class Scan(Step):
             runs = []
             for start in range(0, len(self.ids), _IDS_AT_ONCE):
                 budget.check()
-                found = graph.find(self.kind, query.bound(self.ids[start : start + _IDS_AT_ONCE]))
-                runs.append(found[found >= 0])
+                ids = query.bound(self.ids[start : start + _IDS_AT_ONCE])
+                runs.append(present(graph.find(self.kind, ids)))
             return runs
         for lookup in self.lookups:
             arms = [self._search(query, key, wanted) for key, wanted in lookup]
@@ -100,7 +94,7 @@ class Scan(Step):
             return None
         if isinstance(wanted, OneOf):
             found = graph.find(self.kind, public_ids(wanted.values))
-            return np.unique(found[found >= 0])
+            return np.unique(present(found))
         indexed = graph.search_vertex_ids(wanted) if self.kind is Kind.VERTEX else None
         if indexed is not None or wanted.place != "anywhere":
             return indexed
@@ -111,31 +105,6 @@ class Scan(Step):
                 some = Elements(graph, self.kind, positions_of(span[start : start + _IDS_READ_AT_ONCE]))
                 matches.append(some.data[ids_match(P("containing", (wanted.text,)), some, graph)])
         return np.concatenate(matches)
-
-
-def _product(
-    batch: Batch, runs: Sequence[Run], sizes: Iterator[int], frame: Frame
-) -> Iterator[tuple[Indexes, Indexes]]:
-    """Every row with every position, in batches."""
-    total, row = sum(map(len, runs)), 0
-    while total and row < len(batch):
-        size = next(sizes)
-        if total <= size:
-            positions = (
-                positions_of(runs[0]) if len(runs) == 1 else np.concatenate(list(map(positions_of, runs)))
-            )
-            if len(batch) == 1:
-                yield np.zeros(total, np.int64), positions
-                return
-            rows = np.arange(row, min(len(batch), row + size // total))
-            yield rows.repeat(total), positions if len(rows) == 1 else np.tile(positions, len(rows))
-            row += len(rows)
-            continue
-        for run in runs:
-            while len(run) and frame.wants(batch, row):
-                yield np.full(min(size, len(run)), row), positions_of(run[:size])
-                run, size = run[size:], next(sizes)
-        row += 1
 
 
 @step("V(id...)", "E(id...)")

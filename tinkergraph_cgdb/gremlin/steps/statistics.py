@@ -9,10 +9,11 @@ import numpy as np
 from tinkergraph_cgdb.core.values import Byte, Short, narrowest_integer
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin import semantics
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Step
+from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.elements import wrong_type
 from tinkergraph_cgdb.gremlin.steps.maps import members
 from tinkergraph_cgdb.gremlin.steps.reducers import Reducer

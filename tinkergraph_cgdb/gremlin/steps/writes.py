@@ -11,10 +11,11 @@ from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction
 from tinkergraph_cgdb.gremlin.editing import Editor, Partition, cardinality_and_value
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.steps.base import OBJECT_BATCH, Node, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import Node, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.children import first_results
 from tinkergraph_cgdb.gremlin.steps.elements import by_kind, wrong_type
 from tinkergraph_cgdb.gremlin.steps.labels import Label

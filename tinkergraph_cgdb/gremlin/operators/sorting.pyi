@@ -1,0 +1,9 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from tinkergraph_cgdb.core.vectors import Indexes
+
+def stable_order(numbers: list[Indexes]) -> Indexes: ...
+def least_rows(numbers: Indexes, keep: int) -> Indexes: ...
+def text_beginnings(texts: NDArray[Any]) -> Indexes: ...

@@ -1,0 +1,32 @@
+cimport cython
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+
+cdef struct Slot:
+    int64_t high
+    int64_t low
+    int64_t number  # plus one, so that zeroed memory is an empty table
+
+
+cdef struct Pairs:  # row r is the pair (high[r] * scale + tag, low[r]); a null `high` stands for zeros
+    const int64_t* high
+    int64_t scale, tag
+    const int64_t* low
+    Py_ssize_t rows
+
+
+@cython.final
+cdef class KeyTable:
+    cdef Slot* slots
+    cdef uint64_t mask
+    cdef uint64_t used     # slots
+    cdef uint64_t span     # pairs (0, low) with low below this are not hashed, but kept in one of:
+    cdef uint32_t* direct  # each one's number plus one
+    cdef uint64_t* marks   # a bit for each, in a table that is never asked for numbers
+    cdef readonly int64_t count
+
+    cdef Py_ssize_t size(self) noexcept
+    cdef int index_directly(self, uint64_t span, bint with_numbers) except -1
+    cdef int resize(self, uint64_t size) except -1
+    # Writes each pair's number, unless `numbers` is null, and gives the rows where a pair is new.
+    cdef object add(self, Pairs pairs, int64_t* numbers)
