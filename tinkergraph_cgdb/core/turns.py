@@ -3,11 +3,12 @@
 A turn may end the request instead, with the error for its time or memory limit.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+import os
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from itertools import islice
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 _T = TypeVar("_T")
 _PIECE = 512
@@ -54,3 +55,29 @@ def sorting_aside(rows: int, sort: Callable[[], _T]) -> _T:
     while wait((result,), _WAIT_SECONDS).not_done:
         take_turn()
     return result.result()
+
+
+def side_by_side(work: Callable[..., _T], tasks: Sequence[tuple[Any, ...]]) -> list[_T]:
+    """`work(*task)` for short tasks that free the GIL, on all cores, with turns in between."""
+    results: dict[int, _T] = {}
+    waiting = list(enumerate(tasks))
+
+    def run(between: Callable[[], None]) -> None:
+        while True:
+            try:
+                number, task = waiting.pop()
+            except IndexError:
+                return
+            results[number] = work(*task)
+            between()
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with ThreadPoolExecutor(cores) as pool:
+        helpers = [pool.submit(run, lambda: None) for _ in range(min(cores, len(tasks)) - 1)]
+        try:
+            run(take_turn)
+        finally:
+            waiting.clear()
+    for helper in helpers:
+        helper.result()
+    return [results[number] for number in range(len(tasks))]

@@ -8,12 +8,14 @@ cimport cython
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
+from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy, memset
 
 from tinkergraph_cgdb.core.arrays cimport new_indexes, new_objects
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Typed
+from tinkergraph_cgdb.core.columns.codecs.text_block cimport TextBlock
 from tinkergraph_cgdb.core.vectors cimport Vector, new_vector
 
 from collections import Counter
@@ -218,12 +220,34 @@ cdef class Run:
             return new_vector(kind, rows, self.dictionary)
         cdef PyObject** slots
         objects = new_objects(count, &slots)
-        cdef int64_t i
+        cdef TextBlock block = TextBlock.__new__(TextBlock) if kind is STRING and count > 4 else None
+        cdef int64_t i, at, first = 0, stop = 0
         for i in range(count):
-            value = self.value(data[i])
+            if block is None:
+                value = self.value(data[i])
+            else:
+                if i == stop:
+                    first, stop = i, i + self.read_texts(block, data + i, count - i)
+                at = i - first
+                value = PyUnicode_DecodeUTF8(<char*>block.start(at), block.length(at), "surrogatepass")
             Py_INCREF(value)
             slots[i] = <PyObject*>value
         return new_vector(kind, objects, None)
+
+    cdef int64_t read_texts(self, TextBlock block, const int64_t* rows, int64_t count) except -1:
+        """In a run of strings: read as many of these rows as the block holds and one chunk has."""
+        cdef int64_t read = 0, chunk = self.chunk_of(rows[0])
+        cdef int64_t first = self.chunks[chunk].first, stop = self.chunks[chunk].stop
+        cdef Typed typed = <Typed?>self.codec(chunk)
+        block.fit(typed.longest, count)
+        while read < block.room and first <= rows[read] < stop:
+            block.rows[read] = rows[read] - first
+            read += 1
+        if read == 1:
+            block.ends[0] = block.memory + typed.inner.text(block.rows[0], block.memory)
+        else:
+            block.read(typed.inner, read)
+        return read
 
     cdef bint is_read_as_objects(self) except -1:
         """Whether `take` gives its strings sooner than reading each from its chunk would."""

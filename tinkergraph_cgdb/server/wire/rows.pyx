@@ -1,11 +1,10 @@
 """Writes the rows of a column without making objects of them. `gremlin.layouts` says how."""
 
 cimport cython
-from cpython.bytearray cimport PyByteArray_AS_STRING
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.object cimport PyObject
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t
 from libc.string cimport memcmp, memcpy
 
 from tinkergraph_cgdb.core.arrays cimport (
@@ -18,8 +17,7 @@ from tinkergraph_cgdb.core.arrays cimport (
     new_zeros,
     objects_in,
 )
-from tinkergraph_cgdb.core.columns.codecs.codec cimport TEXT_SLACK
-from tinkergraph_cgdb.core.columns.codecs.structure cimport Typed
+from tinkergraph_cgdb.core.columns.codecs.text_block cimport TextBlock
 from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.vectors cimport Vector
 from tinkergraph_cgdb.server.wire.buffer cimport Buffer
@@ -64,20 +62,15 @@ cdef class StoredStrings(Rows):
     cdef Run run
     cdef object array
     cdef const int64_t* slots
-    cdef Typed chunk  # the last one read, which holds the slots from `first` to `stop`
-    cdef int64_t first, stop
-    cdef bytearray scratch
+    cdef Py_ssize_t count
+    cdef TextBlock block
+    cdef Py_ssize_t first, stop  # the rows in the block
 
     cdef int write(self, Writer writer, Py_ssize_t row) except -1:
-        cdef int64_t number, slot = self.slots[row]
-        if not self.first <= slot < self.stop:
-            number = self.run.chunk_of(slot)
-            self.chunk = <Typed?>self.run.codec(number)
-            self.first, self.stop = self.run.chunks[number].first, self.run.chunks[number].stop
-            if self.scratch is None or len(self.scratch) < self.chunk.longest + TEXT_SLACK:
-                self.scratch = bytearray(self.chunk.longest + TEXT_SLACK)
-        cdef char* text = PyByteArray_AS_STRING(self.scratch)
-        return writer.text(text, self.chunk.inner.text(slot - self.first, <uint8_t*>text))
+        if not self.first <= row < self.stop:
+            self.stop = row + self.run.read_texts(self.block, self.slots + row, self.count - row)
+            self.first = row
+        return writer.text(<char*>self.block.start(row - self.first), self.block.length(row - self.first))
 
 
 cdef struct Piece:  # bytes of an example, and the hole after them
@@ -252,7 +245,6 @@ cdef Rows rows_of(Writer writer, column, graph, budget):
     """Elements go with their properties if `graph` is given."""
     cdef Rows rows = None
     cdef StoredStrings stored
-    cdef Py_ssize_t _count
     if type(column) is Vector:
         rows = of_vector(writer, <Vector>column)
     elif type(column) is Texts:
@@ -260,7 +252,7 @@ cdef Rows rows_of(Writer writer, column, graph, budget):
             return rows_of(writer, column.run.take(column.slots), graph, budget)
         rows = stored = StoredStrings.__new__(StoredStrings)
         stored.run, stored.array = column.run, column.slots
-        stored.slots = indexes_in(stored.array, &_count)
+        stored.slots, stored.block = indexes_in(stored.array, &stored.count), TextBlock.__new__(TextBlock)
     elif len(column) >= FEW_ROWS:
         layout = column if isinstance(column, Layout) else layouts.layout_of(column, graph)
         rows = None if layout is None else laid_out(writer, layout, graph, budget)

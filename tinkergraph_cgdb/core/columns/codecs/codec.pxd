@@ -5,6 +5,7 @@ from tinkergraph_cgdb.core.succinct.words cimport WordCursor
 
 cdef enum:
     TEXT_SLACK = 32  # text() may scribble this many bytes past the end of the string
+    BLOCK_ROWS = 256  # the most that append() takes
 
 
 cdef class Codec:
@@ -22,6 +23,7 @@ cdef class Codec:
 
     # Strings, as UTF-8.
     cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil
 
     # Python objects; only the codecs at the top of a chunk know the type.
     cdef object value(self, int64_t row)
@@ -55,3 +57,22 @@ cdef inline uint64_t bits_at(const uint8_t* data, uint64_t bit, int width) noexc
     if shift:
         word |= <uint64_t>data[(bit >> 3) + 8] << (64 - shift)
     return word & (~<uint64_t>0 >> (64 - width))
+
+
+cdef inline bint are_consecutive(const int64_t* rows, int64_t count) noexcept nogil:
+    cdef int64_t i, differences = 0
+    for i in range(count):
+        differences |= rows[i] - rows[0] - i
+    return not differences
+
+
+cdef inline void gather_spans(Codec offsets, int64_t* rows, int64_t count, int64_t* stops) noexcept nogil:
+    """Replace each row by its offset, and put the next row's in `stops`."""
+    cdef int64_t i
+    if count < 2 or not are_consecutive(rows, count):
+        for i in range(count):
+            rows[i] = offsets.pair(rows[i], stops + i)
+        return
+    stops[count - 1] = offsets.number(rows[count - 1] + 1)
+    offsets.gather(rows, count)
+    memcpy(stops, rows + 1, 8 * (count - 1))

@@ -54,6 +54,12 @@ cdef class Codec:
         """Write a row's string and give its length."""
         return 0
 
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil:
+        """Write each row's string at its end, and move that on. It uses up `rows`."""
+        cdef int64_t i
+        for i in range(count):
+            ends[i] += self.text(rows[i], ends[i])
+
     cdef object value(self, int64_t row):
         raise NotImplementedError
 

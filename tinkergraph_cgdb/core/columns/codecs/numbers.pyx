@@ -1,9 +1,10 @@
 """Codecs of 64-bit numbers. Each reads a row in constant time, and their arithmetic wraps around."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from tinkergraph_cgdb.core.columns.codecs.aids cimport Aid, drop, is_due, new_table, publish
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor, bits_at
 
 from tinkergraph_cgdb.core.columns.codecs.codec import READERS
@@ -93,6 +94,11 @@ cdef class Scaled(Codec):
         return f"scaled({self.quotients.describe()})"
 
 
+cdef struct Block:
+    uint64_t minimum
+    int32_t widths_before, width
+
+
 @cython.final
 cdef class Blocks(Codec):
     """A minimum and a width for each block of 2^shift rows, for values close to their neighbours."""
@@ -101,6 +107,10 @@ cdef class Blocks(Codec):
     cdef Codec minimums
     cdef Codec widths_before  # the sum of the widths of the earlier blocks
     cdef const uint8_t* bits
+    cdef Aid blocks
+
+    def __dealloc__(self):
+        drop(self.blocks.table)
 
     cdef int open(self, Cursor cursor) except -1:
         self.shift = cursor.field()
@@ -117,14 +127,36 @@ cdef class Blocks(Codec):
     cdef void gather(self, int64_t* rows, int64_t count) noexcept nogil:
         cdef int64_t i, before = 0, after = 0, block = -1, last_row = (1 << self.shift) - 1
         cdef uint64_t minimum = 0
+        cdef const Block* blocks = <Block*>self.blocks.table
+        cdef const uint8_t* bits = self.bits
+        cdef int shift = self.shift
+        cdef int64_t searches = 0
+        cdef Block own
+        if blocks != NULL:
+            for i in range(count):
+                own = blocks[rows[i] >> shift]
+                before = <int64_t>own.widths_before << shift
+                rows[i] = own.minimum + bits_at(bits, before + (rows[i] & last_row) * own.width, own.width)
+            return
         for i in range(count):
             if rows[i] >> self.shift != block:
+                searches += 1
                 block = rows[i] >> self.shift
                 before = self.widths_before.pair(block, &after)
                 minimum = self.minimums.number(block)
             rows[i] = minimum + bits_at(
                 self.bits, (before << self.shift) + (rows[i] & last_row) * (after - before), after - before
             )
+        if is_due(&self.blocks, searches, 64 + 2 * self.minimums.rows):  # so one scan makes no table
+            publish(&self.blocks, self.listed())
+
+    cdef Block* listed(self) noexcept nogil:
+        cdef Block* blocks = <Block*>new_table(self.minimums.rows * sizeof(Block))
+        cdef int64_t block, before, after
+        for block in range(0 if blocks == NULL else self.minimums.rows):
+            before = self.widths_before.pair(block, &after)
+            blocks[block] = Block(self.minimums.number(block), before, after - before)
+        return blocks
 
 
 @cython.final

@@ -40,6 +40,9 @@ cdef class EliasFano(Codec):
         cdef uint64_t value = 0, ahead
         for i in range(count):
             row = rows[i]
+            if row == previous:
+                rows[i] = self.first + value
+                continue
             # The next row's high part is the next one among the unary bits, so a scan needs no select.
             ahead = peek_bits(self.values.words, (value >> width) + row) if row == previous + 1 else 0
             if ahead:
@@ -91,6 +94,9 @@ cdef class Bitmap(Codec):
         cdef uint64_t bit = 0, ahead
         for i in range(count):
             row = rows[i]
+            if row == previous:
+                rows[i] = self.first + bit
+                continue
             ahead = self.bits.words[bit >> 6] >> (bit & 63) >> 1 if row == previous + 1 else 0
             bit = bit + 1 + trailing_zeros(ahead) if ahead else bits_select(&self.bits, row)
             rows[i], previous = self.first + bit, row

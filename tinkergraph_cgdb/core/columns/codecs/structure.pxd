@@ -1,5 +1,6 @@
 from libc.stdint cimport int64_t
 
+from tinkergraph_cgdb.core.columns.codecs.aids cimport Aid
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec
 
 
@@ -11,14 +12,18 @@ cdef class Typed(Codec):
 
 cdef class Dictionary(Codec):
     cdef readonly Codec codes, entries
+    cdef bint is_shared
+    cdef Aid spelled  # the entries' offsets, and then their text
 
 
 cdef class Split(Codec):
     cdef readonly Codec rare_rows, rare, common
+    cdef Aid ranks
 
 
 cdef class Runs(Codec):
     cdef readonly Codec starts, entries
+    cdef Aid ranks
 
 
 cdef class Shared(Codec):

@@ -7,7 +7,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
+from tinkergraph_cgdb.core.columns.codecs.codec cimport BLOCK_ROWS, Codec, Cursor, gather_spans
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Shared
 from tinkergraph_cgdb.core.succinct.words cimport load_unaligned
 
@@ -55,8 +55,18 @@ cdef class Symbols(Codec):
         self.offsets = cursor.codec()
 
     cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
-        cdef int64_t stop, length = 0, width = self.width
-        cdef int64_t bit = self.offsets.pair(row, &stop) * width
+        cdef int64_t stop, start = self.offsets.pair(row, &stop)
+        return self.spell(start, stop, out)
+
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil:
+        cdef int64_t[BLOCK_ROWS] stops
+        cdef int64_t i
+        gather_spans(self.offsets, rows, count, stops)
+        for i in range(count):
+            ends[i] += self.spell(rows[i], stops[i], ends[i])
+
+    cdef inline int64_t spell(self, int64_t start, int64_t stop, uint8_t* out) noexcept nogil:
+        cdef int64_t length = 0, width = self.width, bit = start * width
         cdef uint64_t mask = (1 << width) - 1
         cdef const uint8_t* codes = self.codes
         cdef const uint8_t* slots = self.slots

@@ -4,7 +4,15 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor, bits_at
+from tinkergraph_cgdb.core.columns.codecs.codec cimport (
+    BLOCK_ROWS,
+    Codec,
+    Cursor,
+    are_consecutive,
+    bits_at,
+    gather_spans,
+)
+from tinkergraph_cgdb.core.succinct.words cimport trailing_zeros
 
 import numpy as np
 
@@ -28,6 +36,14 @@ cdef class Plain(Codec):
         memcpy(out, self.utf8 + start, stop - start)
         return stop - start
 
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil:
+        cdef int64_t[BLOCK_ROWS] stops
+        cdef int64_t i
+        gather_spans(self.offsets, rows, count, stops)
+        for i in range(count):
+            memcpy(ends[i], self.utf8 + rows[i], stops[i] - rows[i])
+            ends[i] += stops[i] - rows[i]
+
 
 @cython.final
 cdef class Constant(Codec):
@@ -47,6 +63,11 @@ cdef class Constant(Codec):
             memcpy(out, self.utf8, self.length)
         return self.length
 
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil:
+        cdef int64_t i
+        for i in range(count if self.length else 0):
+            ends[i] += self.text(0, ends[i])
+
 
 @cython.final
 cdef class Joined(Codec):
@@ -61,6 +82,12 @@ cdef class Joined(Codec):
     cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
         cdef int64_t length = self.first.text(row, out)
         return length + self.second.text(row, out + length)
+
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil:
+        cdef int64_t[BLOCK_ROWS] copies
+        memcpy(copies, rows, 8 * count)
+        self.first.append(copies, count, ends, longest)
+        self.second.append(rows, count, ends, longest)
 
     def name(self):
         return f"{self.first.describe()} + {self.second.describe()}"
@@ -89,6 +116,29 @@ cdef class Delimited(Codec):
         return length
 
 
+cdef inline int64_t write_digits(uint64_t value, int64_t width, uint8_t* out) noexcept nogil:
+    """At least `width` of them, but none if that is 0."""
+    cdef uint64_t lanes, tens
+    cdef int64_t digits = 0
+    cdef uint8_t[48] written
+    if value < 100_000_000 and width <= 8:  # eight at once, by halving the lanes of a word
+        lanes = value // 10_000 | value % 10_000 << 32
+        tens = lanes * 10_486 >> 20 & 0x7F_0000_007FULL
+        lanes = tens | (lanes - 100 * tens) << 16
+        tens = lanes * 103 >> 10 & 0x000F_000F_000F_000FULL
+        lanes = tens | (lanes - 10 * tens) << 8
+        digits = max(width, 8 - (trailing_zeros(lanes | 1ULL << 56) >> 3))
+        lanes = (lanes | 0x3030_3030_3030_3030ULL) >> 64 - 8 * digits
+        memcpy(out, &lanes, 8)
+        return digits * (width != 0)
+    while width and (value or digits < width):
+        digits += 1
+        written[24 - digits] = c"0" + value % 10
+        value //= 10
+    memcpy(out, written + 24 - digits, 24)
+    return digits
+
+
 @cython.final
 cdef class Numbered(Codec):
     """Text, a decimal number and more text, each in its own codec: `user:1234` costs what 1234 does."""
@@ -103,18 +153,23 @@ cdef class Numbered(Codec):
         self.after = cursor.codec()
 
     cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
-        cdef int64_t length = self.before.text(row, out), width = self.widths.number(row), digits = 0
-        cdef uint8_t[48] written
-        cdef uint64_t value
+        cdef int64_t length = self.before.text(row, out), width = self.widths.number(row)
         if width:
-            value = self.values.number(row)
-            while value or digits < width:
-                digits += 1
-                written[24 - digits] = c"0" + value % 10
-                value //= 10
-            memcpy(out + length, written + 24 - digits, 24)
-            length += digits
+            length += write_digits(self.values.number(row), width, out + length)
         return length + self.after.text(row, out + length)
+
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil:
+        cdef int64_t[BLOCK_ROWS] values, widths
+        cdef int64_t i
+        memcpy(values, rows, 8 * count)
+        self.before.append(values, count, ends, longest)
+        memcpy(values, rows, 8 * count)
+        memcpy(widths, rows, 8 * count)
+        self.values.gather(values, count)
+        self.widths.gather(widths, count)
+        for i in range(count):
+            ends[i] += write_digits(values[i], widths[i], ends[i])
+        self.after.append(rows, count, ends, longest)
 
     def name(self):
         before = self.before.describe()
@@ -183,6 +238,23 @@ cdef class Prefixed(Codec):
             count -= 1
             length = starts[count] + self.endings.text(rows[count], out + starts[count])
         return length
+
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil:
+        """In whole groups, each row copies its beginning from one that is written already."""
+        if not count or rows[0] & 15 or not are_consecutive(rows, count):
+            Codec.append(self, rows, count, ends, longest)
+            return
+        cdef int64_t[BLOCK_ROWS] kept
+        cdef uint8_t* starts[BLOCK_ROWS]
+        cdef int64_t i
+        memcpy(kept, rows, 8 * count)
+        self.kept.gather(kept, count)
+        for i in range(count):
+            starts[i] = ends[i]
+            ends[i] += kept[i]
+        self.endings.append(rows, count, ends, longest)
+        for i in range(1, count):
+            memcpy(starts[i], starts[i & (i - 1)], kept[i])
 
     def name(self):
         return f"prefixed({self.endings.describe()})"

@@ -3,21 +3,23 @@
 cimport cython
 from cpython.mem cimport PyMem_RawFree
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from tinkergraph_cgdb.core.arrays cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport ascends, new_indexes, new_mask, true_rows
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Shared, Split, Typed
 from tinkergraph_cgdb.core.columns.hashing cimport hash_bytes, mix
 from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.columns.search.found cimport Found, extend
-from tinkergraph_cgdb.core.columns.search.orders cimport HashOrder, NumberOrder, TextOrder, scan_for
+from tinkergraph_cgdb.core.columns.search.orders cimport HashOrder, NumberOrder, TextOrder
 
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.codecs.fm_index import FmIndex
+from tinkergraph_cgdb.core.columns.search.fragments import Fragment
 from tinkergraph_cgdb.core.columns.search.probes import make_probe
 from tinkergraph_cgdb.core.reader import OneOf
+from tinkergraph_cgdb.core.turns import side_by_side, take_turn
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import ValueType
 
@@ -31,6 +33,7 @@ cdef enum:
     BY_TEXT = 2
     FEW_CODES = 64  # more matching entries of a dictionary are found by reading all its codes
 
+    SCANNED_AHEAD = 32  # chunks
     FEW_CHUNKS = 4  # are searched as quickly without filters
     FILTER_WORDS = 16384  # 16 bits a row, which passes about 1 chunk in 200 by mistake
 
@@ -113,6 +116,7 @@ cdef class Search:
     cdef object wanted
     cdef list probes   # by type, made when a chunk has that type
     cdef list shared_codes  # the matches in the shared dictionary, once known
+    cdef dict scanned  # the matches in codecs that were scanned ahead
     cdef Found found
 
     def __dealloc__(self):
@@ -153,10 +157,25 @@ cdef class Search:
         if by_hash is not None:
             filters.add(chunk, np.asarray(by_hash.hashes, np.int64))
 
+    cdef int scan_ahead(self, Run run, int64_t first) except -1:
+        """Look for a fragment in the next chunks on all cores."""
+        fragment = self.probe(STRING)[3] if run.type == STRING and not run.is_coded else None
+        if fragment is None or fragment[1] or not fragment[0] or run.has_dropped:
+            return 0
+        scans = []
+        for chunk in range(first, min(first + SCANNED_AHEAD, run.chunk_count)):
+            take_turn()  # opening one may unpack it
+            typed = run.codec(chunk)
+            if type(typed.inner) not in (Dictionary, FmIndex):
+                scans.append((typed.inner, typed.longest))
+        found = side_by_side(Fragment(*fragment).rows_in, scans)
+        self.scanned = {codec: rows for (codec, _), rows in zip(scans, found)}
+
     cdef int in_run(self, Run run, int64_t most) except -1:
         cdef int64_t chunk, place, start
         cdef Filters filters = None
         cdef bytearray passed = None
+        cdef bint has_searched = False
         keys = self.filter_keys(run)
         if keys is not None:
             filters = self.orders.get(Filters) or self.orders.setdefault(Filters, Filters(run.chunk_count))
@@ -164,7 +183,11 @@ cdef class Search:
         for chunk in range(run.chunk_count):
             if (passed is not None and not passed[chunk]) or not self.may_hold(run, chunk):
                 continue
-            start = self.found.count
+            if chunk % SCANNED_AHEAD == 0 and run.chunk_count - chunk > 1:
+                self.scan_ahead(run, chunk)
+            if has_searched:
+                take_turn()
+            start, has_searched = self.found.count, True
             self.in_tree(run.codec(chunk), chunk)
             if filters is not None and filters.missing[chunk]:
                 self.add_filter(filters, run.codec(chunk), chunk)
@@ -241,11 +264,12 @@ cdef class Search:
                 self.add_rows(codec.rows_holding(*pattern))
             texts, fragment = (), None
         if fragment is not None:
-            text, at_start, at_end = fragment
+            text, at_start, _ = fragment
             if at_start or not text:
                 text_ranges = [(text, text + b"\xff")]
             else:
-                scan_for(codec, longest, text, at_end, &self.found)
+                rows = self.scanned.pop(codec, None) if self.scanned else None
+                self.add_rows(Fragment(*fragment).rows_in(codec, longest) if rows is None else rows)
         if texts:
             by_hash = self.orders.get(key + BY_HASH)
             if by_hash is None:
@@ -263,14 +287,21 @@ cdef class Search:
         if rows.shape[0]:
             memcpy(extend(&self.found, rows.shape[0]), &rows[0], rows.shape[0] * 8)
 
-    cdef object ascending(self):
+    cdef object ascending(self, int64_t extent):
         cdef int64_t* data
+        cdef uint8_t* flags
         cdef int64_t place, count = 0
         rows = new_indexes(self.found.count, &data)
         if self.found.count:
             memcpy(data, self.found.rows, self.found.count * 8)
-        if self.found.count < 2:
+        if self.found.count < 2 or ascends(rows, True):
             return rows
+        if self.found.count > extent >> 6:  # marking them is then quicker than sorting
+            mask = new_mask(extent, &flags)
+            memset(flags, 0, extent)
+            for place in range(self.found.count):
+                flags[data[place]] = True
+            return true_rows(mask)
         rows.sort()
         for place in range(self.found.count):
             if not count or data[place] != data[count - 1]:
@@ -287,4 +318,4 @@ def search_run(Run run, wanted, int64_t most):
         search.in_run(run, most)
     except NoAnswer:
         return None
-    return search.ascending()
+    return search.ascending(run.rows)

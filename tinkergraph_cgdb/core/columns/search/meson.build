@@ -1,4 +1,5 @@
 foreach module : [
+  'fragments',
   'index',
   'orders',
 ]

@@ -25,6 +25,3 @@ cdef class TextOrder:
 
     cdef int64_t before(self, Codec codec, bytes text, bint or_equal, uint8_t* scratch) noexcept
     cdef int find(self, Codec codec, bytes low, bytes high, Found* found) except -1
-
-
-cdef int scan_for(Codec codec, int64_t longest, bytes fragment, bint at_end, Found* found) except -1

@@ -1,6 +1,6 @@
 """The rows of one chunk in the order of their values, kept in memory and searched through the codec.
 
-Space: 2 bytes a row, or 6 with hashes. A search reads about 32 values. Substrings get a scan instead.
+Space: 2 bytes a row, or 6 with hashes. A search reads about 32 values.
 """
 
 cimport cython
@@ -8,17 +8,11 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint16_t, uint32_t, uint64
 from libc.string cimport memcmp, memcpy
 
 from tinkergraph_cgdb.core.columns.codecs.codec cimport TEXT_SLACK, Codec
+from tinkergraph_cgdb.core.columns.codecs.text_block cimport TextBlock
 from tinkergraph_cgdb.core.columns.hashing cimport hash_bytes
 from tinkergraph_cgdb.core.columns.search.found cimport Found, extend
 
 import numpy as np
-
-cdef extern from "<string.h>" nogil:
-    void* memmem(const void* text, size_t text_size, const void* fragment, size_t fragment_size)
-
-cdef enum:
-    WINDOW_BYTES = 32768  # of text decoded at a time, so that the scan finds it in the cache
-    WINDOW_ROWS = 2048
 
 
 cdef int add_rows(const uint16_t[::1] rows, int64_t start, int64_t stop, Found* found) except -1:
@@ -64,13 +58,16 @@ cdef class HashOrder:
     """Reads no string to answer, so one match in some thousands of searches is false."""
 
     def __cinit__(self, Codec codec, int64_t longest):
-        cdef uint8_t[::1] scratch = np.empty(longest + TEXT_SLACK, np.uint8)
+        cdef TextBlock block = TextBlock.__new__(TextBlock)
         entries = np.empty(codec.rows, np.uint64)
         cdef uint64_t[::1] view = entries
-        cdef int64_t row
+        cdef int64_t at, row = 0
+        block.fit(longest, codec.rows)
         with nogil:
-            for row in range(codec.rows):
-                view[row] = hash_bytes(&scratch[0], codec.text(row, &scratch[0])) << 32 | row
+            while row < codec.rows:
+                for at in range(block.read_from(codec, row)):
+                    view[row] = hash_bytes(block.start(at), block.length(at)) << 32 | row
+                    row += 1
         entries.sort()
         self.rows, self.hashes = entries.astype(np.uint16), (entries >> 32).astype(np.uint32)
 
@@ -149,35 +146,3 @@ cdef class TextOrder:
         cdef bytearray scratch = bytearray(self.longest + TEXT_SLACK)
         cdef int64_t start = self.before(codec, low, False, scratch)
         add_rows(self.rows, start, self.before(codec, high, True, scratch), found)
-
-
-cdef int scan_for(Codec codec, int64_t longest, bytes fragment, bint at_end, Found* found) except -1:
-    """Add the rows whose string holds the fragment, which is not empty."""
-    cdef uint8_t[::1] view = np.empty(WINDOW_BYTES + longest + TEXT_SLACK, np.uint8)
-    cdef uint8_t* window = &view[0]
-    cdef const uint8_t* wanted = fragment
-    cdef const uint8_t* hit
-    cdef int64_t[WINDOW_ROWS + 1] starts
-    cdef int64_t count, row, at, first = 0, size = len(fragment)
-    starts[0] = 0
-    with nogil:
-        while first < codec.rows:
-            count = 0
-            while count < WINDOW_ROWS and first + count < codec.rows and starts[count] < WINDOW_BYTES:
-                starts[count + 1] = starts[count] + codec.text(first + count, window + starts[count])
-                count += 1
-            row = 0
-            while row < count:
-                if at_end:
-                    at = starts[row + 1] - size
-                    hit = window + at if at >= starts[row] and not memcmp(window + at, wanted, size) else NULL
-                else:
-                    hit = <uint8_t*>memmem(window + starts[row], starts[count] - starts[row], wanted, size)
-                    if hit == NULL:
-                        break
-                    while starts[row + 1] <= hit - window:
-                        row += 1
-                if hit != NULL and hit - window + size <= starts[row + 1]:
-                    extend(found, 1)[0] = first + row
-                row += 1
-            first += count
