@@ -5,7 +5,7 @@ import os
 from collections import deque
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from aiohttp import web
@@ -15,7 +15,7 @@ from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.structure import Entry
 from tinkergraph_cgdb.server.connections import Connection
 from tinkergraph_cgdb.server.failures import Failure, InvalidRequest
-from tinkergraph_cgdb.server.http_messages import add_common_headers, failure_response, read_body, read_fields
+from tinkergraph_cgdb.server.http_messages import common_headers, failure_response, read_body, read_fields
 from tinkergraph_cgdb.server.limits import Limits
 from tinkergraph_cgdb.server.query import Query
 from tinkergraph_cgdb.server.service import Service
@@ -37,20 +37,27 @@ _LONGEST_ID = 200
 
 async def run_query(service: Service, request: web.BaseRequest, connection: Connection) -> web.StreamResponse:
     body = await read_body(request, service.limits.request_size)
-    headers = request.headers
-    reader, codec = _codecs(headers.get("Content-Type"), headers.get("Accept"), headers.get("User-Agent"))
+    reader, codec = codecs_of(request)
     message = await service.decode(
         len(body), read_message, request, body, service.limits, reader, codec.protocol
     )
-    kind = HttpQuery if codec.protocol == 3 else _StreamedQuery
-    return await kind(service, connection, request, message, codec).respond()
+    return await query_kind(codec)(service, connection, request, message, codec).respond()
+
+
+def query_kind(codec: Codec) -> type["HttpQuery"]:
+    return HttpQuery if codec.protocol == 3 else _StreamedQuery
+
+
+def codecs_of(request: web.BaseRequest) -> tuple[Codec | None, Codec]:
+    """The codec of the request, unless it is plain JSON, and the codec of the reply."""
+    headers = request.headers
+    return _codecs(headers.get("Content-Type"), headers.get("Accept"), headers.get("User-Agent"))
 
 
 @lru_cache(maxsize=64)
 def _codecs(
     content_type: str | None, accept: str | None, user_agent: str | None
 ) -> tuple[Codec | None, Codec]:
-    """The codec of the request, unless it is plain JSON, and the codec of the reply."""
     client = Client.from_user_agent(user_agent)
     reader = find_codec(content_type, client) if content_type and "vnd." in content_type else None
     if reader is not None and reader.protocol == 4 and accept in (None, "*/*"):
@@ -91,10 +98,26 @@ def _given_id(text: Any) -> UUID | None:
         raise InvalidRequest("[requestId] must be a UUID") from None
 
 
+class Reply(NamedTuple):
+    """One with status 200 that is small enough to be written in one piece."""
+
+    headers: dict[str, str]
+    body: bytes
+
+
 class HttpQuery(Query):
     """The status comes first, so the whole body is made, within the memory limit, before any is sent."""
 
-    __slots__ = ("_done", "_parameters", "_request", "_request_id", "_response", "_wants_bulks")
+    __slots__ = (
+        "_done",
+        "_is_early",
+        "_parameters",
+        "_request",
+        "_request_id",
+        "_response",
+        "_taken_over",
+        "_wants_bulks",
+    )
 
     def __init__(
         self,
@@ -122,18 +145,37 @@ class HttpQuery(Query):
         self._wants_bulks = (
             str(message.args.get("bulkResults", request.headers.get("bulkResults"))).lower() == "true"
         )
-        self._response: web.StreamResponse | None = None
+        self._response: web.StreamResponse | Reply | None = None
         self._done: asyncio.Future[None] | None = None
+        self._is_early = False
+        self._taken_over: asyncio.Future[None] | None = None
 
     async def respond(self) -> web.StreamResponse:
         self.connection.received = 0
         self.service.scheduler.start(self)
+        return await self._outcome()
+
+    def start_early(self) -> Reply | None:
+        """Start before aiohttp has read the request. Without a reply by return, `take_over` must follow."""
+        self._is_early = True
+        self.service.scheduler.start(self)
+        return self._response if self.runner is None and type(self._response) is Reply else None
+
+    async def take_over(self, request: web.BaseRequest) -> web.StreamResponse:
+        self._request, self._is_early, self.connection.received = request, False, 0
+        if self._taken_over is not None:
+            self._taken_over.set_result(None)
+        return await self._outcome()
+
+    async def _outcome(self) -> web.StreamResponse:
         if self.runner is not None:
             self._done = asyncio.get_running_loop().create_future()
             try:
                 await self._done
             finally:
                 self.service.scheduler.stop(self)  # if the client has left
+        if isinstance(self._response, Reply):
+            return web.Response(body=self._response.body, headers=self._response.headers)
         return web.Response(status=500) if self._response is None else self._response
 
     def run(self) -> None:
@@ -165,7 +207,7 @@ class HttpQuery(Query):
     def send_whole(self, parts: deque[bytes], mime_type: str) -> None:
         size = sum(map(len, parts))
         if size <= _PIECE:
-            self._response = web.Response(body=b"".join(parts), headers=self._headers(mime_type))
+            self._response = Reply(self._headers(mime_type), b"".join(parts))
             return
         self._begin(mime_type, size)
         while parts:
@@ -178,13 +220,15 @@ class HttpQuery(Query):
 
     def _begin(self, mime_type: str, size: int | None = None) -> None:
         self.service.scheduler.admit(self)  # while a refusal can still be sent
-        self._response = web.StreamResponse(headers=self._headers(mime_type))
+        if self._is_early:
+            self._taken_over = asyncio.get_running_loop().create_future()
+            self.service.scheduler.wait(self._taken_over)
+        self._response = web.StreamResponse(headers=self._headers(mime_type) | common_headers(self._request))
         self._response.content_length = size
-        add_common_headers(self._request, self._response)
         self.service.scheduler.wait(self._response.prepare(self._request))
 
     def _write(self, data: bytes) -> None:
-        assert self._response is not None
+        assert isinstance(self._response, web.StreamResponse)
         self.service.scheduler.wait(self._response.write(data))
 
     def _read_parameters(self) -> dict[str, Any]:
@@ -205,9 +249,12 @@ class _StreamedQuery(HttpQuery):
 
     __slots__ = ("_body", "_ending")
 
-    async def respond(self) -> web.StreamResponse:
+    def run(self) -> None:
         self._ending = b""
-        response = await super().respond()
+        super().run()
+
+    async def _outcome(self) -> web.StreamResponse:
+        response = await super()._outcome()
         if self._ending:
             await response.write(self._ending)
         return response
@@ -236,7 +283,10 @@ class _StreamedQuery(HttpQuery):
             self._ending = self._body.finish(*status)
 
     def _reply(self, body: bytes, status: int = 200) -> None:
-        self._response = web.Response(body=body, status=status, headers=self._headers(self.codec.mime_type))
+        headers = self._headers(self.codec.mime_type)
+        self._response = (
+            Reply(headers, body) if status == 200 else web.Response(body=body, status=status, headers=headers)
+        )
 
     def _headers(self, mime_type: str) -> dict[str, str]:
         return super()._headers(mime_type) | {"Gremlin-RequestId": str(self._request_id)}

@@ -90,10 +90,8 @@ def failure_response(failure: Failure, request_id: object) -> web.Response:
     return json_response(document, failure.http_status)
 
 
-def add_common_headers(request: web.BaseRequest, response: web.StreamResponse) -> None:
+def common_headers(request: web.BaseRequest) -> dict[str, str]:
     """For a request whose origin has been allowed."""
-    response.headers["X-Content-Type-Options"] = "nosniff"
+    headers = {"X-Content-Type-Options": "nosniff"}
     origin = request.headers.get("Origin")
-    if origin is not None:
-        response.headers["Access-Control-Allow-Origin"] = origin
-        response.headers["Vary"] = "Origin"
+    return headers if origin is None else headers | {"Access-Control-Allow-Origin": origin, "Vary": "Origin"}

@@ -12,7 +12,8 @@ from tinkergraph_cgdb.server import neptune
 from tinkergraph_cgdb.server.connections import Connection, Connections
 from tinkergraph_cgdb.server.failures import describe
 from tinkergraph_cgdb.server.http import run_query
-from tinkergraph_cgdb.server.http_messages import add_common_headers, error_response, json_response
+from tinkergraph_cgdb.server.http_messages import common_headers, error_response, json_response
+from tinkergraph_cgdb.server.http_repeats import offer_short_cut
 from tinkergraph_cgdb.server.origins import OriginPolicy
 from tinkergraph_cgdb.server.page import endpoints as page
 from tinkergraph_cgdb.server.service import Service
@@ -69,7 +70,7 @@ class Router:
             failure = describe(error)
             response = self._refuse(failure.outcome, failure.http_status, failure.message)
         if not response.prepared:
-            add_common_headers(request, response)
+            response.headers.update(common_headers(request))
         return response
 
     async def _route(self, request: web.BaseRequest) -> web.StreamResponse:
@@ -78,6 +79,9 @@ class Router:
         if connection is None:
             return self._refuse_connection()
         connection.last_used = monotonic()
+        if (started := connection.started_early) is not None:  # its head has passed all that follows
+            connection.started_early = None
+            return await started.take_over(request)
         if request.method == "OPTIONS":
             return _preflight(request)
         if path == "/health":
@@ -86,7 +90,8 @@ class Router:
                 if service.draining
                 else json_response({"status": "healthy"})
             )
-        logged_in = service.resources.users is None or await self._has_login(request)
+        users = service.resources.users
+        logged_in = users is None or await self._has_login(request)
         if request.headers.get("Upgrade", "").lower() == "websocket":
             return await self._upgrade(WebSocket(service, request, connection, logged_in))
         if not logged_in:
@@ -103,6 +108,8 @@ class Router:
             response.headers["Allow"] = ", ".join(methods)
             return response
         try:
+            if endpoint is run_query and users is service.resources.users:
+                offer_short_cut(service, request, connection)
             return await endpoint(service, request, connection)
         finally:
             connection.received = 0
