@@ -29,7 +29,7 @@ test-page: $(VENV)/installed  ## The page, in headless Chromium; CHROMIUM names 
 test-package: $(VENV)/installed  ## An sdist, a wheel from it, and the installed command
 	$(VENV)/bin/pytest -q -m package tests/test_package.py $(ARGS)
 
-FUZZ_TARGETS ?= graphbinary graphson script
+FUZZ_TARGETS ?= graphbinary graphson script plain frames
 FUZZ_SECONDS ?= 600
 fuzz: $(VENV)/installed  ## Fuzz each reader of requests; see fuzz/README.md
 	$(VENV)/bin/pip install -q 'atheris>=3,<4'

@@ -28,7 +28,7 @@ def main(name, *options):
     preloaded = os.environ.pop("LD_PRELOAD", "")  # not for the compilers that this process starts
     import tinkergraph_cgdb  # noqa: F401  (an editable install rebuilds now, before the import hooks go in)
 
-    if name != "script":  # which runs no Cython of its own, and is several times as fast without
+    if name != "script":  # which is nearly all Python, and several times as fast without
         if "asan_with_fuzzer" not in preloaded:
             restart_under_the_sanitizer()
         sys.meta_path.insert(0, native.Finder())

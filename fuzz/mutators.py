@@ -20,7 +20,7 @@ _TOKEN = re.compile(r"'[^']*'|[\w]+|\s+|.", re.DOTALL)
 
 
 def mutator_for(name):
-    change = {"graphson": _graft_json, "script": _swap_token}.get(name)
+    change = {"graphson": _graft_json, "script": _swap_token, "plain": _swap_token}.get(name)
 
     def mutate(data, max_size, seed):
         random = Random(seed)

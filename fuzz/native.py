@@ -1,4 +1,4 @@
-"""Copies of the serializers' Cython modules with bounds checks, AddressSanitizer and coverage counters."""
+"""Copies of the Cython readers and writers, with bounds checks, AddressSanitizer and coverage counters."""
 
 import subprocess
 import sys
@@ -9,7 +9,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 OUTPUT = ROOT / "build" / "fuzz"
-_SOURCES = ROOT / "tinkergraph_cgdb" / "server" / "wire"
+_PACKAGE = ROOT / "tinkergraph_cgdb"
+_WIRE = _PACKAGE / "server" / "wire"
+_SOURCES = (*_WIRE.glob("*.pyx"), _PACKAGE / "server/frames.pyx", _PACKAGE / "gremlin/script/plain.pyx")
+_MODULES = {".".join(source.relative_to(ROOT).with_suffix("").parts): source for source in _SOURCES}
 _DIRECTIVES = "boundscheck=True,wraparound=False,cdivision=True,binding=False,auto_pickle=False"
 
 
@@ -17,9 +20,9 @@ def build():
     OUTPUT.mkdir(parents=True, exist_ok=True)
     counters = OUTPUT / "coverage.o"
     _run("gcc", "-O2", "-fPIC", "-c", ROOT / "fuzz" / "coverage.c", "-o", counters)
-    for source in _SOURCES.glob("*.pyx"):
+    for source in _SOURCES:
         code, library = OUTPUT / f"{source.stem}.c", OUTPUT / f"{source.stem}.so"
-        changed = max(path.stat().st_mtime for path in (source, *_SOURCES.glob("*.pxd")))
+        changed = max(path.stat().st_mtime for path in (source, *_WIRE.glob("*.pxd")))
         if library.exists() and library.stat().st_mtime > changed:
             continue
         _run(sys.executable, "-m", "cython", "-3", "-I", ROOT, "-X", _DIRECTIVES, source, "-o", code)
@@ -35,9 +38,8 @@ class Finder(MetaPathFinder):
     """Imports those copies in place of the installed modules."""
 
     def find_spec(self, name, path, target=None):
-        package, _, module = name.rpartition(".")
-        if package == "tinkergraph_cgdb.server.wire" and (_SOURCES / f"{module}.pyx").exists():
-            return spec_from_file_location(name, OUTPUT / f"{module}.so")
+        if name in _MODULES:
+            return spec_from_file_location(name, OUTPUT / f"{_MODULES[name].stem}.so")
         return None
 
 

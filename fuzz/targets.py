@@ -15,6 +15,7 @@ from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.script.objects import TraversalSource
 from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.server.frames import BadFrame, FrameReader, frame
 from tinkergraph_cgdb.server.wire import MIME_TYPES, Client, MalformedRequest, UnwritableResult, find_codec
 
 _CLIENTS = Client("java", (3, 8)), Client("javascript", (3, 5))
@@ -35,12 +36,32 @@ def graphson(data):
 def script(data):
     """Parses and interprets. There is no graph, so no traversal runs."""
     text = data.decode(errors="replace")
-    check_plain(text)
     for language in ("gremlin-groovy", "gremlin-lang"):
         variables = {"g": TraversalSource(None), "x": [1, "a"]}
         with suppress(CgdbError):
             for results in run_script(text, {}, variables, Budget(0.5, 2**26), language=language):
                 _write(results.values, len(data))
+
+
+def plain(data):
+    check_plain(data.decode(errors="replace"))
+
+
+def frames(data):
+    """The same messages, or the same fault, however the bytes are cut."""
+    assert _messages([data]) == _messages(data[at : at + 3] for at in range(0, len(data), 3))
+
+
+def _messages(pieces):
+    reader, found = FrameReader(1000), []
+    try:
+        for piece in pieces:
+            reader.feed(piece)
+            while (payload := reader.next()) is not None:
+                found.append(frame(reader.opcode, payload))
+    except BadFrame as bad:
+        found.append(bad.code)
+    return found
 
 
 def _read_and_write_back(readers, data):
@@ -82,6 +103,10 @@ def _script_seeds():
     return Path(__file__).with_name("scripts.txt").read_bytes().split(b"\n\n")
 
 
+def _frame_seeds():
+    return frame(2, bytes(200)), b"\x01\x81maska\x89\x00\x80\x01b", frame(8, b"\x03\xe8bye")
+
+
 class Target(NamedTuple):
     run: Callable[[bytes], None]
     seeds: Callable
@@ -91,4 +116,6 @@ TARGETS = {
     "graphbinary": Target(graphbinary, _graphbinary_seeds),
     "graphson": Target(graphson, _graphson_seeds),
     "script": Target(script, _script_seeds),
+    "plain": Target(plain, _script_seeds),
+    "frames": Target(frames, _frame_seeds),
 }

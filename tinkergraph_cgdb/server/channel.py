@@ -20,6 +20,7 @@ from tinkergraph_cgdb.server.limits import Limits, RequestTooLarge
 Delay = Callable[[], Awaitable[None]]
 
 _READ_AHEAD = 2**17  # bytes that are read during a delay, so that a client's leaving is still noticed
+_GATHERED_BYTES = 2**15
 _LONGEST_REASON = 123
 _NEXT_TURN: Delay = partial(asyncio.sleep, 0)
 
@@ -46,6 +47,7 @@ class Channel:
         self._handshake = _Handshake(compress=False)
         self._delay: Delay | None = _NEXT_TURN
         self._needs_task = asyncio.Event()
+        self._gathered: bytearray | None = None  # replies to requests that came together share a write
 
     def receive(self, opcode: int, message: bytes) -> Delay | None:
         """Returns what must be awaited before the next message, if anything."""
@@ -70,13 +72,16 @@ class Channel:
         return self._handshake
 
     def send(self, opcode: int, payload: bytes) -> None:
-        if self._transport.is_closing():
-            raise ConnectionResetError
-        self._transport.write(frame(opcode, payload))
+        self.send_frames(frame(opcode, payload))
 
     def send_frames(self, frames: bytes) -> None:
         if self._transport.is_closing():
             raise ConnectionResetError
+        if self._gathered is not None:
+            if len(self._gathered) + len(frames) < _GATHERED_BYTES:
+                self._gathered += frames
+                return
+            self._write_gathered()
         self._transport.write(frames)
 
     def congested(self) -> bool:
@@ -90,6 +95,7 @@ class Channel:
         if self._handshake.prepared:
             with suppress(ConnectionError):
                 self.send(CLOSE, code.to_bytes(2) + reason.encode()[:_LONGEST_REASON])
+        self._write_gathered()
         self._transport.close()
         self._needs_task.set()
 
@@ -108,28 +114,40 @@ class Channel:
         self.lost.set()
 
     def _handle_messages(self) -> Delay | None:
-        frames, connection, started = self._frames, self.connection, monotonic()
+        frames, started = self._frames, monotonic()
+        delay, delayed_bytes = None, 0
         try:
-            while not self._transport.is_closing() and (message := frames.next()) is not None:
+            while (
+                delay is None and not self._transport.is_closing() and (message := frames.next()) is not None
+            ):
+                more = frames.buffered
+                if more and self._gathered is None:
+                    self._gathered = bytearray()
                 if frames.opcode >= CLOSE:
                     self._control(frames.opcode, message)
                 else:
-                    connection.last_used = started
-                    if (delay := self.receive(frames.opcode, message)) is not None:
-                        return delay
-                if self._protocol.writing_paused:
-                    return self.drain
-                if not frames.buffered:
+                    self.connection.last_used = started
+                    delay = self.receive(frames.opcode, message)
+                if delay is not None:
+                    delayed_bytes = len(message)
+                elif not more or self._protocol.writing_paused:
                     break
-                if monotonic() - started > SLICE_SECONDS:
-                    return _NEXT_TURN
+                elif monotonic() - started > SLICE_SECONDS:
+                    delay = _NEXT_TURN
         except BadFrame as bad:
             too_large = bad.code == WSCloseCode.MESSAGE_TOO_BIG
             self.close(bad.code, str(RequestTooLarge(self.limits.request_size) if too_large else bad))
         except ConnectionError:
             self._needs_task.set()
-        connection.received = frames.buffered + self.held_back()
-        return None
+        if self._gathered is not None:
+            self._write_gathered()
+        self.connection.received = frames.buffered + delayed_bytes + self.held_back()
+        return self.drain if delay is None and self._protocol.writing_paused else delay
+
+    def _write_gathered(self) -> None:
+        gathered, self._gathered = self._gathered, None
+        if gathered and not self._transport.is_closing():
+            self._transport.write(gathered)
 
     def _control(self, opcode: int, payload: bytes) -> None:
         if opcode == PING:
