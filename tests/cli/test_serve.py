@@ -24,6 +24,9 @@ def refusal(*arguments):
     [
         (["--writable", "--workers", "2"], "cannot have --workers"),
         ([":memory:", "--workers", "2"], "cannot have --workers"),
+        (["--ray", "local", "--writable"], "on Ray is read-only"),
+        (["--ray", "local", ":memory:"], "on Ray is read-only"),
+        (["--partition"], "need --ray"),
         (["--graph", "air.cgdb"], "ALIAS=SOURCE"),
         (["--query-memory", "lots"], "2GB"),
         (["--timeout", "nan"], "number of seconds"),
@@ -35,6 +38,11 @@ def refusal(*arguments):
 )
 def test_a_mistake_is_named(arguments, words):
     assert words in refusal(*arguments)
+
+
+def test_without_ray_the_cure_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ray", None)
+    assert "pip install 'tinkergraph-cgdb[ray]'" in refusal("--ray", "local")
 
 
 def test_a_port_in_use():

@@ -7,6 +7,7 @@ import signal
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from math import inf, isnan
 from pathlib import Path
@@ -22,10 +23,11 @@ from tinkergraph_cgdb.formats.load import is_graph_file, open_source, open_store
 from tinkergraph_cgdb.server.lifecycle import serve
 from tinkergraph_cgdb.server.limits import Limits
 from tinkergraph_cgdb.server.memory import machine_memory
-from tinkergraph_cgdb.server.settings import Graphs, Settings
+from tinkergraph_cgdb.server.settings import Graphs, OpenGraphs, Settings
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _DEFAULT = Limits()
+_SPLIT_ABOVE = 500_000  # elements; a smaller scan ends before its pieces could be handed out
 _COUNT = click.IntRange(min=1)
 _SECONDS = click.FloatRange(0, 10**9)
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -42,7 +44,10 @@ def _option(name: str, kind: Any, default: Any, metavar: str, meaning: str) -> C
 @click.option("--graph", "aliased", metavar="ALIAS=SOURCE", multiple=True, help="Serve another graph.")
 @_option("--host", str, Settings.host, "ADDRESS", "Where to listen.")
 @_option("--port", click.IntRange(0, 65535), Settings.port, "PORT", "0 takes any free port.")
-@_option("--workers", _COUNT, 1, "N", "Processes that share the port.")
+@_option("--workers", _COUNT, 1, "N", "Processes that share the port, or with --ray, its workers.")
+@_option("--ray", str, None, "ADDRESS", "Run queries on this Ray cluster; `local` starts a private one.")
+@_option("--split-above", click.IntRange(0), None, "N", f"With --ray, split larger scans: {_SPLIT_ABOVE}.")
+@click.option("--partition", is_flag=True, help="With --ray, keep each worker to its own part of the file.")
 @click.option("--writable", is_flag=True, help="Take writes, and keep them in a log beside each file.")
 @_option("--io-dir", _FOLDER, None, "FOLDER", "Let io().read() take GraphML and GraphSON from here.")
 @_option("--users", _FILE, None, "FILE", "Require a login from this file, made by `cgdb passwd`.")
@@ -88,7 +93,15 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
         slow_query=options["slow_query"],
     )
     by_alias = _sources_by_alias(sources, aliased)
-    if settings.workers > 1 and (options["writable"] or [":memory:"] in by_alias.values()):
+    writes = options["writable"] or [":memory:"] in by_alias.values()
+    if options["ray"] is None and (options["partition"] or options["split_above"] is not None):
+        raise click.UsageError("--partition and --split-above need --ray")
+    if options["ray"] is not None and writes:
+        raise InputError(
+            "A graph on Ray is read-only, so --ray goes with neither --writable nor :memory:. "
+            "Write on one machine, run `cgdb compact`, and serve that file on Ray"
+        )
+    if settings.workers > 1 and writes:
         raise InputError(
             "A writable graph cannot have --workers, since each would hold its own writes and a client "
             "might not read what it wrote. Leave out --workers"
@@ -96,7 +109,23 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
     if options["end_with_input"]:
         threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
     with ExitStack() as stores:
-        serve(settings, _Opener(by_alias, options["writable"], options["io_dir"], stores))
+        open_graphs = _Opener(by_alias, options["writable"], options["io_dir"], stores)
+        if options["ray"] is None:
+            serve(settings, open_graphs)
+        else:
+            _serve_on_ray(settings, open_graphs, options)
+
+
+def _serve_on_ray(settings: Settings, open_graphs: OpenGraphs, options: dict[str, Any]) -> None:
+    from tinkergraph_cgdb.cluster.front import Front, whole_files
+    from tinkergraph_cgdb.cluster.on_ray import fleet_on_ray, require_ray
+
+    require_ray()
+    whole_files(open_graphs())  # a mistake in them shows before a cluster is started
+    split_above = _SPLIT_ABOVE if options["split_above"] is None else options["split_above"]
+    with fleet_on_ray(options["ray"], settings.workers, settings.limits) as fleet:
+        front = Front(fleet, split_above, options["partition"])
+        serve(replace(settings, workers=1, cluster=front), lambda: front.roll_out(open_graphs()))
 
 
 def _stop_at_end_of_input() -> None:
@@ -108,7 +137,8 @@ def _stop_at_end_of_input() -> None:
 def _limits(options: dict[str, Any]) -> Limits:
     query_memory, total = options["query_memory"], options["total_query_memory"]
     if query_memory is None:
-        share = (machine_memory() or inf) / (4 * options["workers"])
+        workers_here = options["workers"] if options["ray"] in (None, "local") else 1
+        share = (machine_memory() or inf) / (4 * workers_here)
         query_memory = int(min(_DEFAULT.query_memory, share, total or inf))
     return Limits(
         request_size=options["max_request_size"],

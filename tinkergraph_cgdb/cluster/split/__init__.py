@@ -1,0 +1,1 @@
+"""One scan on many workers, merged at its first barrier."""
