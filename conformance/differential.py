@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from conformance.answers import Answer, Client, Failure, describe_difference
-from conformance.servers import our_server, reference_server
+from conformance.servers import ON_RAY, our_server, reference_server
 from tests.support.random_graphs import write_random_graph
 from tests.support.random_traversals import shrink, write_traversal
 
@@ -75,9 +75,12 @@ def _compare(judge: Judge, seeds: range) -> list[str]:
     return verdicts
 
 
-def check_random_traversals(scratch: Path, seeds: range) -> bool:
+def check_random_traversals(scratch: Path, seeds: range, on_ray: bool) -> bool:
     graphs = {f"g{seed}": write_random_graph(scratch / f"random{seed}.json", seed) for seed in range(GRAPHS)}
-    with our_server(graphs) as our_port, reference_server(graphs) as reference_port:
+    with (
+        our_server(graphs, *(ON_RAY if on_ray else ())) as our_port,
+        reference_server(graphs) as reference_port,
+    ):
         verdicts = _compare(Judge(our_port, reference_port), seeds)
     print(f"Random traversals: {len(seeds)}")
     for verdict in (SAME, EMPTY, REFUSED, EXPLAINED, DIFFERENT):

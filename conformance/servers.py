@@ -11,13 +11,16 @@ from pathlib import Path
 from conformance.jvm import BUILD, java
 
 HOST = "127.0.0.1"
+ON_RAY = ("--ray=local", "--workers=2", "--split-above=0", "--partition")  # which splits all that can be
 _STARTUP_SECONDS = 180
 
 
 def our_server(graphs: Mapping[str, Path | str], *options: str) -> AbstractContextManager[int]:
     aliases = [f"--graph={alias}={source}" for alias, source in graphs.items()]
     serve = [sys.executable, "-m", "tinkergraph_cgdb", "serve", *aliases, *options]
-    return _serving("cgdb", lambda port: [*serve, f"--port={port}"])
+    return _serving(
+        "cgdb-on-ray" if ON_RAY[0] in options else "cgdb", lambda port: [*serve, f"--port={port}"]
+    )
 
 
 def reference_server(graphs: Mapping[str, Path]) -> AbstractContextManager[int]:
@@ -40,7 +43,11 @@ def _serving(name: str, command_for: Callable[[int], list[str]]) -> Iterator[int
                 time.sleep(0.1)
             yield port
         finally:
-            server.kill()
+            server.terminate()  # so that it can stop what it has started
+            try:
+                server.wait(10)
+            except subprocess.TimeoutExpired:
+                server.kill()
 
 
 def _listens(port: int) -> bool:

@@ -69,7 +69,7 @@ final class ServerWorld implements World {
     @Override
     public GraphTraversalSource getGraphTraversalSource(GraphData data) {
         GraphTraversalSource g = source(data == null ? "ggraph" : "g" + data.name().toLowerCase(Locale.ROOT));
-        if (data == null) g.V().drop().iterate(); // what the last scenario wrote
+        if (data == null && g.V().hasNext()) g.V().drop().iterate(); // what the last scenario wrote
         return current.tagged("@GraphComputerOnly") ? g.withComputer() : g;
     }
 

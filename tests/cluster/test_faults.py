@@ -11,6 +11,7 @@ import pytest
 
 from tests.support.cluster import LocalCluster
 from tests.support.gremlin import run, show
+from tinkergraph_cgdb.cluster.link import FRONT
 from tinkergraph_cgdb.cluster.streams import MOST_TRIES
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.errors import DamagedFile, LimitExceeded, QueryTimeout
@@ -52,8 +53,6 @@ def kill_at(cluster, method, nth):
         ("g.V(1).values('name')", "begin", 1),
         ("g.V().values('name').fold()", "begin", 2),
         ("g.V().groupCount().by('rank')", "begin", 4),
-        ("g.V().as('a').V().has('rank', 2).select('a').id()", "more", 3),
-        ("g.V().V().limit(20000).valueMap()", "more", 2),
         ("g.V().both().both().both().count()", "deliver", 8),
         ("g.V().connectedComponent().valueMap()", "deliver", 7),
     ],
@@ -62,6 +61,23 @@ def test_the_work_of_a_dead_worker_is_done_once_by_others(cluster, graph, text, 
     served = cluster.serve(graph)
     killed = kill_at(cluster, method, nth)
     assert cluster.ask(served, text) == run(graph, text) and killed
+    until(lambda: not cluster.running())
+
+
+@pytest.mark.parametrize("merges", [True, False])
+def test_a_stream_goes_on_where_it_was(cluster, graph, merges):
+    served = cluster.serve(graph)
+    bytecode = parse_traversal("g.V().as('a').V().as('b').outE().has('rank', gt(2)).select('a').id()")
+    assert served.explain(bytecode).startswith("Split")
+
+    def read_past_a_death(_):
+        results = execute(served, bytecode, Budget())
+        values = next(results).values
+        callers = [{run.caller for run in worker._runs.values()} for worker in cluster.workers]
+        cluster.kill(next(at for at, own in enumerate(callers) if own and (FRONT in own) == merges))
+        return values + [value for part in results for value in part.values]
+
+    assert cluster.job(read_past_a_death) == [v for part in execute(graph, bytecode) for v in part.values]
     until(lambda: not cluster.running())
 
 
@@ -114,7 +130,7 @@ def test_a_half_read_traversal_does_no_work(cluster, graph):
     busy = time.process_time()
     time.sleep(0.2)
     assert time.process_time() - busy < 0.1 and cluster.running() == 1
-    del results
+    cluster.on_loop(results.close)
     until(lambda: not cluster.running())
 
 

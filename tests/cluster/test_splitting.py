@@ -160,13 +160,13 @@ def test_what_is_not_split_says_why(served, text, reason):
 def test_small_starts_stay_on_one_replica_unless_the_graph_is_partitioned(graph):
     with LocalCluster(split_above=1000) as cluster:
         served = cluster.serve(graph)
-        assert "starts from 600 elements" in placement(served, "g.V().out().out().count()")
+        assert "scan of 600 is within" in placement(served, "g.V().out().out().count()")
         assert "only pass every element on" in placement(served, "g.E().values('rank')")
         assert placement(served, "g.E().values('rank').sum()").startswith("Split")
     with LocalCluster(split_above=1000, partition=True) as cluster:
         served = cluster.serve(graph)
         assert placement(served, "g.V(1).out().out().count()").startswith("On 3 owners")
-        assert "starts from 1 element" in placement(served, "g.V(1).out()")
+        assert "scan of 1 is within" in placement(served, "g.V(1).out()")
 
 
 def test_many_pieces_and_many_doubles(tmp_path):

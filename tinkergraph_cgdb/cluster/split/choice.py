@@ -82,7 +82,7 @@ def choose(
     if (is_large or version.partitioned) and size and _is_bare(plan) and (walk := cut_for_owners(plan.root)):
         return SplitScan(scan, runs, walk, workers)
     if not is_large:
-        return f"it starts from {size:,} element{'s' * (size != 1)}, and --split-above is {version.split_above:,}"
+        return f"its scan of {size:,} is within --split-above, which is {version.split_above:,}"
     cut = cut_for_pieces(plan.root)
     if isinstance(cut, str):
         return cut
