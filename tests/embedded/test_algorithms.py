@@ -15,6 +15,7 @@ from tests.support.graphs import batches_of, graph_from, graph_of
 from tests.support.gremlin import run
 from tinkergraph_cgdb.core.adjacency.layouts import LAYOUTS
 from tinkergraph_cgdb.core.algorithms import network, searches, work
+from tinkergraph_cgdb.core.algorithms.decoding import Rounds
 from tinkergraph_cgdb.core.build import BuildOptions, build_graph
 from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCells
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
@@ -147,6 +148,36 @@ def test_writes_that_are_not_compacted(opened, small_pieces):
     assert as_dict(ids, graph.values("t")) == nx.triangles(nx.Graph(model))
     assert set(ids[~graph.values("reached").mask]) == nx.node_connected_component(nx.Graph(model), 0)
     assert graph.values("r").mask.all()
+
+
+@pytest.mark.parametrize("damping", [0, 0.5, 0.85, 0.99])
+def test_pagerank_leaps_to_the_same_limit_and_only_when_it_will_get_there(damping, opened, monkeypatch):
+    """Three windows of vertices, with lists of many lengths, and traps in which rank circles."""
+    random, size = np.random.default_rng(3), 5000
+    tails, heads = random.integers(5, size, 20_000), (size * random.random(20_000) ** 3).astype(int)
+    tails, heads = np.r_[tails, 0, 1, 2, 3, 4], np.r_[heads, 1, 0, 3, 4, 2]
+    edges = [(tail, "to", head) for tail, head in zip(tails.tolist(), heads.tolist(), strict=True)]
+    graph = opened(batches_of(edges=edges + [(n, "to", n) for n in range(5, size, 7)]))
+    ids = graph.vertex_ids()
+    tails, heads = (np.r_[ends, 5:size:7] for ends in (tails, heads))
+    degrees = np.bincount(tails, minlength=size)
+
+    def iterated(rounds):
+        ranks = np.isin(np.arange(size), ids) / len(ids)
+        for _ in range(rounds):
+            ranks = np.bincount(heads, damping * ranks[tails] / degrees[tails], size)
+            ranks[ids] += (1 - ranks.sum()) / len(ids)
+        return ranks[ids]
+
+    counted, run = count(), Rounds.run
+    monkeypatch.setattr(Rounds, "run", lambda *arguments: (next(counted), run(*arguments))[1])
+    limit = graph.pagerank(damping=damping, iterations=5000, tolerance=1e-12)
+    assert np.abs(limit - iterated(3000 if damping > 0.9 else 200)).sum() < 1e-9
+    if damping == 0.85:
+        rounds = next(counted) + 20
+        assert np.abs(iterated(rounds) - iterated(rounds - 1)).sum() > 1e-12  # plain rounds would go on
+    cut_short = graph.pagerank(damping=damping, iterations=25, tolerance=1e-15)
+    assert np.abs(cut_short - iterated(25)).sum() < 1e-12
 
 
 def test_an_empty_graph():

@@ -70,7 +70,8 @@ class Algorithms:
         _require(0 <= damping <= 1, "damping must be from 0 to 1")
         _require(iterations >= 0, "iterations must be 0 or more")
         with self._network(direction, labels) as network:
-            ranks = centrality.page_rank(network, _budget(timeout, memory), damping, iterations, tolerance)
+            budget = _budget(timeout, memory)
+            ranks = centrality.page_rank(network, budget, damping, iterations, tolerance, hurry=True)
             return _of_vertices(network, ranks)
 
     def triangles(

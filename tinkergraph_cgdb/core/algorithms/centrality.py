@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from math import fsum
 from typing import TypeVar
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.algorithms import kernels
 from tinkergraph_cgdb.core.algorithms.decoding import Decoder, Rounds
+from tinkergraph_cgdb.core.algorithms.extrapolation import BYTES_A_VERTEX, Extrapolation
 from tinkergraph_cgdb.core.algorithms.lists import Lists
 from tinkergraph_cgdb.core.algorithms.network import Floats, Network
 from tinkergraph_cgdb.core.algorithms.work import Limits, Work, Worker
@@ -26,35 +28,56 @@ def page_rank(
     rounds: int,
     tolerance: float,
     start: Indexes | None = None,
+    hurry: bool = False,
 ) -> Floats:
-    """The ranks add up to 1, or to the sum of `start`. It stops once they change by less than `tolerance`."""
+    """The ranks add up to 1, or to the sum of `start`. It stops once they change by less than `tolerance`.
+
+    With `hurry`, a run that is sure to stop for that reason leaps ahead, if there is memory to spare.
+    """
     extent, count = network.extent, max(1, network.vertex_count())
     with Work(limits) as work:
-        work.hold(40 * extent)
+        work.hold(42 * extent)
         degrees = network.degrees(work)
         ranks, fractions, shares, next_shares = np.empty(extent), *np.zeros((3, extent))
-        total, sending = 1.0 if start is None else float(start.sum()), 0.0
+        order = np.empty(extent, np.uint16)
+        total = 1.0 if start is None else float(start.sum())
         for span in work.slices(extent):
             ranks[span] = 1 / count if start is None else start[span]
             np.divide(damping, degrees[span], out=fractions[span], where=degrees[span] > 0)
             if network.present is not None:
                 absent = ~network.present[span]
                 ranks[span][absent], fractions[span][absent] = 0, -1
-            shares[span] = ranks[span] * fractions[span]
-            sending += float((ranks[span] * (fractions[span] > 0)).sum())
 
-        def pull(lists: Lists, first: int, stop: int, _: int) -> tuple[float, float]:
+        def share_out() -> float:
+            """Gives the rank of the vertices that have edges."""
+            sending = 0.0
+            for span in work.slices(extent):
+                np.multiply(ranks[span], fractions[span], out=shares[span])
+                sending += float((ranks[span] * (fractions[span] > 0)).sum())
+            return sending
+
+        def pull(number: int, lists: Lists, first: int, stop: int, _: int) -> tuple[float, float]:
             # What goes along no edge is shared by all. As a remainder, it keeps rounding from adding up.
             teleport = max(0.0, total - damping * sending) / count
-            return kernels.pull_ranks(lists, first, stop, ranks, shares, next_shares, fractions, teleport)
+            if not number:
+                kernels.order_by_length(lists, first, stop, order)
+            return kernels.pull_ranks(
+                lists, first, stop, order, ranks, shares, next_shares, fractions, teleport
+            )
 
+        sending, leaps = share_out(), None
+        if hurry and damping < 1 and work.room() > 4 * BYTES_A_VERTEX * extent:
+            leaps = Extrapolation(ranks, damping, rounds, tolerance, work)
         incoming = Rounds(network.reversed(), work)
-        for _ in range(rounds):
-            results = incoming.run(pull, work.cores)
+        for number in range(rounds):
+            results = incoming.run(partial(pull, number), work.cores)
             shares, next_shares = next_shares, shares
             sending = fsum(part for _, part in results)
-            if fsum(change for change, _ in results) < tolerance or not results:
+            change = fsum(part for part, _ in results)
+            if change < tolerance or not results:
                 break
+            if leaps is not None and leaps.leap(number + 1, change):
+                sending = share_out()
         return ranks
 
 

@@ -21,10 +21,12 @@ def pull_votes(
     strengths: _Array,
     tally: _Array,
 ) -> bool: ...
+def order_by_length(lists: Lists, start: int, stop: int, order: _Array) -> None: ...
 def pull_ranks(
     lists: Lists,
     start: int,
     stop: int,
+    order: _Array,
     ranks: _Array,
     shares: _Array,
     next_shares: _Array,

@@ -5,7 +5,8 @@ Those that keep the GIL do so on purpose. It is their lock, while other threads 
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memset
 
 from tinkergraph_cgdb.core.algorithms.lists cimport Block, Lists, Span, Table, neighbours
 from tinkergraph_cgdb.core.succinct.words cimport prefetch
@@ -14,7 +15,8 @@ import numpy as np
 
 cdef enum:
     EFFORT = 1 << 17  # edges that a resumable kernel looks at in one call: about a millisecond
-    LOOKAHEAD = 48    # edges
+    WINDOW = 2048     # vertices, whose lists fit the cache
+    LENGTHS = 32      # of lists, that are told apart
 
 cdef struct Queued:
     double distance
@@ -116,32 +118,78 @@ def pull_votes(
     return changed
 
 
+def order_by_length(Lists lists, Py_ssize_t start, Py_ssize_t stop, uint16_t[::1] order):
+    """Gives each window of a block its vertices, less `start`, from the shortest list to the longest.
+
+    In that order the processor foresees where each list ends, which is most of the cost of a short one.
+    """
+    cdef Py_ssize_t first = start, last, vertex, length
+    cdef Py_ssize_t[LENGTHS + 1] places
+    cdef Span span
+    with nogil:
+        while first < stop:
+            last = min(first + WINDOW, stop)
+            memset(places, 0, sizeof(places))
+            for vertex in range(first, last):
+                span = neighbours(lists.table, vertex)
+                places[min(span.stop - span.at, LENGTHS - 1) + 1] += 1
+            for length in range(LENGTHS):
+                places[length + 1] += places[length]
+            for vertex in range(first, last):
+                span = neighbours(lists.table, vertex)
+                length = min(span.stop - span.at, LENGTHS - 1)
+                order[first + places[length]] = vertex - start
+                places[length] += 1
+            first = last
+
+
+cdef inline double _sum_of(const double* values, Span span) noexcept nogil:
+    """Four sums, so that an addition does not wait for the one before it."""
+    cdef double a = 0, b = 0, c = 0, d = 0
+    while span.stop - span.at >= 4:
+        a += values[span.at[0]]
+        b += values[span.at[1]]
+        c += values[span.at[2]]
+        d += values[span.at[3]]
+        span.at += 4
+    while span.at < span.stop:
+        a += values[span.at[0]]
+        span.at += 1
+    return (a + b) + (c + d)
+
+
 def pull_ranks(
-    Lists lists, Py_ssize_t start, Py_ssize_t stop, double[::1] ranks, const double[::1] shares,
-    double[::1] next_shares, const double[::1] fractions, double teleport,
+    Lists lists, Py_ssize_t start, Py_ssize_t stop, const uint16_t[::1] order, double[::1] ranks,
+    const double[::1] shares, double[::1] next_shares, const double[::1] fractions, double teleport,
 ):
-    """One round of PageRank. Gives the change in these vertices, and the rank of those that have edges.
+    """One round of PageRank on a block. Gives its change, and the rank of its vertices that have edges.
 
     A vertex sends its fraction of its rank along each edge. A negative fraction marks an empty position.
     """
-    cdef Py_ssize_t vertex
+    cdef Py_ssize_t at, vertex, last, first = start
+    cdef Block block = lists.table.blocks[start >> lists.table.shift]
     cdef Span span
-    cdef const int32_t* end = neighbours(lists.table, stop - 1).stop  # the vertices are of one block
+    cdef const int32_t* ahead = block.targets
+    cdef double[WINDOW] received
     cdef double rank, change = 0, sending = 0
     with nogil:
-        for vertex in range(start, stop):
-            if fractions[vertex] < 0:
-                continue
-            span, rank = neighbours(lists.table, vertex), 0
-            while span.at < span.stop:
-                if end - span.at > LOOKAHEAD:
-                    prefetch(&shares[span.at[LOOKAHEAD]])
-                rank += shares[span.at[0]]
-                span.at += 1
-            rank += teleport
-            change += fabs(rank - ranks[vertex])
-            sending += rank * (fractions[vertex] > 0)
-            ranks[vertex], next_shares[vertex] = rank, rank * fractions[vertex]
+        while first < stop:
+            last = min(first + WINDOW, stop)
+            # Lists are read out of order, so the processor would not fetch them by itself.
+            while ahead < block.targets + block.starts[last - start]:
+                prefetch(ahead)
+                ahead += 16
+            for at in range(first, last):
+                span.at = block.targets + block.starts[order[at]]
+                span.stop = block.targets + block.starts[order[at] + 1]
+                received[order[at] % WINDOW] = _sum_of(&shares[0], span)
+            for vertex in range(first, last):
+                if fractions[vertex] >= 0:
+                    rank = received[vertex - first] + teleport
+                    change += fabs(rank - ranks[vertex])
+                    sending += rank * (fractions[vertex] > 0)
+                    ranks[vertex], next_shares[vertex] = rank, rank * fractions[vertex]
+            first = last
     return change, sending
 
 
