@@ -20,7 +20,6 @@ from tinkergraph_cgdb.core.build import BuildOptions, build_graph
 from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCells
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.errors import InputError, LimitExceeded, QueryCancelled, QueryError, QueryTimeout
-from tinkergraph_cgdb.gremlin import budget
 from tinkergraph_cgdb.gremlin.budget import Budget
 
 VIEWS = {"out": lambda g: g, "in": nx.MultiDiGraph.reverse, "both": nx.MultiDiGraph.to_undirected}
@@ -300,17 +299,31 @@ STEPS = [
 ]
 
 
+class Impatient(Budget):
+    """Pauses at every check, and has time for only so many."""
+
+    def __init__(self, checks=float("inf"), pause=None):
+        super().__init__(pause=pause)
+        self.checks = checks
+
+    def check(self):
+        if self.pause is not None:
+            self.pause()
+        self.checks -= 1
+        if self.checks < 0:
+            raise QueryTimeout("No checks are left")
+
+
 @pytest.mark.parametrize("step", STEPS)
 def test_steps_pause_and_obey_their_limits(step, dense, monkeypatch):
     gremlin = f"g.V(1).{step}.count()"
-    monkeypatch.setattr(budget, "monotonic", count().__next__)  # every check finds that a second has passed
     monkeypatch.setattr(work, "core_count", lambda: 1)
     pauses = []
-    whole = Budget(pause=lambda: pauses.append(1))
+    whole = Impatient(pause=lambda: pauses.append(1))
     assert run(dense, gremlin, budget=whole)[0] > 0
     assert len(pauses) > 12
     with pytest.raises(QueryTimeout):
-        run(dense, gremlin, budget=Budget(seconds=len(pauses)))
+        run(dense, gremlin, budget=Impatient(checks=len(pauses) // 2))
     with pytest.raises(LimitExceeded, match="memory limit"):
         run(dense, gremlin, budget=Budget(memory=30_000))
 

@@ -66,7 +66,8 @@ def page_rank(
             )
 
         sending, leaps = share_out(), None
-        if hurry and damping < 1 and work.room() > 4 * BYTES_A_VERTEX * extent:
+        spare = work.room() / 2 - 4 * (network.most_hops() + extent)  # keeping the lists saves more
+        if hurry and damping < 1 and spare > BYTES_A_VERTEX * extent:
             leaps = Extrapolation(ranks, damping, rounds, tolerance, work)
         incoming = Rounds(network.reversed(), work)
         for number in range(rounds):

@@ -78,6 +78,9 @@ class Rounds(Decoder):
         super().__init__(network, work)
         self._reserve = work.room() / 2
         self._all_kept = False
+        block_bytes = 4 * (network.most_hops() + network.extent) // max(1, len(self.blocks)) + 1
+        # The blocks that are decoded at one time must fit the reserve, though some are larger than others.
+        self._decoders = max(1, int(min(network.workers(work), self._reserve / (2 * block_bytes))))
 
     def run(self, kernel: Callable[[Lists, int, int, int], Result], workers: int) -> list[Result]:
         """`kernel` takes the lists, the start and stop of some vertices, and its worker's number."""
@@ -92,7 +95,7 @@ class Rounds(Decoder):
             return result
 
         if not self._all_kept:
-            workers = min(workers, self.network.workers(self.work))
+            workers = min(workers, self._decoders)
         results = self.work.map(visit, self.blocks, workers)
         self._all_kept = self._all_kept or all(map(self.lists.has, self.blocks))
         return results
