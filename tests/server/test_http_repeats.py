@@ -88,7 +88,7 @@ async def test_only_the_order_of_the_headers_tells_who_answered(server):
         await client.data("1")
 
         async def by_the_short_cut():  # on a busy machine even this may need a second slice
-            return list((await client.ask("1"))[1])[-1] == "Date"
+            return list((await client.ask("1"))[1])[-1] == "Content-Length"
 
         await eventually(by_the_short_cut, seconds=5)
         client.headers += "Another: head\r\n"

@@ -1,11 +1,11 @@
 """Queries over HTTP: TinkerPop 3's one whole body, and TinkerPop 4's streamed one."""
 
 import asyncio
-import os
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 from uuid import UUID
 
 from aiohttp import web
@@ -29,6 +29,7 @@ from tinkergraph_cgdb.server.wire import (
     split_frame,
 )
 from tinkergraph_cgdb.server.wire.conversions import version_4_arguments
+from tinkergraph_cgdb.server.wire.request_ids import random_uuid, read_uuid, uuid_text
 
 _BATCH_SIZE = 256
 _PIECE = 2**17  # a reply larger than this is written only as fast as it is read
@@ -93,12 +94,13 @@ def read_message(
 
 def _given_id(text: Any) -> UUID | None:
     try:
-        return None if text is None else UUID(str(text))
+        return None if text is None else read_uuid(str(text))
     except ValueError:
         raise InvalidRequest("[requestId] must be a UUID") from None
 
 
-class Reply(NamedTuple):
+@dataclass(slots=True)
+class Reply:
     """One with status 200 that is small enough to be written in one piece."""
 
     headers: dict[str, str]
@@ -133,7 +135,7 @@ class HttpQuery(Query):
             or message.args.get("transactionId")
         ):
             raise InvalidRequest("HTTP takes scripts and bytecode, without sessions or transactions")
-        self._request_id = message.id or UUID(bytes=os.urandom(16), version=4)
+        self._request_id = message.id or random_uuid()
         query_id = message.args.get("queryId") or self._request_id
         if not isinstance(query_id, UUID) and not is_query_id(query_id):
             raise InvalidRequest(f"[queryId] must be printable text of at most {_LONGEST_ID} characters")
@@ -142,9 +144,7 @@ class HttpQuery(Query):
             self.transactions.came_by_get = request.method == "GET"
         self._request = request
         self._parameters = message.args.get("parameters")
-        self._wants_bulks = (
-            str(message.args.get("bulkResults", request.headers.get("bulkResults"))).lower() == "true"
-        )
+        self._wants_bulks = message.args.get("bulkResults")
         self._response: web.StreamResponse | Reply | None = None
         self._done: asyncio.Future[None] | None = None
         self._is_early = False
@@ -260,7 +260,8 @@ class _StreamedQuery(HttpQuery):
         return response
 
     def send_results(self) -> None:
-        bulked = self._wants_bulks and self.codec.carries_bulks
+        asked = self._request.headers.get("bulkResults") if self._wants_bulks is None else self._wants_bulks
+        bulked = str(asked).lower() == "true" and self.codec.carries_bulks
         self._body = body = self.codec.open_body(self._request_id, bulked)
         for items, last in self.batches(self.results(), max(self.arguments.batch_size, _BATCH_SIZE), bulked):
             if self._response is None:
@@ -289,7 +290,7 @@ class _StreamedQuery(HttpQuery):
         )
 
     def _headers(self, mime_type: str) -> dict[str, str]:
-        return super()._headers(mime_type) | {"Gremlin-RequestId": str(self._request_id)}
+        return super()._headers(mime_type) | {"Gremlin-RequestId": uuid_text(self._request_id).decode()}
 
 
 def is_query_id(value: Any) -> bool:

@@ -7,11 +7,11 @@ import msgspec
 from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
-from tinkergraph_cgdb.core.values import Long, narrowest_integer
 from tinkergraph_cgdb.server.failures import Failure
 from tinkergraph_cgdb.server.limits import Limits, RequestTooLarge
 from tinkergraph_cgdb.server.wire import MalformedRequest
 from tinkergraph_cgdb.server.wire.conversions import too_deep
+from tinkergraph_cgdb.server.wire.graphson_reader import with_longs
 
 
 async def read_body(request: web.BaseRequest, limit: int) -> bytes:
@@ -48,7 +48,7 @@ def read_fields(request: web.BaseRequest, body: bytes, limits: Limits) -> dict[s
         raise MalformedRequest(f"The body could not be parsed: {error}") from None
     if type(document) is not dict:
         raise MalformedRequest('The body must be a JSON object, such as {"gremlin": "g.V().count()"}')
-    return fields | {name: _typed(value, 1, limits.depth) for name, value in document.items()}
+    return fields | with_longs(document, limits.depth)
 
 
 def _nest(pairs: list[tuple[str, str]]) -> dict[str, Any]:
@@ -62,19 +62,6 @@ def _nest(pairs: list[tuple[str, str]]) -> dict[str, Any]:
         else:
             fields[name] = value
     return fields | groups
-
-
-def _typed(value: Any, depth: int, limit: int) -> Any:
-    """Gremlin Server reads each integer of plain JSON as a Long."""
-    if type(value) is int:
-        return Long(value) if -(2**63) <= value < 2**63 else narrowest_integer(value)
-    if type(value) not in (list, dict):
-        return value
-    if depth >= limit:
-        raise MalformedRequest(f"In the body, {too_deep(limit)}")
-    if type(value) is list:
-        return [_typed(member, depth + 1, limit) for member in value]
-    return {key: _typed(member, depth + 1, limit) for key, member in value.items()}
 
 
 def json_response(document: Any, status: int = 200) -> web.Response:

@@ -47,7 +47,9 @@ class _Repeats:
         self._longest = min(DECODED_AT_ONCE, service.limits.request_size)
         self._reader, self._codec = codecs_of(request)
         self._kind = query_kind(self._codec)
-        self._common = _lines(common_headers(request) | {"Server": SERVER_SOFTWARE})
+        self._common = common_headers(request) | {"Server": SERVER_SOFTWARE}
+        self._head, self._second = b"", 0  # of the last reply, which the next most often shares
+        self._headers: dict[str, str] = {}
 
     def body_span(self, data: bytes) -> tuple[int, int] | None:
         start = len(self._before)
@@ -73,14 +75,18 @@ class _Repeats:
         if reply is None:
             connection.started_early = query
             return False
-        head = f"HTTP/1.1 200 OK\r\n{_lines(reply.headers)}Content-Length: {len(reply.body)}\r\n"
-        head += f"{self._common}Date: {_date(int(time()))}\r\n\r\n"
-        connection.transport.write(head.encode(errors="surrogateescape") + reply.body)
+        if reply.headers != self._headers or int(time()) != self._second:
+            self._make_head(reply.headers)
+        connection.transport.write(
+            b"%bContent-Length: %d\r\n\r\n%b" % (self._head, len(reply.body), reply.body)
+        )
         return True
 
-
-def _lines(headers: dict[str, str]) -> str:
-    return "".join([f"{name}: {value}\r\n" for name, value in headers.items()])
+    def _make_head(self, headers: dict[str, str]) -> None:
+        self._headers, self._second = headers, int(time())
+        fields = headers | self._common | {"Date": _date(self._second)}
+        lines = "".join([f"{name}: {value}\r\n" for name, value in fields.items()])
+        self._head = f"HTTP/1.1 200 OK\r\n{lines}".encode(errors="surrogateescape")
 
 
 @lru_cache(maxsize=1)

@@ -8,6 +8,8 @@ cimport cython
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport INT32_MAX, int64_t
 
+from tinkergraph_cgdb.gremlin.making cimport new_with_two_slots
+
 from datetime import datetime
 from uuid import UUID
 
@@ -103,7 +105,8 @@ cdef class Reader:
         self.take(c";")
         if self.peek() != END or not steps:
             raise NotPlain
-        return graph, Bytecode(tuple(steps), (calls.options_source(options),) if options else ()), last_call
+        sources = (calls.options_source(options),) if options else ()
+        return graph, new_bytecode(steps, sources), last_call
 
     cdef tuple arguments(self):
         if self.here() != c"(":  # after a new line it would start another statement
@@ -206,10 +209,14 @@ cdef class Reader:
         while name in STEPS:
             steps.append(new_tuple(Instruction, (name, arguments)))
             if not self.take(c"."):
-                return Bytecode(tuple(steps))
+                return new_bytecode(steps, ())
             name = self.name()
             arguments = self.arguments()
         raise NotPlain
+
+
+cdef object new_bytecode(list steps, tuple sources):
+    return new_with_two_slots(Bytecode, "steps", tuple(steps), "sources", sources)
 
 
 cdef object constant(dict table, str name):

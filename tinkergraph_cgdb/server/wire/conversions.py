@@ -184,7 +184,9 @@ def long_counts(step: Metrics) -> dict[str, Long]:
 
 def version_4_arguments(fields: dict[str, Any]) -> dict[str, Any]:
     """The fields of a TinkerPop 4 request, from any of its betas, under their 3.x names."""
-    args = {name: value for name, value in fields.items() if value is not None}
+    args = fields.copy()
+    if None in args.values():
+        args = {name: value for name, value in fields.items() if value is not None}
     args.setdefault("language", "gremlin-lang")
     if "g" in args:
         args["aliases"] = {"g": args.pop("g")}

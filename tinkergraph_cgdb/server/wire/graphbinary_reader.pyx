@@ -10,6 +10,7 @@ from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from tinkergraph_cgdb.gremlin.making cimport new_with_two_slots
 from tinkergraph_cgdb.server.wire cimport type_codes as codes
 
 from uuid import UUID, SafeUUID
@@ -21,7 +22,7 @@ from tinkergraph_cgdb.server.wire import graphbinary_scalars as scalars
 from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MalformedRequest, Request
 
 cdef object Long = values.Long, Bytecode = bytecode.Bytecode, Instruction = bytecode.Instruction
-cdef object new_tuple = tuple.__new__, new_object = object.__new__, set_field = object.__setattr__
+cdef object new_tuple = tuple.__new__, from_bytes = int.from_bytes
 cdef object UNKNOWN_SAFETY = SafeUUID.unknown
 cdef dict TOKEN_TYPES = scalars.TOKEN_TYPES
 
@@ -127,13 +128,7 @@ cdef class Reader:
         return self.text(self.int32())
 
     cdef object uuid(self):
-        """Skips UUID's constructor, which would take as long as the rest of a small request."""
-        high = <uint64_t>self.int64()
-        low = <uint64_t>self.int64()
-        identifier = new_object(UUID)
-        set_field(identifier, "int", <object>high << 64 | <object>low)
-        set_field(identifier, "is_safe", UNKNOWN_SAFETY)
-        return identifier
+        return new_with_two_slots(UUID, "int", from_bytes(self.raw(16)), "is_safe", UNKNOWN_SAFETY)
 
     cdef int descend(self) except -1:
         self.depth += 1
@@ -168,7 +163,8 @@ cdef class Reader:
 
     cdef object compound(self, int code):
         if code == codes.BYTECODE:
-            return Bytecode(self.instructions(), self.instructions())
+            steps = self.instructions()
+            return new_with_two_slots(Bytecode, "steps", steps, "sources", self.instructions())
         if code == codes.LIST:
             return self.members()
         if code == codes.MAP:
@@ -283,7 +279,11 @@ cdef class Reader:
         return dict(entries)
 
     cdef dict fields(self):
-        return dict([(self.value_of(str), self.value()) for _ in range(self.count())])
+        cdef dict fields = {}
+        for _ in range(self.count()):
+            name = self.value_of(str)
+            fields[name] = self.value()
+        return fields
 
     cdef tuple instructions(self):
         return tuple([

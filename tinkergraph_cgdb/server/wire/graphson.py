@@ -8,10 +8,11 @@ from uuid import UUID
 from tinkergraph_cgdb.server.wire.client import Client
 from tinkergraph_cgdb.server.wire.codec import Body, Codec
 from tinkergraph_cgdb.server.wire.conversions import version_4_arguments
-from tinkergraph_cgdb.server.wire.graphson_reader import read_uuid, read_value
+from tinkergraph_cgdb.server.wire.graphson_reader import read_value
 from tinkergraph_cgdb.server.wire.graphson_types import Dates, Dialect, Digits, Object
 from tinkergraph_cgdb.server.wire.graphson_writer import Writer
 from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, Items, MalformedRequest, Request
+from tinkergraph_cgdb.server.wire.request_ids import read_uuid, uuid_text
 
 _ONLY_TEXT = frozenset((str,))
 _REQUEST_ID = re.compile(rb'"requestId"[^,]{0,60}?(?:,[^,]{0,40}?)?"([0-9a-fA-F]{8}(?:-?[0-9a-fA-F]{4}){6})"')
@@ -146,4 +147,4 @@ def _request_id(value: Any) -> UUID:
 
 
 def _quoted(request_id: UUID | None) -> bytes:
-    return b"null" if request_id is None else b'"%b"' % str(request_id).encode()
+    return b"null" if request_id is None else b'"%b"' % uuid_text(request_id)

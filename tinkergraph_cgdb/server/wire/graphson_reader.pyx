@@ -7,7 +7,6 @@ from base64 import b64decode
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from struct import pack, unpack
-from uuid import UUID, SafeUUID
 
 import msgspec
 
@@ -30,9 +29,10 @@ from tinkergraph_cgdb.server.wire import conversions
 from tinkergraph_cgdb.server.wire.graphbinary_scalars import JAVA_VALUE_CODES
 from tinkergraph_cgdb.server.wire.graphson_types import Digits
 from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MalformedRequest
+from tinkergraph_cgdb.server.wire.request_ids import read_uuid
 
-cdef object new_tuple = tuple.__new__, new_object = object.__new__, set_field = object.__setattr__
-cdef object UNKNOWN_SAFETY = SafeUUID.unknown
+cdef object new_tuple = tuple.__new__
+cdef object LEAST_LONG = -0x8000_0000_0000_0000, GREATEST_LONG = 0x7fff_ffff_ffff_ffff
 _decode = msgspec.json.Decoder(float_hook=Digits).decode
 cdef dict _JSON_NAMES = {dict: "an object", list: "an array", str: "a string"}
 _AMOUNT = r"(?:([-+]?\d{1,20}(?:\.\d{0,9})?)%s)?"
@@ -51,15 +51,22 @@ def read_value(text, max_depth=MAX_DEPTH):
     raise MalformedRequest(f"The JSON request cannot be read: {reason}")
 
 
-def read_uuid(str text not None):
-    """The usual form skips UUID's constructor, which would take as long as the rest of a small request."""
-    cdef str digits = text.replace("-", "")
-    if len(text) != 36 or len(digits) != 32:
-        return UUID(text)
-    identifier = new_object(UUID)
-    set_field(identifier, "int", int(digits, 16))
-    set_field(identifier, "is_safe", UNKNOWN_SAFETY)
-    return identifier
+def with_longs(dict document not None, int max_depth):
+    """Gremlin Server reads each integer of an HTTP body in plain JSON as a Long."""
+    return {name: _with_longs(value, 1, max_depth) for name, value in document.items()}
+
+
+cdef object _with_longs(value, int depth, int max_depth):
+    kind = type(value)
+    if kind is int:
+        return Long(value) if LEAST_LONG <= value <= GREATEST_LONG else narrowest_integer(value)
+    if kind is not list and kind is not dict:
+        return value
+    if depth >= max_depth:
+        raise MalformedRequest(f"In the body, {conversions.too_deep(max_depth)}")
+    if kind is list:
+        return [_with_longs(member, depth + 1, max_depth) for member in <list>value]
+    return {key: _with_longs(member, depth + 1, max_depth) for key, member in (<dict>value).items()}
 
 
 @cython.final
