@@ -68,7 +68,7 @@ class VertexProperties(NamedTuple):
 
 @dataclass(frozen=True)
 class OneOf:
-    """Values equal to any of these. Numbers match by value, whatever their types."""
+    """Values equal to any of these. Numbers match by value, and an integer also the floats it rounds to."""
 
     values: tuple[Any, ...]
 

@@ -22,7 +22,6 @@ from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect, SideEffects
 from tinkergraph_cgdb.gremlin.steps.base import Traversal
 from tinkergraph_cgdb.gremlin.steps.closures import called_by
-from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.starts import START
 from tinkergraph_cgdb.gremlin.structure import Explanation
 
@@ -109,17 +108,18 @@ def _opened(graph: GraphReader, plan: Plan) -> GraphReader:
 
 
 def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -> Query:
-    effects = SideEffects({key: SideEffect(*given) for key, given in plan.side_effects.items()})
+    effects = SideEffects()
+    for key, given in plan.side_effects.items():
+        effects[key] = SideEffect(*given)
     batch_size = 1 if plan.one_at_a_time else settings.batch_size
     if plan.computes_properties:
         graph = cast(GraphReader, ComputedProperties(graph))
     query = Query(graph, budget, plan.needs, batch_size, effects, plan.sack, plan.keeps_bulk, plan.seed)
     query.may_stop_early = plan.may_stop_early
-    for step in plan.root.all_steps:
-        for key, kind in step.keys_written():
-            effects.declare(key, kind)
-        if isinstance(step, Report):
-            query.profile = Profile(plan.root.steps)
+    for key, kind in plan.keys_written:
+        effects.declare(key, kind)
+    if plan.is_profiled:
+        query.profile = Profile(plan.root.steps)
     if plan.visible_properties is not None:
         query.visible = cast(GraphReader, HiddenProperties(query, plan.visible_properties))
     return query

@@ -9,3 +9,6 @@ cdef class Boundaries:
     cdef readonly int64_t total
 
     cdef Py_ssize_t range_of(self, int64_t position) except -1
+    cpdef object ranges_of(self, positions)
+    cpdef Py_ssize_t only_range(self, positions) except -2
+    cpdef list group(self, positions)

@@ -1,9 +1,9 @@
 """Consecutive ranges of positions, such as those of the labels: which one holds a position."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from tinkergraph_cgdb.core.arrays cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes, new_mask, new_zeros
 
 import numpy as np
 
@@ -28,48 +28,70 @@ cdef class Boundaries:
             span -= half
         return low
 
-    def ranges_of(self, const int64_t[::1] positions):
+    cpdef object ranges_of(self, positions):
+        cdef Py_ssize_t row, count, number = 0
+        cdef const int64_t* position = indexes_in(positions, &count)
+        cdef uint64_t first = 0, size = 0
         cdef int64_t* out
-        cdef Py_ssize_t row
-        result = new_indexes(positions.shape[0], &out)
-        for row in range(positions.shape[0]):
-            out[row] = self.range_of(positions[row])
+        result = new_indexes(count, &out)
+        for row in range(count):
+            if <uint64_t>position[row] - first >= size:  # as a rule it is in the range of the one before
+                number = self.range_of(position[row])
+                first, size = self.starts[number], self.starts[number + 1] - self.starts[number]
+            out[row] = number
         return result
 
-    def only_range(self, const int64_t[::1] positions):
+    cpdef Py_ssize_t only_range(self, positions) except -2:
         """The range that holds all of them, or -1."""
-        if not positions.shape[0]:
+        cdef Py_ssize_t row, count
+        cdef const int64_t* position = indexes_in(positions, &count)
+        if not count:
             return -1
-        cdef Py_ssize_t row, number = self.range_of(positions[0])
-        cdef int64_t first = self.starts[number], stop = self.starts[number + 1]
-        for row in range(1, positions.shape[0]):
-            if not first <= positions[row] < stop:
-                return -1
-        return number
+        cdef Py_ssize_t number = self.range_of(position[0])
+        cdef int64_t signs = 0, first = self.starts[number], last = self.starts[number + 1] - 1
+        for row in range(1, count):
+            signs |= (position[row] - first) | (last - position[row])
+        return -1 if signs < 0 else number
 
-    def within(self, const int64_t[::1] positions, const uint8_t[::1] chosen):
+    def within(self, positions, bytes chosen not None):
         """For each position, whether its range is marked in `chosen`."""
-        result = np.empty(positions.shape[0], np.uint8)
-        cdef uint8_t[::1] out = result
-        cdef Py_ssize_t row
-        for row in range(positions.shape[0]):
-            out[row] = chosen[self.range_of(positions[row])]
-        return result.view(np.bool_)
+        cdef Py_ssize_t row, count, number = chosen.find(1)
+        cdef const int64_t* position = indexes_in(positions, &count)
+        cdef const uint8_t* marks = chosen
+        cdef uint64_t first, size
+        cdef uint8_t* out
+        result = new_mask(count, &out)
+        if number >= 0 and chosen.find(1, number + 1) < 0:
+            first, size = self.starts[number], self.starts[number + 1] - self.starts[number]
+            for row in range(count):
+                out[row] = <uint64_t>position[row] - first < size
+        else:
+            for row in range(count):
+                out[row] = marks[self.range_of(position[row])]
+        return result
 
-    def group(self, const int64_t[::1] positions):
+    cpdef list group(self, positions):
         """For each range that holds some of them: its number and their rows, both ascending."""
+        cdef Py_ssize_t row, number, start, count
         cdef int64_t* rows
-        cdef Py_ssize_t row, number, count = positions.shape[0]
-        cdef int64_t[::1] ranges = self.ranges_of(positions), cursors = np.zeros(self.count + 1, np.int64)
-        result = new_indexes(count, &rows)
-        for row in range(count):
-            cursors[ranges[row] + 1] += 1
+        cdef int64_t* cursors
+        numbers = self.ranges_of(positions)
+        cdef const int64_t* ranges = indexes_in(numbers, &count)
+        result, _cursors = new_indexes(count, &rows), new_zeros(self.count + 1, &cursors)
+        start = 0
+        for row in range(1, count + 1):  # run by run, since adding to one counter again and again is slow
+            if row == count or ranges[row] != ranges[start]:
+                cursors[ranges[start] + 1] += row - start
+                start = row
         groups = []
         for number in range(self.count):
             cursors[number + 1] += cursors[number]
             if cursors[number + 1] > cursors[number]:
                 groups.append((number, result[cursors[number]:cursors[number + 1]]))
-        for row in range(count):
-            rows[cursors[ranges[row]]] = row
-            cursors[ranges[row]] += 1
+        row = 0
+        while row < count:
+            number, start = ranges[row], cursors[ranges[row]]
+            while row < count and ranges[row] == number:
+                rows[start], start, row = row, start + 1, row + 1
+            cursors[number] = start
         return groups

@@ -30,10 +30,13 @@ cdef Py_ssize_t read_lane(
 
 
 cdef class Expansion:
-    cdef const int64_t[::1] vertices
+    cdef object batch  # the array of the vertices
+    cdef const int64_t* vertices
+    cdef Py_ssize_t vertex_count
     cdef list lanes
     cdef bint edges
 
+    cdef int start(self, batch, list lanes, bint edges) except -1
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1
 
 
@@ -43,7 +46,7 @@ cdef class LaneByLane(Expansion):
     cdef Progress progress
 
     @staticmethod
-    cdef LaneByLane of(const int64_t[::1] vertices, list lanes, bint edges)
+    cdef LaneByLane of(vertices, list lanes, bint edges)
 
 
 @cython.final
@@ -52,5 +55,5 @@ cdef class MergedLanes(Expansion):
     cdef Py_ssize_t feed_count
 
     @staticmethod
-    cdef MergedLanes of(const int64_t[::1] vertices, list lanes, bint edges)
+    cdef MergedLanes of(vertices, list lanes, bint edges)
     cdef Py_ssize_t merge(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) noexcept nogil

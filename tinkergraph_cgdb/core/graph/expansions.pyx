@@ -5,7 +5,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memmove
 
-from tinkergraph_cgdb.core.arrays cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes
 
 from tinkergraph_cgdb.core.reader import Hops
 
@@ -36,6 +36,10 @@ cdef Py_ssize_t read_lane(
 
 
 cdef class Expansion:
+    cdef int start(self, batch, list lanes, bint edges) except -1:
+        self.batch, self.lanes, self.edges = batch, lanes, edges
+        self.vertices = indexes_in(batch, &self.vertex_count)
+
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
         """Write the next hops and count them. The buffers stay short of full only at the end."""
         raise NotImplementedError
@@ -76,17 +80,17 @@ cdef class LaneByLane(Expansion):
     """For one lane, or for one vertex."""
 
     @staticmethod
-    cdef LaneByLane of(const int64_t[::1] vertices, list lanes, bint edges):
+    cdef LaneByLane of(vertices, list lanes, bint edges):
         cdef LaneByLane walk = LaneByLane.__new__(LaneByLane)
-        walk.vertices, walk.lanes, walk.edges = vertices, lanes, edges
+        walk.start(vertices, lanes, edges)
         return walk
 
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
-        cdef Py_ssize_t room, written = 0, count = self.vertices.shape[0]
+        cdef Py_ssize_t room, written = 0, count = self.vertex_count
         cdef const int64_t* vertices
         cdef Lane lane
         while written < capacity and self.at < len(self.lanes):
-            lane, vertices, room = self.lanes[self.at], &self.vertices[0], capacity - written
+            lane, vertices, room = self.lanes[self.at], self.vertices, capacity - written
             if room <= SMALL:
                 written += read_lane(
                     lane, vertices, count, self.edges, &self.progress, rows + written, targets + written, room
@@ -107,10 +111,11 @@ cdef class MergedLanes(Expansion):
     """Each lane decodes for the whole batch, a little ahead, and the lanes are merged by row."""
 
     @staticmethod
-    cdef MergedLanes of(const int64_t[::1] vertices, list lanes, bint edges):
+    cdef MergedLanes of(vertices, list lanes, bint edges):
         cdef MergedLanes walk = MergedLanes.__new__(MergedLanes)
         cdef Py_ssize_t number, count = len(lanes)
-        walk.vertices, walk.lanes, walk.edges, walk.feed_count = vertices, lanes, edges, count
+        walk.start(vertices, lanes, edges)
+        walk.feed_count = count
         walk.feeds = <Feed*>PyMem_Malloc(count * (sizeof(Feed) + 2 * FEED * sizeof(int64_t)))
         if walk.feeds == NULL:
             raise MemoryError
@@ -143,7 +148,7 @@ cdef class MergedLanes(Expansion):
                 if feed.at == feed.held:
                     feed.at = 0
                     feed.held = read_lane(
-                        <Lane>feed.lane, &self.vertices[0], self.vertices.shape[0], self.edges,
+                        <Lane>feed.lane, self.vertices, self.vertex_count, self.edges,
                         &feed.progress, feed.rows, feed.targets, min(capacity, <Py_ssize_t>FEED),
                     )
                 if not feed.held:

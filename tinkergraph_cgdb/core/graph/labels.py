@@ -26,6 +26,9 @@ class LabelRanges:
         """Ascending. No labels means all, and an unknown one is left out."""
         if not labels:
             return range(len(self.names))
+        if len(labels) == 1:
+            code = self._code_of.get(labels[0])
+            return () if code is None else (code,)
         return sorted({self._code_of[label] for label in labels if label in self._code_of})
 
     def ranges(self, labels: Sequence[str]) -> list[range]:

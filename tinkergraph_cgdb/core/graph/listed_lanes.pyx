@@ -23,7 +23,7 @@ cdef enum:
 
 @cython.final
 cdef class ListedLanes(Expansion):
-    cdef object batch, index, open_lane
+    cdef object index, open_lane
     cdef bytes marks                    # for each lane, whether it is wanted
     cdef Py_ssize_t listed              # how many of the vertices have been in a block
     cdef int64_t[::1] rows, numbers     # of the block's visits, and of their lanes
@@ -34,9 +34,8 @@ cdef class ListedLanes(Expansion):
 
     def __init__(self, vertices, index, bytes marks, list lanes, open_lane, bint edges):
         """`lanes` has None for those that `open_lane(number)` has yet to open."""
-        self.batch = self.vertices = vertices
-        self.index, self.marks, self.edges = index, marks, edges
-        self.lanes, self.open_lane = lanes, open_lane
+        self.start(vertices, lanes, edges)
+        self.index, self.marks, self.open_lane = index, marks, open_lane
 
     cdef Lane lane(self, Py_ssize_t number):
         lane = self.lanes[number]
@@ -49,7 +48,7 @@ cdef class ListedLanes(Expansion):
         cdef const int64_t[::1] owners, lanes
         cdef int64_t* rows
         cdef int64_t* numbers
-        while total < min(wanted, <Py_ssize_t>MOST_VISITS) and self.listed < self.vertices.shape[0]:
+        while total < min(wanted, <Py_ssize_t>MOST_VISITS) and self.listed < self.vertex_count:
             owners, values = self.index.values(self.batch[self.listed:self.listed + LISTED_AT_ONCE])
             kept = 0
             if owners.shape[0]:
@@ -81,7 +80,7 @@ cdef class ListedLanes(Expansion):
         return visits, vertices, stops
 
     def degrees(self):
-        result = np.zeros(self.vertices.shape[0], np.int64)
+        result = np.zeros(self.vertex_count, np.int64)
         cdef int64_t[::1] totals = result, visits, vertices, stops, found
         cdef Py_ssize_t visit, number, start, row
         cdef Lane lane

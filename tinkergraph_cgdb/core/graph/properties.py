@@ -9,8 +9,9 @@ from tinkergraph_cgdb.core.columns.column import Column
 from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.graph.boundaries import Boundaries
 from tinkergraph_cgdb.core.graph.labels import LabelRanges
+from tinkergraph_cgdb.core.graph.routing import Router
 from tinkergraph_cgdb.core.ids.edge_ids import filled_in
-from tinkergraph_cgdb.core.reader import Between, HasText, OneOf, PropertyValues, VertexProperties
+from tinkergraph_cgdb.core.reader import Between, HasText, OneOf, VertexProperties
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 
 _FEW = 8  # elements
@@ -62,7 +63,8 @@ class Properties:
         self._indexed_labels = frozenset(index["labels"] if index else ())
         self._index = StoredColumn(file, index or {}, 0, 0)
         self._key_codes = Boundaries([1] * len(self._keys) if index else [])
-        self._last_listed: tuple[bytes, dict[str, list[_Request]]] = b"", {}
+        self._router = Router(self.columns, self._boundaries)
+        self.values = self._router.values
 
     def keys(self, elements: Indexes) -> Sequence[str]:
         label = self._boundaries.only_range(elements)
@@ -78,7 +80,7 @@ class Properties:
                     codes.update(self._codes_by_label[label])
             return [self._keys[code] for code in sorted(codes)]
         holders = self._holders(elements, groups)
-        self._last_listed = elements.tobytes(), holders
+        self._router.last_listed = elements.tobytes(), holders
         return list(holders)
 
     def columns_of(self, elements: Indexes) -> dict[str, StoredColumn] | None:
@@ -98,39 +100,9 @@ class Properties:
                 by_code.setdefault(code, []).append((self.columns[self._keys[code]][label], holders))
         return {self._keys[code]: by_code[code] for code in sorted(by_code)}
 
-    def _requests(self, elements: Indexes, key: str) -> Iterable[_Request]:
-        # A caller that lists a batch's keys goes on to ask for each. With thousands of sparse keys,
-        # what `keys` found saves probing every column for every element.
-        listed, holders = self._last_listed
-        if len(listed) == elements.nbytes and listed == elements.tobytes():
-            return holders.get(key, ())
-        by_label = self.columns.get(key, {})
-        if len(by_label) <= 1:
-            return [(stored, None) for stored in by_label.values()]
-        label = self._boundaries.only_range(elements)
-        if label >= 0:
-            return [(by_label[label], None)] if label in by_label else []
-        return [
-            (by_label[label], rows) for label, rows in self._boundaries.group(elements) if label in by_label
-        ]
-
-    def values(self, elements: Indexes, key: str) -> PropertyValues:
-        parts = []
-        for stored, asked in self._requests(elements, key):
-            column = stored.opened or stored.open()
-            if asked is None:
-                return column.values(elements)
-            rows, values = column.values(elements[asked])
-            if len(rows):
-                parts.append(PropertyValues(asked[rows], values))
-        if len(parts) <= 1:
-            return parts[0] if parts else PropertyValues(_no_rows(), _no_values())
-        rows, order = _merged([part.rows for part in parts])
-        return PropertyValues(rows, Vector.concatenate([part.values for part in parts]).take(order))
-
     def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
         parts = []
-        for stored, asked in self._requests(vertices, key):
+        for stored, asked in self._router.requests(vertices, key):
             if asked is None:
                 return _vertex_properties(stored, vertices)
             part = _vertex_properties(stored, vertices[asked])
@@ -149,15 +121,7 @@ class Properties:
         return VertexProperties(rows, values, Vector.concatenate([p.ids for p in parts]).take(order), meta)
 
     def search(self, key: str, wanted: OneOf | Between | HasText, labels: Sequence[str]) -> Indexes | None:
-        by_label = self.columns.get(key, {})
-        found = []
-        for label in self._labels.codes(labels) if labels else by_label:
-            if label in by_label:
-                positions = by_label[label].open().search(wanted)
-                if positions is None:
-                    return None
-                found.append(positions)
-        return found[0] if len(found) == 1 else np.concatenate([_no_rows(), *found])
+        return self._router.search(key, wanted, self._labels.codes(labels) if labels else None)
 
 
 def _merged(row_parts: list[Indexes]) -> tuple[Indexes, Indexes]:

@@ -7,10 +7,9 @@ also lists each vertex's lanes, so that a step costs nothing for the labels that
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
-from libc.string cimport memset
 
 from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency
-from tinkergraph_cgdb.core.arrays cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes, new_zeros
 from tinkergraph_cgdb.core.graph.boundaries cimport Boundaries
 from tinkergraph_cgdb.core.graph.expansions cimport SMALL, Lane, LaneByLane, MergedLanes
 
@@ -86,11 +85,12 @@ cdef class Topology:
         self.selections[key] = selection
         return selection
 
-    cdef list lanes_in_reach(self, const int64_t[::1] vertices, Selection selection, int directions):
+    cdef list lanes_in_reach(self, batch, Selection selection, int directions):
         """Forward ones first. A shard that none of the vertices can touch is not even opened."""
         cdef int64_t lowest = INT64_MAX, highest = -1
-        cdef Py_ssize_t row, shard, number, backward
-        for row in range(vertices.shape[0]):
+        cdef Py_ssize_t row, shard, number, backward, count
+        cdef const int64_t* vertices = indexes_in(batch, &count)
+        for row in range(count):
             lowest, highest = min(lowest, vertices[row]), max(highest, vertices[row])
         cdef list lanes = []
         for backward in range(2):
@@ -109,32 +109,31 @@ cdef class Topology:
         cdef Selection selection = self.select(labels)
         if selection.marks is not None:
             return self.listed(vertices, selection, directions_of(direction), edges)
-        cdef const int64_t[::1] view = vertices
-        cdef list lanes = self.lanes_in_reach(view, selection, directions_of(direction))
-        if len(lanes) > 1 and view.shape[0] > 1:
-            return MergedLanes.of(view, lanes, edges)
-        return LaneByLane.of(view, lanes, edges)
+        cdef list lanes = self.lanes_in_reach(vertices, selection, directions_of(direction))
+        if len(lanes) > 1 and len(vertices) > 1:
+            return MergedLanes.of(vertices, lanes, edges)
+        return LaneByLane.of(vertices, lanes, edges)
 
     def degrees(self, vertices, direction, labels=()):
         cdef Selection selection = self.select(labels)
         if selection.marks is not None:
             return self.listed(vertices, selection, directions_of(direction), False).degrees()
-        cdef const int64_t[::1] view = vertices
-        cdef Py_ssize_t count = view.shape[0]
+        cdef Py_ssize_t count
+        cdef const int64_t* vertex = indexes_in(vertices, &count)
         cdef int64_t* totals
         cdef Lane lane
-        result = new_indexes(count, &totals)
-        memset(totals, 0, 8 * count)
-        for lane in self.lanes_in_reach(view, selection, directions_of(direction)):
+        result = new_zeros(count, &totals)
+        for lane in self.lanes_in_reach(vertices, selection, directions_of(direction)):
             if count <= SMALL:
-                lane.adjacency.add_degrees(&view[0], count, lane.backward, totals)
+                lane.adjacency.add_degrees(vertex, count, lane.backward, totals)
             else:
                 with nogil:
-                    lane.adjacency.add_degrees(&view[0], count, lane.backward, totals)
+                    lane.adjacency.add_degrees(vertex, count, lane.backward, totals)
         return result
 
-    def ends(self, const int64_t[::1] edges, direction):
-        cdef Py_ssize_t row = 0, stop, count = edges.shape[0], shard
+    def ends(self, batch, direction):
+        cdef Py_ssize_t row = 0, stop, count, shard
+        cdef const int64_t* edges = indexes_in(batch, &count)
         cdef int64_t first_edge, stop_edge
         cdef int64_t* out
         cdef int64_t* local

@@ -11,7 +11,7 @@ cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from tinkergraph_cgdb.core.arrays cimport new_indexes
+from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes
 from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.ids.numbered cimport split_numbered
 from tinkergraph_cgdb.core.succinct.elias_fano cimport EliasFano, monotone_find, monotone_get
@@ -23,7 +23,7 @@ import numpy as np
 from tinkergraph_cgdb.core.columns.objects import encode_object
 from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Long, Short
-from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.core.vectors import ValueType, Vector, object_array
 from tinkergraph_cgdb.errors import InputError
 
 cdef dict INTEGER_CLASSES = {"BYTE": Byte, "SHORT": Short, "INTEGER": int, "LONG": Long}
@@ -194,18 +194,18 @@ cdef class VertexIds:
                 family.open()
                 return family
 
-    def ids(self, const int64_t[::1] positions):
-        cdef Py_ssize_t row = 0, stop, count = positions.shape[0]
+    def ids(self, vertices):
+        cdef Py_ssize_t row = 0, stop, count
+        cdef const int64_t* positions = indexes_in(vertices, &count)
         cdef int64_t rank
         cdef int64_t* out
         cdef Family family
-        cdef object[::1] slots
         if self.type is STRING or self.type is OBJECT:
-            slots = objects = np.empty(count, object)
+            texts = []
             for row in range(count):
                 family = self.family_of(positions[row], &rank)
-                slots[row] = family.id_at(rank)
-            return Vector(self.type, objects)
+                texts.append(family.id_at(rank))
+            return Vector(self.type, object_array(texts))
         numbers = new_indexes(count, &out)
         while row < count:  # all the integers have one type, so each part has one family
             family, stop = self.family_of(positions[row], &rank), row + 1

@@ -13,12 +13,14 @@ from tinkergraph_cgdb.gremlin.planner.sorted_order import keeping_sorted_order
 from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
 from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
 from tinkergraph_cgdb.gremlin.runtime.query import Needs, SackRules
+from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
 from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, RunAside
 from tinkergraph_cgdb.gremlin.steps.base import Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.branches import Local
 from tinkergraph_cgdb.gremlin.steps.endings import Ending, ending_of
 from tinkergraph_cgdb.gremlin.steps.labels import Label
 from tinkergraph_cgdb.gremlin.steps.match import Match
+from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
 from tinkergraph_cgdb.gremlin.steps.walks import CUTS_SHORT, READS_CAME_FROM, READS_PATH, USES_SACK
 
@@ -38,6 +40,16 @@ class Plan:
     changes_graph: bool
     computes_properties: bool
     may_stop_early: bool
+
+    @cached
+    def keys_written(self) -> list[tuple[str, type[SideEffect]]]:
+        return (
+            [key for step in self.root.all_steps for key in step.keys_written()] if self.root.writes else []
+        )
+
+    @cached
+    def is_profiled(self) -> bool:
+        return self.root.holds(Report)
 
     @cached
     def ending(self) -> tuple[Traversal, Ending | None]:

@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
+from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.predicates import Wanted, compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
@@ -48,5 +49,5 @@ def bound_wanted(wanted: OneOf | Between | HasText, query: Query) -> Wanted:
 
 
 def _is_exact(value: Any) -> bool:
-    """Java rounds other numbers to compare them with a float, so for those an index must look wider."""
-    return type(value) is str or (isinstance(value, int) and abs(value) <= 2**24)
+    """Java rounds to compare a float with other numbers, so for one an index must look wider."""
+    return type(value) is str or type(value) is int or type(value) is Long
