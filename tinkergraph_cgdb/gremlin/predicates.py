@@ -153,7 +153,7 @@ def _is_finite_number(value: Any) -> bool:
 def _one_of(members: Iterable[Any]) -> OneOf | None:
     values = []
     for member in in_turns(members):
-        if type(member) in (str, int, Long, bool, datetime, UUID):
+        if type(member) in (str, bool, datetime, UUID):
             values.append(member)
         elif _is_finite_number(member) and not numbers.rounds_integers(member):
             values += numbers.equal_span(member)

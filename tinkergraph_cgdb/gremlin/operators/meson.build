@@ -1,6 +1,7 @@
 foreach module : [
   'comparing',
   'counting',
+  'marking',
   'merging',
   'moving',
   'pipeline',

@@ -10,6 +10,10 @@ from tinkergraph_cgdb.gremlin.runtime.columns cimport Partial, new_partial, take
 from tinkergraph_cgdb.gremlin.runtime.frame cimport Frame
 from tinkergraph_cgdb.gremlin.runtime.kernels cimport claim_scopes
 
+from tinkergraph_cgdb.gremlin.runtime.history import History
+
+cdef object NO_HISTORY = History(False)
+
 cdef extern from "Python.h":
     int Py_EnterRecursiveCall(const char* where) except -1
     void Py_LeaveRecursiveCall()
@@ -127,11 +131,11 @@ cdef class Pipeline:
     cdef tuple steps
     cdef list stages  # that each start an iterator
     cdef Stage only   # if there is one step
-    cdef bint cuts_short
+    cdef bint cuts_short, reads_history
 
-    def __init__(self, tuple steps):
+    def __init__(self, tuple steps, bint reads_history):
         cdef Stage stage, last = None
-        self.steps, self.stages = steps, []
+        self.steps, self.stages, self.reads_history = steps, [], reads_history
         for step in steps:
             stage = stage_of(step)
             if last is not None and last.form != RUN and stage.form != RUN:
@@ -161,6 +165,14 @@ cdef class Pipeline:
                 source = profile.output(stage.step, source)
         return source
 
+    cdef tuple entered(self, Batch batch, Frame frame):
+        """For a caller that wants only the values of the results, so a past that no step reads can go."""
+        cdef tuple start = frame.enter(batch)
+        cdef bint merging_shows = batch.sacks is not None or not frame.query.keeps_bulk
+        if batch.history is not None and not (self.reads_history or merging_shows):
+            (<Batch>start[0]).history = NO_HISTORY
+        return start
+
     def first_results(self, Batch batch not None, Frame frame not None):
         """The first value that the steps give for each row."""
         frame.query.budget.check()
@@ -170,7 +182,7 @@ cdef class Pipeline:
         cdef Frame inner
         cdef Py_ssize_t found = 0
         cdef list parts = []
-        seed, inner = frame.enter(batch)
+        seed, inner = self.entered(batch, frame)
         finished = inner.finished = no_flags(len(batch))
         for results in self.run(iter((seed,)), inner):
             scopes, values = results.scopes(), results.values
@@ -194,7 +206,7 @@ cdef class Pipeline:
         if not self.steps:
             memset(flags, 1, count)
             return finished
-        seed, inner = frame.enter(batch)
+        seed, inner = self.entered(batch, frame)
         if self.only is not None and self.only.form == MASK and frame.query.profile is None:
             return self.only.call(seed, inner)
         inner.finished = finished

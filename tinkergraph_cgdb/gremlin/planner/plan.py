@@ -14,14 +14,15 @@ from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
 from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
 from tinkergraph_cgdb.gremlin.runtime.query import Needs, SackRules
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
-from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, RunAside
+from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, RunAside, Writer
 from tinkergraph_cgdb.gremlin.steps.base import Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.branches import Local
 from tinkergraph_cgdb.gremlin.steps.endings import Ending, ending_of
 from tinkergraph_cgdb.gremlin.steps.labels import Label
 from tinkergraph_cgdb.gremlin.steps.match import Match
+from tinkergraph_cgdb.gremlin.steps.order import Sort
 from tinkergraph_cgdb.gremlin.steps.profiling import Report
-from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
+from tinkergraph_cgdb.gremlin.steps.reducers import Reducer, binary_function
 from tinkergraph_cgdb.gremlin.steps.walks import CUTS_SHORT, READS_CAME_FROM, READS_PATH, USES_SACK
 
 
@@ -142,11 +143,26 @@ def _watches_its_writes(root: Traversal, sources: Sources) -> bool:
         return False
     if not all(lazy.values()) or any(sources.side_effects.get(key, (None, None))[1] for key in lazy):
         return True
-    nested_caps = (step for top in root.steps for child in top.children for step in child.all_steps)
-    return any(isinstance(step, Cap) for step in nested_caps) or any(
-        step.cuts_short or step.reads_any_key or not lazy.keys().isdisjoint(step.keys_read())
-        for step in root.all_steps
-    )
+    if any(child.holds(Cap) for step in root.steps for child in step.children):
+        return True
+    for stretch in _between_barriers(root):
+        written = dict(_lazy_writes(stretch, inside=None)).keys()
+        if written and any(
+            step.cuts_short or step.reads_any_key or not written.isdisjoint(step.keys_read())
+            for step in stretch.all_steps
+        ):
+            return True
+    return False
+
+
+def _between_barriers(root: Traversal) -> Iterator[Traversal]:
+    """Each stretch runs to its end before the next gets a traverser. A barrier is in both of its own."""
+    start = 0
+    for at, step in enumerate(root.steps):
+        if isinstance(step, Writer | Reducer | Sort):
+            yield Traversal(root.steps[start : at + 1])
+            start = at
+    yield Traversal(root.steps[start:])
 
 
 def _lazy_writes(traversal: Traversal, inside: bool | None) -> Iterator[tuple[str, bool]]:

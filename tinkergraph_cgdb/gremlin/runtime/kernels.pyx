@@ -53,6 +53,23 @@ cpdef int add_bulks(totals, places, bulks, Py_ssize_t rows) except -1:
     return 0
 
 
+ctypedef fused Number:
+    int64_t
+    double
+
+
+def add_values(Number[::1] totals, places, const Number[::1] values, bulks):
+    """totals[places[row]] += values[row] * bulks[row], row after row."""
+    cdef Py_ssize_t row = 0, rows = values.shape[0]
+    cdef const int64_t* place = indexes_or_null(places, rows)
+    cdef const int64_t* bulk = indexes_or_null(bulks, rows)
+    cdef int64_t at
+    for row in range(rows):
+        at = place[row] if place else 0
+        check_place(at, totals.shape[0])
+        totals[at] += values[row] * bulk[row] if bulk else values[row]
+
+
 cpdef object multiply_bulks(left, right):
     cdef Py_ssize_t row, rows
     cdef const int64_t* one = indexes_in(left, &rows)

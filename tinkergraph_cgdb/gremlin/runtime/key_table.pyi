@@ -1,7 +1,7 @@
-from tinkergraph_cgdb.core.vectors import Indexes, Mask
+from tinkergraph_cgdb.core.vectors import Indexes
 
 class KeyTable:
     count: int
     nbytes: int
     def number(self, high: Indexes | None, low: Indexes) -> tuple[Indexes, Indexes]: ...
-    def holds(self, high: int, low: Indexes) -> Mask: ...
+    def find(self, high: Indexes | None, low: Indexes) -> Indexes: ...

@@ -1,10 +1,10 @@
 """A hash table of pairs of integers, with a place for every small one once that pays."""
 
 cimport cython
-from libc.stdint cimport UINT32_MAX, uint8_t
+from libc.stdint cimport UINT32_MAX
 from libc.stdlib cimport calloc, free
 
-from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes, new_mask
+from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes
 
 from tinkergraph_cgdb.errors import LimitExceeded
 
@@ -140,12 +140,13 @@ cdef class KeyTable:
         result = new_indexes(pairs.rows, &numbers)
         return result, self.add(pairs, numbers)
 
-    def holds(self, int64_t high, low):
-        """For a table that is not indexed directly."""
+    def find(self, high, low):
+        """Each pair's number, or -1. For a table that is not indexed directly."""
         cdef Py_ssize_t row, rows
         cdef const int64_t* lows = indexes_in(low, &rows)
-        cdef uint8_t* found
-        mask = new_mask(rows, &found)
+        cdef const int64_t* highs = indexes_or_null(high, rows)
+        cdef int64_t* numbers
+        result = new_indexes(rows, &numbers)
         for row in range(rows):
-            found[row] = slot_for(self.slots, self.mask, high, lows[row]).number != 0
-        return mask
+            numbers[row] = slot_for(self.slots, self.mask, highs[row] if highs else 0, lows[row]).number - 1
+        return result

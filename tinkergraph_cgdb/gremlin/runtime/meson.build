@@ -2,6 +2,7 @@ foreach module : [
   'batch',
   'columns',
   'frame',
+  'history',
   'kernels',
   'key_table',
   'numbering',

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
+from tinkergraph_cgdb.gremlin.operators.marking import Verdicts
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, constant
 from tinkergraph_cgdb.gremlin.runtime.footprint import listed_bytes
@@ -23,6 +25,8 @@ from tinkergraph_cgdb.gremlin.steps.reducers import Reducer
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.structure import BulkSet
 from tinkergraph_cgdb.gremlin.tokens import Operator, Scope
+
+_MOST_MARKED = 1 << 21  # vertices; clearing a byte for each of more would cost a small query too much
 
 
 class Writer(Step):
@@ -60,6 +64,7 @@ class Aggregated(SideEffect):
         super().__init__(BulkSet() if self._is_plain else initial, reducer)
         self._pending: list[tuple[Column, Indexes]] = []
         self._elements: KeyTable | None = KeyTable() if self._is_plain else None
+        self._vertices: Verdicts | None = Verdicts()  # those among them, while the graph is small enough
         self._is_shared = False
 
     def add(self, parts: list[tuple[Column, Indexes]], frame: Frame) -> None:
@@ -68,7 +73,7 @@ class Aggregated(SideEffect):
                 64 * len(column) if isinstance(column, Elements) else listed_bytes(column)
             )
             if self._elements is not None and isinstance(column, Elements):
-                self._elements.number(None, _tagged(column))
+                self._note(self._elements, column)
             else:
                 self._elements = None
         self._budget = frame.query.budget
@@ -76,11 +81,23 @@ class Aggregated(SideEffect):
         if self._is_shared or self.reducer is not None:
             self._flush()
 
+    def _note(self, elements: KeyTable, column: Elements) -> None:
+        if column.kind is Kind.VERTEX and self._vertices is not None:
+            extent = column.graph.extent(Kind.VERTEX)
+            if extent <= _MOST_MARKED or len(self._vertices):
+                self._vertices.grow(extent)
+                self._vertices.passing(column.data)
+                return
+            self._vertices = None
+        elements.number(None, _tagged(column))
+
     def holds(self, column: Column) -> Mask | None:
         """Membership without objects, or None if this needs them."""
         if self._elements is None or not isinstance(column, Elements):
             return None
-        return self._elements.holds(0, _tagged(column))
+        if column.kind is Kind.VERTEX and self._vertices is not None:
+            return self._vertices.mask(column.data)
+        return self._elements.find(None, _tagged(column)) >= 0
 
     def value(self) -> Any:
         self._is_shared = self._is_plain  # a reader holds the live set, and sees what is added later

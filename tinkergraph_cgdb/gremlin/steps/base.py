@@ -18,6 +18,8 @@ from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
 from tinkergraph_cgdb.gremlin.steps.walks import (
     CHANGES_GRAPH,
     IS_RANDOM,
+    READS_KEYS,
+    READS_PATH,
     WRITES_KEYS,
     Parent,
     StepList,
@@ -74,7 +76,7 @@ class Step(Node):
         raise NotImplementedError
 
     def run(self, source: Stream, frame: Frame) -> Stream:
-        return Pipeline((self,)).run(source, frame)
+        return Pipeline((self,), True).run(source, frame)
 
     @classmethod
     def method_name(cls) -> str:
@@ -150,7 +152,7 @@ class Traversal(StepList):
 
     @cached
     def pipeline(self) -> Pipeline:
-        return Pipeline(self.steps)
+        return Pipeline(self.steps, bool(self.traits & (READS_PATH | READS_KEYS)))
 
     @cached
     def has_barrier(self) -> bool:

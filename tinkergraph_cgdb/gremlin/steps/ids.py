@@ -37,7 +37,8 @@ def ids_match(predicate: P, column: Column, graph: GraphReader) -> Mask:
     if name in ("eq", "within"):
         name, operands = "within", public_ids(operands)
         if isinstance(column, Elements):
-            return np.isin(column.data, graph.find(column.kind, operands))
+            found = graph.find(column.kind, operands)
+            return column.data == found[0] if len(found) == 1 else np.isin(column.data, found)
     ids = as_vector(token_values(T.ID, column, graph, "hasId()"))
     if name != "typeOf" and ids.type is not ValueType.STRING and all(type(o) is str for o in operands):
         if name == "containing" and ids.type in INTEGRAL_TYPES and ids.dictionary is None:

@@ -11,7 +11,6 @@ from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Partial, common_rows, records
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.history import History
 from tinkergraph_cgdb.gremlin.runtime.numbering import distinct
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, ByColumn, in_turn, through
@@ -33,10 +32,12 @@ class Label(Step):
 
 @dataclass(frozen=True)
 class ForgetLabels(Step):
-    """Put in by a rewrite where nothing later reads them, so that equal traversers can merge."""
+    """Put in by a rewrite where nothing later reads them, so that hops copy less and traversers merge."""
+
+    but: frozenset[str] | None = None
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
-        return batch if batch.history is None else batch.but(history=History(False))
+        return batch if batch.history is None else batch.but(history=batch.history.keeping(self.but or ()))
 
 
 @dataclass(frozen=True)

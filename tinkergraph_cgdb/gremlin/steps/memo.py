@@ -2,24 +2,22 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from tinkergraph_cgdb.core.arrays import at_rows, true_rows
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import Mask
+from tinkergraph_cgdb.gremlin.operators.marking import Verdicts
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Elements, grown
+from tinkergraph_cgdb.gremlin.runtime.columns import Elements
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.kernels import claim_scopes
 from tinkergraph_cgdb.gremlin.steps.base import Filter
 
-_PASSES = 2  # 1 is a vertex that fails, and 0 one not yet asked about
 WORTH_IT = 512  # rows
 
 
-class _Verdicts:
+class _Progress:
     def __init__(self) -> None:
         self.rows = 0
-        self.known = np.zeros(0, np.uint8)
+        self.verdicts: Verdicts | None = None
 
 
 @dataclass(frozen=True)
@@ -33,20 +31,19 @@ class Remembered(Filter):
         column, query = batch.values, frame.query
         if self.after_merge and batch.scope is None and batch.is_bare():  # so each vertex comes once
             return self.inner.mask(batch, frame)
-        verdicts = query.state(self, _Verdicts)
-        verdicts.rows += len(batch)
-        vertices = query.graph.extent(Kind.VERTEX)
-        # A byte a vertex pays only once the stream is a fair share of the graph.
-        if (
-            verdicts.rows < max(WORTH_IT, vertices // 64)
-            or type(column) is not Elements
-            or column.kind is Kind.EDGE
-        ):
+        progress = query.state(self, _Progress)
+        progress.rows += len(batch)
+        if progress.rows < WORTH_IT or type(column) is not Elements or column.kind is Kind.EDGE:
             return self.inner.mask(batch, frame)
-        if len(verdicts.known) <= column.data.max():
+        if progress.verdicts is None:
+            vertices = query.graph.extent(Kind.VERTEX)
+            if progress.rows < vertices // 64:  # a byte a vertex pays only for a fair share of the graph
+                return self.inner.mask(batch, frame)
             query.budget.hold(vertices)
-            verdicts.known = grown(verdicts.known, max(vertices, int(column.data.max()) + 1))
-        new = claim_scopes(verdicts.known.view(np.bool_), column.data)
+            progress.verdicts = Verdicts()
+            progress.verdicts.grow(vertices)
+        new = progress.verdicts.claim(column.data)
         if len(new):
-            verdicts.known[column.data[new]] += self.inner.mask(batch.take(new), frame)
-        return verdicts.known[column.data] == _PASSES  # type: ignore[no-any-return]
+            passes = self.inner.mask(batch.take(new), frame)
+            progress.verdicts.passing(at_rows(column.data, at_rows(new, true_rows(passes))))
+        return progress.verdicts.mask(column.data)

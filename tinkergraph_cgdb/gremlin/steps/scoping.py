@@ -71,6 +71,8 @@ def _beyond_the_map(key: Any, batch: Batch, frame: Frame, pop: Pop) -> Partial:
 def in_history(label: str, batch: Batch, pop: Pop = Pop.LAST) -> Partial:
     if batch.history is None:
         return Partial(NO_ROWS, NOTHING)
+    if pop is Pop.LAST and (latest := batch.history.latest(label)) is not None:
+        return Partial(None, latest)
     parts: list[tuple[Indexes, Column]] = []
     for rows, shape, layers in batch.history.by_shape():
         stops = [layer for labels, layer in zip(shape, layers, strict=True) if label in labels]

@@ -2,23 +2,26 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from tinkergraph_cgdb.core.values import Byte, Short, narrowest_integer
-from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin import semantics
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
+from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks, add_values
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.elements import wrong_type
 from tinkergraph_cgdb.gremlin.steps.maps import members
 from tinkergraph_cgdb.gremlin.steps.reducers import Reducer
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 
+_AT_ONCE = 1 << 16  # members of lists
 _ADDING = ("sum", "mean")
 _ARRAY_TYPES = (ValueType.INTEGER, ValueType.LONG, ValueType.DOUBLE)
 
@@ -77,15 +80,15 @@ class Arrays:
         if column.type is not self.type or not self._is_safe(column, batch):
             return False
         self.values, self.counts = grown(self.values, scope_count), grown(self.counts, scope_count)
-        data, scopes = column.data, batch.scopes()
+        data = column.data
         if self.name in _ADDING:
-            with np.errstate(all="ignore"):
-                np.add.at(self.values, scopes, data if batch.bulk is None else data * batch.bulk)
+            add_values(self.values, batch.scope, data, batch.bulk)
         else:
+            scopes = batch.scopes()
             unseen = self.counts[scopes] == 0
             self.values[scopes[unseen]] = data[unseen]
             (np.minimum if self.name == "min" else np.maximum).at(self.values, scopes, data)
-        np.add.at(self.counts, scopes, batch.bulks())
+        add_bulks(self.counts, batch.scope, batch.bulk, len(batch))
         return True
 
     def _is_safe(self, column: Vector, batch: Batch) -> bool:
@@ -147,8 +150,16 @@ class StatisticLocal(Step):
     by_object = True
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
+        values = batch.values.to_list()
+        if len(values) > 8 and set(map(type, values)) == {list} and 0 < sum(map(len, values)) <= _AT_ONCE:
+            owners = np.arange(len(values)).repeat(list(map(len, values)))
+            arrays, flat = Arrays(self.name), frame.column(list(chain.from_iterable(values)))
+            is_integral = isinstance(flat, Vector) and flat.type in INTEGRAL_TYPES
+            if is_integral and arrays.add(Batch(flat, None, owners), len(values)):
+                found, totals = arrays.results()
+                return batch.advance(totals, found)
         rows, results = [], []
-        for row, value in enumerate(batch.values.to_list()):
+        for row, value in enumerate(values):
             running, empty = Running(self.name), True
             for member in members(value):
                 frame.query.budget.check()

@@ -7,6 +7,7 @@ from typing import Any
 from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.planner.rewrites import filters, hops, limits, loops, scans, schema
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
+from tinkergraph_cgdb.gremlin.planner.rewrites.joins import join_from_cheaper_side
 from tinkergraph_cgdb.gremlin.planner.rewrites.labels import drop_unread_labels
 from tinkergraph_cgdb.gremlin.planner.rewrites.merges import merge_between_hops
 from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
@@ -59,6 +60,7 @@ def rewritten(root: Traversal, may_merge: bool, sees_all_properties: bool, trace
         stages.append(("MergeBetweenHops", merge_between_hops))
     if not root.varies:
         stages.append(("RememberVerdicts", filters.remember_verdicts))
+        stages.append(("JoinFromCheaperSide", join_from_cheaper_side))
     for name, stage in stages:
         root = stage(root)
         if trace is not None:

@@ -94,15 +94,27 @@ def _reader_before(step: Step, after: Reader) -> Reader:
 
 
 def _forgetting_labels(root: Traversal) -> Traversal:
-    """Labelled traversers do not merge, so labels are dropped once the last step that reads them is past."""
+    """Labelled traversers do not merge, so a label is dropped once the last step that reads it is past."""
     if not root.traits & READS_KEYS:
         return root
-    reading = [at for at, step in enumerate(root.steps) if step.traits & READS_KEYS]
-    last = max(reading)
-    later = root.steps[last + 1 :]
-    earlier = root.steps[: last + 1]
-    # A merge that only filters part from here let labelled traversers through, and gets another try.
-    again = later and isinstance(next((s for s in earlier[::-1] if not isinstance(s, Filter)), None), Merge)
-    if not again and not any(isinstance(step, Merge | Repeat) for step in later):
-        return root
-    return Traversal((*earlier, ForgetLabels(), *((Merge(),) if again else ()), *later))
+    steps: list[Step] = []  # backwards
+    read_later: frozenset[str] = frozenset()
+    moves_later = False
+    for at, step in reversed(list(enumerate(root.steps))):
+        if step.traits & READS_KEYS and not (read := _keys_read(step)) <= read_later:
+            # A merge that only filters part from here let labelled traversers through, and gets another try.
+            again = not read_later and steps and _follows_merge(root.steps, at)
+            steps += [Merge()] if again else []
+            steps += [ForgetLabels(read_later or None)] if again or moves_later else []
+            read_later |= read
+        moves_later = moves_later or isinstance(step, Merge | Repeat | Hop)
+        steps.append(step)
+    return root.with_steps(steps[::-1])
+
+
+def _keys_read(step: Step) -> frozenset[str]:
+    return frozenset(key for inner in Traversal((step,)).all_steps for key in inner.keys_read())
+
+
+def _follows_merge(steps: Steps, at: int) -> bool:
+    return isinstance(next((step for step in steps[at::-1] if not isinstance(step, Filter)), None), Merge)

@@ -44,9 +44,14 @@ def scan_labels(steps: Steps, context: Context) -> Steps | None:
 
 def use_indexes(steps: Steps, context: Context) -> Steps | None:
     """V().has('k', v) asks an index for candidates; so does an or() if one serves each arm."""
-    if (scan := whole_scan(steps[0])) and (lookups := _lookups(steps[1:])):
-        return (replace(scan, lookups=tuple(sorted(lookups, key=_expense))), *steps[1:])
+    if (scan := whole_scan(steps[0])) and (lookups := lookups_of(steps[1:])):
+        return (replace(scan, lookups=lookups), *steps[1:])
     return None
+
+
+def lookups_of(steps: Steps) -> tuple[Lookup, ...]:
+    """For the filters that these steps begin with, the cheapest first."""
+    return tuple(sorted(_lookups(steps), key=_expense))
 
 
 def _lookups(steps: Steps) -> list[Lookup]:
