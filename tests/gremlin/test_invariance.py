@@ -1,10 +1,10 @@
 """No answer depends on the batch size, the rewrites, or how the graph is stored."""
 
-from collections import Counter
-from itertools import cycle, repeat
+from itertools import cycle
 
 import pytest
 
+from tests.support.answers import answer
 from tests.support.random_graphs import write_random_graph
 from tests.support.random_traversals import shrink, write_traversal
 from tests.support.writing import ask
@@ -14,12 +14,9 @@ from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.ordering.orders import ORDERS
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import Kind
-from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.formats.load import load_sources
-from tinkergraph_cgdb.gremlin.engine import Settings, execute
 from tinkergraph_cgdb.gremlin.planner import shapes
 from tinkergraph_cgdb.gremlin.planner.shape_keys import shape_of
-from tinkergraph_cgdb.gremlin.script import parse_traversal
 
 
 @pytest.fixture(scope="module")
@@ -37,15 +34,6 @@ def built(source, name, options):
     path = source.with_name(f"{name}.cgdb")
     load_sources([source], path, options)
     return Graph(path)
-
-
-def answer(text, graph, **settings):
-    counts = Counter()
-    batches = execute(graph, parse_traversal(text), with_properties=False, settings=Settings(**settings))
-    for values, bulks in batches:
-        for value, bulk in zip(values, bulks or repeat(1), strict=False):
-            counts[equivalence_key(value)] += bulk
-    return counts
 
 
 def check(seeds, most_rows, graph, other_graph, **settings):

@@ -3,7 +3,15 @@
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
-from tinkergraph_cgdb.core.arrays cimport filled, indexes_in, indexes_or_null, new_indexes, new_zeros
+from tinkergraph_cgdb.core.arrays cimport (
+    at_rows,
+    filled,
+    indexes_in,
+    indexes_or_null,
+    new_indexes,
+    new_zeros,
+    true_rows,
+)
 from tinkergraph_cgdb.core.succinct.words cimport popcount, trailing_zeros
 from tinkergraph_cgdb.gremlin.budget cimport Budget
 from tinkergraph_cgdb.gremlin.runtime.batch cimport Batch
@@ -24,18 +32,23 @@ cdef object VERTEX = Kind.VERTEX
 
 @cython.final
 cdef class Counters:
-    """A total for every vertex. A bit says which are in use, so only the bits are cleared and searched."""
+    """A total for every vertex. Unless they are `cleared`, a bit says which are in use."""
 
     cdef object owners
     cdef uint64_t* in_use
     cdef int64_t* totals
     cdef uint64_t span
 
-    def __cinit__(self, uint64_t span):
+    def __cinit__(self, uint64_t span, bint cleared):
         self.span = span
-        self.owners = new_zeros(span // 64 + 1, <int64_t**>&self.in_use), new_indexes(span, &self.totals)
+        if cleared:
+            self.owners = new_zeros(span, &self.totals)
+        else:
+            self.owners = new_zeros(span // 64 + 1, <int64_t**>&self.in_use), new_indexes(span, &self.totals)
 
     cdef int add(self, vertices, bulks) except -1:
+        if not self.in_use:
+            return add_bulks(self.owners, vertices, bulks, len(vertices))
         cdef Py_ssize_t row, rows
         cdef const int64_t* vertex = indexes_in(vertices, &rows)
         cdef const int64_t* bulk = indexes_or_null(bulks, rows)
@@ -55,6 +68,9 @@ cdef class Counters:
 
     cdef tuple listed(self):
         """The vertices that have a total, ascending, and their totals."""
+        if not self.in_use:
+            vertices = true_rows(self.owners != 0)
+            return vertices, at_rows(self.owners, vertices)
         cdef uint64_t place, word, count = 0, words = self.span // 64 + 1
         cdef int64_t* vertex
         cdef int64_t* bulk
@@ -98,7 +114,7 @@ cdef class Window:
         if self.counters is None and scopes is None:
             span = self.frame.query.graph.extent(VERTEX)
             if span <= (512 if span <= 2 * WINDOW else 16) * self.rows and self.has_room_for(span):
-                self.counters = Counters(span)
+                self.counters = Counters(span, span <= 8 * self.rows)
                 if self.firsts:
                     self.counters.add(Batch.concatenate(self.firsts).values.data, self.totals)
                 self.firsts, self.numbering, self.totals = [batch], None, None

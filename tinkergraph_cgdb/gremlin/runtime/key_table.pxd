@@ -23,6 +23,7 @@ cdef class KeyTable:
     cdef uint64_t span     # pairs (0, low) with low below this are not hashed, but kept in one of:
     cdef uint32_t* direct  # each one's number plus one
     cdef uint64_t* marks   # a bit for each, in a table that is never asked for numbers
+    cdef bint marks_bytes  # or a byte, if so many fit in the cache: neighbours then wait for no shared word
     cdef readonly int64_t count
 
     cdef Py_ssize_t size(self) noexcept

@@ -1,12 +1,15 @@
 """A hash table of pairs of integers, with a place for every small one once that pays."""
 
 cimport cython
-from libc.stdint cimport UINT32_MAX
+from libc.stdint cimport UINT32_MAX, uint8_t
 from libc.stdlib cimport calloc, free
 
 from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes
 
 from tinkergraph_cgdb.errors import LimitExceeded
+
+cdef enum:
+    MOST_BYTES = 1 << 17
 
 
 cdef inline Slot* slot_for(Slot* slots, uint64_t mask, int64_t high, int64_t low) noexcept nogil:
@@ -18,11 +21,18 @@ cdef inline Slot* slot_for(Slot* slots, uint64_t mask, int64_t high, int64_t low
 
 
 cdef Py_ssize_t mark_new(
-    uint64_t* marks, uint64_t span, const int64_t* low, Py_ssize_t* row, Py_ssize_t rows, int64_t* firsts
+    KeyTable table, const int64_t* low, Py_ssize_t* row, Py_ssize_t rows, int64_t* firsts
 ) noexcept nogil:
     """Stops at a number outside the span. Whether one is new cannot be predicted, so no branch asks."""
     cdef Py_ssize_t at = row[0], fresh = 0
-    cdef uint64_t word, place
+    cdef uint64_t word, place, span = table.span
+    cdef uint64_t* marks = table.marks
+    if table.marks_bytes:
+        while at < rows and <uint64_t>low[at] < span:
+            place, firsts[fresh] = low[at], at
+            fresh += 1 - (<uint8_t*>marks)[place]
+            (<uint8_t*>marks)[place] = 1
+            at += 1
     while at < rows and <uint64_t>low[at] < span:
         place = low[at]
         word = marks[place >> 6]
@@ -47,7 +57,8 @@ cdef class KeyTable:
         free(self.marks)
 
     cdef Py_ssize_t size(self) noexcept:
-        return (self.mask + 1) * sizeof(Slot) + (self.span // 8 if self.marks else self.span * 4)
+        cdef uint64_t bits = 32 if self.direct else 8 if self.marks_bytes else 1
+        return (self.mask + 1) * sizeof(Slot) + self.span * bits // 8
 
     @property
     def nbytes(self):
@@ -57,10 +68,13 @@ cdef class KeyTable:
         """Call it once."""
         cdef Slot* slot
         cdef uint64_t at
+        cdef Py_ssize_t row
+        cdef int64_t first
         if with_numbers:
             self.direct = <uint32_t*>calloc(span + 1, 4)
         else:
-            self.marks = <uint64_t*>calloc(span // 64 + 1, 8)
+            self.marks_bytes = span <= MOST_BYTES
+            self.marks = <uint64_t*>calloc(span // (8 if self.marks_bytes else 64) + 1, 8)
         if not (self.direct or self.marks):
             raise MemoryError
         self.span = span
@@ -70,7 +84,8 @@ cdef class KeyTable:
                 if with_numbers:
                     self.direct[slot.low] = slot.number
                 else:
-                    self.marks[slot.low >> 6] |= <uint64_t>1 << (slot.low & 63)
+                    row = 0
+                    mark_new(self, &slot.low, &row, 1, &first)
 
     cdef int resize(self, uint64_t size) except -1:
         cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
@@ -96,7 +111,7 @@ cdef class KeyTable:
         if self.direct and self.count + pairs.rows >= UINT32_MAX:
             raise LimitExceeded("The query tells more than 2^32 values apart. Add a filter or a limit()")
         if self.marks and not pairs.high and not pairs.tag:
-            fresh = mark_new(self.marks, self.span, pairs.low, &row, pairs.rows, firsts)
+            fresh = mark_new(self, pairs.low, &row, pairs.rows, firsts)
             self.count += fresh
         while row < pairs.rows:
             low = pairs.low[row]
@@ -104,7 +119,7 @@ cdef class KeyTable:
                 high = pairs.high[row] * pairs.scale + pairs.tag
             if high == 0 and <uint64_t>low < self.span:
                 if self.marks:
-                    more = mark_new(self.marks, self.span, pairs.low, &row, row + 1, firsts + fresh)
+                    more = mark_new(self, pairs.low, &row, row + 1, firsts + fresh)
                     fresh, self.count = fresh + more, self.count + more
                     continue
                 if not self.direct[low]:

@@ -48,9 +48,9 @@ class Route(Node):
     far_end: Scan  # of at least the vertices that pass the filters after the last hop
 
     def fan_out(self, catalogue: Catalogue) -> float:
-        """How many rows a vertex leads to on the way, on average."""
+        """The rows that a vertex leads to. where() stops at its first result, so only two hops count."""
         rows = total = 1.0
-        for hop in (step for step in self.steps if isinstance(step, Hop)):
+        for hop in [step for step in self.steps if isinstance(step, Hop)][:2]:
             degrees = 0.0
             for label in hop.labels or catalogue.degrees:
                 if (summary := catalogue.degrees.get(label)) and label in catalogue.edge_labels:

@@ -12,11 +12,13 @@ from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import Filter
 
 WORTH_IT = 512  # rows
+_TRIAL = 8192
 
 
 class _Progress:
     def __init__(self) -> None:
-        self.rows = 0
+        self.rows = self.asked = self.new = 0
+        self.gave_up = False
         self.verdicts: Verdicts | None = None
 
 
@@ -35,6 +37,8 @@ class Remembered(Filter):
         progress.rows += len(batch)
         if progress.rows < WORTH_IT or type(column) is not Elements or column.kind is Kind.EDGE:
             return self.inner.mask(batch, frame)
+        if progress.gave_up:
+            return self.inner.mask(batch, frame)
         if progress.verdicts is None:
             vertices = query.graph.extent(Kind.VERTEX)
             if progress.rows < vertices // 64:  # a byte a vertex pays only for a fair share of the graph
@@ -43,6 +47,9 @@ class Remembered(Filter):
             progress.verdicts = Verdicts()
             progress.verdicts.grow(vertices)
         new = progress.verdicts.claim(column.data)
+        progress.asked, progress.new = progress.asked + len(batch), progress.new + len(new)
+        # Reading a property costs little more than remembering it, so it needs many repeats.
+        progress.gave_up = progress.new > max(_TRIAL, 0.9 * progress.asked) and not self.inner.children
         if len(new):
             passes = self.inner.mask(batch.take(new), frame)
             progress.verdicts.passing(at_rows(column.data, at_rows(new, true_rows(passes))))

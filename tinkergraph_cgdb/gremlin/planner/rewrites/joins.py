@@ -19,7 +19,7 @@ _LONGEST_ROUTE = 8
 
 
 def join_from_cheaper_side(traversal: Traversal) -> Traversal:
-    if not traversal.holds(Hop) or not traversal.holds(Has, HasToken, WherePredicate, WhereEnd):
+    if not traversal.holds(Hop) or not traversal.holds(Has, HasToken, Remembered, WherePredicate, WhereEnd):
         return traversal
     steps: list[Step] = []
     for at, step in enumerate(traversal.steps):
