@@ -21,6 +21,7 @@ from tinkergraph_cgdb.gremlin.steps.by import IDENTITY
 from tinkergraph_cgdb.gremlin.steps.children import has_results
 from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
 from tinkergraph_cgdb.gremlin.steps.hops import Degree, EdgeEnd, HasNeighbour, Hop, OtherEnd, WeighByDegree
+from tinkergraph_cgdb.gremlin.steps.joins import FromFarEnd
 from tinkergraph_cgdb.gremlin.steps.reducers import Count
 from tinkergraph_cgdb.gremlin.steps.repeat import Loops, Repeat
 
@@ -50,8 +51,10 @@ def with_exchanges(steps: Steps, goes_alone: Callable[[Step], bool]) -> tuple[St
     """The first steps as owners run them, and the steps that are left."""
     shared: list[Step] = []
     at_home = False  # every traverser is a vertex, at its owner
-    for at, step in enumerate(steps):
-        if isinstance(step, Merge):
+    for at, planned in enumerate(steps):
+        # The far end of a route lies with other owners.
+        step = planned.otherwise if isinstance(planned, FromFarEnd) else planned
+        if step is None or isinstance(step, Merge):
             continue
         if isinstance(step, Repeat) and (levels := _levels(step, goes_alone)):
             shared.append(levels)

@@ -14,6 +14,7 @@ from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, ByColumn, ByToken, ByTra
 from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
 from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
 from tinkergraph_cgdb.gremlin.steps.groups import Group
+from tinkergraph_cgdb.gremlin.steps.joins import Adjacent, FromFarEnd
 from tinkergraph_cgdb.gremlin.steps.labels import SelectColumn
 from tinkergraph_cgdb.gremlin.steps.maps import FlatMap, Unfold
 from tinkergraph_cgdb.gremlin.steps.memo import Remembered
@@ -89,7 +90,7 @@ def _after_step(step: Step, order: _Order, has_past: bool) -> _Order:
 
 
 def _after_children(step: Step, order: _Order, has_past: bool) -> _Order:
-    if isinstance(step, Exists | Not | Connective | Remembered):
+    if isinstance(step, Exists | Not | Connective | Remembered | FromFarEnd | Adjacent):
         for child in step.children:
             _after(child, _Order.SAME, has_past)
         return order
