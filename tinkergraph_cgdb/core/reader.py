@@ -98,6 +98,8 @@ class StoredRun(Protocol):
 
 
 class StoredColumn(Protocol):
+    first_id: int  # of its first value, where the source gave the properties no ids
+
     def open(self) -> Any:
         """Its `core.columns.column.Column`."""
 

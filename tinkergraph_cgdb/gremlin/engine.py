@@ -8,11 +8,12 @@ from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import LimitExceeded, ReadOnlyError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
+from tinkergraph_cgdb.gremlin.detach import load_properties
 from tinkergraph_cgdb.gremlin.planner.hidden_properties import HiddenProperties
 from tinkergraph_cgdb.gremlin.planner.plan import Plan, make_plan
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace
 from tinkergraph_cgdb.gremlin.planner.shapes import plan_with_parameters
-from tinkergraph_cgdb.gremlin.results import Results, load_properties, results_of
+from tinkergraph_cgdb.gremlin.results import Results, results_of
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.computed import ComputedProperties
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes

@@ -4,15 +4,16 @@ A writer makes one example of each form that the rows take, with holes for the v
 copies the example's bytes and fills the holes from the columns.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from tinkergraph_cgdb.core.arrays import ascends, chained, merging_order
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, StoredColumn, StoredRun
-from tinkergraph_cgdb.core.vectors import Indexes, ValueType
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.budget import take_turn
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, longs
 from tinkergraph_cgdb.gremlin.runtime.history import Shape
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
 from tinkergraph_cgdb.gremlin.structure import Edge, Path, Property, Vertex, VertexProperty
@@ -31,6 +32,9 @@ class Texts:
 
     def __len__(self) -> int:
         return len(self.slots)
+
+    def take(self, rows: Indexes) -> "Texts":
+        return Texts(self.run, self.slots[rows])
 
     def to_list(self) -> list[Any]:
         return self.run.take(self.slots).to_list()
@@ -64,6 +68,17 @@ class Maps(Layout):
         """Without `as_lists`, the last of a row's values stands."""
         self.parts.append((rows, values))
         self._entries.append((key, as_lists))
+
+    def with_first_values(self) -> "Maps":
+        """The same maps, with the first member of each list in its place."""
+        maps = Maps(self.size)
+        for (key, as_lists), (rows, values) in zip(self._entries, self.parts, strict=True):
+            if as_lists and rows is not None and not ascends(rows, True):
+                assert isinstance(values, Vector | Texts)
+                firsts = np.flatnonzero(np.diff(rows, prepend=-1))
+                rows, values = rows[firsts], values.take(firsts)
+            maps.add(key, rows, values)
+        return maps
 
     def example(self, row: int, cells: Cells) -> Any:
         entries: dict[Any, Any] = {}
@@ -114,36 +129,59 @@ class Paths(Layout):
         return paths
 
 
-Writable: TypeAlias = Column | Texts | Maps | Paths
+class Properties(Layout):
+    """The properties of elements, one a row. `owners` says which element each row is of."""
+
+    __slots__ = ("_keys", "_objects", "owners")
+
+    def __init__(
+        self, keys: Sequence[str], parts: Sequence[tuple[Indexes, "Writable"]], objects: Callable[[], Column]
+    ) -> None:
+        """For each key there is a part of values, after one of ids if the elements are vertices."""
+        step = len(parts) // len(keys)
+        owners = chained([rows for rows, _ in parts[::step]])
+        super().__init__(len(owners))
+        order, places = merging_order(owners), np.empty(len(owners), np.int64)
+        places[order] = np.arange(len(owners))
+        for start in range(0, len(parts), step):
+            own, places = places[: len(parts[start][0])], places[len(parts[start][0]) :]
+            self.parts += [(own, values) for _, values in parts[start : start + step]]
+        self.owners, self._keys, self._objects = owners[order], keys, objects
+
+    def example(self, row: int, cells: Cells) -> Any:
+        if len(cells) == 1:
+            return Property(self._keys[cells[0][0]], cells[0][1])
+        (part, id_), (_, value) = cells
+        return VertexProperty(id_, self._keys[part // 2], value, None, [])
+
+    def to_list(self) -> list[Any]:
+        return self._objects().to_list()
+
+
+Writable: TypeAlias = Column | Texts | Maps | Paths | Properties
 
 
 class _Vertices(Layout):
     """The parts are the ids, then for each key the ids of its properties and their values."""
 
-    __slots__ = ("_labels", "has_meta_properties", "keys")
+    __slots__ = ("_keys", "_labels")
 
-    def __init__(self, vertices: Elements, graph: GraphReader | None) -> None:
+    def __init__(
+        self, vertices: Elements, keys: Sequence[str] | None, properties: list[tuple[Indexes, Writable]]
+    ) -> None:
         super().__init__(len(vertices))
         labels = vertices.labels()
-        self._labels, self.variants = labels.dictionary, labels.data
-        self.parts.append((None, vertices.ids()))
-        self.keys = None if graph is None else graph.keys(Kind.VERTEX, vertices.data)
-        self.has_meta_properties = False
-        if graph is not None:
-            for key in self.keys or ():
-                take_turn()
-                rows, values, ids, meta = graph.vertex_properties(vertices.data, key)
-                self.parts += (rows, ids), (rows, values)
-                self.has_meta_properties |= meta is not None
+        self._keys, self._labels, self.variants = keys, labels.dictionary, labels.data
+        self.parts += (None, vertices.ids()), *properties
 
     def example(self, row: int, cells: Cells) -> Any:
         assert self._labels is not None and self.variants is not None
         vertex = Vertex(cells[0][1], self._labels[self.variants[row]])
-        if self.keys is not None:
+        if self._keys is not None:
             ids = [cell for cell in cells if cell[0] % 2]
             values = [value for part, value in cells[1:] if not part % 2]
             vertex.properties = [
-                VertexProperty(id_, self.keys[part // 2], value, None, [])
+                VertexProperty(id_, self._keys[part // 2], value, None, [])
                 for (part, id_), value in zip(ids, values, strict=True)
             ]
         return vertex
@@ -182,14 +220,21 @@ def layout_of(column: Elements | Records, graph: GraphReader | None) -> Layout |
         return maps
     if column.kind:
         return _Edges(column, graph)
-    vertices = _Vertices(column, graph)
-    return None if vertices.has_meta_properties else vertices
+    if graph is None:
+        return _Vertices(column, None, [])
+    keys = graph.keys(Kind.VERTEX, column.data)
+    properties = ids_and_values_by_key(column, keys, graph)
+    return None if properties is None else _Vertices(column, keys, properties)
 
 
 def stored_columns(elements: Elements, graph: GraphReader) -> dict[str, StoredColumn] | None:
     """Asked of the graph's class, since a view that hides or adds properties passes on what it lacks."""
     columns = getattr(type(graph), "columns", None)
     return None if columns is None else columns(graph, elements.kind, elements.data)
+
+
+def _cells(run: StoredRun, slots: Indexes) -> Vector | Texts:
+    return Texts(run, slots) if run.type is ValueType.STRING else run.take(slots)
 
 
 def values_by_key(
@@ -201,9 +246,29 @@ def values_by_key(
     for key in keys:
         take_turn()
         column = columns[key].open() if key in columns else None
-        if column is not None and column.cells.type is ValueType.STRING:
+        if column is not None:
             rows, slots = column.slots(elements.data)
-            found.append((rows, Texts(column.cells, slots)))
+            found.append((rows, _cells(column.cells, slots)))
         else:
             found.append(graph.values(elements.kind, elements.data, key))
+    return found
+
+
+def ids_and_values_by_key(
+    vertices: Elements, keys: Sequence[str], graph: GraphReader
+) -> list[tuple[Indexes, Writable]] | None:
+    """Two parts for each key; or None if there are meta-properties, which only objects hold."""
+    columns = stored_columns(vertices, graph) or {}
+    found: list[tuple[Indexes, Writable]] = []
+    for key in keys:
+        take_turn()
+        column = columns[key].open() if key in columns else None
+        if column is None or column.ids is not None or column.meta is not None:
+            rows, values, ids, meta = graph.vertex_properties(vertices.data, key)
+            if meta is not None:
+                return None
+            found += (rows, ids), (rows, values)
+        else:
+            rows, slots = column.slots(vertices.data)
+            found += (rows, longs(slots + columns[key].first_id)), (rows, _cells(column.cells, slots))
     return found

@@ -5,11 +5,12 @@ import pytest
 
 from tests.core.columns.test_codecs import BALANCED, ROWS, SHAPES, vector_of
 from tinkergraph_cgdb.core.columns.codecs.aids import change_room
+from tinkergraph_cgdb.core.columns.column import Column
 from tinkergraph_cgdb.core.columns.encoders.chunks import CHUNK_ROWS
 from tinkergraph_cgdb.core.columns.options import ColumnOptions
 from tinkergraph_cgdb.core.columns.run import Run
 from tinkergraph_cgdb.core.columns.search.fragments import Fragment, use_vector_instructions
-from tinkergraph_cgdb.core.columns.writer import encode_run
+from tinkergraph_cgdb.core.columns.writer import ColumnWriter, encode_run
 from tinkergraph_cgdb.core.reader import HasText
 from tinkergraph_cgdb.core.source import Texts
 
@@ -53,6 +54,22 @@ def test_tables_are_made_for_bulk_reads_and_given_back():
     made = change_room(0)
     del run
     assert made < before <= change_room(0)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.5, 0.99])
+def test_the_owners_of_a_sparse_column(share, room):
+    rng = np.random.default_rng(4)
+    owners = np.flatnonzero(rng.random(2 * CHUNK_ROWS) < share)
+    pieces = []
+    writer = ColumnWriter(pieces.append, ColumnOptions("speed"))
+    writer.add(owners, vector_of(owners * 3))
+    writer.finish()
+    column = Column(b"".join(pieces), None, 1000)
+    for count in (10, CHUNK_ROWS, 10):
+        asked = rng.integers(-1000, 2 * CHUNK_ROWS + 50, count)
+        rows, values = column.values(asked + 1000)
+        assert np.array_equal(rows, np.flatnonzero(np.isin(asked, owners)))
+        assert np.array_equal(values.data, asked[rows] * 3)
 
 
 def test_numbers_of_every_length_in_text():

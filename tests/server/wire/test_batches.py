@@ -44,6 +44,12 @@ QUERIES = """
     V().as('a').outE().inV().as('b', 'c').path() | V().out().out().simplePath().path().by('text')
     V().out().out().path().by('rare').by(valueMap('n')).by(out().count()) | V().values('n').path()
     V().hasLabel('a').repeat(out().as('x')).emit().times(2).path().by('rare').by(id)
+    V().fold() | V().group().by('zone') | V().outE('x').inV().tree() | E().subgraph('s').cap('s')
+    V().limit(1)
+    V().valueMap(true).by(unfold()) | V().hasLabel('c').limit(5) | E().limit(3).elementMap() | E().limit(2)
+    V().hasLabel('b').limit(7).valueMap().by(unfold()) | V().local(union(identity(), outE('x')).fold())
+    E().properties() | V().properties('tag', 'text', 'none') | V().limit(2).values()
+    V().limit(3).properties()
     V().as('a').out().as('b').out().path().from('a').to('b').by(label) | V().out().path().by('none')
 """
 QUERIES = [query.strip() for line in QUERIES.strip().splitlines() for query in line.split("|")]
@@ -96,7 +102,7 @@ def written(results, codec, size=64, bulked=False, max_bytes=2**19, with_propert
 @pytest.mark.parametrize("query", QUERIES)
 def test_columns_give_the_bytes_of_objects(query, graphs):
     random, bytecode = Random(query), parse_traversal("g." + query)
-    for number, codec in enumerate(CODECS):
+    for number, codec in enumerate([CODECS[0], *random.sample(CODECS[1:], 7)]):
         graph, with_properties = graphs[number % 3], random.random() < 0.8
         cuts = random.choice((1, 7, 64)), random.random() < 0.5, random.choice((300, 2**19)), with_properties
         in_columns = list(execute(graph, bytecode, with_properties=with_properties))
@@ -176,3 +182,16 @@ def test_depth_counts_through_a_layout():
     assert written([Results([deep], None)], CODECS[0])
     with pytest.raises(LimitExceeded, match="nested"):
         written([Results.of_column(maps, None, None, None)], CODECS[0])
+
+
+def test_small_batches_are_joined_only_as_far_as_a_frame_waits_for_them(graphs):
+    def results():
+        return execute(
+            graphs[0], parse_traversal("g.V().out('x').path().by(id)"), settings=Settings(batch_size=2)
+        )
+
+    sizes = []
+    noted = (sizes.append(len(part.column)) or part for part in results())
+    assert written(noted, CODECS[0], size=20) == written(list(results()), CODECS[0], size=20)
+    assert 15 < max(sizes) <= 22
+    assert max(len(part.values) for part in results()) <= 2

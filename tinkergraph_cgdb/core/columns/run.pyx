@@ -12,7 +12,7 @@ from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy, memset
 
-from tinkergraph_cgdb.core.arrays cimport new_indexes, new_objects
+from tinkergraph_cgdb.core.arrays cimport indexes_in, is_indexes, new_indexes, new_objects
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Typed
 from tinkergraph_cgdb.core.columns.codecs.text_block cimport TextBlock
@@ -265,12 +265,14 @@ cdef class Run:
         cdef int64_t chunk = self.chunk_of(index)
         return self.codec(chunk).value(index - self.chunks[chunk].first)
 
-    def take(self, const int64_t[::1] indexes):
+    def take(self, indexes):
         cdef int64_t* data
-        cdef int64_t count = indexes.shape[0]
+        cdef Py_ssize_t count
+        if not is_indexes(indexes):
+            indexes = np.ascontiguousarray(indexes, np.int64)
+        cdef const int64_t* wanted = indexes_in(indexes, &count)
         rows = new_indexes(count, &data)
-        if count:
-            memcpy(data, &indexes[0], count * 8)
+        memcpy(data, wanted, count * 8)
         return self.take_rows(rows, data, count)
 
     def search(self, wanted):

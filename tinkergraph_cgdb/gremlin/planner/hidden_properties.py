@@ -6,12 +6,12 @@ import numpy as np
 
 from tinkergraph_cgdb.core.reader import Kind, PropertyValues, VertexProperties
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.gremlin.detach import stored_properties
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
 from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.steps.base import Traversal
 from tinkergraph_cgdb.gremlin.steps.children import has_results
-from tinkergraph_cgdb.gremlin.steps.elements import stored_properties
 
 
 class HiddenProperties:

@@ -1,7 +1,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import TypeAlias
 
-from tinkergraph_cgdb.core.vectors import Indexes
+from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Rows
 
 Shape: TypeAlias = tuple[tuple[str, ...], ...]
@@ -26,3 +26,5 @@ class History:
     def by_shape(self) -> Iterator[tuple[Indexes | None, Shape, Sequence[Column]]]: ...
     @staticmethod
     def concatenate(parts: Sequence[History], sizes: Sequence[int]) -> History: ...
+
+def has_repeats(layers: list[Indexes], size: int, negated: bool) -> Mask: ...

@@ -4,26 +4,7 @@ from libc.stdint cimport INT64_MAX, uint8_t, uint64_t
 
 from tinkergraph_cgdb.core.arrays cimport flags_in, indexes_in, indexes_or_null, new_indexes
 
-import numpy as np
-
 from tinkergraph_cgdb.errors import LimitExceeded
-
-
-def all_plain(values, frozenset plain, path_type, int depth=4):
-    """Whether these values, and those in their lists, dicts and paths, are all of the `plain` types."""
-    for value in values:
-        kind = type(value)
-        if kind is str or kind in plain:
-            continue
-        if kind is dict:
-            value = (<dict>value).values()
-        elif kind is path_type:
-            value = value.objects
-        elif kind is not list:
-            return False
-        if depth == 0 or not all_plain(value, plain, path_type, depth - 1):
-            return False
-    return True
 
 
 cpdef object too_many_traversers():
@@ -115,19 +96,6 @@ cpdef object claim_scopes(finished, scopes):
             done[scope[row]] = 1
             found += 1
     return firsts if found == rows else firsts[:found]
-
-
-def has_repeats(const int64_t[:, ::1] layers):
-    """For each column of the matrix, whether a value stands in it twice."""
-    cdef Py_ssize_t later, earlier, row
-    repeats = np.zeros(layers.shape[1], np.bool_)
-    cdef uint8_t[::1] out = repeats.view(np.uint8)
-    with nogil:
-        for later in range(1, layers.shape[0]):
-            for earlier in range(later):
-                for row in range(layers.shape[1]):
-                    out[row] |= layers[later, row] == layers[earlier, row]
-    return repeats
 
 
 def append_to_lists(list lists, places, list values):

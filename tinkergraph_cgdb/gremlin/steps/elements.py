@@ -1,7 +1,7 @@
 """Reading ids, labels and properties from a column, whatever form it has."""
 
 from collections.abc import Iterator, Sequence
-from itertools import repeat
+from itertools import chain
 from typing import Any, NoReturn
 
 import numpy as np
@@ -9,13 +9,13 @@ import numpy as np
 from tinkergraph_cgdb.core.reader import GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.detach import properties_of, stored_properties
+from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, stored_columns
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, column_of, interleave
 from tinkergraph_cgdb.gremlin.semantics import java_type_name
 from tinkergraph_cgdb.gremlin.string_forms import short_string, to_string
 from tinkergraph_cgdb.gremlin.structure import Edge, Element, Property, Vertex, VertexProperty
 from tinkergraph_cgdb.gremlin.tokens import T
-
-_NO_META: list[Property] = []  # shared, and never changed
 
 
 def wrong_type(what: str, wanted: str, value: Any) -> NoReturn:
@@ -86,6 +86,8 @@ def property_values(
     """The values of these keys, or of all, with the row that each belongs to."""
     if isinstance(column, Elements) and len(keys) == 1:
         return graph.values(column.kind, column.data, keys[0])
+    if (few := _few_properties(column, keys, graph)) is not None:
+        return few[0], column_of([held.value for held in few[1]], graph)
     parts: list[tuple[Indexes, Column]] = []
     for rows, group in by_kind(column, graph):
         if isinstance(group, Elements):
@@ -102,6 +104,8 @@ def property_values(
 def property_objects(
     column: Column, keys: Sequence[str], graph: GraphReader, what: str
 ) -> tuple[Indexes, Column]:
+    if (few := _few_properties(column, keys, graph)) is not None:
+        return few[0], Vector.of_objects(few[1])
     parts: list[tuple[Indexes, Column]] = []
     for rows, group in by_kind(column, graph):
         if isinstance(group, Elements):
@@ -115,15 +119,18 @@ def property_objects(
     return interleave(parts)
 
 
-def stored_properties(elements: Elements, key: str, graph: GraphReader) -> tuple[Indexes, list[Any]]:
-    if elements.kind is Kind.EDGE:
-        rows, values = graph.values(Kind.EDGE, elements.data, key)
-        return rows, list(map(Property, [key] * len(rows), values.to_list(), elements.data[rows].tolist()))
-    rows, values, ids, metas = graph.vertex_properties(elements.data, key)
-    owners = elements.data[rows].tolist()
-    objects = list(
-        map(VertexProperty, ids.to_list(), repeat(key), values.to_list(), owners, repeat(_NO_META))
-    )
-    for owner, meta in zip(objects, metas or (), strict=False):
-        owner.properties = [Property(*entry, owner) for entry in meta.items()]
-    return rows, objects
+def _few_properties(
+    column: Column, keys: Sequence[str], graph: GraphReader
+) -> tuple[Indexes, list[Any]] | None:
+    """Element by element, where that is quicker than key by key."""
+    if (
+        type(column) is not Elements
+        or len(column) >= FEW_ROWS
+        or not (columns := stored_columns(column, graph))
+    ):
+        return None
+    if keys:
+        columns = {key: columns[key] for key in keys if key in columns}
+    each = [properties_of(columns, position, column.kind) for position in column.data.tolist()]
+    rows = [row for row, own in enumerate(each) for _ in own]
+    return np.array(rows, np.int64), list(chain.from_iterable(each))

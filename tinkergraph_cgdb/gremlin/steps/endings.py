@@ -1,4 +1,4 @@
-"""A last step that makes maps, paths or strings leaves them in columns, for a reply to be written from."""
+"""A last step that makes maps, paths or properties leaves them in columns, for a reply to be written from."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -6,18 +6,20 @@ from typing import TypeAlias
 
 import numpy as np
 
+from tinkergraph_cgdb.core.arrays import is_every_row
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.gremlin import layouts
-from tinkergraph_cgdb.gremlin.layouts import Maps, Writable, values_by_key
+from tinkergraph_cgdb.gremlin.layouts import Maps, Writable, ids_and_values_by_key, values_by_key
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, common_rows
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, common_rows
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, ByKey, ByTraversal, in_turn
+from tinkergraph_cgdb.gremlin.steps.elements import property_objects
 from tinkergraph_cgdb.gremlin.steps.labels import Select
 from tinkergraph_cgdb.gremlin.steps.maps import Project
 from tinkergraph_cgdb.gremlin.steps.paths import Paths, Stretch
-from tinkergraph_cgdb.gremlin.steps.properties import PropertyMap
+from tinkergraph_cgdb.gremlin.steps.properties import Properties, PropertyMap
 from tinkergraph_cgdb.gremlin.steps.scoping import look_up
 
 # The rows that have a result (None for all) and those results; or None, to have the step applied as usual.
@@ -28,8 +30,10 @@ Ending: TypeAlias = tuple[Step, LayOut]
 
 def ending_of(step: Step) -> LayOut | None:
     match step:
-        case PropertyMap() if step.can_lay_out():
+        case PropertyMap():
             return partial(_property_maps, step)
+        case Properties(keys):
+            return partial(_properties, keys)
         case Project():
             return partial(_project, step)
         case Select(bys=[_, *_]):
@@ -41,7 +45,20 @@ def ending_of(step: Step) -> LayOut | None:
 
 def _property_maps(step: PropertyMap, batch: Batch, frame: Frame) -> Laid:
     column = batch.values
-    return (None, step.laid_out(column, frame.query.visible)) if isinstance(column, Elements) else None
+    if isinstance(column, Elements) and step.can_lay_out(column):
+        return None, step.laid_out(column, frame.query.visible)
+    return None
+
+
+def _properties(keys: Sequence[str], batch: Batch, frame: Frame) -> Laid:
+    column, graph = batch.values, frame.query.visible
+    if type(column) is not Elements or not (keys := keys or graph.keys(column.kind, column.data)):
+        return None
+    parts = (values_by_key if column.kind else ids_and_values_by_key)(column, keys, graph)
+    if parts is None:
+        return None
+    layout = layouts.Properties(keys, parts, lambda: property_objects(column, keys, graph, "properties()")[1])
+    return layout.owners, layout
 
 
 def _for_every_row(by: By, column: Column, frame: Frame) -> Writable | None:
@@ -50,11 +67,11 @@ def _for_every_row(by: By, column: Column, frame: Frame) -> Writable | None:
         return column
     if not isinstance(column, Elements):
         return None
+    if type(by) is ByKey:
+        ((rows, values),) = values_by_key(column, (by.key,), frame.query.visible)
+        return values if is_every_row(rows, len(column)) else None
     match by:
-        case ByKey(key):
-            ((rows, values),) = values_by_key(column, (key,), frame.query.visible)
-            return values if len(rows) == len(column) and (rows[1:] != rows[:-1]).all() else None
-        case ByTraversal(Traversal([PropertyMap() as step])) if step.can_lay_out():
+        case ByTraversal(Traversal([PropertyMap() as step])) if step.can_lay_out(column):
             return step.laid_out(column, frame.query.visible)
     return None
 
@@ -108,7 +125,7 @@ def _stops(
         if at in others:
             values = others[at].at(kept)
         elif kept is not None:
-            values = _for_every_row(in_turn(bys, at), Partial(None, layers[at]).at(kept), frame)
+            values = _for_every_row(in_turn(bys, at), layers[at].take(kept), frame)
         assert values is not None
         stops.append(values)
     return kept, stops

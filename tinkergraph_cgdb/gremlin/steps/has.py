@@ -22,6 +22,7 @@ from tinkergraph_cgdb.gremlin.steps.ids import ids_match
 from tinkergraph_cgdb.gremlin.steps.parameters import open_wanted
 from tinkergraph_cgdb.gremlin.steps.properties import Token, Values
 from tinkergraph_cgdb.gremlin.steps.registry import NO_NAME, Call, step
+from tinkergraph_cgdb.gremlin.steps.stored_text import FEWEST_ROWS, TEXT_TESTS, text_mask
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import Element, Property, VertexProperty
 from tinkergraph_cgdb.gremlin.tokens import T
@@ -76,6 +77,10 @@ class Has(Filter):
     test: Test | None = None  # None asks only that the key is there
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
+        if len(batch) >= FEWEST_ROWS and self.test is not None and self.test.written.name in TEXT_TESTS:
+            mask = text_mask(self.key, self.test.bound(frame.query), batch.values, frame.query)
+            if mask is not None:
+                return mask
         rows, values = property_values(batch.values, (self.key,), frame.query.graph, "has()")
         if self.test is None or not len(rows):
             return mask_of(rows, len(batch))

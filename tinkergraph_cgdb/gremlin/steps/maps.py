@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, starmap
 from typing import Any
 
 import numpy as np
@@ -93,7 +93,7 @@ def members(value: Any) -> Iterable[Any]:
     if isinstance(value, COLLECTIONS):
         return value
     if isinstance(value, MAPS):
-        return [Entry(key, item) for key, item in value.items()]
+        return list(starmap(Entry, value.items()))
     return value.objects if type(value) is Path else (value,)
 
 
@@ -106,11 +106,26 @@ class Unfold(Step):
             if isinstance(column, Elements) or (isinstance(column, Vector) and not holds_objects(column)):
                 yield batch.advance(column)
                 continue
-            pairs = ((row, member) for row, value in enumerate(column.to_list()) for member in members(value))
-            while some := list(islice(pairs, next(sizes))):
-                frame.query.budget.check()
-                rows, values = zip(*some, strict=True)
-                yield batch.advance(frame.column(list(values)), np.array(rows, np.int64))
+            values: list[Any] = []
+            counts = [0] * len(batch)
+            first, size = 0, next(sizes)
+            for row, value in enumerate(column.to_list()):
+                rest = iter(members(value))
+                while some := list(islice(rest, size - len(values))):
+                    values += some
+                    counts[row] += len(some)
+                    if len(values) < size:
+                        break
+                    yield _unfolded(batch, values, first, counts[first : row + 1], frame)
+                    values, counts[row], first, size = [], 0, row, next(sizes)
+            if values:
+                yield _unfolded(batch, values, first, counts[first:], frame)
+
+
+def _unfolded(batch: Batch, values: list[Any], first: int, counts: list[int], frame: Frame) -> Batch:
+    """`counts` says how many of the values each row from `first` on gave."""
+    frame.query.budget.check()
+    return batch.advance(frame.column(values), np.arange(first, first + len(counts)).repeat(counts))
 
 
 @step("unfold()")

@@ -7,16 +7,15 @@ import numpy as np
 
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin import layouts
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, common_rows
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.history import Shape
-from tinkergraph_cgdb.gremlin.runtime.kernels import has_repeats
+from tinkergraph_cgdb.gremlin.runtime.history import Shape, has_repeats
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step
 from tinkergraph_cgdb.gremlin.steps.by import By, in_turn
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
-from tinkergraph_cgdb.gremlin.structure import Path
 
 
 @dataclass(frozen=True)
@@ -78,9 +77,8 @@ def paths_of(batch: Batch, frame: Frame, stretch: Stretch = WHOLE_PATH) -> Parti
     parts: list[tuple[Indexes, Column]] = []
     for rows, shape, layers in stretch.by_shape(batch, frame):
         frame.query.budget.afford(len(rows) * len(layers) * 16)
-        labels = list(shape)
-        stops = zip(*[layer.to_list() for layer in layers], strict=True) if layers else [()] * len(rows)
-        parts.append((rows, Vector.of_objects([Path(list(objects), labels) for objects in stops])))
+        paths = layouts.Paths([(np.arange(len(rows)), shape, layers)])
+        parts.append((rows, Vector.of_objects(paths.to_list())))
     return Partial.join(parts, len(batch))
 
 
@@ -107,20 +105,23 @@ class PathFilter(Filter):
     reads_path = True
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
+        assert batch.history is not None
+        history, is_simple = batch.history, self.name == "simplePath"
+        if history.shape_of is None and self.stretch == WHOLE_PATH:
+            return has_repeats(_identities(history.layers), len(batch), is_simple)
         kept = np.zeros(len(batch), np.bool_)
         for rows, _, layers in self.stretch.by_shape(batch, frame):
-            repeats = has_repeats(_identities(layers)) if layers else np.zeros(len(rows), np.bool_)
-            kept[rows] = repeats if self.name == "cyclicPath" else ~repeats
+            kept[rows] = has_repeats(_identities(layers), len(rows), is_simple)
         return kept
 
 
-def _identities(layers: Sequence[Column]) -> Indexes:
-    """A row of integers for each layer, equal where the objects are."""
-    elements = [layer for layer in layers if isinstance(layer, Elements)]
-    if len(elements) == len(layers):
-        return np.stack([~layer.data if layer.kind else layer.data for layer in elements])
+def _identities(layers: Sequence[Column]) -> list[Indexes]:
+    """Integers for each layer, equal where the objects are."""
+    positions = [~layer.data if layer.kind else layer.data for layer in layers if type(layer) is Elements]
+    if len(positions) == len(layers):
+        return positions
     numbering = Numbering()
-    return np.stack([numbering.number(None, [layer])[0] for layer in layers])
+    return [numbering.number(None, [layer])[0] for layer in layers]
 
 
 @step("simplePath()", "cyclicPath()", modulators=["by", "from", "to"])

@@ -6,20 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.columns.column import put_values
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
-from tinkergraph_cgdb.gremlin.layouts import Maps, values_by_key
+from tinkergraph_cgdb.gremlin.detach import stored_properties
+from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, Maps, stored_columns, values_by_key
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, interleave
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, holds_objects, interleave
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step
 from tinkergraph_cgdb.gremlin.steps.by import By, ByTraversal
 from tinkergraph_cgdb.gremlin.steps.elements import (
     by_kind,
     meta_properties,
     property_objects,
     property_values,
-    stored_properties,
     token_values,
     wrong_type,
 )
@@ -104,10 +105,13 @@ class PropertyMap(MapColumn):
     by_object = True
 
     def map(self, batch: Batch, frame: Frame) -> Column:
+        column, graph = batch.values, frame.query.visible
+        if type(column) is Elements and self.can_lay_out(column):
+            return Vector.of_objects(self._of_few(column, graph) or self.laid_out(column, graph).to_list())
         parts: list[tuple[Indexes, Column]] = []
-        for rows, group in by_kind(batch.values, frame.query.graph):
+        for rows, group in by_kind(column, frame.query.graph):
             if isinstance(group, Elements):
-                maps = self.laid_out(group, frame.query.visible).to_list()
+                maps = self._unmodulated(group, graph).to_list()
             else:
                 maps = [self._of_vertex_property(item) for item in group]
             if self.by is not None:
@@ -115,14 +119,39 @@ class PropertyMap(MapColumn):
             parts.append((rows, Vector.of_objects(maps)))
         return interleave(parts)[1]
 
-    def can_lay_out(self) -> bool:
-        return self.by is None
+    def can_lay_out(self, elements: Elements) -> bool:
+        """by(unfold()) only takes the first of a vertex's values. Those of an edge are in no list."""
+        if self.by is None:
+            return True
+        if elements.kind or self.name != "valueMap" or not _unfolds(self.by):
+            return False
+        return T.ID not in self.tokens or not holds_objects(elements.ids())  # an id may be a list too
 
     def laid_out(self, elements: Elements, graph: GraphReader) -> Maps:
+        maps = self._unmodulated(elements, graph)
+        return maps if self.by is None else maps.with_first_values()
+
+    def _of_few(self, elements: Elements, graph: GraphReader) -> list[dict[Any, Any]] | None:
+        columns = stored_columns(elements, graph) if len(elements) < FEW_ROWS else None
+        if columns is None or self.name == "propertyMap":
+            return None
+        positions = elements.data.tolist()
+        maps = self._heads(elements).to_list() if self.tokens else [{} for _ in positions]
+        first = self.by is not None
+        as_lists = not (elements.kind or first) and self.name == "valueMap"
+        for row, position in enumerate(positions):
+            put_values(maps[row], columns, self.keys, position, as_lists, first)
+        return maps
+
+    def _heads(self, elements: Elements) -> Maps:
         maps = _token_maps(elements, self.tokens)
-        if self.name == "elementMap" and elements.kind is Kind.EDGE:
+        if self.name == "elementMap" and elements.kind:
             for direction in (Direction.IN, Direction.OUT):
                 maps.add(direction, None, _token_maps(elements.ends(direction), self.tokens))
+        return maps
+
+    def _unmodulated(self, elements: Elements, graph: GraphReader) -> Maps:
+        maps = self._heads(elements)
         as_lists = elements.kind is Kind.VERTEX and self.name != "elementMap"
         keys = self.keys or graph.keys(elements.kind, elements.data)
         if self.name == "propertyMap":
@@ -150,15 +179,18 @@ def _token_maps(elements: Elements, tokens: Sequence[T]) -> Maps:
     return maps
 
 
+def _unfolds(by: By) -> bool:
+    return type(by) is ByTraversal and len(by.child.steps) == 1 and type(by.child.steps[0]) is Unfold
+
+
 def _modulate(maps: list[dict[Any, Any]], by: By, frame: Frame) -> None:
     """Replace each value by what `by` gives for it, and drop its key if that is nothing."""
     places = [(entries, key) for entries in maps for key in entries]
     values = [value for entries in maps for value in entries.values()]
-    match by:
-        case ByTraversal(Traversal([Unfold()])) if all(type(value) is list and value for value in values):
-            results = [value[0] for value in values]
-        case _:
-            results = by.of_values(Vector.of_objects(values), frame).filled(len(values), places).to_list()
+    if _unfolds(by) and all(type(value) is list and value for value in values):
+        results = [value[0] for value in values]
+    else:
+        results = by.of_values(Vector.of_objects(values), frame).filled(len(values), places).to_list()
     for (entries, key), result in zip(places, results, strict=True):
         if result is places:
             del entries[key]

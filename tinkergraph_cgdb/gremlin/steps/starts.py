@@ -18,6 +18,7 @@ from tinkergraph_cgdb.gremlin.steps.base import Filter, Step
 from tinkergraph_cgdb.gremlin.steps.ids import ids_match, public_ids
 from tinkergraph_cgdb.gremlin.steps.parameters import bound_wanted
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.steps.stored_text import note_search
 from tinkergraph_cgdb.gremlin.tokens import T
 
 START = object()  # the value of the one traverser that sets a root traversal going
@@ -89,7 +90,10 @@ class Scan(Step):
         if wanted is None:
             return None
         if isinstance(key, str):
-            return graph.search(self.kind, key, wanted, self.labels)
+            holders = graph.search(self.kind, key, wanted, self.labels)
+            if type(wanted) is HasText and holders is not None:
+                note_search(query, self.kind, key, wanted, holders)
+            return holders
         if isinstance(wanted, Between):
             return None
         if isinstance(wanted, OneOf):

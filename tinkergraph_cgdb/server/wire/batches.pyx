@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from tinkergraph_cgdb.core.arrays cimport indexes_or_null, is_indexes
+from tinkergraph_cgdb.gremlin.results cimport Results
 from tinkergraph_cgdb.server.wire.buffer cimport Buffer
 from tinkergraph_cgdb.server.wire.rows cimport rows_of
 from tinkergraph_cgdb.server.wire.writer cimport Rows, Writer, as_bulk
@@ -16,6 +17,7 @@ cdef object Items = messages.Items, Frames = messages.Frames, new_tuple = tuple.
 
 cdef enum:
     WRITE_BYTES = 3 << 15  # frames go out once they take this much
+    MOST_AWAITED = 256  # rows
     PARTIAL_CONTENT = 206
     FINAL_FRAGMENT = 0x80
 
@@ -43,7 +45,8 @@ cdef class Batches:
     cdef bint bulked
     cdef uint8_t opcode
 
-    cdef Rows rows  # of the results in hand
+    cdef Results part  # in hand
+    cdef Rows rows
     cdef object bulk_array
     cdef const int64_t* bulks
     cdef Py_ssize_t row, row_count
@@ -81,8 +84,11 @@ cdef class Batches:
                 return self.batch(), True
 
     cdef bint take_results(self) except -1:
-        self.rows = None
-        part = next(self.results, None)
+        if self.part is not None:
+            self.part.expect(min(self.size - self.count, <Py_ssize_t>MOST_AWAITED) + 1)
+        self.rows = self.part = None
+        cdef Results part = next(self.results, None)
+        self.part = part
         if part is None:
             return False
         column, bulk = part.column, part.bulk

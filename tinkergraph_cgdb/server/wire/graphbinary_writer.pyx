@@ -181,6 +181,8 @@ cdef class Writer(AnyWriter):
         if kind is dict:
             self.head(codes.MAP)
             return self.dictionary(value)
+        if (kind is Vertex or kind is Edge) and self.from_columns(value):
+            return 0
         if kind is Vertex:
             self.head(codes.VERTEX)
             self.identity(value)

@@ -153,6 +153,8 @@ cdef class Writer(AnyWriter):
             return self.collection(b"g:List", value)
         if kind is dict or kind is Map:
             return self.map(value.items())
+        if (kind is Vertex or kind is Edge) and self.from_columns(value):
+            return 0
         if kind is Vertex:
             return self.vertex(value)
         if kind is Edge:

@@ -20,21 +20,27 @@ from tinkergraph_cgdb.core.arrays cimport (
 from tinkergraph_cgdb.core.columns.codecs.text_block cimport TextBlock
 from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.vectors cimport Vector
+from tinkergraph_cgdb.gremlin.results cimport objects_of
+from tinkergraph_cgdb.gremlin.runtime.columns cimport holds_objects, new_elements
 from tinkergraph_cgdb.server.wire.buffer cimport Buffer
-from tinkergraph_cgdb.server.wire.writer cimport DOUBLE, FLOAT, Hole, Rows, Writer
+from tinkergraph_cgdb.server.wire.writer cimport DOUBLE, FLOAT, Hole, Objects, Rows, Writer
 
 import numpy as np
 
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import ValueType
-from tinkergraph_cgdb.gremlin import layouts, results
+from tinkergraph_cgdb.gremlin import detach, layouts
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
+from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
 
 cdef object STRING = ValueType.STRING, INT64 = np.dtype(np.int64), FLOAT64 = np.dtype(np.float64)
-cdef object Layout = layouts.Layout, Texts = layouts.Texts, objects_of = results.objects_of
+cdef object Layout = layouts.Layout, Texts = layouts.Texts
 cdef Py_ssize_t FEW_ROWS = layouts.FEW_ROWS
 
 cdef enum:
     SHORT = 32  # bytes of an example that are copied without a call
     ROWS_FOR_AN_EXAMPLE = 4  # with fewer, objects are cheaper
+    PROPERTY_BYTES = 48  # in the parts of a layout
 
 
 @cython.final
@@ -174,7 +180,7 @@ cdef class LaidOut(Rows):
             with_holes.append((cells[at][0], hole))
         cdef Buffer out = writer.out
         cdef Example example = Example.__new__(Example)
-        writer.out, writer.holes = Buffer.__new__(Buffer), []
+        writer.out, writer.holes, writer.stored = Buffer.__new__(Buffer), [], None
         writer.value(layout.example(row, with_holes))
         cdef Py_ssize_t size = writer.out.size
         writer.out.claim(SHORT)
@@ -241,11 +247,35 @@ cdef Rows of_vector(Writer writer, Vector vector):
     return numbers
 
 
+cdef Rows of_objects(Writer writer, list values, graph, budget):
+    """The elements inside them are written from columns too."""
+    cdef Objects rows = writer.objects(values)
+    cdef list some, subgraphs = [], elements = detach.bare_elements(values, subgraphs)
+    if subgraphs or len(elements) < FEW_ROWS:
+        if subgraphs or elements:
+            detach.load_properties(graph, values if subgraphs else elements, budget)
+        return rows
+    rows.stored = {}
+    for kind, cls in ((Kind.VERTEX, Vertex), (Kind.EDGE, Edge)):
+        chosen = [element for element in elements if type(element) is cls]
+        for start in range(0, len(chosen), OBJECT_BATCH):
+            some = chosen[start:start + OBJECT_BATCH]
+            positions = np.array([element.position for element in some], np.int64)
+            budget.check()
+            budget.afford(len(elements) * PROPERTY_BYTES * (4 + len(graph.keys(kind, positions[:1]))))
+            stored = rows_of(writer, new_elements(graph, kind, positions), graph, budget)
+            for row, element in enumerate(some):
+                rows.stored[id(element)] = stored, row
+    return rows
+
+
 cdef Rows rows_of(Writer writer, column, graph, budget):
     """Elements go with their properties if `graph` is given."""
     cdef Rows rows = None
     cdef StoredStrings stored
     if type(column) is Vector:
+        if graph is not None and holds_objects(column):
+            return of_objects(writer, column.to_list(), graph, budget)
         rows = of_vector(writer, <Vector>column)
     elif type(column) is Texts:
         if (<Run?>column.run).is_read_as_objects():

@@ -18,6 +18,7 @@ cdef class Rows:
 @cython.final
 cdef class Objects(Rows):
     cdef list values
+    cdef dict stored  # by the id() of an element among them: the rows that it is written from, and its row
 
 
 @cython.final
@@ -33,6 +34,7 @@ cdef class Writer:
     cdef bint with_properties
     cdef char separator  # between results, or 0
     cdef object spell    # if given, each result is an object that goes through it first
+    cdef dict stored     # that of the objects being written
     cdef list holes      # those met, in order, while an example is written
 
     cdef int value(self, value) except -1
@@ -40,6 +42,7 @@ cdef class Writer:
     cdef bint writes_numbers(self, int kind) noexcept
     cdef int number(self, int kind, int64_t bits) except -1
     cdef int text(self, const char* utf8, Py_ssize_t length) except -1
+    cdef int from_columns(self, element) except -1
     cdef int hole(self, Hole hole) except -1
     cdef Objects objects(self, list values)
 

@@ -20,7 +20,7 @@ cdef class Rows:
 @cython.final
 cdef class Objects(Rows):
     cdef int write(self, Writer writer, Py_ssize_t row) except -1:
-        value = self.values[row]
+        value, writer.stored = self.values[row], self.stored
         return writer.value(value if writer.spell is None else writer.spell(value))
 
 
@@ -77,6 +77,17 @@ cdef class Writer:
     cdef int text(self, const char* utf8, Py_ssize_t length) except -1:
         """Stored text, in which half a surrogate pair may stand alone."""
         return self.value(utf8[:length].decode("utf-8", "surrogatepass"))
+
+    cdef int from_columns(self, element) except -1:
+        """Gives 0 if the element is to be written as the object that it is."""
+        cdef dict stored = self.stored
+        place = stored.get(id(element)) if stored else None
+        if place is None:
+            return 0
+        self.depth -= 1
+        (<Rows>place[0]).write(self, place[1])
+        self.depth, self.stored = self.depth + 1, stored
+        return 1
 
     cdef int hole(self, Hole hole) except -1:
         hole.offset, hole.depth = self.out.size, self.depth - 1

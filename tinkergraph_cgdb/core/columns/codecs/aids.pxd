@@ -11,6 +11,7 @@ cdef struct Aid:
 cdef void* new_table(int64_t size) noexcept nogil  # zeroed; null if there is no room
 cdef void publish(Aid* aid, void* table) noexcept nogil
 cdef void drop(void* table) noexcept nogil
+cdef void count_members(uint64_t* table, int64_t rows) noexcept nogil  # once their bits are set
 cdef const uint64_t* rank_table(Aid* aid, Codec members, int64_t rows, int64_t count) noexcept nogil
 
 

@@ -42,14 +42,20 @@ cdef void publish(Aid* aid, void* table) noexcept nogil:
         drop(table)
 
 
+cdef void count_members(uint64_t* table, int64_t rows) noexcept nogil:
+    cdef uint64_t before = 0
+    cdef int64_t at
+    for at in range((rows >> 5) + 1):
+        table[at], before = table[at] | before << 32, before + popcount(table[at])
+
+
 cdef const uint64_t* rank_table(Aid* aid, Codec members, int64_t rows, int64_t count) noexcept nogil:
     """For `members_before` among `rows` rows, of which `count` are to be read; or null. 2 bits a row."""
     if aid.table != NULL or not is_due(aid, count, 64 + members.rows // 4):
         return <uint64_t*>aid.table
-    cdef int64_t at, piece, first = 0, words = (rows >> 5) + 1
-    cdef uint64_t* table = <uint64_t*>new_table(8 * words)
+    cdef int64_t at, piece, first = 0
+    cdef uint64_t* table = <uint64_t*>new_table(8 * ((rows >> 5) + 1))
     cdef int64_t[BLOCK_ROWS] some
-    cdef uint64_t before = 0
     if table == NULL:
         return NULL
     while first < members.rows:
@@ -61,7 +67,6 @@ cdef const uint64_t* rank_table(Aid* aid, Codec members, int64_t rows, int64_t c
             if 0 <= some[at] < rows:
                 table[some[at] >> 5] |= <uint64_t>1 << (some[at] & 31)
         first += piece
-    for at in range(words):
-        table[at], before = table[at] | before << 32, before + popcount(table[at])
+    count_members(table, rows)
     publish(aid, table)
     return <uint64_t*>aid.table
