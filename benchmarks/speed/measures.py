@@ -164,7 +164,8 @@ class Trial:
         if question.cypher:
             self._agree(answers.difference_from_ladybug(question, value, self.graph, self.ladybug))
             asked.append(in_ladybug(self.ladybug, question.cypher))
-        times = milliseconds(asked, [values] * len(asked), [seconds / 10, seconds, seconds / 10])
+        warm_ups = [seconds / 10, seconds, seconds / 10]
+        times = milliseconds(asked, [values] * len(asked), warm_ups, varies="$x" in question.gremlin)
         kind = "heavy" if question.heavy else "point"
         return Figure(self.name, kind, question.name, *times, tool=question.tool)
 

@@ -43,18 +43,23 @@ def _warm_up(peer: Peer, values: Sequence, seconds: float) -> float:
             return median(times[len(times) // 2 :])
 
 
-def milliseconds(peers: Sequence[Peer], values: Sequence[Sequence], seconds: Sequence[float]) -> list[float]:
+def milliseconds(
+    peers: Sequence[Peer], values: Sequence[Sequence], seconds: Sequence[float], varies: bool = True
+) -> list[float]:
     """The median for each peer, which warms up for its `seconds` on a quarter of its values.
 
     The other values are asked once each, as many as the slowest peer can answer in the longest warm-up.
+    Where the work never varies and one run outlasts that, the run is the figure: checking warmed it up.
     """
-    spare = min(map(len, values)) // 4
-    slowest = max(map(_warm_up, peers, [each[:spare] for each in values], seconds))
-    count = min(max(FEWEST_RUNS, int(max(seconds) / slowest)), 3 * spare)
-    runs = [list(map(peer, each[spare : spare + count])) for peer, each in zip(peers, values, strict=True)]
+    spare, patience = min(map(len, values)) // 4, max(seconds)
+    warm = list(map(_warm_up, peers, [each[:spare] for each in values], seconds))
+    timed = [number for number, taken in enumerate(warm) if varies or taken < patience]
+    slowest = max((warm[number] for number in timed), default=patience)
+    count = min(max(FEWEST_RUNS, int(patience / slowest)), 3 * spare)
+    runs = {number: list(map(peers[number], values[number][spare : spare + count])) for number in timed}
     times: list[list[float]] = [[] for _ in peers]
     turn = max(count // TURNS, 10)
     for start in range(0, count, turn):
-        for own, taken in zip(runs, times, strict=True):
-            taken += [run() for run in own[start : start + turn]]
-    return [1000 * median(taken) for taken in times]
+        for number in timed:
+            times[number] += [run() for run in runs[number][start : start + turn]]
+    return [1000 * median(taken or [once]) for taken, once in zip(times, warm, strict=True)]
