@@ -50,7 +50,7 @@ def reorder(vertices: Rows, edges: Rows, positions: Vertices, bounds: list[int],
     scratch = work.scratch if step > _MOST_THINNING else None  # the disk is much slower, so a last resort
     if options.order is not None:
         step = min(step, _MOST_THINNING)
-    elif step > _MOST_THINNING or not edges.count:
+    elif step > _MOST_THINNING or not edges.count or options.optimize == "speed":
         return Ordering(["input"] * (len(bounds) - 1), None)
     else:
         counts = np.diff(bounds)

@@ -5,6 +5,10 @@ from tinkergraph_cgdb.core.adjacency.edges import Vertices
 from tinkergraph_cgdb.core.ordering.neighbourhoods import Neighbourhoods
 
 def bisect(
-    graph: Neighbourhoods, sequence: Vertices, bounds: Sequence[int], rounds: int, scratch: Path | None = None
+    graph: Neighbourhoods,
+    sequence: Vertices,
+    ranges: Sequence[tuple[int, int]],
+    rounds: int,
+    scratch: Path | None = None,
 ) -> Vertices:
-    """Improve a sequence of all the vertices, within each pair of `bounds`."""
+    """Improve a sequence of all the vertices, within each of the `ranges`."""

@@ -66,15 +66,17 @@ cdef inline int64_t _gain(uint64_t key) noexcept nogil:
     return NO_GAIN - <int64_t>(key >> 32)
 
 
-cdef void _sort(uint64_t* keys, int64_t count) noexcept nogil:
-    """Quicksort of distinct keys, with a partition that does not branch."""
+cdef void _sort(uint64_t* keys, int64_t count, int64_t first, int64_t last) noexcept nogil:
+    """Quicksort of distinct keys, only so far that the places from `first` to `last` are right."""
     cdef int64_t index, below
     cdef uint64_t pivot, key
     while count > 12:
+        if first >= count or last < 0:
+            return
         below = ((keys[0] ^ keys[count >> 1]) * <uint64_t>0x9E3779B97F4A7C15 >> 32) * count >> 32
         pivot, keys[below] = keys[below], keys[count - 1]
         below = 0
-        for index in range(count - 1):
+        for index in range(count - 1):  # without a branch
             key = keys[index]
             keys[index] = keys[below]
             keys[below] = key
@@ -82,11 +84,14 @@ cdef void _sort(uint64_t* keys, int64_t count) noexcept nogil:
         keys[count - 1] = keys[below]
         keys[below] = pivot
         if 2 * below < count:
-            _sort(keys, below)
+            _sort(keys, below, first, last)
             keys, count = keys + below + 1, count - below - 1
+            first, last = first - below - 1, last - below - 1
         else:
-            _sort(keys + below + 1, count - below - 1)
+            _sort(keys + below + 1, count - below - 1, first - below - 1, last - below - 1)
             count = below
+    if first >= count or last < 0:
+        return
     for index in range(1, count):
         key, below = keys[index], index
         while below and keys[below - 1] > key:
@@ -95,33 +100,53 @@ cdef void _sort(uint64_t* keys, int64_t count) noexcept nogil:
         keys[below] = key
 
 
-cdef inline void _move(Work* work, const uint32_t* entries, uint32_t vertex) noexcept nogil:
+cdef inline void _weigh(Work* work, int64_t number) noexcept nogil:
+    cdef uint32_t left = work.members[2 * number], right = work.members[2 * number + 1]
+    work.gains[2 * number] = _saving(right + 1) - _saving(left)
+    work.gains[2 * number + 1] = _saving(left + 1) - _saving(right)
+
+
+cdef inline int64_t _move(Work* work, const uint32_t* entries, uint32_t vertex) noexcept nogil:
+    """Gives the number of lists that it is in."""
     cdef int64_t index, side = work.sides[vertex]
     for index in range(work.starts[vertex], work.starts[vertex + 1]):
         work.members[2 * <int64_t>entries[index] + side] -= 1
         work.members[2 * <int64_t>entries[index] + 1 - side] += 1
     work.sides[vertex] = 1 - side
+    return work.starts[vertex + 1] - work.starts[vertex]
 
 
 cdef int64_t _swap_round(Work* work, const uint32_t* entries, Part part, int64_t least_gain) noexcept nogil:
     cdef int64_t vertex, index, side, half = part.count >> 1, swaps = 0
     cdef int64_t[2] filled = [0, half]
+    cdef int64_t[2] keen = [0, 0]  # vertices that gain more than half of what a swap must
+    cdef int64_t moved_entries = 0
+    cdef uint64_t key
     cdef float gain
-    for index in range(2 * part.list_count):
-        work.gains[index] = _saving(work.members[index ^ 1] + 1) - _saving(work.members[index])
     for vertex in range(part.count):
         gain, side = 0, work.sides[vertex]
         for index in range(work.starts[vertex], work.starts[vertex + 1]):
             gain += work.gains[2 * <int64_t>entries[index] + side]
-        work.ranked[filled[side]] = _sort_key(gain, vertex)
+        key = work.ranked[filled[side]] = _sort_key(gain, vertex)
+        keen[side] += 2 * _gain(key) > least_gain
         filled[side] += 1
-    _sort(work.ranked, half)
-    _sort(work.ranked + half, part.count - half)
+    if not keen[0] + keen[1]:
+        return 0
+    # Two keen vertices are sure to swap, and two others sure not to, so their order does not matter.
+    _sort(work.ranked, half, min(keen[0], keen[1]), max(keen[0], keen[1]))
+    _sort(work.ranked + half, part.count - half, min(keen[0], keen[1]), max(keen[0], keen[1]))
     while swaps < half and _gain(work.ranked[swaps]) + _gain(work.ranked[half + swaps]) > least_gain:
-        _move(work, entries, <uint32_t>work.ranked[swaps])
-        _move(work, entries, <uint32_t>work.ranked[half + swaps])
-        work.ranked[swaps], work.ranked[half + swaps] = work.ranked[half + swaps], work.ranked[swaps]
+        moved_entries += _move(work, entries, <uint32_t>work.ranked[swaps])
+        moved_entries += _move(work, entries, <uint32_t>work.ranked[half + swaps])
         swaps += 1
+    if 2 * moved_entries > part.list_count:
+        for index in range(part.list_count):
+            _weigh(work, index)
+    else:
+        for side in range(2):
+            for key in work.ranked[side * half:side * half + swaps]:
+                for index in range(work.starts[<uint32_t>key], work.starts[<uint32_t>key + 1]):
+                    _weigh(work, entries[index])
     return swaps
 
 
@@ -147,7 +172,7 @@ cdef class _Bisection:
                 self.entries[index - 4] = &array[0]
         self.arrays[0][:count] = sequence
 
-    def label_parts(self, graph, bounds):
+    def label_parts(self, graph, ranges):
         """A vertex is in its own two lists as well, because a list's first entry is coded against it."""
         cdef const int64_t[::1] start = graph.starts
         cdef const uint32_t[::1] neighbour = graph.entries
@@ -156,7 +181,7 @@ cdef class _Bisection:
         cdef int64_t place, own, index, owner, written = 0, before
         cdef Part part
         parts = []
-        for first, stop in zip(bounds, bounds[1:]):
+        for first, stop in ranges:
             part = Part(first, stop - first, written, 0, 0)
             for place in range(part.first, part.first + part.count):
                 before = written
@@ -203,6 +228,8 @@ cdef class _Bisection:
             work.starts[vertex + 1] = work.starts[vertex] + self.sizes[part.copy][part.first + vertex]
             for index in range(work.starts[vertex], work.starts[vertex + 1]):
                 work.members[2 * <int64_t>entries[index] + work.sides[vertex]] += 1
+        for index in range(part.list_count):
+            _weigh(work, index)
         for attempt in range(self.rounds):  # the bar rises, or pairs would swap back and forth for ever
             if not _swap_round(work, entries, part, COOLING * attempt):
                 break
@@ -247,9 +274,10 @@ cdef class _Bisection:
         return [] if small else [halves[0], halves[1]]
 
 
-def bisect(graph, sequence, bounds, int rounds, scratch=None):
+def bisect(graph, sequence, ranges, int rounds, scratch=None):
+    """Reorders each of these ranges of the sequence by itself."""
     cdef _Bisection bisection = _Bisection(graph, sequence, rounds, scratch)
-    parts = bisection.label_parts(graph, bounds)
+    parts = bisection.label_parts(graph, ranges)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         while parts:
             parts = [half for halves in pool.map(bisection.advance, parts) for half in halves]

@@ -1,6 +1,7 @@
 """The vertex orders by name, and the choice among them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import compress, pairwise, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,9 +39,12 @@ def _degree(graph: Neighbourhoods, bounds: Sequence[int], scratch: Path | None) 
     return _by_label(np.argsort(-graph.degrees(), kind="stable").astype(np.uint32), bounds)
 
 
-def _bisection(graph: Neighbourhoods, bounds: Sequence[int], scratch: Path | None) -> Vertices:
+def _bisection(
+    graph: Neighbourhoods, bounds: Sequence[int], scratch: Path | None, chosen: Iterable[bool] = repeat(True)
+) -> Vertices:
     rounds = min(max(BISECTION_WORK // (len(graph.entries) + 1), FEWEST_ROUNDS), MOST_ROUNDS)
-    return bisect(graph, _cuthill_mckee(graph, bounds, scratch), bounds, rounds, scratch)
+    ranges = list(compress(pairwise(bounds), chosen))
+    return bisect(graph, _cuthill_mckee(graph, bounds, scratch), ranges, rounds, scratch)
 
 
 _SEQUENCES: dict[str, Callable[[Neighbourhoods, Sequence[int], Path | None], Vertices]] = {
@@ -98,7 +102,7 @@ def order_vertices(
     realised = _realised_share(graph, optimize)
     if (realised * MOST_HOPED_FOR * bits <= costs).all():
         return unchanged
-    positions = _positions(_bisection(graph, bounds, scratch))
+    positions = _positions(_bisection(graph, bounds, scratch, realised * bits > costs))  # others cannot win
     wins = realised * (bits - graph.gap_bits(positions, bounds, stride)) > costs
     if not wins.any():
         return unchanged

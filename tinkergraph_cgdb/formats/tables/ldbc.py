@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import PurePath
 
 from tinkergraph_cgdb.formats.reading import Reading
@@ -63,6 +64,7 @@ def _is_part(file: str) -> bool:
     return re.match(r"part[-_]\d", _stem(file)) is not None
 
 
+@lru_cache(maxsize=64)  # it is asked for each row that might be the header
 def _title(file: str) -> str:
     return PurePath(file).parent.name if _is_part(file) else _PART_NUMBERS.sub("", _stem(file))
 

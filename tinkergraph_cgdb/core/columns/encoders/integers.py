@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import log2
 
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.codecs.compression import Method
 from tinkergraph_cgdb.core.columns.codecs.tags import Tag
-from tinkergraph_cgdb.core.columns.encoders.kernels import longest_sorted
+from tinkergraph_cgdb.core.columns.encoders.kernels import fullest_window, longest_sorted
 from tinkergraph_cgdb.core.columns.encoders.numbers import (
     bit_widths,
     plan_blocks,
@@ -69,12 +70,11 @@ def _outliers(numbers: Indexes, inner: Inner) -> Plan | None:
     heights = (sample - sample[0]).view(np.uint64)
     least, window = width * 0.95, None
     for narrow in range(min(width, 63)):
-        tops = np.maximum(heights, heights + np.uint64((1 << narrow) - 1))  # the sum may wrap around
-        inside = np.searchsorted(heights, tops, "right") - np.arange(len(sample))
-        rare = 1 - inside.max() / (len(sample) + 1)
-        bits = (1 - rare) * narrow + rare * width + min(1.1, rare * (2.5 - np.log2(rare)))
+        lowest, inside = fullest_window(heights, narrow)
+        rare = 1 - inside / (len(sample) + 1)
+        bits = (1 - rare) * narrow + rare * width + min(1.1, rare * (2.5 - log2(rare)))
         if bits < least:
-            least, window = bits, (sample[inside.argmax()], narrow)
+            least, window = bits, (sample[lowest], narrow)
     if window is None:
         return None
     is_rare = (numbers - window[0]).view(np.uint64) >= 1 << window[1]

@@ -27,6 +27,15 @@ def pack(const uint64_t[::1] numbers, const uint8_t[::1] widths, int shift):
     return packed.view(np.uint8)[:(bit + 7) >> 3].tobytes()
 
 
+def fullest_window(const uint64_t[::1] ascending, int bits):
+    """Where the first of the longest stretches that span less than 2^bits starts, and its length."""
+    cdef Py_ssize_t last, length = 0, start = 0
+    for last in range(len(ascending)):
+        if not (ascending[last] - ascending[last - length]) >> bits:
+            start, length = last - length, length + 1
+    return start, length
+
+
 def longest_sorted(const int64_t[::1] numbers):
     """A mask of as many rows as can be kept with no number smaller than an earlier one."""
     cdef int64_t row, low, high, middle, length = 0, count = len(numbers)
