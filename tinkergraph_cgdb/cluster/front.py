@@ -103,7 +103,7 @@ class _Remote(VersionedGraph):
 
     def explain(self, bytecode: Bytecode) -> str:
         if holds_closures(bytecode):
-            return "In the server: a closure may use the session's variables"
+            return "On one replica, or for a session in the server: a closure may keep state"
         return super().explain(bytecode)
 
 

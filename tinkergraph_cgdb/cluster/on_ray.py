@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from tinkergraph_cgdb.cluster.fleet import Fleet
+from tinkergraph_cgdb.cluster.janitor import janitor
 from tinkergraph_cgdb.cluster.link import Link, Lost
 from tinkergraph_cgdb.cluster.worker import Whereabouts, Worker
 from tinkergraph_cgdb.errors import InputError
@@ -80,16 +81,19 @@ def _start_private_cluster(workers: int, stack: ExitStack) -> None:
     os.environ.update(RAY_AUTH_MODE="token", RAY_AUTH_TOKEN=secrets.token_hex(32))
     keep_ray_private()
     # Not TMPDIR, which may be too long for the path of a socket.
-    folder = tempfile.TemporaryDirectory(prefix="cgdb-", dir=_SHORT_FOLDER, ignore_cleanup_errors=True)
+    folder = stack.enter_context(
+        tempfile.TemporaryDirectory(prefix="cgdb-", dir=_SHORT_FOLDER, ignore_cleanup_errors=True)
+    )
     _ray().init(
         LOCAL,
         num_cpus=workers,
         num_gpus=0,
         resources={"TPU": 0},  # or Ray would ask Google's metadata service about any that it finds
         include_dashboard=False,
-        _temp_dir=stack.enter_context(folder),
+        _temp_dir=folder,
         **_QUIET,
     )
+    stack.enter_context(janitor(folder))
 
 
 def _join(address: str) -> None:
