@@ -4,7 +4,7 @@ VENV ?= .venv
 RUN_VENV ?= .venv-run
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: conformance serve test test-shared test-clients test-docs test-page test-package fuzz lint
+.PHONY: conformance serve test test-shared test-clients test-docs test-page test-package test-ray fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
@@ -29,6 +29,12 @@ test-page: $(VENV)/installed  ## The page, in headless Chromium; CHROMIUM names 
 test-package: $(VENV)/installed  ## An sdist, a wheel from it, and the installed command
 	$(VENV)/bin/pytest -q -m package tests/test_package.py $(ARGS)
 
+RAY = 'ray>=2.61,<3'
+test-ray: $(VENV)/installed  ## The server and conformance on Ray, in a network namespace with only loopback
+	$(VENV)/bin/pip install -q $(RAY)
+	$(VENV)/bin/python -m tests.support.isolation $(VENV)/bin/pytest -q -m ray tests/cluster
+	$(VENV)/bin/python -m conformance --ray $(ARGS)
+
 FUZZ_TARGETS ?= graphbinary graphson script plain frames
 FUZZ_SECONDS ?= 600
 fuzz: $(VENV)/installed  ## Fuzz each reader of requests; see fuzz/README.md
@@ -38,9 +44,11 @@ fuzz: $(VENV)/installed  ## Fuzz each reader of requests; see fuzz/README.md
 conformance: $(VENV)/installed  ## TinkerPop's scenarios, and random traversals against its server (JDK, Maven)
 	$(VENV)/bin/python -m conformance $(ARGS)
 
+BENCHMARK_PACKAGES = igraph ladybug networkit networkx
+benchmark-scaling: BENCHMARK_PACKAGES = $(RAY)
 # The safe path makes Python import the optimised package, and not its sources in this folder.
 benchmark-%: $(RUN_VENV)/installed  ## benchmarks/%, such as benchmark-speed; see docs/performance.md
-	$(RUN_VENV)/bin/pip install -q igraph ladybug networkit networkx
+	$(RUN_VENV)/bin/pip install -q $(BENCHMARK_PACKAGES)
 	echo $(CURDIR) > $$(echo $(RUN_VENV)/lib/*/site-packages)/checkout.pth
 	PYTHONSAFEPATH=1 $(RUN_VENV)/bin/python -m benchmarks.$* $(ARGS)
 

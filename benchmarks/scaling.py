@@ -84,9 +84,7 @@ def split_queries(alone, one, two, runs):
 def point_queries(alone, one, vertices):
     ids = np.random.default_rng(0).integers(vertices, size=2000).tolist()
     frames = [request(POINT.format(f"{id_}L")) for id_ in ids]
-    print(
-        "\n| a point query | ms, one at a time | a second, 128 at a time | server's CPU µs | worker's CPU µs |"
-    )
+    print("\n| point query | ms, alone | a second, 128 at once | server's CPU µs | worker's CPU µs |")
     print("|---|--:|--:|--:|--:|")
     for name, server in ("without Ray", alone), ("on Ray, 1 worker", one):
         with closing(Connection(server.port)) as connection:

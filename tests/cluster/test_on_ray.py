@@ -259,7 +259,8 @@ small = {"object_store_memory": 2**27, "num_gpus": 0, "resources": {"TPU": 0}}
 cluster = Cluster()
 cluster.add_node(num_cpus=0, include_dashboard=False, _system_config=quick, **small)
 nodes = [cluster.add_node(num_cpus=2, **small) for _ in range(2)]
-print(json.dumps([cluster.address, [node.all_processes["raylet"][0].process.pid for node in nodes]]), flush=True)
+raylets = [node.all_processes["raylet"][0].process.pid for node in nodes]
+print(json.dumps([cluster.address, raylets]), flush=True)
 sys.stdin.read()
 """
     with subprocess.Popen(

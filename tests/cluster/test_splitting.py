@@ -31,6 +31,12 @@ def served(cluster, graph):
     return cluster.serve(graph)
 
 
+@pytest.fixture(scope="module")
+def owners():
+    with LocalCluster(partition=True) as running:
+        yield running
+
+
 def outcome(ask, *arguments, ordered=False):
     try:
         return [show(value, ordered) for value in ask(*arguments)]
@@ -106,9 +112,10 @@ def test_a_scan_is_split_and_merged_at_its_first_barrier(cluster, served, graph,
         f"V().{COMPONENT}.with(ConnectedComponent.edges, bothE('near')).values('c')",
     ],
 )
-def test_owners_walk_together(cluster, served, graph, text):
+def test_owners_walk_together(owners, graph, text):
+    served = owners.serve(graph)
     assert placement(served, f"g.{text}").startswith("On 3 owners")
-    assert outcome(cluster.ask, served, f"g.{text}") == outcome(run, graph, f"g.{text}")
+    assert outcome(owners.ask, served, f"g.{text}") == outcome(run, graph, f"g.{text}")
 
 
 @pytest.mark.parametrize(
@@ -167,6 +174,15 @@ def test_small_starts_stay_on_one_replica_unless_the_graph_is_partitioned(graph)
         served = cluster.serve(graph)
         assert placement(served, "g.V(1).out().out().count()").startswith("On 3 owners")
         assert "scan of 1 is within" in placement(served, "g.V(1).out()")
+
+
+def test_owners_do_not_search_from_the_far_end(served, graph):
+    text = "g.V().out().out().has('name', 'abcab').where(out().has('rank', 3)).count()"
+    assert "FromFarEnd" in placement(served, text) and "Split" in placement(served, text)
+    with LocalCluster(partition=True) as cluster:
+        served = cluster.serve(graph)
+        assert "FromFarEnd" not in placement(served, text) and "owners" in placement(served, text)
+        assert cluster.ask(served, text) == run(graph, text)
 
 
 def test_many_pieces_and_many_doubles(tmp_path):

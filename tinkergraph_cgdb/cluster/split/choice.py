@@ -1,6 +1,6 @@
 """Where a traversal runs: on one replica, in pieces, or on the owners of its vertices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from tinkergraph_cgdb.cluster.owners.algorithms import on_owners, owners_can_run
@@ -14,6 +14,7 @@ from tinkergraph_cgdb.gremlin.planner.plan import Plan
 from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.catalogue import IfKeysAreEverywhere, ScanCatalogue
+from tinkergraph_cgdb.gremlin.steps.joins import FromFarEnd
 from tinkergraph_cgdb.gremlin.steps.programs import Program
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
 from tinkergraph_cgdb.gremlin.structure import MAPS
@@ -36,7 +37,7 @@ class SplitScan(NamedTuple):
         merge = (
             "joined in order" if self.cut.barrier is None else f"merged at {type(self.cut.barrier).__name__}"
         )
-        return f"{where} by ranges of {by}: {Traversal((self.scan, *self.cut.on_workers))}, {merge}"
+        return f"{where} by ranges of {by}: {_names((self.scan, *self.cut.on_workers))}; {merge}"
 
 
 class Algorithms(NamedTuple):
@@ -47,8 +48,12 @@ class Algorithms(NamedTuple):
         return tuple(on_owners(step, shared) if owners_can_run(step) else step for step in self.root.steps)
 
     def describe(self) -> str:
-        names = ", ".join(type(step).__name__ for step in self.root.steps if owners_can_run(step))
+        names = _names(filter(owners_can_run, self.root.steps))
         return f"On {self.workers} owners by ranges of vertices: {names}; the other steps on one replica"
+
+
+def _names(steps: Iterable[Step]) -> str:
+    return ", ".join(type(step).__name__ for step in steps)
 
 
 def choose(
@@ -79,7 +84,8 @@ def choose(
     runs = scan.runs(query)
     size = sum(map(len, runs))
     is_large = size > version.split_above
-    if (is_large or version.partitioned) and size and _is_bare(plan) and (walk := cut_for_owners(plan.root)):
+    suits_owners = version.partitioned or (is_large and not plan.root.holds(FromFarEnd))
+    if suits_owners and size and _is_bare(plan) and (walk := cut_for_owners(plan.root)):
         return SplitScan(scan, runs, walk, workers)
     if not is_large:
         return f"its scan of {size:,} is within --split-above, which is {version.split_above:,}"

@@ -13,6 +13,7 @@ from tinkergraph_cgdb.cluster.split.partials import halves_of
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import is_plain
 from tinkergraph_cgdb.gremlin.steps.aggregate import Cap
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.joins import FromFarEnd
 
 
 class Cut(NamedTuple):
@@ -42,12 +43,18 @@ def cut_for_pieces(root: Traversal) -> Cut | str:
 @lru_cache(maxsize=1024)
 def cut_for_owners(root: Traversal) -> Cut | None:
     """For a walk of several hops, of which only the set or the bulk of each frontier matters."""
-    shared, after = with_exchanges(root.steps[1:], _going_alone(root))
+    shared, after = with_exchanges(_only_forwards(root).steps[1:], _going_alone(root))
     if not moves_between_owners(shared) or _stops_early(after):
         return None
     if where_order_shows(root.steps[1:], shuffled=True):
         return None
     return _at_barrier(shared, after, root)._replace(by_owners=True)
+
+
+def _only_forwards(traversal: Traversal) -> Traversal:
+    """A search from the far end would read the edges of other owners."""
+    steps = (step.otherwise if isinstance(step, FromFarEnd) else step for step in traversal.steps)
+    return Traversal(tuple(step.with_children(_only_forwards) for step in steps if step is not None))
 
 
 def _at_barrier(before: tuple[Step, ...], after: tuple[Step, ...], root: Traversal) -> Cut:

@@ -11,6 +11,7 @@ from tinkergraph_cgdb.cluster.owners.frontiers import Exchange, reads_edges
 from tinkergraph_cgdb.cluster.owners.team import Seat, Team, together
 from tinkergraph_cgdb.cluster.packing import pack, unpack
 from tinkergraph_cgdb.cluster.split.cutting import Cut, cut_for_owners, cut_for_pieces
+from tinkergraph_cgdb.cluster.split.partials import ByGroup
 from tinkergraph_cgdb.cluster.split.sharing import Shared
 from tinkergraph_cgdb.cluster.streams import AHEAD, Chunk, Diverged
 from tinkergraph_cgdb.cluster.streams import Stream as Remote
@@ -23,17 +24,17 @@ from tinkergraph_cgdb.gremlin.planner.plan import Plan
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.query import Query
+from tinkergraph_cgdb.gremlin.steps.barrier import Merge
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
-from tinkergraph_cgdb.gremlin.steps.groups import Group
+from tinkergraph_cgdb.gremlin.steps.joins import FromFarEnd
+from tinkergraph_cgdb.gremlin.steps.memo import Remembered
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.cluster.worker import Worker
 
 _SMALLEST_PIECE = 1 << 16
-_PIECES_A_WORKER = 8  # so that none waits long for the slowest
-_PIECES_WITH_KEYS = 2  # each piece may send every key again
 
 
 class _Start(Step):
@@ -87,7 +88,7 @@ class Scatter(_Start):
         ascends = self.scan.kind is Kind.VERTEX and self.scan.ids is None
         if version.partitioned:
             return self._between(version.cuts(workers)) if ascends else self._evenly(workers)
-        most = _PIECES_WITH_KEYS if isinstance(self.cut.barrier, Group | Dedup) else _PIECES_A_WORKER
+        most = _most_pieces_a_worker(self.cut)
         count = workers * min(most, max(1, sum(map(len, runs)) // (workers * _SMALLEST_PIECE)))
         if not (ascends and any(map(reads_edges, self.cut.on_workers))):
             return self._evenly(count)
@@ -110,6 +111,15 @@ class Walk(_Start):
             for chunks in together(workers, tasks, holding):
                 for chunk in chunks:
                     yield from _batches(chunk, frame)
+
+
+def _most_pieces_a_worker(cut: Cut) -> int:
+    """With many, no worker waits long for the slowest. But what a step learns, it learns in each again."""
+    steps = Traversal(cut.on_workers)
+    if steps.holds(FromFarEnd):
+        return 1
+    learns = any(isinstance(step, Merge | Remembered | Dedup | ByGroup) for step in steps.steps)
+    return 3 if learns else 8
 
 
 def _batches(chunk: Chunk, frame: Frame) -> Stream:
