@@ -1,6 +1,7 @@
 """Every peer answers the same questions on the same data in one run, and the answers must agree.
 
-Needs a JDK, Maven and `pip install ladybug`. Prints Markdown; docs/performance.md has the method.
+Needs a JDK, Maven and `pip install ladybug`. Prints progress to stderr, and then Markdown.
+docs/performance.md has the method.
 """
 
 import argparse
@@ -70,11 +71,9 @@ def main() -> None:
         folder = (arguments.keep or Path(scratch)).resolve()
         options = Options(arguments.shared.resolve(), folder, arguments.seconds, arguments.only, disagreement)
         for figure in measured(options):
-            if not figures or report.header(figure) != report.header(figures[-1]):
-                print(f"\n{report.header(figure)}")
-            print(report.row(figure), flush=True)
+            print(report.row(figure), file=sys.stderr)
             figures.append(figure)
-        print("", *report.targets(figures), "", sep="\n", flush=True)
+        print(report.markdown(figures, arguments.plot), end="\n\n", flush=True)
         if arguments.plot:
             arguments.plot.write_text(plot(figures), encoding="utf-8")
         if arguments.algorithms:

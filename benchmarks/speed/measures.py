@@ -20,6 +20,7 @@ from benchmarks.speed.workloads.question import Question, filled
 from tinkergraph_cgdb.core.graph import Graph
 
 JVM_WARM_UP = 20_000  # point queries, which is what the JVM needs to compile its server
+NEW_LITERALS, NEW_STEPS = "a script with new literals", "a script with new steps"
 SCRIPTS = 4000
 STEPS = (
     "dedup()", "limit(1000)", "simplePath()", "hasNot('absent')", "not(hasLabel('absent'))", "as('a')",
@@ -74,10 +75,8 @@ def _scripts(hop: str, values: list) -> dict[str, list[str]]:
     Random(1).shuffle(sequences)
     starts = [filled(hop, value) for value in islice(cycle(values), SCRIPTS)]
     return {
-        "a script with new literals": [
-            f"{start}.limit({1000 + n}).count()" for n, start in enumerate(starts)
-        ],
-        "a script with new steps": [".".join((a, *b)) for a, b in zip(starts, sequences, strict=False)],
+        NEW_LITERALS: [f"{start}.limit({1000 + n}).count()" for n, start in enumerate(starts)],
+        NEW_STEPS: [".".join((a, *b)) for a, b in zip(starts, sequences, strict=False)],
     }
 
 
@@ -92,7 +91,7 @@ class Trial:
     def figures(self) -> Iterator[Figure]:
         yield from self._builds()
         questions = [question for question in self.workload.questions if self.wants(question.name)]
-        others = ("requests a second", "a script with new literals", "a script with new steps")
+        others = ("requests a second", NEW_LITERALS, NEW_STEPS)
         if not questions and not any(map(self.wants, (*others, "start to first answer", "resident memory"))):
             return
         reference = peers.reference_command(

@@ -1,10 +1,12 @@
 """The figures as Markdown, and each target beside what was measured."""
 
 from collections.abc import Iterator
-from operator import ge, le
+from functools import partial
+from itertools import groupby
+from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.speed.measures import Figure
+from benchmarks.speed.measures import NEW_LITERALS, NEW_STEPS, Figure
 
 _PEERS = "| graph | in ms | cgdb | Gremlin Server | ratio | Ladybug | ratio |\n|---|---|--:|--:|--:|--:|--:|"
 _GROWTH = "| in ms | ten times the market graph | the market graph | ratio |\n|---|--:|--:|--:|"
@@ -23,7 +25,7 @@ def _gain(figure: Figure, peer: float) -> float:
     return figure.ours / peer if figure.kind == "throughput" else peer / figure.ours
 
 
-def header(figure: Figure) -> str:
+def _header(figure: Figure) -> str:
     return _GROWTH if figure.kind == "growth" else _PEERS
 
 
@@ -43,46 +45,55 @@ def row(figure: Figure) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def targets(figures: list[Figure]) -> Iterator[str]:
-    def gains(kind: str, peer: str = "reference", **fields: object) -> list[float]:
-        return [
-            _gain(figure, getattr(figure, peer))
-            for figure in figures
-            if figure.kind == kind
-            and getattr(figure, peer)
-            and all(getattr(figure, field) == value for field, value in fields.items())
-        ]
+def _gains(figures: list[Figure], kind: str, peer: str = "reference", **fields: object) -> list[float]:
+    return [
+        _gain(figure, getattr(figure, peer))
+        for figure in figures
+        if figure.kind == kind
+        and getattr(figure, peer)
+        and all(getattr(figure, field) == value for field, value in fields.items())
+    ]
 
+
+def _targets(figures: list[Figure]) -> Iterator[str]:
     def costs(kind: str, peer: str = "reference", **fields: object) -> list[float]:
         return [1 / gain for gain in gains(kind, peer, **fields)]
 
-    mean, heavy, tools = geometric_mean, gains("heavy", tool=False), gains("heavy", tool=True)
+    gains, mean = partial(_gains, figures), geometric_mean
+    heavy, tools, points = gains("heavy", tool=False), gains("heavy", tool=True), gains("point")
+    scripts = {name: gains("script", name=name) for name in (NEW_LITERALS, NEW_STEPS)}
     yield _TARGETS
-    for target, ratios, summary, holds, must, aim in (
-        ("heavy queries against Gremlin Server, geometric mean", heavy, mean, ge, 30, 100),
-        ("the least of them", heavy, min, ge, 5, None),
-        ("visualisers' heavy requests, geometric mean", tools, mean, ge, 30, 100),
-        ("the least of them", tools, min, ge, 5, None),
-        ("heavy queries against Ladybug, geometric mean", gains("heavy", "ladybug"), mean, ge, 2, 5),
-        ("point queries, latency, geometric mean", gains("point"), mean, ge, 1.25, 2),
-        ("point queries, requests a second, geometric mean", gains("throughput"), mean, ge, 1.25, 2),
-        ("a script with new literals", gains("script", name="a script with new literals"), mean, ge, 20, 50),
-        ("a script with new steps", gains("script", name="a script with new steps"), mean, ge, 20, 50),
-        ("Gremlin Server's memory over ours, market", gains("memory", graph="market"), min, ge, 10, 20),
-        ("start to first answer, market", gains("start", graph="market"), min, ge, 25, 100),
-        ("build time over Ladybug's load, the worst", costs("balanced", "ladybug"), max, le, 4, 1),
-        ("the same with `--optimize speed`", costs("speed", "ladybug"), max, le, 1.5, None),
-        (
-            "ten times the graph: point queries and start, the worst",
-            costs("growth", tool=False),
-            max,
-            le,
-            2,
-            None,
-        ),
-        ("ten times the graph: schema requests, the worst", costs("growth", tool=True), max, le, 2, None),
+    for target, ratios, summary, must, aim in (
+        ("heavy queries against Gremlin Server, geometric mean", heavy, mean, 30, 100),
+        ("the least of them", heavy, min, 5, None),
+        ("visualisers' heavy requests, geometric mean", tools, mean, 30, 100),
+        ("the least of them", tools, min, 5, None),
+        ("heavy queries against Ladybug, geometric mean", gains("heavy", "ladybug"), mean, 2, 5),
+        ("point queries' latency, geometric mean", points, mean, 1.25, 2),
+        ("the least of them", points, min, None, None),
+        ("point queries a second, geometric mean", gains("throughput"), mean, 1.25, 2),
+        *((f"{name}, geometric mean", ratios, mean, 20, 50) for name, ratios in scripts.items()),
+        ("Gremlin Server's memory over ours, on market", gains("memory", graph="market"), min, 10, 20),
+        ("start to first answer, on market", gains("start", graph="market"), min, 25, 100),
+        ("the least on any graph", gains("start"), min, None, None),
+        ("build time over Ladybug's load, the most", costs("balanced", "ladybug"), max, 4, 1),
+        ("the same with `--optimize speed`", costs("speed", "ladybug"), max, 1.5, None),
+        ("growth of point queries and start, the most", costs("growth", tool=False), max, 2, None),
+        ("growth of schema requests, the most", costs("growth", tool=True), max, 2, None),
     ):
-        if ratios:
-            bound, measured = f"{'≥' if holds is ge else '≤'} {must}", summary(ratios)
-            verdict = "yes" if holds(measured, must) else "**no**"
-            yield f"| {target} | {bound} | {aim or ''} | {_ratio(measured)} | {verdict} |"
+        if not ratios:
+            continue
+        measured, bound, verdict = summary(ratios), "", ""
+        if must is not None:
+            sign, holds = ("≤", measured <= must) if summary is max else ("≥", measured >= must)
+            bound, verdict = f"{sign} {must}", "yes" if holds else "**no**"
+        yield f"| {target} | {bound} | {aim or ''} | {_ratio(measured)} | {verdict} |"
+
+
+def markdown(figures: list[Figure], plot: Path | None) -> str:
+    """As it stands in docs/performance.md."""
+    blocks = ["\n".join(_targets(figures))]
+    if plot:
+        blocks.append(f"![How many times faster than each peer, for each heavy question]({plot.name})")
+    blocks += ["\n".join([header, *map(row, some)]) for header, some in groupby(figures, _header)]
+    return "\n\n".join(blocks)
