@@ -13,6 +13,7 @@ from tinkergraph_cgdb.gremlin.runtime.kernels cimport claim_scopes
 from tinkergraph_cgdb.gremlin.runtime.history import History
 
 cdef object NO_HISTORY = History(False)
+cdef object DRAINED = type(iter([]))  # from a step that has run all before it, and holds none of them
 
 cdef extern from "Python.h":
     int Py_EnterRecursiveCall(const char* where) except -1
@@ -147,19 +148,20 @@ cdef class Pipeline:
 
     cpdef object run(self, source, Frame frame):
         cdef Stage stage
-        cdef Py_ssize_t at
+        cdef Py_ssize_t at, depth = 0
         profile = frame.query.profile
         cdef list stages = self.stages if profile is None else [stage_of(step) for step in self.steps]
         cdef list frames = None
-        if len(stages) > Py_GetRecursionLimit():  # even freeing so many would nest too deep
-            raise RecursionError
         if self.cuts_short and (frame.scopes.count > 1 or frame.scopes.growing):
             frames = frames_of(stages, frame)
         for at, stage in enumerate(stages):
             if profile is not None:
                 source = profile.input(stage.step, source)
             source = started(stage, source, frame if frames is None else frames[at])
-            if at >= SHALLOW:
+            depth = 0 if type(source) is DRAINED else depth + 1
+            if depth > Py_GetRecursionLimit():  # even freeing more would nest too deep
+                raise RecursionError
+            if depth > SHALLOW:
                 source = Counted(source)
             if profile is not None:
                 source = profile.output(stage.step, source)
