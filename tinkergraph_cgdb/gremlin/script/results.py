@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from tinkergraph_cgdb.core.values import Set
+from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.bytecode import Instruction, Strategy
 from tinkergraph_cgdb.gremlin.script.conversion import Plain, References
@@ -47,7 +48,9 @@ def _batches(
 ) -> Iterator[engine.Results]:
     while batch := list(islice(bulked, _BATCH_SIZE)):
         values = (Plain if with_properties else References)(run).of([value for value, _ in batch])
-        if with_properties and run.default_graph is not None:
-            engine.load_properties(run.default_graph, values, run.budget)
         bulks = [bulk for _, bulk in batch]
-        yield engine.Results(values, bulks if max(bulks) > 1 else None)
+        graph = run.default_graph if with_properties else None
+        column = Vector.of_objects(values)
+        results = engine.Results.of_column(column, bulks if max(bulks) > 1 else None, graph, run.budget)
+        # A writer reads elements by their positions, which a write or a second graph would confuse.
+        yield engine.Results(*results) if hasattr(graph, "opened") or len(run.graphs) > 1 else results

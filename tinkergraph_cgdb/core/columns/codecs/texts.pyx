@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.columns.codecs.codec cimport (
     BLOCK_ROWS,
+    TEXT_SLACK,
     Codec,
     Cursor,
     are_consecutive,
@@ -20,15 +21,28 @@ from tinkergraph_cgdb.core.columns.codecs.codec import READERS
 from tinkergraph_cgdb.core.columns.codecs.tags import Tag
 
 
+cdef inline uint8_t* copy_text(
+    uint8_t* out, const uint8_t* text, int64_t length, const uint8_t* end
+) noexcept nogil:
+    """A copy of fixed size needs no call, but must not read past `end`."""
+    if length <= TEXT_SLACK <= end - text:
+        memcpy(out, text, TEXT_SLACK)
+    else:
+        memcpy(out, text, length)
+    return out + length
+
+
 @cython.final
 cdef class Plain(Codec):
     """The bytes end to end, and where each string starts."""
 
     cdef const uint8_t* utf8
+    cdef int64_t size
     cdef Codec offsets
 
     cdef int open(self, Cursor cursor) except -1:
-        self.utf8 = cursor.array(cursor.field())
+        self.size = cursor.field()
+        self.utf8 = cursor.array(self.size)
         self.offsets = cursor.codec()
 
     cdef int64_t text(self, int64_t row, uint8_t* out) noexcept nogil:
@@ -41,8 +55,7 @@ cdef class Plain(Codec):
         cdef int64_t i
         gather_spans(self.offsets, rows, count, stops)
         for i in range(count):
-            memcpy(ends[i], self.utf8 + rows[i], stops[i] - rows[i])
-            ends[i] += stops[i] - rows[i]
+            ends[i] = copy_text(ends[i], self.utf8 + rows[i], stops[i] - rows[i], self.utf8 + self.size)
 
 
 @cython.final
@@ -114,6 +127,14 @@ cdef class Delimited(Codec):
         cdef int64_t length = self.offsets[row + 1] - 1 - self.offsets[row]
         memcpy(out, self.utf8 + self.offsets[row], length)
         return length
+
+    cdef void append(self, int64_t* rows, int64_t count, uint8_t** ends, int64_t longest) noexcept nogil:
+        cdef const int64_t* offsets = &self.offsets[0]
+        cdef const uint8_t* end = self.utf8 + offsets[self.rows]
+        cdef int64_t i, start
+        for i in range(count):
+            start = offsets[rows[i]]
+            ends[i] = copy_text(ends[i], self.utf8 + start, offsets[rows[i] + 1] - 1 - start, end)
 
 
 cdef inline int64_t write_digits(uint64_t value, int64_t width, uint8_t* out) noexcept nogil:
