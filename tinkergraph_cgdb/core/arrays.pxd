@@ -19,6 +19,10 @@ cdef bint is_indexes(object value) noexcept
 cdef bint is_objects(object value) noexcept
 cdef Py_ssize_t array_bytes(object array) except -1
 
+cdef Py_ssize_t count_true(mask) except -1
+cdef bint all_within(const int64_t* positions, Py_ssize_t count, int64_t first, int64_t stop) noexcept nogil
+cdef void bounds_of(const int64_t* numbers, Py_ssize_t count, int64_t* bounds) noexcept nogil  # two
+
 cpdef object at_rows(array, rows)
 cpdef object true_rows(mask)
 cpdef object row_numbers(Py_ssize_t count, int64_t first=*)

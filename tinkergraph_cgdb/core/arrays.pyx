@@ -7,8 +7,10 @@ headers.
 
 cimport numpy as cnp
 from cpython.ref cimport Py_XINCREF
-from libc.stdint cimport uint64_t
+from libc.stdint cimport INT64_MAX, INT64_MIN, uint64_t
 from libc.string cimport memcpy
+
+from tinkergraph_cgdb.core.succinct.words cimport Kernel, popcount
 
 import numpy as np
 
@@ -101,13 +103,77 @@ cdef Py_ssize_t array_bytes(object array) except -1:
     return 0 if array is None else cnp.PyArray_NBYTES(<cnp.ndarray?>array)
 
 
-cdef inline bint all_below(const int64_t* rows, Py_ssize_t count, int64_t size) noexcept nogil:
-    """And none negative. Without a branch, so that it compiles to vector instructions."""
-    cdef int64_t signs = 0
+cdef Kernel find_bounds(const int64_t* numbers, Py_ssize_t count, int64_t* bounds) noexcept nogil:
+    cdef int64_t lowest = INT64_MAX, highest = INT64_MIN
     cdef Py_ssize_t at
     for at in range(count):
-        signs |= rows[at] | (size - 1 - rows[at])
+        lowest, highest = min(lowest, numbers[at]), max(highest, numbers[at])
+    bounds[0], bounds[1] = lowest, highest
+
+
+cdef Kernel find_signs(
+    const int64_t* numbers, Py_ssize_t count, int64_t first, int64_t last, int64_t* signs
+) noexcept nogil:
+    cdef uint64_t found = 0
+    cdef Py_ssize_t at
+    for at in range(count):
+        found |= (<uint64_t>numbers[at] - first) | (last - <uint64_t>numbers[at])
+    signs[0] = found
+
+
+cdef bint all_within(const int64_t* positions, Py_ssize_t count, int64_t first, int64_t stop) noexcept nogil:
+    cdef int64_t signs
+    find_signs(positions, count, first, stop - 1, &signs)
     return signs >= 0
+
+
+cdef void bounds_of(const int64_t* numbers, Py_ssize_t count, int64_t* bounds) noexcept nogil:
+    find_bounds(numbers, count, bounds)
+
+
+cdef Kernel count_up(int64_t* items, Py_ssize_t count, int64_t first, int64_t step) noexcept nogil:
+    cdef Py_ssize_t at
+    for at in range(count):
+        items[at] = first
+        first += step
+
+
+cdef Kernel count_flags(const uint8_t* flags, Py_ssize_t size, Py_ssize_t* count) noexcept nogil:
+    cdef Py_ssize_t at, found = 0
+    for at in range(size // 8):
+        found += popcount(eight_flags(flags + 8 * at))
+    for at in range(size & ~7, size):
+        found += flags[at] != 0
+    count[0] = found
+
+
+cdef inline uint64_t eight_flags(const uint8_t* flags) noexcept nogil:
+    """The top bit of each byte that is not zero."""
+    cdef uint64_t eight, low_bits = 0x7F7F7F7F7F7F7F7FULL
+    memcpy(&eight, flags, 8)
+    return (((eight & low_bits) + low_bits) | eight) & ~low_bits
+
+
+cdef uint8_t[256][8] PLACES  # of the bits that are set in each byte
+for byte in range(256):
+    for nth, place in enumerate([place for place in range(8) if byte >> place & 1]):
+        PLACES[byte][nth] = place
+
+
+cdef Kernel list_flags(const uint8_t* flags, int64_t* rows, Py_ssize_t count) noexcept nogil:
+    """Eight at a time and without a branch on any, for as long as there is room to write eight."""
+    cdef Py_ssize_t at = 0, found = 0, nth
+    cdef uint64_t bits
+    cdef uint8_t[8] places
+    while found + 8 <= count:
+        bits = (eight_flags(flags + at) >> 7) * 0x0102040810204080ULL >> 56
+        memcpy(places, PLACES[bits], 8)
+        for nth in range(8):
+            rows[found + nth] = at + places[nth]
+        found, at = found + popcount(bits), at + 8
+    while found < count:
+        rows[found] = at
+        found, at = found + (flags[at] != 0), at + 1
 
 
 cpdef object at_rows(array, rows):
@@ -119,7 +185,7 @@ cpdef object at_rows(array, rows):
     cdef const int64_t* row = indexes_in(rows, &count)
     cdef const void* source = cnp.PyArray_DATA(<cnp.ndarray>array)
     cdef void* target
-    if not all_below(row, count, cnp.PyArray_DIM(<cnp.ndarray>array, 0)):
+    if not all_within(row, count, 0, cnp.PyArray_DIM(<cnp.ndarray>array, 0)):
         return array[rows]
     if kind == cnp.NPY_INT64 or kind == cnp.NPY_FLOAT64:
         result = new_array(count, kind, &target)
@@ -143,42 +209,35 @@ cpdef object true_rows(mask):
     """np.flatnonzero(mask)"""
     if kind_of(mask) != cnp.NPY_BOOL:
         return np.flatnonzero(mask)
-    cdef Py_ssize_t at = 0, size, count = 0, found = 0
+    cdef Py_ssize_t size, count
     cdef const uint8_t* flags = flags_in(mask, &size)
     cdef int64_t* rows
-    cdef uint64_t eight
-    for at in range(size):
-        count += flags[at] != 0
-    result, at = new_indexes(count, &rows), 0
-    if count < size >> 4:
-        while at + 8 <= size and found < count:
-            memcpy(&eight, flags + at, 8)
-            if not eight:
-                at += 8
-                continue
-            rows[found] = at
-            found, at = found + (flags[at] != 0), at + 1
-    while found < count:
-        rows[found] = at
-        found, at = found + (flags[at] != 0), at + 1
+    count_flags(flags, size, &count)
+    result = new_indexes(count, &rows)
+    list_flags(flags, rows, count)
     return result
+
+
+cdef Py_ssize_t count_true(mask) except -1:
+    cdef Py_ssize_t size, count
+    if kind_of(mask) != cnp.NPY_BOOL:
+        return np.count_nonzero(mask)
+    cdef const uint8_t* flags = flags_in(mask, &size)
+    count_flags(flags, size, &count)
+    return count
 
 
 cpdef object row_numbers(Py_ssize_t count, int64_t first=0):
     cdef int64_t* rows
-    cdef Py_ssize_t at
     result = new_indexes(count, &rows)
-    for at in range(count):
-        rows[at] = first + at
+    count_up(rows, count, first, 1)
     return result
 
 
 cpdef object filled(Py_ssize_t count, int64_t number):
     cdef int64_t* items
-    cdef Py_ssize_t at
     result = new_indexes(count, &items)
-    for at in range(count):
-        items[at] = number
+    count_up(items, count, number, 0)
     return result
 
 
@@ -206,20 +265,23 @@ cpdef bint is_every_row(rows, Py_ssize_t count) except -1:
     if kind_of(rows) != cnp.NPY_INT64 or cnp.PyArray_DIM(<cnp.ndarray>rows, 0) != count:
         return False
     cdef const int64_t* row = indexes_in(rows, &count)
-    cdef int64_t differences = 0
+    return not count or (row[0] == 0 and row[count - 1] == count - 1 and ascends(rows, True))
+
+
+cdef Kernel find_falls(const int64_t* rows, Py_ssize_t count, int64_t least, int64_t* signs) noexcept nogil:
+    cdef int64_t found = 0
     cdef Py_ssize_t at
-    for at in range(count):
-        differences |= row[at] ^ at
-    return not differences
+    for at in range(1, count):
+        found |= rows[at] - rows[at - 1] - least
+    signs[0] = found
 
 
 cpdef bint ascends(rows, bint strictly=False) except -1:
     """For numbers that are not negative."""
-    cdef Py_ssize_t at, count
+    cdef Py_ssize_t count
     cdef const int64_t* row = indexes_in(rows, &count)
-    cdef int64_t signs = 0
-    for at in range(1, count):
-        signs |= row[at] - row[at - 1] - strictly
+    cdef int64_t signs
+    find_falls(row, count, strictly, &signs)
     return signs >= 0
 
 

@@ -4,10 +4,14 @@ cimport cython
 
 from tinkergraph_cgdb.core.adjacency.lists cimport BATCH, OVERRUN
 from tinkergraph_cgdb.core.adjacency.offsets cimport Span
+from tinkergraph_cgdb.core.succinct.words cimport Kernel
 
 import numpy as np
 
 from tinkergraph_cgdb.core.succinct.words import checked_indexes
+
+cdef enum:
+    SHORT = 16  # a list this short is read whole, with others, in place of being searched
 
 
 cdef void _add_degrees(
@@ -23,6 +27,26 @@ cdef void _add_degrees(
         done += size
 
 
+cdef Kernel _list_positions(
+    const Span* spans, Py_ssize_t count, int64_t row, int64_t* rows, int64_t* out
+) noexcept nogil:
+    """Four at a time, since most lists are short and their lengths cannot be predicted."""
+    cdef Py_ssize_t index
+    cdef uint64_t entry, lane
+    cdef Span span
+    for index in range(count):
+        span, entry = spans[index], 0
+        while True:
+            for lane in range(4):
+                out[entry + lane] = span.first + entry + lane
+            for lane in range(4):
+                rows[entry + lane] = row + index
+            entry += 4
+            if entry >= span.degree:
+                break
+        out, rows = out + span.degree, rows + span.degree
+
+
 cdef Py_ssize_t _expand(
     Lists lists, const int64_t* vertices, Py_ssize_t count, bint positions,
     Progress* progress, int64_t* rows, int64_t* out, uint64_t capacity,
@@ -36,14 +60,17 @@ cdef Py_ssize_t _expand(
         index = 0
         while index < size and written < capacity:
             whole, total = 0, written
-            if not positions and not progress.skip:
+            if not progress.skip:
                 while index + whole < size and total + spans[index + whole].degree + OVERRUN <= capacity:
                     total += spans[index + whole].degree
                     whole += 1
-            if whole:
+            if whole and positions:
+                _list_positions(spans + index, whole, progress.row, rows + written, out + written)
+            elif whole:
                 lists.read_many(
                     vertices + progress.row, spans + index, whole, progress.row, rows + written, out + written
                 )
+            if whole:
                 index, progress.row, written = index + whole, progress.row + whole, total
                 continue
             piece = min(spans[index].degree - progress.skip, capacity - written)
@@ -61,22 +88,44 @@ cdef Py_ssize_t _expand(
     return written
 
 
+cdef void _search_short_lists(
+    Lists lists, const int64_t* sources, const Span* spans, Py_ssize_t count,
+    const int64_t* vertices, const int64_t* rows, uint64_t* below,
+) noexcept nogil:
+    """How many entries of each are below vertices[rows[i]]. One read lets their cache misses overlap."""
+    cdef Span short_spans[BATCH]
+    cdef int64_t owners[BATCH * SHORT + OVERRUN]
+    cdef int64_t entries[BATCH * SHORT + OVERRUN]
+    cdef Py_ssize_t index, total = 0
+    for index in range(count):
+        short_spans[index] = spans[index]
+        short_spans[index].degree *= 1 < spans[index].degree <= SHORT
+        below[index], total = 0, total + short_spans[index].degree
+    if total:
+        lists.read_many(sources, short_spans, count, 0, owners, entries)
+    for index in range(total):
+        below[owners[index]] += entries[index] < vertices[rows[owners[index]]]
+
+
 cdef void _sources_to_edges(
     Lists forward, const int64_t* vertices, const int64_t* rows, int64_t* out, Py_ssize_t count,
     uint64_t parallel,
 ) noexcept nogil:
     """Search each source's forward list. `parallel` twins of the first edge were given before."""
     cdef Span spans[BATCH]
-    cdef Py_ssize_t index, slot
+    cdef uint64_t below[BATCH]
+    cdef Py_ssize_t index, slot, size
     cdef int64_t source, previous = -1
     for index in range(count):
         slot, source = index % BATCH, out[index]
         if not slot:
-            forward.spans(out + index, min(count - index, <Py_ssize_t>BATCH), spans)
+            size = min(count - index, <Py_ssize_t>BATCH)
+            forward.spans(out + index, size, spans)
+            _search_short_lists(forward, out + index, spans, size, vertices, rows + index, below)
         if source == previous and rows[index] == rows[index - 1]:
             out[index] = out[index - 1] + 1
-        elif spans[slot].degree == 1:
-            out[index] = spans[slot].first
+        elif spans[slot].degree <= SHORT:
+            out[index] = spans[slot].first + parallel + below[slot]
         else:
             out[index] = spans[slot].first + parallel
             out[index] += forward.search(source, spans[slot], vertices[rows[index]])

@@ -38,6 +38,7 @@ from tinkergraph_cgdb.errors import DamagedFile
 
 
 cdef enum:
+    WINDOW = 192    # vertices whose spans are all decoded for a batch that lies among them
     LOWS_BITS = 28  # a group's second word: its first start, then where its low bits are
 
 cdef uint64_t ABSENT = ~<uint64_t>0
@@ -123,6 +124,57 @@ cdef inline void _rows_to_spans(
         spans[index] = Span(span.first, span.degree & spans[index].degree)
 
 
+cdef inline void _grouped_starts(
+    const Offsets* offsets, uint64_t row, uint64_t stop, uint64_t* starts
+) noexcept nogil:
+    """Of the rows from `row` to `stop`, both included. One after another, they cost a third as much."""
+    cdef const uint64_t* group
+    cdef uint64_t index, width, mask, lows, highs, base
+    starts[0] = _grouped_span(offsets, row).first
+    while row < stop:
+        group = offsets.table + 2 * (row >> 5)
+        width, base = (group[3] - group[1]) & 63, group[1] >> LOWS_BITS
+        mask, lows = (<uint64_t>1 << width) - 1, _lows_at(group) + (row & 31) * width
+        highs = group[0] & ~<uint64_t>1 << select_in_word(group[0], row & 31)
+        for index in range(row & 31, min(<uint64_t>32, stop - (row & ~<uint64_t>31))):
+            starts += 1
+            starts[0] = base + ((trailing_zeros(highs) - index - 1) << width)
+            starts[0] += peek_bits(offsets.lows, lows) & mask
+            highs, lows = highs & (highs - 1), lows + width
+        row = (row | 31) + 1
+
+
+cdef inline bint _spans_of_scan(
+    const Offsets* offsets, const int64_t* vertices, Py_ssize_t count, Span* spans
+) noexcept nogil:
+    """For vertices that lie close together, as those of a scan do; false for any others."""
+    cdef uint64_t first = vertices[0] - offsets.first_vertex, size = vertices[count - 1] - vertices[0] + 1
+    cdef uint64_t place, row = first, rows = size, outside = 0
+    cdef uint64_t[WINDOW + 1] starts
+    cdef uint32_t[WINDOW + 1] before  # how many of the window's vertices before each have a row
+    cdef Py_ssize_t index
+    if not 0 < size <= <uint64_t>min(3 * count, <Py_ssize_t>WINDOW) or first >= offsets.vertex_range:
+        return False
+    for index in range(count):
+        outside |= <uint64_t>(vertices[index] - vertices[0]) >= size
+    if outside or first + size > offsets.vertex_range:
+        return False
+    if offsets.row_kind == RANKED:
+        row, rows = flat_rank(&offsets.present, first), 0
+        for place in range(size):
+            before[place] = rows
+            rows += bits_get(&offsets.present, first + place)
+        before[size] = rows
+    _grouped_starts(offsets, row, row + rows, starts)
+    for index in range(count):
+        place = vertices[index] - vertices[0]
+        if offsets.row_kind == RANKED:
+            spans[index] = Span(starts[before[place]], starts[before[place + 1]] - starts[before[place]])
+        else:
+            spans[index] = Span(starts[place], starts[place + 1] - starts[place])
+    return True
+
+
 cdef Kernel _find_spans(
     const Offsets* offsets, const int64_t* vertices, Py_ssize_t count, Span* spans
 ) noexcept nogil:
@@ -139,6 +191,8 @@ cdef Kernel _find_spans(
     if offsets.row_kind == SEARCHED or offsets.start_kind == ELIAS_FANO or not offsets.row_count:
         for index in range(count):
             spans[index] = row_span(offsets, _row(offsets, offsets.row_kind, vertices[index]))
+        return
+    if offsets.start_kind == GROUPED and count >= 16 and _spans_of_scan(offsets, vertices, count, spans):
         return
     for index in range(count):
         place = vertices[index] - offsets.first_vertex

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes, new_mask, new_zeros
+from tinkergraph_cgdb.core.arrays cimport all_within, indexes_in, new_indexes, new_mask, new_zeros
 
 import numpy as np
 
@@ -43,15 +43,12 @@ cdef class Boundaries:
 
     cpdef Py_ssize_t only_range(self, positions) except -2:
         """The range that holds all of them, or -1."""
-        cdef Py_ssize_t row, count
+        cdef Py_ssize_t count
         cdef const int64_t* position = indexes_in(positions, &count)
         if not count:
             return -1
         cdef Py_ssize_t number = self.range_of(position[0])
-        cdef int64_t signs = 0, first = self.starts[number], last = self.starts[number + 1] - 1
-        for row in range(1, count):
-            signs |= (position[row] - first) | (last - position[row])
-        return -1 if signs < 0 else number
+        return number if all_within(position, count, self.starts[number], self.starts[number + 1]) else -1
 
     def within(self, positions, bytes chosen not None):
         """For each position, whether its range is marked in `chosen`."""

@@ -6,10 +6,10 @@ also lists each vertex's lanes, so that a step costs nothing for the labels that
 """
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport int64_t
 
 from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency
-from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes, new_zeros
+from tinkergraph_cgdb.core.arrays cimport bounds_of, indexes_in, new_indexes, new_zeros
 from tinkergraph_cgdb.core.graph.boundaries cimport Boundaries
 from tinkergraph_cgdb.core.graph.expansions cimport SMALL, Lane, LaneByLane, MergedLanes
 
@@ -87,17 +87,16 @@ cdef class Topology:
 
     cdef list lanes_in_reach(self, batch, Selection selection, int directions):
         """Forward ones first. A shard that none of the vertices can touch is not even opened."""
-        cdef int64_t lowest = INT64_MAX, highest = -1
-        cdef Py_ssize_t row, shard, number, backward, count
+        cdef int64_t[2] bounds
+        cdef Py_ssize_t shard, number, backward, count
         cdef const int64_t* vertices = indexes_in(batch, &count)
-        for row in range(count):
-            lowest, highest = min(lowest, vertices[row]), max(highest, vertices[row])
+        bounds_of(vertices, count, bounds)
         cdef list lanes = []
         for backward in range(2):
             if directions >> backward & 1:
                 for shard in selection.shards:
                     number = 2 * shard + backward
-                    if lowest < self.reach[number, 1] and highest >= self.reach[number, 0]:
+                    if bounds[0] < self.reach[number, 1] and bounds[1] >= self.reach[number, 0]:
                         lanes.append(self.lane(number))
         return lanes
 

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from tinkergraph_cgdb.core.arrays cimport flags_in, indexes_in, new_indexes, new_mask
+from tinkergraph_cgdb.core.arrays cimport all_within, flags_in, indexes_in, new_indexes, new_mask
 
 import numpy as np
 
@@ -35,11 +35,7 @@ cdef class Verdicts:
 
     cdef const int64_t* checked(self, positions, Py_ssize_t* rows) except NULL:
         cdef const int64_t* position = indexes_in(positions, rows)
-        cdef int64_t signs = 0, last = self.size - 1
-        cdef Py_ssize_t row
-        for row in range(rows[0]):
-            signs |= position[row] | (last - position[row])
-        if signs < 0:
+        if not all_within(position, rows[0], 0, self.size):
             if positions.min() < 0:
                 raise IndexError("a position is negative")
             self.grow(2 * positions.max() + 1)

@@ -12,7 +12,7 @@ from tinkergraph_cgdb.core.arrays cimport (
     new_zeros,
     true_rows,
 )
-from tinkergraph_cgdb.core.succinct.words cimport popcount, trailing_zeros
+from tinkergraph_cgdb.core.succinct.words cimport popcount, prefetch, trailing_zeros
 from tinkergraph_cgdb.gremlin.budget cimport Budget
 from tinkergraph_cgdb.gremlin.runtime.batch cimport Batch
 from tinkergraph_cgdb.gremlin.runtime.columns cimport Elements, new_elements
@@ -25,6 +25,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, grown
 
 cdef enum:
     WINDOW = 1 << 20  # distinct traversers that a merge holds before it passes them on
+    AHEAD = 24        # rows whose counters are on their way from memory
     FEW = 32          # rows not worth merging
 
 cdef object VERTEX = Kind.VERTEX
@@ -59,6 +60,7 @@ cdef class Counters:
             at = vertex[row]
             if at >= span:
                 raise IndexError(f"vertex {at} of {span}")
+            prefetch(totals + vertex[min(row + AHEAD, rows - 1)])
             word = in_use[at >> 6]
             total = (totals[at] & -(word >> (at & 63) & 1)) + (bulk[row] if bulk else 1)
             totals[at], in_use[at >> 6] = total, word | <uint64_t>1 << (at & 63)

@@ -7,6 +7,7 @@ from tinkergraph_cgdb.core.arrays cimport (
     array_bytes,
     at_rows,
     chained,
+    count_true,
     filled,
     indexes_in,
     is_every_row,
@@ -64,8 +65,7 @@ cdef class Batch:
         return self if rows is None else self.beside(take_column(self.values, rows), rows)
 
     cpdef Batch keep(self, mask):
-        rows = true_rows(mask)
-        return self if len(rows) == len(mask) else self.take(rows)
+        return self if count_true(mask) == len(mask) else self.take(true_rows(mask))
 
     cpdef Batch advance(self, values, rows=None):
         """Move these rows, which may repeat, on to new values."""

@@ -9,6 +9,7 @@ from libc.stdint cimport int64_t, uint8_t
 
 from tinkergraph_cgdb.core.arrays cimport (
     chained,
+    count_true,
     filled,
     flags_in,
     indexes_or_null,
@@ -89,7 +90,9 @@ cdef class Frame:
 
     cpdef Batch wanted(self, Batch batch):
         """The rows whose results someone still waits for."""
-        return batch if self.finished is None else batch.keep(of_scopes(self.finished, batch, False))
+        if self.finished is None or not count_true(self.finished):
+            return batch
+        return batch.keep(of_scopes(self.finished, batch, False))
 
     cpdef object done_with(self, Batch batch):
         return of_scopes(self.finished, batch, True)
@@ -159,7 +162,7 @@ cdef object of_scopes(finished, Batch batch, bint when_finished):
     mask = new_mask(count, &marks)
     for row in range(count):
         scope = scopes[row] if scopes else 0
-        marks[row] = (scope < known and flags[scope]) == when_finished
+        marks[row] = (flags[scope] if scope < known else 0) ^ (not when_finished)
     return mask
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.turns import sorting_aside
 from tinkergraph_cgdb.core.values import Map
-from tinkergraph_cgdb.core.vectors import Indexes, ValueType
+from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
 from tinkergraph_cgdb.gremlin.operators.counting import clipped
 from tinkergraph_cgdb.gremlin.operators.sorting import least_rows, stable_order, text_beginnings
@@ -27,6 +27,7 @@ from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 from tinkergraph_cgdb.gremlin.semantics import ranks
+from tinkergraph_cgdb.gremlin.semantics.ranking import sortable_bits
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Node, Step, cached
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, by_modulator
 from tinkergraph_cgdb.gremlin.steps.maps import members
@@ -35,6 +36,8 @@ from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS
 from tinkergraph_cgdb.gremlin.tokens import Order
 
 PRUNE_AFTER = 1 << 15  # rows held before a sort with a limit drops those that cannot win
+
+_RANKED_TYPES = ValueType.BOOLEAN, ValueType.STRING, ValueType.OBJECT
 
 Keyed = tuple[Batch, list[Column]]
 
@@ -52,8 +55,11 @@ class SortKey(Node):
             steps = [0, *(1 if keys[before] < keys[after] else 0 for before, after in pairwise(order))]
             return np.cumsum(steps)[np.argsort(order)]
         vector = column.ids() if isinstance(column, Elements) else as_vector(column)
-        integral = vector.dictionary is None and vector.data.dtype == np.int64
-        numbers: Indexes = vector.data if integral else ranks(vector)
+        numbers: Indexes
+        if vector.dictionary is not None or vector.type in _RANKED_TYPES:
+            numbers = ranks(vector)
+        else:
+            numbers = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data
         return ~numbers if self.order is Order.DESC else numbers
 
     def rough_numbers(self, column: Column) -> Indexes:
