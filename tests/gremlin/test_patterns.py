@@ -1,9 +1,11 @@
 import random
+from contextlib import suppress
 
 import pytest
 
+from tinkergraph_cgdb.core.reader import HasText
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.patterns import compile_pattern
+from tinkergraph_cgdb.gremlin.patterns import compile_pattern, required_text
 
 # What java.util.regex finds and does not find.
 MEANINGS = [
@@ -95,3 +97,34 @@ def test_any_pattern_runs_or_is_refused():
         except QueryError:
             outcomes.add("refused")
     assert outcomes == {True, False, "refused"}
+
+
+@pytest.mark.parametrize(
+    ("pattern", "required"),
+    [
+        ("^San .*o$", HasText("San ", "start")),
+        ("^a.*field", HasText("field", "anywhere")),
+        ("colou?r", HasText("colo", "anywhere")),
+        (r"(x|y)\.org", HasText(".org", "anywhere")),
+        ("(?m)^ab", HasText("ab", "anywhere")),
+        ("ab|cd", None),
+        ("(?i)ab", None),
+        ("(ab)*", None),
+    ],
+)
+def test_the_text_that_a_pattern_requires(pattern, required):
+    assert required_text(pattern) == required
+
+
+def test_every_match_holds_the_required_text():
+    rng, matched = random.Random(3), 0
+    pieces = [*"aaabbbA^$|()*+?.", "{0}", "{2}", "[ab]", "[^a]", "(?i)", "(?m)", "(?x) ", "\\Q", "\\E", "\\b"]
+    texts = ["".join(rng.choices("aabbA\n*", k=rng.randint(0, 6))) for _ in range(100)]
+    for pattern in ("".join(rng.choices(pieces, k=rng.randint(1, 7))) for _ in range(2000)):
+        with suppress(QueryError):
+            for text in filter(compile_pattern(pattern), texts):
+                if required := required_text(pattern):
+                    matched += 1
+                    holds = str.startswith if required.place == "start" else str.__contains__
+                    assert holds(text, required.text), pattern
+    assert matched > 1000

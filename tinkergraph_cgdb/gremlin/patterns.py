@@ -6,8 +6,10 @@ Only whether a pattern occurs matters, so groups do not capture. What needs back
 import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
+from tinkergraph_cgdb.core.reader import HasText
 from tinkergraph_cgdb.errors import LimitExceeded, QueryError
 
 Ranges = tuple[tuple[int, int], ...]  # of code points, both ends included
@@ -50,7 +52,28 @@ _POSIX = {
 }  # fmt: skip
 _CATEGORIES = {"Letter": "L", "Digit": "Nd", "Punctuation": "P", "Control": "Cc", "Titlecase": "Lt"}
 _CONTROLS = {"t": 9, "n": 10, "f": 12, "r": 13, "a": 7, "e": 27}
+_ONE_LETTER = re.compile(r"\[\\x\{(\w+)\}-\\x\{\1\}\]")
 _OTHER_LINE_END = r"[\r\x{85}\x{2028}\x{2029}]"
+
+
+@lru_cache(maxsize=64)
+def required_text(pattern: str) -> HasText | None:
+    """The longest text that every match of a valid pattern holds, which is much quicker to look for."""
+    parts = _Translator(pattern).parts()
+    runs: dict[int, str] = {}  # by the part that each starts with
+    depth = start = 0
+    for at, (part, following) in enumerate(pairwise([*parts, ")"])):
+        depth += (part == "(?:") - (part == ")")
+        if part == "|" and not depth:
+            return None
+        if not depth and following[0] not in "*+?{" and (letter := _ONE_LETTER.fullmatch(part)):
+            runs[start] = runs.get(start, "") + chr(int(letter[1], 16))
+        else:
+            start = at + 1
+    if not runs:
+        return None
+    start = max(runs, key=lambda start: len(runs[start]))
+    return HasText(runs[start], "start" if parts[:start] == [r"\A"] else "anywhere")
 
 
 @lru_cache(maxsize=64)
@@ -67,7 +90,7 @@ def compile_pattern(pattern: str) -> Callable[[str], bool]:
     options.never_capture = True
     translator = _Translator(pattern)
     try:
-        search = re2.compile(translator.translate().encode(), options).search
+        search = re2.compile("".join(translator.parts()).encode(), options).search
     except re2.error as error:
         reason = error.args[0].decode(errors="replace") if isinstance(error.args[0], bytes) else str(error)
         raise translator.invalid(reason.partition(":")[0]) from None
@@ -105,11 +128,12 @@ class _Translator:
             elif self.quoting or "x" not in self.flags or not self.take(r"\s+|#[^\n]*"):
                 return self.at < len(self.pattern)
 
-    def translate(self) -> str:
+    def parts(self) -> list[str]:
+        """Each operator and atom, as RE2 writes it."""
         parts = []
         while self.more():
             parts.append((not self.quoting and self.operator()) or self.atom())
-        return "".join(parts)
+        return parts
 
     def operator(self) -> str | None:
         if repeat := self.take(r"(?:[*+?]|\{(\d+)(?:,(\d*))?\})([?+]?)"):

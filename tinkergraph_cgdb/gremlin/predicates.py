@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cached_property, reduce
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any, Literal, TypeAlias
 from uuid import UUID
 
@@ -20,7 +20,7 @@ from tinkergraph_cgdb.core.vectors import EPOCH, INTEGRAL_TYPES, Mask, ValueType
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
 from tinkergraph_cgdb.gremlin.bytecode import P
-from tinkergraph_cgdb.gremlin.patterns import compile_pattern
+from tinkergraph_cgdb.gremlin.patterns import compile_pattern, required_text
 from tinkergraph_cgdb.gremlin.semantics import compare, equals, is_number, java_type_name, numbers
 from tinkergraph_cgdb.gremlin.semantics.comparison import equality_bucket
 from tinkergraph_cgdb.gremlin.semantics.types import classes_of
@@ -287,10 +287,19 @@ class _Text(Predicate):
 
 class _Regex(Predicate):
     def __init__(self, pattern: str) -> None:
-        self.occurs_in = compile_pattern(pattern)
+        self.occurs_in, self.required = compile_pattern(pattern), required_text(pattern)
+        self.text = "" if self.required is None else self.required.text
 
     def test(self, value: Any) -> bool:
-        return type(value) is str and self.occurs_in(value)
+        return type(value) is str and self.text in value and self.occurs_in(value)
+
+    def _mask_strings(self, texts: list[str]) -> Mask:
+        mask = _to_mask(map(str.__contains__, texts, repeat(self.text)), len(texts))
+        mask[mask] = self._mask_each(list(compress(texts, mask.tolist())))
+        return mask
+
+    def wanted(self) -> Wanted:
+        return self.required
 
 
 class _TypeOf(Predicate):
