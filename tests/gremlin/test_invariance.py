@@ -50,6 +50,33 @@ def test_rewrites(graph):
     check(range(250), 3000, graph, graph, rewrites=False)
 
 
+@pytest.mark.parametrize("start", ["g.V()", "g.V().limit(50).out().barrier()", "g.V().limit(3)"])
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "properties().count()",
+        "properties().properties().count()",
+        "outE().values().count()",
+        "union(identity(), outE(), properties()).coalesce(values('rank', 'since'), constant('none'))",
+        "local(values('name', 'tag', 'absent').count())",
+        "properties('tag', 'rank').value()",
+        "coalesce(values('tag'), constant(0))",
+        "coalesce(values(), constant(null)).path().by(identity())",
+        "choose(has('rank'), constant('a'), constant(1)).groupCount()",
+        "as('a').out().choose(both().where(eq('a')), constant(true), constant(false))",
+        "as('a').both().choose(out().where(eq('a')), id(), label())",
+        "groupCount().by('rank').unfold()",
+        "groupCount().by('rank').unfold().as('e').select(values).is(gt(2)).select('e').dedup().count()",
+        "group().by(label).by(count()).unfold().project('e', 'k').by().by(keys)",
+        "local(both().groupCount().by('zone').unfold().order().by(values).by(keys).limit(2))",
+        "group().by(label).by(groupCount().by('zone').unfold().order().by(keys).fold())",
+        "groupCount().unfold().select(keys).values('name')",
+    ],
+)
+def test_idioms_that_have_steps_of_their_own(graph, start, rest):
+    assert answer(f"{start}.{rest}", graph) == answer(f"{start}.{rest}", graph, rewrites=False)
+
+
 def test_parameters(graph, monkeypatch):
     """As if every value that may change had done so."""
     monkeypatch.setattr(shapes, "_kept", {})

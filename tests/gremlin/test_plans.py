@@ -39,6 +39,11 @@ MODERN = graph_from(modern())
         ("g.V().both('knows').count()", "ScanCatalogue FromBothEnds Count"),
         ("g.E().groupCount().by(label)", "ScanCatalogue Group"),
         ("g.E().groupCount().by('weight')", "Scan Group"),
+        ("g.V(1).properties('name').value()", "Scan Values"),
+        ("g.V(1).properties('name').value().path()", "Scan Properties Token Paths"),
+        ("g.V(1).properties().count()", "Scan WeighByProperties Count"),
+        ("g.V(1).coalesce(values('age'), constant(0))", "Scan ValuesOrDefault"),
+        ("g.V(1).choose(out(), constant(1), constant(0))", "Scan EitherConstant"),
         ("g.V(1).out().out().has('age')", "Scan Hop Hop Merge Remembered"),
         ("g.V(1).out().simplePath().hasLabel('a')", "Scan Hop HasLabel PathFilter"),
         (
@@ -67,12 +72,14 @@ def test_narrowed_scans(gremlin, first_step):
     assert explain(MODERN, parse_traversal(gremlin)).final[0] == first_step
 
 
-@pytest.mark.parametrize(
-    "rest",
-    ["order(local).by(values, desc).limit(local, 2)", "unfold().order().by(select(keys).id()).limit(2)"],
-)
-def test_a_group_keeps_only_the_top(rest):
-    assert "keep=2" in explain(MODERN, parse_traversal(f"g.V().groupCount().{rest}")).final[1]
+@pytest.mark.parametrize("by", ["values, desc", "select(keys).id()"])
+def test_a_group_keeps_only_the_top(by):
+    local = parse_traversal(f"g.V().groupCount().order(local).by({by}).limit(local, 2)")
+    assert "keep=2" in explain(MODERN, local).final[1]
+    unfolded = parse_traversal(f"g.V().groupCount().unfold().order().by({by}).limit(2)")
+    _, group, sort, _ = explain(MODERN, unfolded).final
+    assert "unfolded=true" in group
+    assert "keep=2" in sort
 
 
 def test_explain_shows_the_plan_as_written_too():

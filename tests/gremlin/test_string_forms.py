@@ -7,10 +7,11 @@ import pytest
 
 from tests.support.wire_values import KNOWS, MARKO, PROFILE
 from tinkergraph_cgdb.core.values import BigInteger, Float, Long, Set
+from tinkergraph_cgdb.core.vectors import vector_of
 from tinkergraph_cgdb.errors import LimitExceeded
 from tinkergraph_cgdb.gremlin import string_forms
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, P
-from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.gremlin.string_forms import to_string, utc_strings
 from tinkergraph_cgdb.gremlin.structure import BulkSet, Entry, Explanation, Path, Property, Tree
 from tinkergraph_cgdb.gremlin.tokens import Direction, T
 
@@ -65,3 +66,9 @@ def test_a_list_that_doubles_itself_is_refused(monkeypatch):
         value = [value, value]
     with pytest.raises(LimitExceeded, match="too large"):
         to_string(value)
+
+
+def test_a_column_of_dates_has_the_forms_of_its_dates():
+    clocks = [(0, 0, 0), (7, 0, 0), (0, 9, 0), (0, 0, 120_000), (0, 0, 5), (59, 59, 999_999)]
+    dates = [datetime(year, 2, 3, 4, *clock, UTC) for year in (1, 1969, 2026, 9999) for clock in clocks]
+    assert utc_strings(vector_of(dates).data) == list(map(to_string, dates))

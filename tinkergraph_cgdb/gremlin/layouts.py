@@ -13,7 +13,7 @@ from tinkergraph_cgdb.core.arrays import ascends, chained, merging_order
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, StoredColumn, StoredRun
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.budget import take_turn
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, longs
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Entries, Records, longs
 from tinkergraph_cgdb.gremlin.runtime.history import Shape
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
 from tinkergraph_cgdb.gremlin.structure import Edge, Path, Property, Vertex, VertexProperty
@@ -211,8 +211,10 @@ class _Edges(Layout):
         return edge
 
 
-def layout_of(column: Elements | Records, graph: GraphReader | None) -> Layout | None:
+def layout_of(column: Elements | Records | Entries, graph: GraphReader | None) -> Layout | None:
     """Elements have their properties if there is a graph to read them from. None asks for objects."""
+    if isinstance(column, Entries):
+        return None
     if isinstance(column, Records):
         maps = Maps(len(column))
         for key, values in column.fields.items():

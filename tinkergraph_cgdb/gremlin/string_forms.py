@@ -8,6 +8,7 @@ from math import isfinite
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.errors import LimitExceeded
@@ -99,6 +100,14 @@ def _datetime_string(moment: datetime) -> str:
     clock = clock_string(moment.hour, moment.minute, moment.second, moment.microsecond * 1000)
     offset = moment.utcoffset() or timedelta()
     return f"{moment.date().isoformat()}T{clock}{offset_string(int(offset.total_seconds()))}"
+
+
+def utc_strings(microseconds: NDArray[np.int64]) -> list[str]:
+    """The forms of dates that are given as microseconds since the epoch."""
+    texts = np.datetime_as_string(microseconds.view("datetime64[us]")).tolist()
+    ends = 16 + 3 * (microseconds % 60_000_000 != 0) + 4 * (microseconds % 10**6 != 0)
+    ends += 3 * (microseconds % 1000 != 0)
+    return [text[:end] + "Z" for text, end in zip(texts, ends.tolist(), strict=True)]
 
 
 def _duration_string(duration: timedelta) -> str:

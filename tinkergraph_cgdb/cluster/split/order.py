@@ -73,7 +73,7 @@ def _after_step(step: Step, order: _Order, has_past: bool) -> _Order:
     if isinstance(step, Group):
         _require_same(step.key.children, has_past)
         _require(_after(step.value, _stream(order), has_past) is _Order.SAME)
-        return _Order.SAME if order is _Order.SAME else _Order.MAP
+        return order if order is _Order.SAME else _Order.ENTRIES if step.unfolded else _Order.MAP
     _require(not (isinstance(step, Gather) and step.size is not None))
     if order is _Order.ENTRIES and isinstance(step, Sort) and _sorts_by_keys(step):
         _require_same(step.children, has_past)

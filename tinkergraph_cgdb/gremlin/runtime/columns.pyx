@@ -1,4 +1,4 @@
-"""The three forms that a column of a batch takes, and the moves between them."""
+"""The forms that a column of a batch takes, and the moves between them."""
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
@@ -25,7 +25,7 @@ from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
-from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
+from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Vertex
 
 cdef enum:
     MOST_NESTED_COLUMNS = 64
@@ -106,7 +106,30 @@ cdef class Records:
         return maps
 
 
-Column = Vector | Elements | Records
+@cython.final
+cdef class Entries:
+    """The entries of maps that were never made, as a column of keys and a column of values."""
+
+    cdef readonly dict fields
+    cdef readonly object data  # only for its length
+
+    def __init__(self, dict fields):
+        self.fields, self.data = fields, fields["keys"].data
+
+    def __reduce__(self):
+        return Entries, (self.fields,)
+
+    def __len__(self):
+        return len(self.data)
+
+    def take(self, rows):
+        return Entries({key: take_column(column, rows) for key, column in self.fields.items()})
+
+    def to_list(self):
+        return list(map(Entry, self.fields["keys"].to_list(), self.fields["values"].to_list()))
+
+
+Column = Vector | Elements | Records | Entries
 
 
 cdef object take_column(object column, object rows):
@@ -126,7 +149,7 @@ cpdef bint holds_objects(column) noexcept:
 
 def records(dict fields):
     """Nested records become objects before they are many, or project() in a loop would double the columns."""
-    nested = [column for column in fields.values() if type(column) is Records]
+    nested = [column for column in fields.values() if in_fields(column)]
     if sum([width_of(column) for column in nested]) <= MOST_NESTED_COLUMNS:
         return Records(fields)
     distinct = {id(column): column for column in nested}
@@ -135,7 +158,11 @@ def records(dict fields):
 
 
 cdef Py_ssize_t width_of(column) except -1:
-    return 1 + sum([width_of(field) for field in column.fields.values()]) if type(column) is Records else 1
+    return 1 + sum([width_of(field) for field in column.fields.values()]) if in_fields(column) else 1
+
+
+cdef bint in_fields(column) noexcept:
+    return type(column) is Records or type(column) is Entries
 
 
 @cython.final
@@ -227,8 +254,8 @@ cpdef object concatenate(columns):
             if all([column.kind is first.kind for column in columns]):
                 return new_elements(first.graph, first.kind, chained([column.data for column in columns]))
         elif all([list(column.fields) == list(first.fields) for column in columns]):
-            keys = first.fields
-            return Records({key: concatenate([column.fields[key] for column in columns]) for key in keys})
+            fields = {key: concatenate([column.fields[key] for column in columns]) for key in first.fields}
+            return type(first)(fields)
     return Vector.of_objects([item for column in columns for item in column.to_list()])
 
 

@@ -14,7 +14,15 @@ from tinkergraph_cgdb.gremlin import tokens
 from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, Records, interleave
+from tinkergraph_cgdb.gremlin.runtime.columns import (
+    Column,
+    Elements,
+    Entries,
+    Partial,
+    Records,
+    holds_objects,
+    interleave,
+)
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import Node, Traversal
 from tinkergraph_cgdb.gremlin.steps.children import first_results
@@ -92,7 +100,13 @@ class ByColumn(By):
     column: tokens.Column
 
     def of(self, batch: Batch, frame: Frame) -> Partial:
+        if type(batch.values) is Entries:
+            return Partial(None, _narrowed(batch.values.fields[self.column.value], frame))
         return Partial(None, frame.column([column_of_value(self.column, v) for v in batch.values.to_list()]))
+
+
+def _narrowed(column: Column, frame: Frame) -> Column:
+    return frame.column(column.to_list()) if holds_objects(column) else column
 
 
 def column_of_value(column: tokens.Column, value: Any) -> Any:

@@ -10,8 +10,9 @@ from tinkergraph_cgdb.core.vectors import Mask
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda, P
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Branching
 from tinkergraph_cgdb.gremlin.steps.children import first_results, has_results
 from tinkergraph_cgdb.gremlin.steps.filters import FilterClosure, condition
@@ -31,6 +32,19 @@ class IfElse(Branching):
     def route(self, batch: Batch, frame: Frame) -> Sequence[Mask | None]:
         holds = has_results(self.condition, batch, frame)
         return holds, ~holds
+
+
+@dataclass(frozen=True)
+class EitherConstant(MapColumn):
+    """Stands for a choose() between two constants."""
+
+    condition: Traversal
+    if_true: Any
+    if_false: Any
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        holds = has_results(self.condition, batch, frame)
+        return frame.column([self.if_false, self.if_true]).take(holds.astype(np.int64))
 
 
 @dataclass(frozen=True)

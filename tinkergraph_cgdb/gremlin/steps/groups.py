@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.arrays import chained, filled
+from tinkergraph_cgdb.core.arrays import ascends, chained, filled, merging_order
 from tinkergraph_cgdb.core.values import Long, Map
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
@@ -16,8 +16,8 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     NO_ROWS,
     NOTHING,
     Column,
+    Entries,
     Partial,
-    Records,
     concatenate,
     grown,
     longs,
@@ -123,14 +123,20 @@ class Group(Reducer):
     key: By
     value: Traversal
     top: Sort | None = None  # set by a rewrite: only the entries that win this sort are read later
+    unfolded: bool = False  # set by a rewrite: it gives the map's entries
 
     def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
         owners, keys, values = self._entries(source, frame)
+        if self.unfolded:
+            entries = Entries({"keys": keys, "values": values})
+            holding.add(column_bytes(entries))
+            order = None if ascends(owners) else merging_order(owners)
+            return (owners, entries) if order is None else (owners[order], entries.take(order))
         if self.top is not None and len(owners):
-            entries_in = frame.spawn(Records({"keys": keys, "values": values}), owners)
+            entries_in = frame.spawn(Entries({"keys": keys, "values": values}), owners)
             winners = list(self.top.run(iter((entries_in,)), frame))
             kept = Batch.concatenate(winners) if winners else entries_in.take(NO_ROWS)
-            assert isinstance(kept.values, Records)
+            assert isinstance(kept.values, Entries)
             owners, (keys, values) = kept.scopes(), kept.values.fields.values()
         holding.add(listed_bytes(keys) + listed_bytes(values) + 200 * len(keys))
         scopes = frame.active_scopes()
@@ -138,9 +144,9 @@ class Group(Reducer):
             is_text = isinstance(keys, Vector) and keys.type is ValueType.STRING
             pairs = zip(keys.to_list(), values.to_list(), strict=True)
             return scopes, Vector.of_objects([dict(pairs) if is_text else map_of(pairs)])
-        entries: list[list[Any]] = [[] for _ in range(frame.scopes.count)]
-        append_to_lists(entries, owners, list(zip(keys.to_list(), values.to_list(), strict=True)))
-        return scopes, Vector.of_objects([map_of(entries[scope]) for scope in scopes.tolist()])
+        by_scope: list[list[Any]] = [[] for _ in range(frame.scopes.count)]
+        append_to_lists(by_scope, owners, list(zip(keys.to_list(), values.to_list(), strict=True)))
+        return scopes, Vector.of_objects([map_of(by_scope[scope]) for scope in scopes.tolist()])
 
     def _entries(self, source: Stream, frame: Frame) -> tuple[Indexes, Column, Column]:
         """The scope, key and value of every group."""

@@ -56,6 +56,9 @@ class Select(Step):
         return self.keys
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
+        if not (self.as_map or self.bys):
+            rows, values = look_up(self.keys[0], batch, frame, self.pop)
+            return batch.advance(values, rows)
         found = [
             through(in_turn(self.bys, at), look_up(key, batch, frame, self.pop), batch, frame)
             for at, key in enumerate(self.keys)

@@ -6,13 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.arrays import is_every_row
 from tinkergraph_cgdb.core.columns.column import put_values
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.detach import stored_properties
 from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, Maps, stored_columns, values_by_key
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, holds_objects, interleave
+from tinkergraph_cgdb.gremlin.runtime.columns import (
+    Column,
+    Elements,
+    constant,
+    holds_objects,
+    interleave,
+    mask_of,
+)
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step
 from tinkergraph_cgdb.gremlin.steps.by import By, ByTraversal
@@ -63,6 +71,38 @@ class Properties(Step):
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         rows, properties = property_objects(batch.values, self.keys, frame.query.visible, "properties()")
         return batch.advance(properties, rows)
+
+
+@dataclass(frozen=True)
+class ValuesOrDefault(Step):
+    """Stands for coalesce(values(keys), constant(default))."""
+
+    keys: tuple[str, ...]
+    default: Any
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        rows, values = property_values(batch.values, self.keys, frame.query.visible, "values()")
+        if not is_every_row(rows, len(batch)):
+            lacking = np.flatnonzero(~mask_of(rows, len(batch)))
+            rows, values = interleave([(rows, values), (lacking, constant(self.default, len(lacking)))])
+        return batch.advance(values, rows)
+
+
+@dataclass(frozen=True)
+class WeighByProperties(Step):
+    """Stands for values() or properties() whose results are only counted."""
+
+    reader: Values | Properties
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        column, keys = batch.values, self.reader.keys
+        if not isinstance(column, Elements) or len(column) < FEW_ROWS:
+            return self.reader.apply(batch, frame)
+        graph, counts = frame.query.visible, np.zeros(len(batch), np.int64)
+        for rows, _ in values_by_key(column, keys or graph.keys(column.kind, column.data), graph):
+            frame.query.budget.check()
+            counts += np.bincount(rows, minlength=len(batch))
+        return batch.times(counts).keep(counts > 0)
 
 
 @step("values(key...)", "properties(key...)")

@@ -12,6 +12,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     NO_ROWS,
     NOTHING,
     Column,
+    Elements,
     Partial,
     Records,
     constant,
@@ -24,6 +25,8 @@ from tinkergraph_cgdb.gremlin.tokens import Pop
 
 def look_up(key: Any, batch: Batch, frame: Frame, pop: Pop = Pop.LAST) -> Partial:
     column = batch.values
+    if type(column) is Elements:
+        return _beyond_the_map(key, batch, frame, pop)
     if isinstance(column, Records) and type(key) is str and key in column.fields:
         return Partial(None, column.fields[key])
     if holds_objects(column):

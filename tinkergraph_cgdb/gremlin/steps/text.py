@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, holds_objects
@@ -20,7 +20,7 @@ from tinkergraph_cgdb.gremlin.steps.by import By, ByKey, in_turn
 from tinkergraph_cgdb.gremlin.steps.operands import SEQUENCES, MapOperands, Tally, listed, take_operand
 from tinkergraph_cgdb.gremlin.steps.registry import Call, describe, step
 from tinkergraph_cgdb.gremlin.steps.scoping import look_up
-from tinkergraph_cgdb.gremlin.string_forms import to_string
+from tinkergraph_cgdb.gremlin.string_forms import to_string, utc_strings
 from tinkergraph_cgdb.gremlin.structure import Element
 
 # Java's white space leaves out the no-break spaces and U+0085, which Python's takes in.
@@ -141,8 +141,7 @@ def _substring(call: Call) -> Step:
     local, start, end = call.is_local(), call.take(int), call.optional(int)
 
     def substring(text: str) -> str:
-        units = utf16_units(text)
-        if len(units) == len(text):
+        if text.isascii() or len(units := utf16_units(text)) == len(text):
             return text[start:end]
         # Half an emoji reaches Java's clients as a question mark too.
         whole = units[start:end].encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
@@ -176,6 +175,10 @@ class AsString(MapOperands):
         values = batch.values
         if not isinstance(values, Vector) or values.type is ValueType.OBJECT:
             return super().map(batch, frame)
+        if values.type is ValueType.DATETIME:
+            return frame.column(utc_strings(values.data))
+        if values.type in INTEGRAL_TYPES and values.dictionary is None:
+            return frame.column(list(map(str, values.data.tolist())))
         return (
             values if values.type is ValueType.STRING else frame.column([*map(to_string, values.to_list())])
         )

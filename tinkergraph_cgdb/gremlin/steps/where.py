@@ -23,7 +23,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.aggregate import Aggregated
-from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, in_turn, through
 from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
 from tinkergraph_cgdb.gremlin.steps.labels import Label
@@ -95,6 +95,8 @@ class WherePredicate(Filter):
         return keys if self.start is None else [self.start, *keys]
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
+        if self._asks_if_same and (same := self._same_elements(batch, frame)) is not None:
+            return same
         start = Partial(None, batch.values)
         if self.start is not None:
             start = must_look_up(self.start, batch, frame, "where")
@@ -111,6 +113,18 @@ class WherePredicate(Filter):
             return self._leaf(predicate, in_turn(self.bys, next(turns)), left, productive, batch, frame)
 
         return holds(self.predicate) & productive
+
+    @cached
+    def _asks_if_same(self) -> bool:
+        return self.start is None and not self.bys and self.predicate.name in ("eq", "neq")
+
+    def _same_elements(self, batch: Batch, frame: Frame) -> Mask | None:
+        """The commonest use, where(neq('a')), for less than the general way costs to set up."""
+        key = self.predicate.operands[0]
+        if type(batch.values) is not Elements or batch.history is None or key in frame.query.side_effects:
+            return None
+        labelled = batch.history.latest(key)
+        return None if labelled is None else compare_columns(self.predicate.name, batch.values, labelled)
 
     @staticmethod
     def _leaf(leaf: P, by: By, left: Partial, productive: Mask, batch: Batch, frame: Frame) -> Mask:

@@ -5,18 +5,21 @@ from functools import cache, partial
 from typing import Any
 
 from tinkergraph_cgdb.gremlin.budget import take_turn
-from tinkergraph_cgdb.gremlin.planner.rewrites import filters, hops, limits, loops, scans, schema
+from tinkergraph_cgdb.gremlin.planner.rewrites import filters, hops, limits, loops, scans, schema, values
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
 from tinkergraph_cgdb.gremlin.planner.rewrites.joins import join_from_cheaper_side
 from tinkergraph_cgdb.gremlin.planner.rewrites.labels import drop_unread_labels
 from tinkergraph_cgdb.gremlin.planner.rewrites.merges import merge_between_hops
 from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.branches import Coalesce
+from tinkergraph_cgdb.gremlin.steps.choices import IfElse
 from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
 from tinkergraph_cgdb.gremlin.steps.groups import Group
 from tinkergraph_cgdb.gremlin.steps.hops import Hop
 from tinkergraph_cgdb.gremlin.steps.order import Sort
 from tinkergraph_cgdb.gremlin.steps.paths import PathFilter
+from tinkergraph_cgdb.gremlin.steps.properties import Properties, Values
 from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
 
@@ -35,6 +38,10 @@ RULES: tuple[tuple[type[Step] | tuple[type[Step], ...], Rule], ...] = (
     (MapColumn, limits.limit_before_mapping),
     (Sort, limits.sort_only_the_top),
     (Group, limits.keep_only_the_top_groups),
+    (Group, limits.unfold_without_a_map),
+    ((Properties, Values), values.skip_properties),
+    (IfElse, values.choose_in_columns),
+    (Coalesce, values.default_in_columns),
     (Writer, limits.write_without_holding),
     (Scan, scans.scan_labels),
     (Scan, scans.scan_edges_directly),

@@ -1,11 +1,14 @@
 """where() and selective filters, answered from whichever side is cheaper."""
 
+from dataclasses import replace
+
 from tinkergraph_cgdb.core.reader import Kind, OneOf
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Steps
 from tinkergraph_cgdb.gremlin.planner.rewrites.scans import lookups_of
 from tinkergraph_cgdb.gremlin.steps.barrier import Merge
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.choices import EitherConstant, IfElse
 from tinkergraph_cgdb.gremlin.steps.filters import Exists, Not
 from tinkergraph_cgdb.gremlin.steps.has import Has, HasLabel, HasToken
 from tinkergraph_cgdb.gremlin.steps.hops import Hop
@@ -39,6 +42,8 @@ def _joined(step: Step) -> Step:
             joined = FromFarEnd(route, Exists(child) if isinstance(asking, Not) else step) if route else None
             if found := joined or _adjacent(child):
                 return Not(Traversal((found,))) if isinstance(asking, Not) else found
+        case IfElse(condition) | EitherConstant(condition) as choice if found := _adjacent(condition):
+            return replace(choice.with_children(join_from_cheaper_side), condition=Traversal((found,)))
         case Has() if isinstance(step, Remembered):
             if (route := _route((step,))) and _is_selective(route):
                 return FromFarEnd(route, step)

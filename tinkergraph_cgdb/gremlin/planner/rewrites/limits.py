@@ -5,9 +5,9 @@ from dataclasses import replace
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps, is_plain
 from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, Writer
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Traversal
-from tinkergraph_cgdb.gremlin.steps.by import By, ByColumn, ByKey, ByTraversal
+from tinkergraph_cgdb.gremlin.steps.by import ByColumn, ByTraversal
 from tinkergraph_cgdb.gremlin.steps.groups import Group
-from tinkergraph_cgdb.gremlin.steps.labels import Select, SelectColumn
+from tinkergraph_cgdb.gremlin.steps.labels import SelectColumn
 from tinkergraph_cgdb.gremlin.steps.maps import Unfold
 from tinkergraph_cgdb.gremlin.steps.order import Sort, SortKey, SortLocal
 from tinkergraph_cgdb.gremlin.steps.properties import Token, Values
@@ -44,26 +44,22 @@ def write_without_holding(steps: Steps, context: Context) -> Steps | None:
 def keep_only_the_top_groups(steps: Steps, context: Context) -> Steps | None:
     """groupCount().order(local).by(values).limit(local, 10) makes a map of ten, not of every key."""
     match steps:
-        case (Group(top=None) as group, SortLocal(keys), RangeLocal(_, int(high), False), *_) | (
-            Group(top=None) as group,
-            Unfold(),
-            Sort(keys),
-            Range(_, int(high)),
-            *_,
-        ):
-            on_columns = tuple(SortKey(by, key.order) for key in keys if (by := _on_columns(key)))
-            if high and len(on_columns) == len(keys) and not context.reads_path:
-                return (replace(group, top=Sort(on_columns, keep=high)), *steps[1:])
+        case (Group(top=None, unfolded=False) as group, SortLocal(keys), RangeLocal(_, int(high), False), *_):
+            if high and all(map(_reads_one_entry, keys)) and not context.reads_path:
+                return (replace(group, top=Sort(keys, keep=high)), *steps[1:])
     return None
 
 
-def _on_columns(key: SortKey) -> By | None:
-    """The same key for entries that are held as a column of keys and a column of values."""
-    if key.order not in (Order.ASC, Order.DESC):
-        return None
+def _reads_one_entry(key: SortKey) -> bool:
     match key.by:
-        case ByColumn(column) | ByTraversal(Traversal([SelectColumn(column)])):
-            return ByKey(column.value)
-        case ByTraversal(Traversal([SelectColumn(column), Values() | Token() as reader])):
-            return ByTraversal(Traversal((Select((column.value,)), reader)))
+        case ByColumn() | ByTraversal(Traversal([SelectColumn()] | [SelectColumn(), Values() | Token()])):
+            return key.order in (Order.ASC, Order.DESC)
+    return False
+
+
+def unfold_without_a_map(steps: Steps, context: Context) -> Steps | None:
+    """group().unfold() gives its keys and values as two columns."""
+    match steps:
+        case (Group(top=None, unfolded=False) as group, Unfold(), *rest) if not context.reads_path:
+            return (replace(group, unfolded=True), *rest)
     return None
