@@ -1,10 +1,13 @@
 """No answer depends on the batch size, the rewrites, or how the graph is stored."""
 
+from collections import Counter
 from itertools import cycle
 
 import pytest
 
 from tests.support.answers import answer
+from tests.support.graphs import graph_of
+from tests.support.gremlin import run
 from tests.support.random_graphs import write_random_graph
 from tests.support.random_traversals import shrink, write_traversal
 from tests.support.writing import ask
@@ -15,6 +18,7 @@ from tinkergraph_cgdb.core.ordering.orders import ORDERS
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.formats.load import load_sources
+from tinkergraph_cgdb.gremlin.engine import Settings
 from tinkergraph_cgdb.gremlin.planner import shapes
 from tinkergraph_cgdb.gremlin.planner.shape_keys import shape_of
 
@@ -57,6 +61,10 @@ def test_rewrites(graph):
         "properties().count()",
         "properties().properties().count()",
         "outE().values().count()",
+        "properties().key().groupCount()",
+        "union(outE(), properties()).barrier().properties('since', 'rank', 'absent').key()",
+        "emit().repeat(out().simplePath()).times(2).path().count(local).groupCount()",
+        "out().path().count(local).path().count(local)",
         "union(identity(), outE(), properties()).coalesce(values('rank', 'since'), constant('none'))",
         "local(values('name', 'tag', 'absent').count())",
         "properties('tag', 'rank').value()",
@@ -87,6 +95,14 @@ def test_parameters(graph, monkeypatch):
 @pytest.mark.parametrize(("batch_size", "most_rows"), [(1, 60), (3, 200), (100, 3000)])
 def test_batch_size(graph, batch_size, most_rows):
     check(range(1000 * batch_size, 1000 * batch_size + 80), most_rows, graph, graph, batch_size=batch_size)
+
+
+def test_a_sample_takes_evenly_from_every_batch():
+    graph, settings = graph_of([(number, "v", {}) for number in range(2000)], []), Settings(batch_size=64)
+    drawn = [number for _ in range(20) for number in run(graph, "g.V().sample(100).id()", settings=settings)]
+    quarters = Counter(number // 500 for number in drawn)
+    assert len(drawn) == 2000
+    assert all(350 < quarters[quarter] < 650 for quarter in range(4))  # over seven standard deviations
 
 
 @pytest.mark.parametrize(

@@ -89,12 +89,23 @@ def test_ranks_follow_the_total_order():
         (Vector(ValueType.STRING, np.array([0, 2, 0]), object_array(["z", "m", "a"])), [1, 0, 1]),
         (Vector(ValueType.INTEGER, np.array([], np.int64)), []),
         (Vector.of_objects([]), []),
+        (Vector.of_objects(["1", 10, None, Long(2), 10]), [3, 2, 0, 1, 2]),
     ],
 )
 def test_ranks_and_codes_of_typed_vectors(vector, expected):
     assert semantics.ranks(vector).tolist() == expected
     codes = semantics.equivalence_codes(vector)
     assert np.array_equal(np.equal.outer(codes, codes), np.equal.outer(expected, expected))
+
+
+@pytest.mark.parametrize("longest", [0, 7, 8, 20, 60])
+def test_ranks_of_many_strings(longest):
+    rng = random.Random(longest)
+    texts = ["".join(rng.choices("aaaab\0\x7f", k=rng.randint(0, longest))) for _ in range(3000)]
+    places = {text: place for place, text in enumerate(sorted(set(texts)))}
+    assert semantics.ranks(Vector(ValueType.STRING, object_array(texts))).tolist() == [
+        *map(places.get, texts)
+    ]
 
 
 def test_equal_numbers_tie_in_order_but_are_not_equivalent():

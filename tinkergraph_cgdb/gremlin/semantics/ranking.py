@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.turns import sorting_aside
-from tinkergraph_cgdb.core.values import equivalence_key
+from tinkergraph_cgdb.core.values import Long, equivalence_key
 from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.semantics.comparison import order_key, utf16_units
 
 _MAGNITUDE = np.int64(2**63 - 1)
+_FEW_TEXTS, _SHORT_TEXT = 2000, 48
+_TIE_WHEN_EQUAL = frozenset((int, Long, str, type(None)))
 
 
 def sortable_bits(doubles: NDArray[np.float64]) -> Indexes:
@@ -29,15 +31,34 @@ def ranks(vector: Vector) -> Indexes:
         return ranks(Vector(vector.type, vector.dictionary[used]))[rows]
     if vector.type is ValueType.STRING:
         texts = vector.data.tolist()
-        return _rank_keys(texts, None if all(map(str.isascii, texts)) else utf16_units)
+        if not all(map(str.isascii, texts)):
+            return _rank_keys(texts, utf16_units)
+        is_many_and_short = len(texts) > _FEW_TEXTS and max(map(len, texts)) <= _SHORT_TEXT
+        return _rank_ascii(texts) if is_many_and_short else _rank_keys(texts, None)
     if vector.type is ValueType.OBJECT:
-        return _rank_keys(list(map(order_key, vector.data.tolist())), None)
+        values = vector.data.tolist()
+        if _TIE_WHEN_EQUAL.issuperset(map(type, values)):
+            return _rank_keys(values, order_key)
+        return _rank_keys(list(map(order_key, values)), None)
     data = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data
     return _distinct(data)[1].astype(np.int64, copy=False)
 
 
 def _distinct(data: NDArray[Any]) -> tuple[NDArray[Any], Indexes]:
     return sorting_aside(len(data), lambda: np.unique(data, return_inverse=True))
+
+
+def _rank_ascii(texts: list[str]) -> Indexes:
+    """Sorts eight letters as one number. The length tells a final NUL from padding."""
+    lengths = np.fromiter(map(len, texts), np.uint64, len(texts))
+    padded = np.array(texts, f"S{int(lengths.max()) // 8 * 8 + 8}")
+    words = padded.view(">u8").reshape(len(texts), -1).T.astype(np.uint64, order="C")
+    words[-1] |= lengths
+    order = sorting_aside(len(texts), lambda: np.lexsort(words[::-1]))
+    ordered = words[:, order]
+    result = np.zeros(len(texts), np.int64)
+    result[order[1:]] = np.cumsum((ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+    return result
 
 
 def _rank_keys(keys: list[Any], sort_key: Callable[[Any], Any] | None) -> Indexes:

@@ -64,6 +64,8 @@ class ByKey(By):
         if isinstance(column, Records) and self.key in column.fields:
             return Partial(None, column.fields[self.key])
         items = column.to_list()
+        if set(map(type, items)) == {dict}:
+            return Partial(None, frame.column([item.get(self.key) for item in items]))
         for item in items:
             if not isinstance(item, (Element, *MAPS)):
                 wrong_type(f"by('{self.key}')", "an element or a map", item)

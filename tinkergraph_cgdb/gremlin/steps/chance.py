@@ -76,7 +76,13 @@ class Sample(Step):
                 if not len(batch):
                     continue
                 with np.errstate(divide="ignore"):
-                    times = np.concatenate([times, generator.exponential(size=len(batch)) / weights])
+                    drawn = generator.exponential(size=len(batch)) / weights
+                if batch.scope is None and 0 < self.count == len(times):
+                    in_time = drawn < times[-1]
+                    batch, drawn = batch.keep(in_time), drawn[in_time]
+                    if not len(batch):
+                        continue
+                times = np.concatenate([times, drawn])
                 leaders = Batch.concatenate([leaders, batch]) if leaders else batch
                 order = np.lexsort([times, leaders.scopes()])
                 seen = np.zeros(frame.scopes.count, np.int64)

@@ -9,11 +9,11 @@ from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin import layouts
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, common_rows
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, common_rows, longs
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.history import Shape, has_repeats
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
-from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step
+from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Node, Step
 from tinkergraph_cgdb.gremlin.steps.by import By, in_turn
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 
@@ -91,6 +91,18 @@ class Paths(Step):
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         rows, paths = paths_of(batch, frame, self.stretch)
         return batch.advance(paths, rows)
+
+
+@dataclass(frozen=True)
+class PathLength(MapColumn):
+    """Stands for path().count(local)."""
+
+    reads_path = True
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        assert batch.history is not None
+        lengths, shape_of = np.array(list(map(len, batch.history.shapes)), np.int64), batch.history.shape_of
+        return longs(lengths.repeat(len(batch)) if shape_of is None else lengths[shape_of])
 
 
 @step("path()", modulators=["by", "from", "to"])

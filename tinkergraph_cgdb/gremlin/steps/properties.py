@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.arrays import is_every_row
+from tinkergraph_cgdb.core.arrays import filled, is_every_row
 from tinkergraph_cgdb.core.columns.column import put_values
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
-from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector, object_array
 from tinkergraph_cgdb.gremlin.detach import stored_properties
 from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, Maps, stored_columns, values_by_key
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
@@ -103,6 +103,28 @@ class WeighByProperties(Step):
             frame.query.budget.check()
             counts += np.bincount(rows, minlength=len(batch))
         return batch.times(counts).keep(counts > 0)
+
+
+@dataclass(frozen=True)
+class KeysOfProperties(Step):
+    """Stands for properties().key()."""
+
+    reader: Properties
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        column, graph = batch.values, frame.query.visible
+        if not isinstance(column, Elements) or len(column) < FEW_ROWS:
+            found = self.reader.apply(batch, frame)
+            return Token(T.KEY).apply(found, frame) if len(found) else found
+        keys = self.reader.keys or graph.keys(column.kind, column.data)
+        names = object_array(keys)
+        rows, values = interleave(
+            [
+                (rows, Vector(ValueType.STRING, filled(len(rows), code), names))
+                for code, (rows, _) in enumerate(values_by_key(column, keys, graph))
+            ]
+        )
+        return batch.advance(values, rows)
 
 
 @step("values(key...)", "properties(key...)")

@@ -48,6 +48,10 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
             types <= INTEGRAL_TYPES or types == {ValueType.DATETIME}
         ):
             return _COMPARISONS[name](left.data, right.data)  # type: ignore[no-any-return]
+        if types == {ValueType.STRING} and name in ("eq", "neq"):
+            if left.dictionary is not right.dictionary:
+                left, right = _decoded(left), _decoded(right)
+            return _COMPARISONS[name](left.data, right.data)  # type: ignore[no-any-return]
     values, operands = left.to_list(), right.to_list()
     if name not in ("within", "without"):
         pairs = in_turns(zip(values, operands, strict=True))
@@ -65,6 +69,10 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
         )
         found += map(test, own)
     return np.array(found, np.bool_)
+
+
+def _decoded(vector: Vector) -> Vector:
+    return vector if vector.dictionary is None else Vector(vector.type, vector.dictionary[vector.data])
 
 
 def _leaves(predicate: P) -> Iterator[P]:

@@ -18,7 +18,7 @@ from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
 from tinkergraph_cgdb.gremlin.steps.groups import Group
 from tinkergraph_cgdb.gremlin.steps.hops import Hop
 from tinkergraph_cgdb.gremlin.steps.order import Sort
-from tinkergraph_cgdb.gremlin.steps.paths import PathFilter
+from tinkergraph_cgdb.gremlin.steps.paths import PathFilter, Paths
 from tinkergraph_cgdb.gremlin.steps.properties import Properties, Values
 from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
@@ -40,6 +40,7 @@ RULES: tuple[tuple[type[Step] | tuple[type[Step], ...], Rule], ...] = (
     (Group, limits.keep_only_the_top_groups),
     (Group, limits.unfold_without_a_map),
     ((Properties, Values), values.skip_properties),
+    (Paths, values.count_stops),
     (IfElse, values.choose_in_columns),
     (Coalesce, values.default_in_columns),
     (Writer, limits.write_without_holding),

@@ -1,28 +1,44 @@
-"""Values that need no property objects and no branches to get."""
+"""Values that need no property objects, paths or branches to get."""
 
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
 from tinkergraph_cgdb.gremlin.steps.base import Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Coalesce
 from tinkergraph_cgdb.gremlin.steps.choices import EitherConstant, IfElse
+from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
 from tinkergraph_cgdb.gremlin.steps.maps import Constant
+from tinkergraph_cgdb.gremlin.steps.paths import WHOLE_PATH, PathLength, Paths
 from tinkergraph_cgdb.gremlin.steps.properties import (
+    KeysOfProperties,
     Properties,
     Token,
     Values,
     ValuesOrDefault,
     WeighByProperties,
 )
-from tinkergraph_cgdb.gremlin.steps.reducers import Count
+from tinkergraph_cgdb.gremlin.steps.reducers import Count, CountLocal
 from tinkergraph_cgdb.gremlin.tokens import T
 
 
 def skip_properties(steps: Steps, context: Context) -> Steps | None:
-    """properties().value() is values(), and a count of either reads no value."""
+    """properties().value() is values(). A count, or the keys, need no value."""
     match steps:
         case (Properties(keys), Token(T.VALUE), *rest) if not context.reads_path:
             return (Values(keys), *rest)
+        case (Properties(), Token(T.KEY), Dedup(), *_):
+            return None  # left for the catalogue to answer
+        case (Properties() as properties, Token(T.KEY), *rest) if not context.reads_path:
+            return (KeysOfProperties(properties), *rest)
         case (Properties() | Values() as reader, Count() as count, *rest):
             return (WeighByProperties(reader), count, *rest)
+    return None
+
+
+def count_stops(steps: Steps, context: Context) -> Steps | None:
+    """path().count(local) makes no path, unless a later step could find that one in its own."""
+    match steps:
+        case (Paths(stretch) as paths, CountLocal(), *rest) if stretch == WHOLE_PATH:
+            if paths is context.last_to_read_path:
+                return (PathLength(), *rest)
     return None
 
 
