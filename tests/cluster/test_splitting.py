@@ -1,5 +1,8 @@
 """On many workers, a traversal gives what it gives on one machine, in the same order."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -15,6 +18,7 @@ from tinkergraph_cgdb.core.source import Labels, Origin, PropertyCells, VertexBa
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.errors import CgdbError
 from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.script import parse_traversal
 
 RANK = "pageRank().with(PageRank.propertyName, 'r')"
 COMPONENT = "connectedComponent().with(ConnectedComponent.propertyName, 'c')"
@@ -218,3 +222,13 @@ def test_random_traversals(graph, partition):
             if differs(written.text):
                 pytest.fail(f"Seed {seed} has two answers: {shrink(written, differs).text}")
         assert shared > 30
+
+
+def test_the_manual_quotes_what_explain_says(graph):
+    manual = (Path(__file__).parents[2] / "docs/scaling.md").read_text()
+    rows = re.findall(r"^\| `(g\..*)` \| ((?:On|Split) .*) \|$", manual, re.MULTILINE)
+    assert rows
+    with LocalCluster(split_above=100) as cluster:
+        served = cluster.serve(graph)
+        for text, quoted in rows:
+            assert served.explain(parse_traversal(text, language="gremlin-groovy")).startswith(quoted), text
