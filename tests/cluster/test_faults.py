@@ -6,18 +6,19 @@ import os
 import shutil
 import time
 from itertools import count
+from typing import NamedTuple
 
 import pytest
 
-from tests.support.cluster import LocalCluster
+from tests.support.cluster import LocalCluster, placement
 from tests.support.gremlin import run, show
 from tinkergraph_cgdb.cluster.link import FRONT
-from tinkergraph_cgdb.cluster.streams import MOST_TRIES
+from tinkergraph_cgdb.cluster.streams import MOST_TRIES, Chunk, Stream
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.errors import DamagedFile, LimitExceeded, QueryTimeout
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.engine import execute
-from tinkergraph_cgdb.gremlin.script import parse_traversal
+from tinkergraph_cgdb.gremlin.script import parse_traversal, run_script
 from tinkergraph_cgdb.server.failures import WorkerLost
 
 
@@ -70,8 +71,8 @@ def test_a_stream_goes_on_where_it_was(cluster, graph, merges):
     bytecode = parse_traversal("g.V().as('a').V().as('b').outE().has('rank', gt(2)).select('a').id()")
     assert served.explain(bytecode).startswith("Split")
 
-    def read_past_a_death(_):
-        results = execute(served, bytecode, Budget())
+    def read_past_a_death(budget):
+        results = execute(served, bytecode, budget)
         values = next(results).values
         callers = [{run.caller for run in worker._runs.values()} for worker in cluster.workers]
         cluster.kill(next(at for at, own in enumerate(callers) if own and (FRONT in own) == merges))
@@ -132,6 +133,52 @@ def test_a_half_read_traversal_does_no_work(cluster, graph):
     assert time.process_time() - busy < 0.1 and cluster.running() == 1
     cluster.on_loop(results.close)
     until(lambda: not cluster.running())
+
+
+@pytest.fixture
+def endless_after_its_first_piece(graph):
+    first = run(graph, "g.V().limit(300).id()")
+    return f"g.V().has('zone').or(id().is(within({first})), constant(1).repeat(identity()).until(is(2)))"
+
+
+class Script(NamedTuple):
+    """As a worker runs a request that has no session."""
+
+    version: int
+    text: str
+
+    def run(self, worker, budget):
+        for results in run_script(self.text, {"g": worker.graph(self.version)}, {}, budget):
+            yield Chunk(show(results.values).encode())
+
+
+def test_pieces_end_with_a_script_that_leaves_them_unread(cluster, graph, endless_after_its_first_piece):
+    served = cluster.serve(graph)
+    assert placement(served, endless_after_its_first_piece).startswith("Split")
+    script = Script(served.version.key, f"t = {endless_after_its_first_piece}; t.hasNext()")
+    assert cluster.job(lambda _: list(Stream(cluster.front.workers, script))) == [Chunk(b"[true]")]
+    until(lambda: not cluster.running())
+
+
+def test_what_a_session_leaves_half_read_has_no_pieces_and_goes_with_it(
+    cluster, graph, endless_after_its_first_piece, caplog
+):
+    graphs, session = {"g": cluster.serve(graph)}, [{}]
+    script = f"t = {endless_after_its_first_piece}; t.hasNext()"
+    (results,) = cluster.job(lambda budget: list(run_script(script, graphs, session[0], budget)))
+    assert results.values == [True] and cluster.running() == 1
+    session.clear()
+    gc.collect()
+    until(lambda: not cluster.running())
+    assert caplog.messages == []
+
+
+def test_a_session_still_splits_what_is_read_whole_before_its_first_result(cluster, graph):
+    graphs, begun = {"g": cluster.serve(graph)}, set()
+    cluster.before_call = lambda worker, method: method == "begin" and begun.add(worker)
+    text = "g.V().has('rank').out().dedup().count()"
+    (results,) = cluster.job(lambda budget: list(run_script(f"{text}.next()", graphs, {}, budget)))
+    assert results.values == run(graph, text) and begun == {0, 1, 2}
 
 
 def copies(caplog):

@@ -95,9 +95,10 @@ class _Remote(VersionedGraph):
         if holds_closures(bytecode):  # they may read and write the variables
             yield from execute_here(self, bytecode, budget, with_properties)
             return
-        task = _Traversal(self.version.key, bytecode, with_properties)
         # A script may leave the traversal half read in a variable, and nothing must run meanwhile.
-        for chunk in Stream(self._front.workers, task, on_demand=budget is not ANSWERING.get()):
+        on_demand = budget is not ANSWERING.get()
+        task = _Traversal(self.version.key, bytecode, with_properties, on_demand)
+        for chunk in Stream(self._front.workers, task, on_demand=on_demand):
             budget.check()
             yield Results(*pickle.loads(chunk.data))
 
@@ -137,7 +138,9 @@ class _Traversal(NamedTuple):
     version: int
     bytecode: Bytecode
     with_properties: bool
+    on_demand: bool
 
     def run(self, worker: Worker, budget: Budget) -> Iterator[Chunk]:
-        for results in worker.graph(self.version).execute(self.bytecode, budget, self.with_properties):
+        graph = worker.graph(self.version)
+        for results in graph.execute(self.bytecode, budget, self.with_properties, on_demand=self.on_demand):
             yield Chunk(pickle.dumps((results.values, results.bulks)))

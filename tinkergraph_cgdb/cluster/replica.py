@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tinkergraph_cgdb.cluster.split.choice import choose
+from tinkergraph_cgdb.cluster.split.choice import SplitScan, choose
 from tinkergraph_cgdb.cluster.split.sharing import Shared
 from tinkergraph_cgdb.cluster.streams import Workers
 from tinkergraph_cgdb.cluster.versions import Version
@@ -43,10 +43,14 @@ class Replica(VersionedGraph):
         super().__init__(file, version, len(peers.link))
         self._peers = peers
 
-    def execute(self, bytecode: Bytecode, budget: Budget, with_properties: bool) -> Iterator[Results]:
+    def execute(
+        self, bytecode: Bytecode, budget: Budget, with_properties: bool, *, on_demand: bool = False
+    ) -> Iterator[Results]:
+        """`on_demand`: it may be left half read between requests, when no time limit would stop its pieces."""
+
         def share(plan: Plan, query: Query) -> Plan:
             choice = choose(plan, query, bytecode, self.version, self.worker_count)
-            if isinstance(choice, str):
+            if isinstance(choice, str) or (on_demand and isinstance(choice, SplitScan) and choice.runs_ahead):
                 return plan
             return replace(plan, root=Traversal(choice.steps(Shared(self._peers, self.version, bytecode))))
 

@@ -3,8 +3,9 @@
 import asyncio
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from contextlib import suppress
+from contextvars import ContextVar, copy_context
 from itertools import count
 from os import urandom
 from time import monotonic
@@ -26,6 +27,9 @@ AHEAD = 1 << 20  # bytes that either end holds before it waits for its reader
 _DOUBT_SECONDS = 0.5
 _POLL_SECONDS = 0.05
 _LONGEST_WITHOUT_WORKERS = 60.0
+
+# What a worker calls when the running task ends, which may leave a traversal half read.
+AT_END: ContextVar[set[Callable[[], None]]] = ContextVar("at_end")
 
 
 class Chunk(NamedTuple):
@@ -82,7 +86,8 @@ class Workers:
         self._doubted_until = [0.0] * len(link)
         self._turn = 0
         self._unsent: dict[int, list[tuple[Order, asyncio.Future[Reply]]]] = {}
-        self._errands: set[asyncio.Future[Any]] = set()
+        self._errands: set[asyncio.Task[None]] = set()
+        self._context = copy_context()
 
     async def living(self) -> list[int]:
         """At least one. The news of a death takes a moment, so one that has just failed is left out."""
@@ -106,7 +111,7 @@ class Workers:
         answer: asyncio.Future[Reply] = asyncio.get_running_loop().create_future()
         if number not in self._unsent:
             self._unsent[number] = []
-            self._errand(self._send(number))
+            self.errand(self._send(number))
         self._unsent[number].append((order, answer))
         self._busy[number] += 1
         return answer
@@ -125,7 +130,7 @@ class Workers:
                 if not (await begun).done:
                     await self.link.call(number, "cancel", id_)
 
-        self._errand(once_it_has_begun())
+        self.errand(once_it_has_begun())
 
     async def _send(self, number: int) -> None:
         orders, answers = zip(*self._unsent.pop(number), strict=True)
@@ -137,10 +142,12 @@ class Workers:
         for answer, reply in zip(answers, replies, strict=True):
             answer.set_result(reply)
 
-    def _errand(self, work: Any) -> None:
-        errand = asyncio.ensure_future(work)
+    def errand(self, work: Coroutine[Any, Any, None]) -> "asyncio.Task[None]":
+        """Not in the caller's context, which would keep a script's variables alive, and their traversals."""
+        errand = asyncio.get_running_loop().create_task(work, context=self._context.copy())
         self._errands.add(errand)
-        errand.add_done_callback(self._errands.discard)
+        errand.add_done_callback(self._errands.discard, context=self._context)
+        return errand
 
 
 class Stream:
@@ -169,7 +176,7 @@ class Stream:
         self.error: Exception | None = None
         self.ended = False
         self.on_change: Callable[[], None] = lambda: None
-        self._fetching = asyncio.ensure_future(self._fetch())
+        self._fetching = workers.errand(self._fetch())
 
     def __iter__(self) -> Iterator[Chunk]:
         try:

@@ -3,7 +3,7 @@
 import asyncio
 import os
 import pickle
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from tinkergraph_cgdb.cluster.link import Link, Lost
 from tinkergraph_cgdb.cluster.owners.team import Mail
 from tinkergraph_cgdb.cluster.packing import PackedError
 from tinkergraph_cgdb.cluster.replica import Replica
-from tinkergraph_cgdb.cluster.streams import AHEAD, Chunk, Diverged, Order, Reply, Workers
+from tinkergraph_cgdb.cluster.streams import AHEAD, AT_END, Chunk, Diverged, Order, Reply, Workers
 from tinkergraph_cgdb.cluster.versions import Version
 from tinkergraph_cgdb.errors import CgdbError
 from tinkergraph_cgdb.server.limits import Limits
@@ -163,6 +163,8 @@ class _Run(Job):
         self._room: asyncio.Future[None] | None = None
 
     def run(self) -> None:
+        at_end: set[Callable[[], None]] = set()
+        AT_END.set(at_end)
         try:
             for chunk in self._not_yet_read(pickle.loads(self._order.task).run(self._worker, self.budget)):
                 self._chunks.append(chunk)
@@ -173,6 +175,8 @@ class _Run(Job):
                     self._worker.peers.scheduler.wait(self._room)
         except Exception as error:
             self._error = PackedError.of(error)
+        while at_end:
+            at_end.pop()()
         self._done = True
         _wake(self._news)
 

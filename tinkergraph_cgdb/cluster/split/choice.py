@@ -31,6 +31,11 @@ class SplitScan(NamedTuple):
             shared, self.scan, self.runs, self.cut
         ), *self.cut.after
 
+    @property
+    def runs_ahead(self) -> bool:
+        """Whether pieces may still be running when the first result is given."""
+        return not (self.cut.by_owners or any(step.drains for step in self.cut.after))
+
     def describe(self) -> str:
         where = f"On {self.workers} owners" if self.cut.by_owners else f"Split over {self.workers} workers"
         by = "vertices" if self.scan.kind is Kind.VERTEX else "edges"

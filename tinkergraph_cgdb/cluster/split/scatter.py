@@ -13,7 +13,7 @@ from tinkergraph_cgdb.cluster.packing import pack, unpack
 from tinkergraph_cgdb.cluster.split.cutting import Cut, cut_for_owners, cut_for_pieces
 from tinkergraph_cgdb.cluster.split.partials import ByGroup
 from tinkergraph_cgdb.cluster.split.sharing import Shared
-from tinkergraph_cgdb.cluster.streams import AHEAD, Chunk, Diverged
+from tinkergraph_cgdb.cluster.streams import AHEAD, AT_END, Chunk, Diverged
 from tinkergraph_cgdb.cluster.streams import Stream as Remote
 from tinkergraph_cgdb.core.reader import Kind, Run, positions_of
 from tinkergraph_cgdb.core.vectors import Vector
@@ -69,6 +69,14 @@ class Scatter(_Start):
                 stream.on_change = lambda: begin_next(stream.worker) if stream.ended else None
                 begun.append(stream)
 
+        def stop() -> None:
+            nonlocal wanted
+            wanted = False
+            for stream in begun:
+                stream.close()
+
+        at_end = AT_END.get()
+        at_end.add(stop)
         try:
             for worker in range(len(workers.link)):
                 begin_next(worker)
@@ -78,9 +86,8 @@ class Scatter(_Start):
         except Diverged:
             raise Lost from None  # the server may yet run the whole query again
         finally:
-            wanted = False
-            for stream in begun:
-                stream.close()
+            at_end.discard(stop)
+            stop()
 
     def _pieces(self) -> list[list[Run]]:
         workers, version = len(self.shared.workers.link), self.shared.version
