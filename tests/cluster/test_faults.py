@@ -12,6 +12,7 @@ import pytest
 
 from tests.support.cluster import LocalCluster, placement
 from tests.support.gremlin import run, show
+from tinkergraph_cgdb.cluster import fleet
 from tinkergraph_cgdb.cluster.link import FRONT
 from tinkergraph_cgdb.cluster.streams import MOST_TRIES, Chunk, Stream
 from tinkergraph_cgdb.core.graph import Graph
@@ -93,6 +94,20 @@ def test_a_reply_that_cannot_be_resumed_fails(cluster, graph):
 
     with pytest.raises(WorkerLost, match="part of the reply"):
         cluster.job(read_past_a_death)
+
+
+def test_a_worker_is_enlisted_again_after_any_error(cluster, monkeypatch, caplog):
+    monkeypatch.setattr(fleet, "_SECONDS_AFTER_AN_ERROR", 0)
+    errors = [OSError("no room to map it")]
+
+    def before_call(_, method):
+        if method == "meet" and errors:
+            raise errors.pop()
+
+    cluster.before_call = before_call
+    cluster.on_loop(lambda: cluster.kill(1))
+    until(lambda: not errors and cluster.fleet.living == [0, 1, 2])
+    assert "no room to map it" in caplog.text
 
 
 def test_a_query_that_kills_its_workers_is_given_up(cluster, graph):

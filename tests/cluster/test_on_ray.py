@@ -326,8 +326,30 @@ async def test_a_worker_and_then_a_node_die_in_the_middle_of_queries(random_file
         assert "Traceback" not in server.log
 
 
-def test_an_address_without_a_cluster_is_named():
-    for address, words in ("auto", "Cannot join"), ("ray://127.0.0.1:10001", "Ray Client"):
-        command = [sys.executable, "-m", "tinkergraph_cgdb", "serve", "--port", "0", "--ray", address]
-        ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
-        assert ended.returncode == 1 and words in ended.stderr and "Traceback" not in ended.stderr
+@pytest.mark.parametrize(
+    ("address", "in_environment", "words"),
+    [
+        ("auto", "", "Cannot join"),
+        ("127.0.0.1:1", "", "Connection refused"),
+        ("auto", "127.0.0.1:1", "Connection refused"),
+        ("localhost", "", "not HOST:PORT"),
+        ("ray://127.0.0.1:10001", "", "Ray Client"),
+        ("auto", "ray://127.0.0.1:10001", "Ray Client"),
+    ],
+)
+def test_an_address_without_a_cluster_is_named(address, in_environment, words, monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", in_environment)
+    command = [sys.executable, "-m", "tinkergraph_cgdb", "serve", "--port", "0", "--ray", address]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert ended.returncode == 1 and words in ended.stderr and "Traceback" not in ended.stderr
+
+
+def test_a_server_that_is_stopped_while_its_workers_start_ends_quietly():
+    before = processes_here()
+    command = [sys.executable, "-m", "tinkergraph_cgdb", "serve", "--port", "0", "--ray", "local"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        while server.poll() is None and not any("ray::_Actor" in it for it in processes_here().values()):
+            time.sleep(0.01)
+        server.terminate()
+        assert "SIGTERM" not in server.communicate(timeout=60)[1] and server.returncode == 0
+    all_end(before)

@@ -94,6 +94,9 @@ class Fleet:
             except CgdbError as error:
                 log.error("Worker %d cannot serve: %s", number, error)
                 pause = _SECONDS_AFTER_AN_ERROR
+            except Exception:  # were this task to end, the worker would never be used again
+                log.exception("Worker %d cannot serve", number)
+                pause = _SECONDS_AFTER_AN_ERROR
             self._met.pop(number, None)
             self._paths.pop(number, None)
             if number in self.living:

@@ -3,6 +3,9 @@
 import logging
 import os
 import secrets
+import signal
+import socket
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -20,8 +23,10 @@ from tinkergraph_cgdb.server.lifecycle import collect_regularly, tune_process
 from tinkergraph_cgdb.server.limits import Limits
 
 LOCAL = "local"
+_AUTO = "auto"
 _MOST_CALLS = 1 << 16  # that wait in one actor; most wait for a task, and the server limits those
 _SECONDS_TO_START = 120
+_SECONDS_TO_CONNECT = 10
 _SHORT_FOLDER = "/tmp" if os.path.isdir("/tmp") else None
 _QUIET = {"logging_level": logging.ERROR, "log_to_driver": False}
 
@@ -34,11 +39,14 @@ def require_ray() -> None:
 @contextmanager
 def fleet_on_ray(address: str, workers: int, limits: Limits) -> Iterator[Fleet]:
     """Ray ends the workers, and a private cluster, with this process, even if it is killed."""
+    if address == _AUTO:  # as Ray would, but so that its `local` is private too
+        address = os.environ.get("RAY_ADDRESS") or _AUTO
     with ExitStack() as stack:
         if address == LOCAL:
             _start_private_cluster(workers, stack)
         else:
             _join(address)
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # Ray's handler prints a native stack trace
         ray = _ray()
         stack.callback(ray.shutdown)
         actor = ray.remote(
@@ -103,13 +111,24 @@ def _join(address: str) -> None:
             "Run the server on a node of the cluster, with --ray auto or --ray HOST:6379"
         )
     os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+    os.environ.setdefault("RAY_gcs_server_port_wait_time_s", "1")  # or Ray tries 20 times, 40 s each
     try:
+        if address != _AUTO:
+            _knock(address)
         _ray().init(address, **_QUIET)
     except Exception as error:  # Ray has no class for these
         raise InputError(
-            f"Cannot join a Ray cluster at {address}: {str(error).strip() or type(error).__name__}\n"
+            f"Cannot join a Ray cluster at {address!r}: {str(error).strip() or type(error).__name__}\n"
             "Run the server on one of its nodes, or start a private one with --ray local"
         ) from None
+
+
+def _knock(address: str) -> None:
+    """Ray takes long to give up on a closed port, and may blame its token."""
+    host, _, port = address.rpartition(":")
+    if not (host and port.isdecimal() and int(port) < 1 << 16):
+        raise ValueError("that is not HOST:PORT, such as 10.0.0.1:6379, nor auto")
+    socket.create_connection((host.strip("[]"), int(port)), _SECONDS_TO_CONNECT).close()
 
 
 class _Actor(Worker):
