@@ -145,6 +145,12 @@ def test_an_owner_decodes_again_what_it_has_no_room_to_keep(graph, memory):
     assert bool(budget.held) == (memory > 100)
 
 
+@pytest.mark.parametrize("ending", ["order().element()", "dedup().element().id().sum()"])
+def test_equal_properties_of_different_edges_keep_their_order(cluster, served, graph, ending):
+    text = f"g.V(400, 3).out().outE().properties('zone').{ending}"
+    assert cluster.ask(served, text) == run(graph, text)
+
+
 def test_an_empty_graph(cluster):
     assert cluster.ask(cluster.serve(Graph.empty()), "g.V().out().out().count()") == [0]
 

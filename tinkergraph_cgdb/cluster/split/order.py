@@ -19,6 +19,7 @@ from tinkergraph_cgdb.gremlin.steps.labels import SelectColumn
 from tinkergraph_cgdb.gremlin.steps.maps import FlatMap, Unfold
 from tinkergraph_cgdb.gremlin.steps.memo import Remembered
 from tinkergraph_cgdb.gremlin.steps.order import Sort, Sorting, SortLocal
+from tinkergraph_cgdb.gremlin.steps.properties import Owner
 from tinkergraph_cgdb.gremlin.steps.reducers import CountLocal, Reducer
 from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 from tinkergraph_cgdb.gremlin.tokens import Column, T
@@ -50,8 +51,13 @@ def where_order_shows(steps: Sequence[Step], shuffled: bool = False) -> str | No
 
 
 def _reads_the_past(step: Step) -> bool:
+    """element() does in effect, as the properties of different edges may be equal."""
     return any(
-        inner.reads_path or inner.reads_came_from or inner.uses_sack or inner.keys_read()
+        inner.reads_path
+        or inner.reads_came_from
+        or inner.uses_sack
+        or inner.keys_read()
+        or type(inner) is Owner
         for inner in Traversal((step,)).all_steps
     )
 
