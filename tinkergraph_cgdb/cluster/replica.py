@@ -46,7 +46,7 @@ class Replica(VersionedGraph):
     def execute(
         self, bytecode: Bytecode, budget: Budget, with_properties: bool, *, on_demand: bool = False
     ) -> Iterator[Results]:
-        """`on_demand`: it may be left half read between requests, when no time limit would stop its pieces."""
+        """`on_demand`: it may be left half read between requests, when nothing would stop its pieces."""
 
         def share(plan: Plan, query: Query) -> Plan:
             choice = choose(plan, query, bytecode, self.version, self.worker_count)
