@@ -44,7 +44,7 @@ class Constant(MapColumn):
 
 @step("constant(value)")
 def _constant(call: Call) -> Step:
-    return Constant(call.any())
+    return Constant(call.value())
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,11 @@ from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, constant
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.query import Parameter
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Traversal
 from tinkergraph_cgdb.gremlin.steps.children import first_results
 from tinkergraph_cgdb.gremlin.steps.registry import Call
+from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet, Path
 
 SEQUENCES = (*COLLECTIONS, Path)
@@ -44,8 +46,11 @@ def operand_column(operand: Any, batch: Batch, frame: Frame) -> Column:
         return constant(operand, len(batch))
     rows, values = first_results(operand, batch, frame)
     if rows is not None:
+        shown = str(operand)
+        for number, value in enumerate(frame.query.parameters):
+            shown = shown.replace(str(Parameter(number)), to_string(value))
         raise QueryError(
-            f"The provided traverser does not map to a value: the argument {operand} gave nothing. "
+            f"The provided traverser does not map to a value: the argument {shown} gave nothing. "
             "Give it a default with coalesce(..., constant(...))"
         )
     return values

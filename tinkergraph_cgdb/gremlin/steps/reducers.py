@@ -98,5 +98,5 @@ def binary_function(given: Any, compiler: Compiler) -> Callable[[Any, Any], Any]
 def _fold(call: Call) -> Step:
     if not call.arguments:
         return Fold()
-    seed = call.any()
+    seed = call.value()
     return FoldWith(seed, binary_function(call.any(), call.compiler) or call.refuse("needs an Operator"))
