@@ -26,10 +26,12 @@ def as_script(server: Server) -> Peer:
 
 
 def in_ladybug(connection, cypher: str) -> Peer:
+    """The rows stay in Ladybug's table, since the servers' replies do not become Python objects either."""
+
     def run(value: object) -> float:
         started = perf_counter()
-        connection.execute(cypher, {"x": value}).get_all()
-        return perf_counter() - started
+        with connection.execute(cypher, {"x": value}):
+            return perf_counter() - started
 
     return lambda value: partial(run, value)
 
