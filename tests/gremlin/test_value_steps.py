@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tinkergraph_cgdb.core.graph import Graph
-from tinkergraph_cgdb.core.values import equivalence_key
+from tinkergraph_cgdb.core.values import Long, equivalence_key
 from tinkergraph_cgdb.core.vectors import ValueType, Vector, object_array
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryError
 from tinkergraph_cgdb.gremlin.budget import Budget
@@ -115,3 +115,14 @@ def test_brackets_may_nest_to_any_depth():
 def test_half_an_emoji_never_reaches_a_client():
     assert run("g.inject('a\U0001f600b').substring(2)") == ["?b"]
     assert run("g.inject('a\U0001f600').split('')") == [["a", "\U0001f600"]]
+
+
+@pytest.mark.parametrize("copies", [1, 20])
+@pytest.mark.parametrize(
+    ("members", "total"),
+    [("2147483647, 1, -5", Long(2147483643)), ("-2147483648, -1, 5", Long(-2147483644)), ("7, 1, -5", 3)],
+)
+def test_a_local_sum_has_one_type_however_many_lists_there_are(members, total, copies):
+    text = f"g.inject({', '.join([f'[{members}]'] * copies)}).sum(local)"
+    sums = [value for values, _ in execute(EMPTY, parse_traversal(text)) for value in values]
+    assert [(type(value), value) for value in sums] == [(type(total), total)] * copies

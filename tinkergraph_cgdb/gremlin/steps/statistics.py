@@ -154,8 +154,7 @@ class StatisticLocal(Step):
         if len(values) > 8 and set(map(type, values)) == {list} and 0 < sum(map(len, values)) <= _AT_ONCE:
             owners = np.arange(len(values)).repeat(list(map(len, values)))
             arrays, flat = Arrays(self.name), frame.column(list(chain.from_iterable(values)))
-            is_integral = isinstance(flat, Vector) and flat.type in INTEGRAL_TYPES
-            if is_integral and arrays.add(Batch(flat, None, owners), len(values)):
+            if self._suits_arrays(flat, owners) and arrays.add(Batch(flat, None, owners), len(values)):
                 found, totals = arrays.results()
                 return batch.advance(totals, found)
         rows, results = [], []
@@ -169,6 +168,13 @@ class StatisticLocal(Step):
                 rows.append(row)
                 results.append(running.result())
         return batch.advance(frame.column(results), np.array(rows, np.int64))
+
+    def _suits_arrays(self, flat: Column, owners: Indexes) -> bool:
+        """A sum of Integers that overflows on the way stays a Long, which its total does not show."""
+        if not isinstance(flat, Vector) or flat.type not in INTEGRAL_TYPES or flat.dictionary is not None:
+            return False
+        may_widen = self.name == "sum" and flat.type is ValueType.INTEGER
+        return not may_widen or bool(np.bincount(owners, np.abs(flat.data)).max() < 2**31)
 
 
 @step("sum([scope])", "mean([scope])", "min([scope])", "max([scope])")
