@@ -2,9 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 RUN_VENV ?= .venv-run
+APT = apt-get -qq -o DPkg::Lock::Timeout=300
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: conformance serve test test-shared test-clients test-docs test-page test-package test-ray fuzz lint
+.PHONY: conformance serve test test-shared test-clients test-docs test-page test-package test-portable test-ray fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
@@ -23,11 +24,16 @@ test-docs: $(VENV)/installed  ## The commands and snippets in the manual and in 
 
 test-page: $(VENV)/installed  ## The page, in headless Chromium; CHROMIUM names one that is not on PATH
 	test -n "$$CHROMIUM" || command -v chromium || command -v chromium-browser || command -v google-chrome \
-		|| { apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium; }
+		|| { $(APT) update && $(APT) install -y --no-install-recommends chromium; }
 	$(VENV)/bin/pytest -q -m page tests/page $(ARGS)
 
 test-package: $(VENV)/installed  ## An sdist, a wheel from it, and the installed command
 	$(VENV)/bin/pytest -q -m package tests/test_package.py $(ARGS)
+
+PORTABLE_TESTS = tests/core/succinct tests/core/graph/test_calls.py tests/gremlin/test_cases.py
+test-portable: $(VENV)/installed  ## The fallbacks of the vector kernels, on an emulated x86-64 without AVX2
+	command -v qemu-x86_64 || { $(APT) update && $(APT) install -y --no-install-recommends qemu-user; }
+	OPENBLAS_CORETYPE=Nehalem qemu-x86_64 -cpu Nehalem $(VENV)/bin/python -m pytest -q $(PORTABLE_TESTS) $(ARGS)
 
 RAY = 'ray>=2.61,<3'
 test-ray: $(VENV)/installed  ## The server and conformance on Ray, in a network namespace with only loopback
