@@ -106,10 +106,14 @@ def components(case):
             for theirs in (by_igraph.membership, by_networkit.getPartition().getVector())
         )
 
+    faster = min(
+        (nk.components.ConnectedComponents, nk.components.ParallelConnectedComponents),
+        key=lambda kind: timed(kind(case.networkit_simple).run)[0],
+    )
     return (
         lambda: case.graph.components(),
         lambda: copies.pop().connected_components("weak"),
-        lambda: nk.components.ConnectedComponents(case.networkit_simple).run(),
+        lambda: faster(case.networkit_simple).run(),
         agree,
     )
 

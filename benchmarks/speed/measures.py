@@ -22,6 +22,7 @@ from tinkergraph_cgdb.core.graph import Graph
 JVM_WARM_UP = 20_000  # point queries, which is what the JVM needs to compile its server
 NEW_LITERALS, NEW_STEPS = "a script with new literals", "a script with new steps"
 SCRIPTS = 4000
+CHECKED = 2  # values of a question's parameter
 STEPS = (
     "dedup()", "limit(1000)", "simplePath()", "hasNot('absent')", "not(hasLabel('absent'))", "as('a')",
     "range(0, 999)", "where(bothE())", "tail(998)", "order().by(id)", "fold().unfold()", "barrier()",
@@ -156,12 +157,13 @@ class Trial:
         telling = (
             value for value in values[:5] if answers.answer(self.graph, filled(question.gremlin, value))
         )
-        value = next(telling, values[0])
-        gremlin = filled(question.gremlin, value)
-        self._agree(answers.difference_from_reference(gremlin, self.ours, self.theirs, question.any_of_many))
+        for value in list(islice(telling, CHECKED if "$x" in question.gremlin else 1)) or values[:1]:
+            gremlin, loosely = filled(question.gremlin, value), question.any_of_many
+            self._agree(answers.difference_from_reference(gremlin, self.ours, self.theirs, loosely))
+            if question.cypher:
+                self._agree(answers.difference_from_ladybug(question, value, self.graph, self.ladybug))
         asked = [over_socket(server, question.gremlin) for server in (self.ours, self.theirs)]
         if question.cypher:
-            self._agree(answers.difference_from_ladybug(question, value, self.graph, self.ladybug))
             asked.append(in_ladybug(self.ladybug, question.cypher))
         warm_ups = [seconds / 10, seconds, seconds / 10]
         times = milliseconds(asked, [values] * len(asked), warm_ups, varies="$x" in question.gremlin)

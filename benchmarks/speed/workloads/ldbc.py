@@ -356,8 +356,9 @@ OTHERS = (
     ),
     Question(
         "substring search",
-        "g.V().hasLabel('forum').has('title', containing('Album 1')).has('id', neq($x)).count()",
-        "MATCH (o:forum) WHERE o.title CONTAINS 'Album 1' AND o.id <> $x RETURN count(*)",
+        "g.V().hasLabel('forum').has('title', containing($x)).count()",
+        "MATCH (o:forum) WHERE o.title CONTAINS $x RETURN count(*)",
+        parameters="g.V().values('title').is(startingWith('Album')).substring(0, 7).dedup()",
     ),
     Question("labels, for a visualiser", "g.E().groupCount().by(label)", tool=True, schema=True),
 )
