@@ -91,6 +91,18 @@ def test_explain_shows_the_plan_as_written_too():
     assert explanation.final == ["Scan(vertex)", "Hop(OUT, [knows], vertex)"]
 
 
+@pytest.mark.parametrize(
+    "source", ["with('rewrites', false)", "withStrategies(OptionsStrategy(rewrites: false))"]
+)
+def test_a_traversal_can_switch_the_rewrites_off(source):
+    explanation = explain(MODERN, parse_traversal(f"g.{source}.V(1).outE('knows').inV().count()"))
+    assert explanation.final == explanation.original
+    for start, count in (1, 2), (4, 0):
+        assert run(MODERN, f"g.{source}.V({start}).outE('knows').inV().count()") == [count]
+    with pytest.raises(QueryError, match="true or false"):
+        run(MODERN, f"g.{source.replace('false', '0')}.V()")
+
+
 def test_profile_counts_the_rows_of_each_step_and_its_children():
     (profile,) = run(MODERN, "g.V().hasLabel('person').map(out().values('age')).profile()")
     assert [step.counts["elementCount"] for step in profile.metrics] == [4, 1]

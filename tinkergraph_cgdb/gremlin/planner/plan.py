@@ -79,7 +79,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         trace.append(("HideElements", "DecorationStrategy", root))
     criteria = Traversal(hidden.vertex_properties)
     one_at_a_time = _watches_its_writes(root, sources)
-    if rewrite:
+    if rewrite and sources.rewrites:
         root = with_additions_joined(root) if changes_graph else root
         may_merge = sources.keeps_bulk and sources.sack is None and not (one_at_a_time or changes_graph)
         root = rewritten(root, may_merge, sees_all_properties=not (criteria.steps or computes), trace=trace)

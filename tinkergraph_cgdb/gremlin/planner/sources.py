@@ -16,6 +16,7 @@ class Sources:
     side_effects: dict[str, tuple[Any, Operator | Lambda | None]] = field(default_factory=dict)
     sack: tuple[Any, Operator | Lambda | None] | None = None  # its first value, and how two merge
     keeps_bulk: bool = True
+    rewrites: bool = True
 
 
 def read_sources(instructions: Sequence[Instruction]) -> Sources:
@@ -26,6 +27,8 @@ def read_sources(instructions: Sequence[Instruction]) -> Sources:
                 for strategy in map(_strategy, arguments):
                     sources.strategies[strategy.name] = strategy.options
                     sources.switched_off.discard(strategy.name)
+                    if strategy.name == "OptionsStrategy" and "rewrites" in strategy.options:
+                        sources.rewrites = _wants_rewrites(strategy.options["rewrites"])
             case "withoutStrategies", _:
                 for strategy in map(_strategy, filter(None, arguments)):
                     sources.strategies.pop(strategy.name, None)
@@ -42,6 +45,8 @@ def read_sources(instructions: Sequence[Instruction]) -> Sources:
                 sources.keeps_bulk = keeps_bulk
             case "withComputer", _:
                 sources.strategies["VertexProgramStrategy"] = {}
+            case "with", ["rewrites", wanted]:
+                sources.rewrites = _wants_rewrites(wanted)
             case "with" | "withPath", _:
                 pass
             case "tx", _:
@@ -51,6 +56,12 @@ def read_sources(instructions: Sequence[Instruction]) -> Sources:
             case _:
                 raise QueryError(f"{name}() with these arguments cannot configure a traversal source")
     return sources
+
+
+def _wants_rewrites(given: Any) -> bool:
+    if not isinstance(given, bool):
+        raise QueryError("The option 'rewrites' is true or false. Write g.with('rewrites', false)")
+    return given
 
 
 def _strategy(given: Any) -> Strategy:

@@ -35,11 +35,16 @@ class Repeat(Step):
     until_first: bool = False
     emit_first: bool = False
     merges: bool = False  # set by a rewrite: equal traversers merge between loops
+    gathers: bool = False  # set by a rewrite: all results will be read, so small batches may wait for more
     start_by_start: bool = False  # set after order(): all of one start's results come before the next's
     shares_scopes = True
     keeps_scope_order = False
 
     def run(self, source: Stream, frame: Frame) -> Stream:
+        results = self._results(source, frame)
+        return _gathered(results, frame.query.batch_size // 4) if self.gathers else results
+
+    def _results(self, source: Stream, frame: Frame) -> Stream:
         if self.body.has_barrier:
             with Holding(frame) as holding:
                 yield from self._loop(holding.drain(source), frame)
@@ -68,8 +73,10 @@ class Repeat(Step):
                 entering: list[Batch] = []
                 for batch in joined(level, outer.query.batch_size):
                     results, staying = self._test(outer.wanted(batch), frame, first=True)
-                    yield from filter(len, (results,))
-                    entering += filter(len, (staying,))
+                    if results:
+                        yield results
+                    if staying:
+                        entering.append(staying)
                 if not entering:
                     return
                 loops += 1
@@ -82,28 +89,42 @@ class Repeat(Step):
                 level, size = [], 0.0
                 for batch in results_of_body:
                     results, staying = self._test(batch, after, first=False)
-                    yield from filter(len, (results,))
-                    if len(staying):
+                    if results:
+                        yield results
+                    if staying:
                         level.append(staying)
-                        size += staying.nbytes()
-                        holding.add(staying.nbytes())
+                        size += (more := staying.nbytes())
+                        holding.add(more)
                 holding.set(size)
 
-    def _test(self, batch: Batch, frame: Frame, first: bool) -> tuple[Batch, Batch]:
+    def _test(self, batch: Batch, frame: Frame, first: bool) -> tuple[Batch | None, Batch | None]:
         """The traversers that leave or are emitted at this end of the loop, and those that go on."""
-        nothing = batch.take(slice(0, 0))
         until = self.until if self.until_first == first else None
         emit = self.emit if self.emit_first == first else None
         if not len(batch) or (isinstance(until, int) and frame.loops[-1][1] >= until):
-            return batch, nothing
+            return batch, None
         if not isinstance(until, Traversal):
-            return nothing if emit is None else batch.keep(has_results(emit, batch, frame)), batch
+            if emit is None:
+                return None, batch
+            return batch.keep(has_results(emit, batch, frame)) if emit.steps else batch, batch
         leaves = has_results(until, batch, frame)
         staying = batch.keep(~leaves)
         given: Mask = leaves.copy()
         if emit is not None and len(staying):
             given[np.flatnonzero(~leaves)] = has_results(emit, staying, frame)
         return batch.keep(given), staying
+
+
+def _gathered(source: Stream, size: int) -> Stream:
+    held: list[Batch] = []
+    rows = 0
+    for batch in source:
+        held.append(batch)
+        rows += len(batch)
+        if rows >= size or len(held) > 256:
+            yield from joined(held, size)
+            held, rows = [], 0
+    yield from joined(held, size)
 
 
 @step("repeat([name], traversal)", modulators=LOOP_MODULATORS)

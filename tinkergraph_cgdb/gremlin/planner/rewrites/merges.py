@@ -71,7 +71,9 @@ def _with_children_arranged(step: Step, reader: Reader, free: bool, after_sort: 
         return step
     if isinstance(step, Repeat):
         step = step.with_children(lambda child: _arranged(child, Reader.LAZY, after_sort))
-        return replace(step, merges=free and not step.body.has_barrier and not sorts(step))
+        merges = free and not step.body.has_barrier and not sorts(step)
+        gathers = reader is Reader.BLIND and step.emit is not None and is_plain(step)
+        return replace(step, merges=merges, gathers=gathers)
     if isinstance(step, Local | Coalesce | FlatMap):
         step = step.with_children(lambda child: _arranged(child, reader, after_sort))
     else:
