@@ -165,8 +165,7 @@ class Trial:
         asked = [over_socket(server, question.gremlin) for server in (self.ours, self.theirs)]
         if question.cypher:
             asked.append(in_ladybug(self.ladybug, question.cypher))
-        warm_ups = [seconds / 10, seconds, seconds / 10]
-        times = milliseconds(asked, [values] * len(asked), warm_ups, varies="$x" in question.gremlin)
+        times = milliseconds(asked, [values] * len(asked), seconds, varies="$x" in question.gremlin)
         kind = "heavy" if question.heavy else "point"
         return Figure(self.name, kind, question.name, *times, tool=question.tool)
 
@@ -177,7 +176,7 @@ class Trial:
                 for script in scripts[:5]:
                     self._agree(answers.difference_from_reference(script, self.ours, self.theirs, False))
                 asked = [as_script(self.ours), as_script(self.theirs)]
-                times = milliseconds(asked, [scripts] * 2, [seconds / 10, 2 * seconds])
+                times = milliseconds(asked, [scripts] * 2, 2 * seconds)
                 yield Figure(self.name, "script", name, *times)
 
     def _throughput(self, frames: list[bytes]) -> Figure:
@@ -209,5 +208,7 @@ def growth(options: Options) -> Iterator[Figure]:
         for question in questions:
             asked = [over_socket(server, question.gremlin) for server in servers]
             values = [of(question.parameters or workload.parameters) for of in parameters]
-            times = milliseconds(asked, values, [options.seconds / 5] * 2)
+            for peer, own in zip(asked, values, strict=True):
+                peer(own[0])()  # as the check of answers does elsewhere; it may build an index
+            times = milliseconds(asked, values, options.seconds / 3)
             yield Figure(name, "growth", question.name, *times, tool=question.schema)

@@ -46,15 +46,15 @@ def _warm_up(peer: Peer, values: Sequence, seconds: float) -> float:
 
 
 def milliseconds(
-    peers: Sequence[Peer], values: Sequence[Sequence], seconds: Sequence[float], varies: bool = True
+    peers: Sequence[Peer], values: Sequence[Sequence], patience: float, varies: bool = True
 ) -> list[float]:
-    """The median for each peer, which warms up for its `seconds` on a quarter of its values.
+    """The median for each peer, which warms up for `patience` seconds on a quarter of its values.
 
-    The other values are asked once each, as many as the slowest peer can answer in the longest warm-up.
-    Where the work never varies and one run outlasts that, the run is the figure: checking warmed it up.
+    The other values are asked once each, as many as the slowest peer can answer in that time.
+    Where the work never varies and one run outlasts it, the run is the figure: checking warmed it up.
     """
-    spare, patience = min(map(len, values)) // 4, max(seconds)
-    warm = list(map(_warm_up, peers, [each[:spare] for each in values], seconds))
+    spare = min(map(len, values)) // 4
+    warm = [_warm_up(peer, each[:spare], patience) for peer, each in zip(peers, values, strict=True)]
     timed = [number for number, taken in enumerate(warm) if varies or taken < patience]
     slowest = max((warm[number] for number in timed), default=patience)
     count = min(max(FEWEST_RUNS, int(patience / slowest)), 3 * spare)
