@@ -61,6 +61,8 @@ def test_rewrites(graph):
         "properties().count()",
         "properties().properties().count()",
         "outE().values().count()",
+        "bothE().otherV().inE('knows').outV().path().by(id)",
+        "local(outE().inV().simplePath().bothE().otherV().path().count())",
         "properties().key().groupCount()",
         "union(outE(), properties()).barrier().properties('since', 'rank', 'absent').key()",
         "emit().repeat(out().simplePath()).times(2).path().count(local).groupCount()",

@@ -27,7 +27,8 @@ MODERN = graph_from(modern())
         ("g.V(1).filter(and(has('age'), has('name')))", "Scan Has Has"),
         ("g.V(1).where(out())", "Scan HasNeighbour"),
         ("g.V(1).outE().inV()", "Scan Hop"),
-        ("g.V(1).outE().inV().path()", "Scan Hop EdgeEnd Paths"),
+        ("g.V(1).outE().inV().path()", "Scan Hop Paths"),
+        ("g.V(1).outE().as('e').inV().path()", "Scan Hop Label EdgeEnd Paths"),
         ("g.V(1).out().count()", "Scan WeighByDegree Count"),
         ("g.V(1).repeat(out()).times(3)", "Scan Hop Hop Merge Hop"),
         ("g.V(1).repeat(out().dedup()).times(3)", "Scan Repeat"),
@@ -97,10 +98,27 @@ def test_explain_shows_the_plan_as_written_too():
 def test_a_traversal_can_switch_the_rewrites_off(source):
     explanation = explain(MODERN, parse_traversal(f"g.{source}.V(1).outE('knows').inV().count()"))
     assert explanation.final == explanation.original
+    plans = [
+        plan_with_parameters(parse_traversal(f"{g}.V(1).outE().inV()"))[0] for g in ("g", f"g.{source}", "g")
+    ]
+    assert [len(plan.root.steps) for plan in plans] == [2, 3, 2]
     for start, count in (1, 2), (4, 0):
         assert run(MODERN, f"g.{source}.V({start}).outE('knows').inV().count()") == [count]
     with pytest.raises(QueryError, match="true or false"):
         run(MODERN, f"g.{source.replace('false', '0')}.V()")
+
+
+def test_a_kept_plan_has_its_own_sack():
+    for sack, expected in [
+        ("1", "1"),
+        ("1L", "1L"),
+        ("2", "2"),
+        ("[1]", "[1]"),
+        ("[2]", "[2]"),
+        ("1, sum", "3"),
+    ]:
+        gremlin = f"g.withSack({sack}).V().out('created').has('name', 'lop').barrier().sack().limit(1)"
+        assert list(map(show, run(MODERN, gremlin))) == [expected]
 
 
 def test_profile_counts_the_rows_of_each_step_and_its_children():

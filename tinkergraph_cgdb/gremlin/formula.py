@@ -24,7 +24,7 @@ class _Operation(NamedTuple):
 
 def _dividing(divide: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def checked(dividend: Any, divisor: Any) -> Any:
-        if not np.all(divisor):
+        if not (divisor if type(divisor) is float else divisor.all()):
             raise QueryError("Division by zero! Filter out the traversers whose divisor is 0 before math()")
         return divide(dividend, divisor)
 
@@ -125,4 +125,5 @@ class Formula:
                     stack[-term.arity :] = [term.apply(*stack[-term.arity :])]
                 else:
                     stack.append(variables[term] if isinstance(term, str) else term)
-        return np.full(count, stack[0], np.float64)
+        (result,) = stack
+        return result if type(result) is np.ndarray else np.full(count, result, np.float64)

@@ -56,20 +56,25 @@ def hop(source, Frame frame not None, step):
     cdef Batch batch
     cdef Py_ssize_t count, last, size = frame.first_size()
     cdef const int64_t* owners
-    cdef bint has_ended
-    graph, kind = frame.query.graph, step.to
+    cdef bint has_ended, via_edges = step.via_edges
+    graph, kind, crossings = frame.query.graph, step.to, None
     for batch in source:
         batch = frame.wanted(batch)
         while len(batch):
             vertices = batch.values if are_vertices(batch.values) else step.vertices(batch, frame)
             expansion = graph.expand((<Elements>vertices).data, step.direction, step.labels, kind is EDGE)
+            if via_edges:
+                crossings = graph.expand((<Elements>vertices).data, step.direction, step.labels, True)
             while True:
                 frame.query.budget.check()
                 rows, targets = expansion.take(size)
                 owners = indexes_in(rows, &count)
                 has_ended, last = count < size, owners[count - 1] if count else 0
                 size = frame.size_after(size)
-                if count:
+                if count and via_edges:
+                    on_edges = batch.advance(new_elements(graph, EDGE, crossings.take(count).targets), rows)
+                    yield on_edges.advance(new_elements(graph, kind, targets))
+                elif count:
                     yield batch.advance(new_elements(graph, kind, targets), rows)
                 if has_ended or not frame.wants(batch, last):
                     break

@@ -109,15 +109,20 @@ cdef class Walk:
         return None if self.literal is None else Bytecode(steps, sources)
 
     cdef int source(self, str name, tuple arguments) except -1:
-        """The options of g.with() are for the server, and no plan depends on them."""
-        if name == "with":
+        """The options of g.with() are for the server, and no plan depends on any but `rewrites`."""
+        if name == "with" and arguments[:1] != ("rewrites",):
+            return 0
+        if name == "withSack":
+            self.head(b"k", len(arguments))
+            for value in arguments:
+                self.constant(value)
             return 0
         if name != "withStrategies":
             self.fits = False
         for strategy in arguments:
             if type(strategy) is not Strategy:
                 self.fits = False
-            elif strategy.name != "OptionsStrategy":
+            elif strategy.name != "OptionsStrategy" or "rewrites" in strategy.options:
                 self.head(b"s", len(strategy.options))
                 self.text(strategy.name)
                 for option, value in strategy.options.items():

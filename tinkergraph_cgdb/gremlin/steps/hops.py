@@ -23,9 +23,10 @@ class Hop(Step):
     direction: Direction
     labels: tuple[str, ...]
     to: Kind
+    via_edges: bool = False  # set by a rewrite: the path gets each edge before its far end
 
     def name(self) -> str:
-        return f"{self.direction.value.lower()}{'E' if self.to is Kind.EDGE else ''}()"
+        return f"{self.direction.value.lower()}{'E' if self.to is Kind.EDGE or self.via_edges else ''}()"
 
     def run(self, source: Stream, frame: Frame) -> Stream:
         return moving.hop(source, frame, self)

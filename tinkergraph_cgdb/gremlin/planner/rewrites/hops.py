@@ -9,16 +9,14 @@ from tinkergraph_cgdb.gremlin.steps.reducers import Count
 
 
 def skip_edges(steps: Steps, context: Context) -> Steps | None:
-    """outE().inV() is out(), which finds no edge positions."""
-    if context.reads_path:
-        return None
+    """outE().inV() is out(), which finds edge positions only for a path, and searches for no ends."""
     match steps:
         case (
             (Hop(Direction.OUT, to=Kind.EDGE) as hop, EdgeEnd(Direction.IN), *rest)
             | (Hop(Direction.IN, to=Kind.EDGE) as hop, EdgeEnd(Direction.OUT), *rest)
             | (Hop(to=Kind.EDGE) as hop, OtherEnd(), *rest)
         ):
-            return (replace(hop, to=Kind.VERTEX), *rest)
+            return (replace(hop, to=Kind.VERTEX, via_edges=context.reads_path), *rest)
     return None
 
 
