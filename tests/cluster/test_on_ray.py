@@ -227,6 +227,18 @@ class TestPrivateCluster:
         assert not [command for command in processes_here().values() if "dashboard.py" in command]
 
 
+def test_workers_import_nothing_from_the_current_folder(tmp_path, monkeypatch):
+    """A checkout, say, whose sources would hide the installed package."""
+    (tmp_path / "greenlet.py").write_text("raise ImportError('from the current folder')")
+    build_graph(modern(), tmp_path / "graph.cgdb")
+    monkeypatch.chdir(tmp_path)
+    with (
+        Server("graph.cgdb", "--ray", "local", program=("-P", "-m", "tinkergraph_cgdb")) as server,
+        urlopen(server.http_url + "?gremlin=g.V().values('age').sum()") as reply,
+    ):
+        assert b"123" in reply.read()
+
+
 def test_nothing_outlives_a_server_that_is_killed():
     before = processes_here()
     with tinkergraph_cgdb.serve(ray="local", workers=2, split_above=0) as server:

@@ -8,7 +8,7 @@ import socket
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, chdir, contextmanager
 from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -42,10 +42,11 @@ def fleet_on_ray(address: str, workers: int, limits: Limits) -> Iterator[Fleet]:
     if address == _AUTO:  # as Ray would, but so that its `local` is private too
         address = os.environ.get("RAY_ADDRESS") or _AUTO
     with ExitStack() as stack:
-        if address == LOCAL:
-            _start_private_cluster(workers, stack)
-        else:
-            _join(address)
+        with chdir(os.sep):  # Ray has its workers import from the current folder before anything else
+            if address == LOCAL:
+                _start_private_cluster(workers, stack)
+            else:
+                _join(address)
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # Ray's handler prints a native stack trace
         ray = _ray()
         stack.callback(ray.shutdown)
