@@ -131,7 +131,7 @@ cdef class Window:
 
     cdef bint has_room_for(self, Py_ssize_t span) noexcept:
         cdef Budget budget = self.frame.query.budget
-        return span <= 4 * WINDOW and 64 * span < budget.memory - budget.held
+        return span <= 16 * WINDOW and 64 * span < budget.memory - budget.held
 
     cdef Batch merged(self):
         cdef Batch batch
