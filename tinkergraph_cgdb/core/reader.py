@@ -128,12 +128,6 @@ class GraphReader(Protocol):
     def search_vertex_ids(self, wanted: HasText) -> Indexes | None:
         """As `search`, in the string forms of the vertices' ids."""
 
-    def vertices_by_id(self, start: int, stop: int) -> Indexes:
-        """A slice of all the vertices in ascending order of public id: numbers, then text, then the rest.
-
-        The first call may sort every id, so it suits a small graph.
-        """
-
     def labels(self, kind: Kind, elements: Indexes) -> Vector:
         """Codes into one dictionary, the same object in every call."""
 

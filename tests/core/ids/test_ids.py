@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.support.graphs import Value, graph_of
-from tests.support.naive_graph import everything, random_graph
+from tests.support.naive_graph import everything
 from tinkergraph_cgdb.core.graph.description import describe
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long
@@ -79,15 +79,6 @@ def test_generated_property_ids_are_clear_of_the_given_ones():
     assert exact(ids) == exact([[Long(5), Long(7)], [Long(8)]])
 
 
-@pytest.mark.parametrize("ids", ["consecutive", "extreme", "numbered", "text"])
-@pytest.mark.parametrize("labels", [1, 3])
-def test_vertices_by_id(ids, labels):
-    vertices, edges = random_graph(0, vertices=99, vertex_labels=labels, keys=0, ids=ids)
-    graph = graph_of(vertices, edges, order="cm")
-    slices = [graph.vertices_by_id(start, start + 40) for start in range(0, 200, 40)]
-    assert graph.ids(Kind.VERTEX, np.concatenate(slices)).to_list() == sorted(v.id for v in vertices)
-
-
 def test_clustered_ids_find_nothing_between_them():
     ids = [Long((n // 500 << 40) + 2 * n) for n in range(1000)]
     graph = graph_of([(one,) for one in ids])
@@ -95,11 +86,6 @@ def test_clustered_ids_find_nothing_between_them():
     assert graph.find(Kind.VERTEX, ids).tolist() == list(range(1000))
     assert graph.ids(Kind.VERTEX, np.arange(1000)).to_list() == ids
     assert (graph.find(Kind.VERTEX, [one + 1 for one in ids]) == -1).all()
-
-
-def test_numbers_come_before_text():
-    graph = graph_of([(AN_ID,), ("a",), (Long(10),), (2.5,), (1,)])
-    assert graph.ids(Kind.VERTEX, graph.vertices_by_id(0, 9)).to_list() == [1, 2.5, 10, "a", AN_ID]
 
 
 @pytest.mark.parametrize(

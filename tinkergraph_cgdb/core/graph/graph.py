@@ -143,9 +143,6 @@ class Graph:
     def search_vertex_ids(self, wanted: HasText) -> Indexes | None:
         return self._id_text_search.search(wanted)
 
-    def vertices_by_id(self, start: int, stop: int) -> Indexes:
-        return self._vertex_ids.by_id(start, stop)
-
     def labels(self, kind: Kind, elements: Indexes) -> Vector:
         return (self._edge_labels if kind else self._vertex_labels).labels(elements)
 

@@ -138,7 +138,6 @@ cdef class VertexIds:
     cdef int64_t[::1] stops     # of the parts
     cdef int64_t count
     cdef readonly object type   # the ValueType of what `ids` gives
-    cdef object sorted_positions
 
     def __init__(self, file, list parts):
         self.parts, self.integers, self.texts, self.others, self.numbered = [], [], [], [], {}
@@ -260,27 +259,6 @@ cdef class VertexIds:
             if families is not None:
                 return find_number(families, number)
         return find_value(self.texts, wanted, None)
-
-    def by_id(self, int64_t start, int64_t stop):
-        stop = min(stop, self.count)
-        cdef Part part = self.parts[0] if len(self.parts) == 1 else None
-        if part is not None and len(part.families) == 1 and not self.numbered:
-            part.open()
-            ranks = np.arange(start, stop)
-            return ranks if part.ranks is None else part.ranks.invert(ranks)
-        if self.sorted_positions is None:
-            ids = self.ids(np.arange(self.count))
-            keys = ids.data
-            if ids.type is OBJECT:
-                keys = np.fromiter(map(sort_key_of, keys), object, self.count)
-            self.sorted_positions = np.argsort(keys, kind="stable")
-        return self.sorted_positions[start:stop].copy()
-
-
-def sort_key_of(value):
-    if isinstance(value, int | float):
-        return 0, value
-    return (1, value) if isinstance(value, str) else (2, encode_object(value))
 
 
 cdef int64_t find_number(list families, int64_t number) except -2:

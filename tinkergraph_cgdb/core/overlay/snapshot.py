@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
-from tinkergraph_cgdb.core.columns.objects import encode_object
 from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.overlay import properties
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, Survivors
@@ -38,7 +37,6 @@ from tinkergraph_cgdb.core.reader import (
     PropertyValues,
     Run,
     VertexProperties,
-    positions_of,
 )
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector, vector_of
 
@@ -229,17 +227,6 @@ class Snapshot:
         found = np.concatenate([found, np.arange(changes.first, self.extent(Kind.VERTEX))])
         return found[self.alive(Kind.VERTEX, found)]
 
-    def vertices_by_id(self, start: int, stop: int) -> Indexes:
-        if not (self.overlay.vertices.added.size or self.overlay.vertices.dropped.size):
-            return self.base.vertices_by_id(start, stop)
-        key = "by id", self.state()
-        ordered: Indexes | None = self.overlay.recall(key)
-        if ordered is None:
-            vertices = np.concatenate([NO_ROWS, *map(positions_of, self.ranges(Kind.VERTEX))])
-            keys = list(map(_sort_key, self.ids(Kind.VERTEX, vertices).to_list()))
-            self.overlay.remember(key, ordered := vertices[sorted(range(len(keys)), key=keys.__getitem__)])
-        return ordered[start:stop].copy()
-
     def labels(self, kind: Kind, elements: Indexes) -> Vector:
         codes = self._column(kind, elements, LABEL, lambda some: self.base.labels(kind, some).data)
         return Vector(ValueType.STRING, codes, self.overlay.of_kind[kind].label_names)
@@ -317,9 +304,3 @@ class Snapshot:
             more = changed.holders(wanted.values) if isinstance(wanted, OneOf) else list(changed.versions)
             found = np.union1d(found, more) if more else found
         return found[self.alive(kind, found)]
-
-
-def _sort_key(id_: Any) -> tuple[int, Any]:
-    if isinstance(id_, int | float):
-        return 0, id_
-    return (1, id_) if isinstance(id_, str) else (2, encode_object(id_))
