@@ -11,7 +11,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, ColumnIndex, spread
 from tinkergraph_cgdb.core.overlay.changes import LABEL, POSITION, SOURCE, TARGET, WRITER
-from tinkergraph_cgdb.core.overlay.splicing import Splice
+from tinkergraph_cgdb.core.overlay.splicing import Splice, slots_of
 from tinkergraph_cgdb.core.reader import Direction, Expansion, Kind
 from tinkergraph_cgdb.core.vectors import Indexes
 
@@ -45,17 +45,19 @@ class Patch:
         self._losses = 2 * rows[kept] + sides[kept]  # an end of a dropped edge
         self._holes = np.empty_like(self._losses)  # found when a slot is first expanded
         self._lacks_holes = lost[1:] > 0
+        self._lacks_any = self._lacks_holes.any()
 
         self.growth = (gained - lost)[1:]
 
     def expand(self, vertices: Indexes, slots: Indexes, edges: bool) -> Expansion:
-        if (lacking := self._lacks_holes.take(slots)).any():
+        if self._lacks_any and (lacking := self._lacks_holes.take(slots)).any():
             chosen = np.unique(slots[lacking])
             counts = self._hole_bounds[chosen + 1] - self._hole_bounds[chosen]
             entries = spread(self._hole_bounds[chosen], counts)
             places = self._places(self._losses[entries])
             self._holes[entries] = places[np.lexsort((places, chosen.repeat(counts)))]
             self._lacks_holes[chosen] = False
+            self._lacks_any = self._lacks_holes.any()
         stored = self.graph.base.expand(vertices, self.direction, self.labels, edges)
         added = self._edges if edges else self._neighbours
         return Splice(stored, slots, self._hole_bounds, self._holes, self._added_bounds, added)
@@ -126,8 +128,8 @@ def patch_for(
             shared = Patch(graph, ends, direction, labels), slot_of
         overlay.remember(key, shared)
     if not isinstance(shared, int):
-        slots = shared[1].take(vertices, mode="clip").astype(np.int64)
-        return (shared[0], slots) if slots.any() else None
+        slots = slots_of(shared[1], vertices)
+        return None if slots is None else (shared[0], slots)
     indexes = [at[side] for at in (overlay.added_at, overlay.dropped_at) for side in _SIDES[direction]]
     rows = np.concatenate([index.may_hold(vertices) for index in indexes])
     if not len(rows):

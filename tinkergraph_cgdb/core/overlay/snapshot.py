@@ -26,6 +26,7 @@ from tinkergraph_cgdb.core.overlay.changes import (
 )
 from tinkergraph_cgdb.core.overlay.hops import patch_for
 from tinkergraph_cgdb.core.overlay.merging import joined
+from tinkergraph_cgdb.core.overlay.splicing import with_stand_ins
 from tinkergraph_cgdb.core.overlay.summary import catalogue_of
 from tinkergraph_cgdb.core.reader import (
     Between,
@@ -135,13 +136,7 @@ class Snapshot:
 
         Each takes the one before it, since the file reads a batch fastest if that does not jump about.
         """
-        if not len(rows):
-            return elements
-        before = rows - 1
-        before[1:][before[1:] == rows[:-1]] = -1
-        asked, stand_ins = elements.copy(), elements[np.maximum.accumulate(before)]
-        asked[rows] = np.minimum(stand_ins, self.overlay.of_kind[kind].first - 1)
-        return asked
+        return with_stand_ins(elements, rows, self.overlay.of_kind[kind].first - 1) if len(rows) else elements
 
     # Elements.
 

@@ -1,10 +1,11 @@
 """Copies runs of the file's answers around the overlay's changes: one pass, whatever the changes are."""
 
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.arrays cimport new_indexes
+from tinkergraph_cgdb.core.succinct.words cimport Kernel
 
 import numpy as np
 
@@ -20,9 +21,13 @@ cdef inline Py_ssize_t first_from(
 ) noexcept nogil:
     """Where the hops of `row` or a later one start, which as a rule is near."""
     cdef Py_ssize_t index, before = 0
-    while at + STRIDE <= stop and rows[at + STRIDE - 1] < row:
+    while at + STRIDE <= stop:
+        if rows[at + STRIDE - 1] >= row:
+            for index in range(STRIDE):
+                before += rows[at + index] < row
+            return at + before
         at += STRIDE
-    for index in range(at, min(stop, at + STRIDE)):
+    for index in range(at, stop):
         before += rows[index] < row
     return at + before
 
@@ -75,10 +80,10 @@ cdef class Splice:
                 self.rows, self.targets = self.source.take(room)
                 self.at, self.size = 0, self.rows.shape[0]
                 self.is_last = self.size < room
-            filled = self.fill(out_rows, out_targets, filled, room)
+            fill_quickly(self, out_rows, out_targets, &filled, room)
         return Hops(rows[:filled], targets[:filled])
 
-    cdef Py_ssize_t fill(
+    cdef inline Py_ssize_t fill(
         self, int64_t* out_rows, int64_t* out_targets, Py_ssize_t filled, Py_ssize_t room
     ) noexcept nogil:
         """Until there is no room, or the source's piece is used up."""
@@ -88,10 +93,11 @@ cdef class Splice:
         cdef int64_t row
         while filled < room:
             row, stop = self.row, min(size, at + room - filled)
-            start = first_from(rows, at, stop, row)
+            start = at if self.place else first_from(rows, at, stop, row)
             if self.hole < self.hole_stop:
                 stop = min(stop, start + self.holes[self.hole] - self.place)
-            stop = first_from(rows, start, stop, row + 1)
+            if start < stop and rows[stop - 1] != row:
+                stop = first_from(rows, start, stop, row + 1)
             memcpy(out_rows + filled, rows + at, (stop - at) * sizeof(int64_t))
             memcpy(out_targets + filled, targets + at, (stop - at) * sizeof(int64_t))
             filled += stop - at
@@ -115,6 +121,35 @@ cdef class Splice:
                 self.enter(row + 1)
         self.at = at
         return filled
+
+
+cdef Kernel fill_quickly(
+    Splice splice, int64_t* rows, int64_t* targets, Py_ssize_t* filled, Py_ssize_t room
+) noexcept nogil:
+    filled[0] = splice.fill(rows, targets, filled[0], room)
+
+
+def slots_of(const int32_t[::1] slot_of, const int64_t[::1] vertices):
+    """None if all are 0, as is that of a vertex beyond the table."""
+    cdef int64_t* out
+    cdef int64_t found = 0
+    cdef Py_ssize_t row
+    result = new_indexes(vertices.shape[0], &out)
+    for row in range(vertices.shape[0]):
+        out[row] = slot_of[vertices[row]] if 0 <= vertices[row] < slot_of.shape[0] else 0
+        found |= out[row]
+    return result if found else None
+
+
+def with_stand_ins(const int64_t[::1] elements, const int64_t[::1] rows, int64_t highest):
+    """Each of the ascending rows takes the element before it, or `highest` if that is less."""
+    cdef int64_t* out
+    cdef Py_ssize_t at, count = elements.shape[0]
+    result = new_indexes(count, &out)
+    memcpy(out, &elements[0], count * sizeof(int64_t))
+    for at in range(rows.shape[0]):
+        out[rows[at]] = min(out[rows[at] - 1 if rows[at] else count - 1], highest)
+    return result
 
 
 def range_without(int64_t first, Py_ssize_t count, const int64_t[::1] holes):
