@@ -14,7 +14,7 @@ from tinkergraph_cgdb.core.reader import GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.errors import CgdbError
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Records
+from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, Records
 from tinkergraph_cgdb.gremlin.runtime.history import History
 
 _READER: ContextVar[GraphReader] = ContextVar("reader")
@@ -36,6 +36,7 @@ _PARTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     History: lambda it: (History, (it.whole, it.layers, it.shapes, it.shape_of)),
     Elements: lambda it: (_elements, (it.kind, it.data)),
     Records: lambda it: (Records, (it.fields,)),
+    Entries: lambda it: (Entries, (it.fields,)),
     Vector: _with_only_its_words,
 }
 

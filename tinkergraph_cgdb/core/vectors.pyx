@@ -87,6 +87,12 @@ cdef class Vector:
     cpdef Vector take(self, rows):
         return new_vector(self.type, at_rows(self.data, rows), self.dictionary)
 
+    def decoded(self):
+        """The same values, without a dictionary."""
+        if self.dictionary is None:
+            return self
+        return new_vector(self.type, at_rows(self.dictionary, self.data), None)
+
     cpdef list to_list(self):
         """The values as the types of `core.values`."""
         if self.dictionary is not None:

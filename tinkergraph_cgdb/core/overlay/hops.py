@@ -123,7 +123,7 @@ def patch_for(
         if shared > 256 + count // 64 + (edges.added.size + edges.dropped.size) // 2:
             tables = edges.added, edges.dropped
             ends = np.unique(np.concatenate([t[SOURCE + side] for t in tables for side in _SIDES[direction]]))
-            slot_of = np.zeros(count + 1, np.int32)
+            slot_of = np.zeros(count, np.int32)
             slot_of[ends] = np.arange(1, len(ends) + 1)
             shared = Patch(graph, ends, direction, labels), slot_of
         overlay.remember(key, shared)

@@ -13,7 +13,7 @@ def joined(stored: Vector, added: Vector) -> Vector:
         return added
     if stored.dictionary is not None and stored.type is added.type is ValueType.STRING:
         if len(stored.dictionary) > len(stored):
-            return Vector.concatenate([Vector(stored.type, stored.dictionary[stored.data]), added])
+            return Vector.concatenate([stored.decoded(), added])
         code_of = {text: code for code, text in enumerate(stored.dictionary.tolist())}
         codes = [code_of.setdefault(text, len(code_of)) for text in added.data.tolist()]
         dictionary = stored.dictionary if len(code_of) == len(stored.dictionary) else object_array([*code_of])

@@ -81,9 +81,8 @@ cdef class Elements:
         return list(map(Edge, ids, labels, tails, heads, positions))
 
 
-@cython.final
-cdef class Records:
-    """Maps that all have the same string keys, kept as one column a key."""
+cdef class Fields:
+    """Values that are kept as one column for each of their parts."""
 
     cdef readonly dict fields
     cdef readonly object data  # only for its length
@@ -96,7 +95,12 @@ cdef class Records:
         return len(self.data)
 
     def take(self, rows):
-        return Records({key: take_column(column, rows) for key, column in self.fields.items()})
+        return type(self)({key: take_column(column, rows) for key, column in self.fields.items()})
+
+
+@cython.final
+cdef class Records(Fields):
+    """Maps that all have the same string keys."""
 
     def to_list(self):
         maps = [{} for _ in range(len(self))]
@@ -107,23 +111,8 @@ cdef class Records:
 
 
 @cython.final
-cdef class Entries:
-    """The entries of maps that were never made, as a column of keys and a column of values."""
-
-    cdef readonly dict fields
-    cdef readonly object data  # only for its length
-
-    def __init__(self, dict fields):
-        self.fields, self.data = fields, fields["keys"].data
-
-    def __reduce__(self):
-        return Entries, (self.fields,)
-
-    def __len__(self):
-        return len(self.data)
-
-    def take(self, rows):
-        return Entries({key: take_column(column, rows) for key, column in self.fields.items()})
+cdef class Entries(Fields):
+    """The entries of maps that were never made, as `keys` and `values`."""
 
     def to_list(self):
         return list(map(Entry, self.fields["keys"].to_list(), self.fields["values"].to_list()))
@@ -149,7 +138,7 @@ cpdef bint holds_objects(column) noexcept:
 
 def records(dict fields):
     """Nested records become objects before they are many, or project() in a loop would double the columns."""
-    nested = [column for column in fields.values() if in_fields(column)]
+    nested = [column for column in fields.values() if isinstance(column, Fields)]
     if sum([width_of(column) for column in nested]) <= MOST_NESTED_COLUMNS:
         return Records(fields)
     distinct = {id(column): column for column in nested}
@@ -158,11 +147,9 @@ def records(dict fields):
 
 
 cdef Py_ssize_t width_of(column) except -1:
-    return 1 + sum([width_of(field) for field in column.fields.values()]) if in_fields(column) else 1
-
-
-cdef bint in_fields(column) noexcept:
-    return type(column) is Records or type(column) is Entries
+    if not isinstance(column, Fields):
+        return 1
+    return 1 + sum([width_of(field) for field in column.fields.values()])
 
 
 @cython.final

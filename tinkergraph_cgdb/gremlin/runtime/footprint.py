@@ -4,7 +4,7 @@ from itertools import islice
 from typing import Any
 
 from tinkergraph_cgdb.core.values import Map, Set
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Entries, Records
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Fields
 from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Property, Vertex, VertexProperty
 
 _SAMPLE = 3
@@ -35,7 +35,7 @@ def _mean(items: Any, depth: int) -> float:
 
 
 def column_bytes(column: Column) -> float:
-    if isinstance(column, Records | Entries):
+    if isinstance(column, Fields):
         return sum(map(column_bytes, column.fields.values()))
     data = column.data
     if data.dtype != object:
@@ -45,7 +45,7 @@ def column_bytes(column: Column) -> float:
 
 def listed_bytes(column: Column) -> float:
     """What `column.to_list()` would hold."""
-    if isinstance(column, Records | Entries):
+    if isinstance(column, Fields):
         return 184 * len(column) + sum(map(listed_bytes, column.fields.values()))
     if isinstance(column, Elements):
         return len(column) * _FIXED_SIZES[Edge if column.kind else Vertex]

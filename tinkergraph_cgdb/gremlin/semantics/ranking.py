@@ -26,7 +26,7 @@ def ranks(vector: Vector) -> Indexes:
     """0 for the values that sort first, 1 for the next, and so on. Values that tie share a rank."""
     if vector.dictionary is not None:
         if len(vector) <= 256:
-            return ranks(Vector(vector.type, vector.dictionary[vector.data]))
+            return ranks(vector.decoded())
         used, rows = _distinct(vector.data)
         return ranks(Vector(vector.type, vector.dictionary[used]))[rows]
     if vector.type is ValueType.STRING:

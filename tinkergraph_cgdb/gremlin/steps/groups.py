@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.arrays import ascends, chained, filled, merging_order
+from tinkergraph_cgdb.core.arrays import chained, filled
 from tinkergraph_cgdb.core.values import Long, Map
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
@@ -20,6 +20,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     Partial,
     concatenate,
     grown,
+    interleave,
     longs,
 )
 from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes, listed_bytes
@@ -130,8 +131,7 @@ class Group(Reducer):
         if self.unfolded:
             entries = Entries({"keys": keys, "values": values})
             holding.add(column_bytes(entries))
-            order = None if ascends(owners) else merging_order(owners)
-            return (owners, entries) if order is None else (owners[order], entries.take(order))
+            return interleave([(owners, entries)])
         if self.top is not None and len(owners):
             entries_in = frame.spawn(Entries({"keys": keys, "values": values}), owners)
             winners = list(self.top.run(iter((entries_in,)), frame))

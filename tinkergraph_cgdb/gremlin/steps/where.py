@@ -50,7 +50,7 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
             return _COMPARISONS[name](left.data, right.data)  # type: ignore[no-any-return]
         if types == {ValueType.STRING} and name in ("eq", "neq"):
             if left.dictionary is not right.dictionary:
-                left, right = _decoded(left), _decoded(right)
+                left, right = left.decoded(), right.decoded()
             return _COMPARISONS[name](left.data, right.data)  # type: ignore[no-any-return]
     values, operands = left.to_list(), right.to_list()
     if name not in ("within", "without"):
@@ -69,10 +69,6 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
         )
         found += map(test, own)
     return np.array(found, np.bool_)
-
-
-def _decoded(vector: Vector) -> Vector:
-    return vector if vector.dictionary is None else Vector(vector.type, vector.dictionary[vector.data])
 
 
 def _leaves(predicate: P) -> Iterator[P]:
