@@ -68,12 +68,16 @@ async def test_each_kind_of_outcome_is_as_the_first_time_and_runs_once(server, a
         (RUNAWAY, {"evaluationTimeout": 20}),
     ]
 
+    async def counted():
+        await becomes_idle(server)  # a query is counted when it ends, which may be after its last byte
+        return await metric(server, "cgdb_queries_total")
+
     async def outcome(client, script, fields):
-        before = await metric(server, "cgdb_queries_total")
+        before = await counted()
         status, headers, document = await client.ask(script, **fields)
         assert headers.pop("Date") and len(headers.pop("Gremlin-RequestId", "-" * 36)) == 36
         document.pop("requestId", None)
-        return status, headers, document, await metric(server, "cgdb_queries_total") - before
+        return status, headers, document, await counted() - before
 
     origin = "Origin: http://localhost\r\n"
     async with client_of(server, accept, origin) as repeating:
