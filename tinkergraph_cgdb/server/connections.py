@@ -16,6 +16,7 @@ from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
 from tinkergraph_cgdb.server.limits import Limits, describe_size
+from tinkergraph_cgdb.server.polling import Poller
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.server.http import HttpQuery
@@ -64,13 +65,22 @@ class ShortCut(typing.Protocol):
 class Protocol(web.RequestHandler):
     """aiohttp's, which hands WebSocket frames to our parser, and between requests tries a short cut."""
 
-    __slots__ = ("_held", "_unanswered", "connection", "frame_parser", "on_large_request", "short_cut")
+    __slots__ = (
+        "_held",
+        "_poller",
+        "_unanswered",
+        "connection",
+        "frame_parser",
+        "on_large_request",
+        "short_cut",
+    )
     connection: Connection
     frame_parser: Any  # what takes the bytes after an upgrade
 
     def __init__(self, connections: "Connections", on_large_request: Callable[[Connection], None]) -> None:
         super().__init__(connections, loop=asyncio.get_running_loop(), **_OPTIONS)
         self.on_large_request = on_large_request
+        self._poller = connections.poller
         self.short_cut: ShortCut | None = None
         self._held = b""  # the start of a request for the short cut
         self._unanswered: bytes | None = b""  # what aiohttp has; None once we cannot tell where requests end
@@ -80,6 +90,11 @@ class Protocol(web.RequestHandler):
         super().set_parser(self.frame_parser)
 
     def data_received(self, data: bytes) -> None:
+        arrived = self._poller.clock()
+        self._receive(data)
+        self._poller.handled(arrived)
+
+    def _receive(self, data: bytes) -> None:
         if self._unanswered is not None and data:
             if self.short_cut is not None and not self._unanswered:
                 data = self._try_short_cut(self.short_cut, self._held + data)
@@ -135,6 +150,7 @@ class Connections(web.Server):
     ) -> None:
         super().__init__(handler, handler_cancellation=True)
         self.admitted: dict[web.RequestHandler, Connection] = {}
+        self.poller = Poller(asyncio.get_running_loop().call_soon)
         self._limits = limits
         self._receiving: dict[Connection, None] = {}  # large requests, the oldest first
 
