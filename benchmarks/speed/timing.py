@@ -14,6 +14,7 @@ Run = Callable[[], float]  # asks once, and gives the seconds that it took
 Peer = Callable[[object], Run]  # prepares the run for a value
 
 FEWEST_RUNS, TURNS = 3, 5
+STEADY_RUNS, MORE_PATIENCE = 21, 5  # a median of fewer swings widely, so a slow peer gets longer for these
 _frame = cache(request)
 
 
@@ -57,7 +58,8 @@ def milliseconds(
     warm = [_warm_up(peer, each[:spare], patience) for peer, each in zip(peers, values, strict=True)]
     timed = [number for number, taken in enumerate(warm) if varies or taken < patience]
     slowest = max((warm[number] for number in timed), default=patience)
-    count = min(max(FEWEST_RUNS, int(patience / slowest)), 3 * spare)
+    steady = min(STEADY_RUNS, int(MORE_PATIENCE * patience / slowest))
+    count = min(max(FEWEST_RUNS, steady, int(patience / slowest)), 3 * spare)
     runs = {number: list(map(peers[number], values[number][spare : spare + count])) for number in timed}
     times: list[list[float]] = [[] for _ in peers]
     turn = max(count // TURNS, 10)
