@@ -8,7 +8,7 @@ cimport cython
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport INT32_MAX, int64_t
 
-from tinkergraph_cgdb.gremlin.making cimport new_with_two_slots
+from tinkergraph_cgdb.gremlin.making cimport new_pair, new_with_two_slots
 
 from datetime import datetime
 from uuid import UUID
@@ -24,7 +24,7 @@ cdef enum:
     MOST_BOUND = 16384  # characters and members; the interpreter counts more than that against the budget
 
 cdef object Bytecode = bytecode.Bytecode, Instruction = bytecode.Instruction, P = bytecode.P
-cdef object Long = values.Long, new_tuple = tuple.__new__
+cdef object Long = values.Long
 cdef frozenset STEPS = calls.STEPS, START_STEPS = calls.START_STEPS, NOT_NAMES = parser.NOT_NAMES
 cdef frozenset SCALARS = conversion.SMALL | {str, datetime, UUID}
 cdef dict WORDS = parser.WORDS
@@ -95,7 +95,7 @@ cdef class Reader:
             name = self.name()
             arguments = self.arguments()
             if name in (STEPS if steps else START_STEPS):
-                steps.append(new_tuple(Instruction, (name, arguments)))
+                steps.append(new_pair(Instruction, name, arguments))
             elif steps and not arguments:
                 last_call = name
             elif not steps and name == "with" and len(arguments) == 2 and type(arguments[0]) is str:
@@ -207,7 +207,7 @@ cdef class Reader:
     cdef object child(self, str name, tuple arguments):
         cdef list steps = []
         while name in STEPS:
-            steps.append(new_tuple(Instruction, (name, arguments)))
+            steps.append(new_pair(Instruction, name, arguments))
             if not self.take(c"."):
                 return new_bytecode(steps, ())
             name = self.name()

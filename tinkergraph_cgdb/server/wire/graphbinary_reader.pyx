@@ -6,11 +6,11 @@ members arrive, so a claimed length allocates nothing.
 
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from cpython.unicode cimport PyUnicode_DecodeUTF8
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_DecodeUTF8
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
-from tinkergraph_cgdb.gremlin.making cimport new_with_two_slots
+from tinkergraph_cgdb.gremlin.making cimport new_pair, new_with_two_slots
 from tinkergraph_cgdb.server.wire cimport type_codes as codes
 
 from uuid import UUID, SafeUUID
@@ -22,9 +22,31 @@ from tinkergraph_cgdb.server.wire import graphbinary_scalars as scalars
 from tinkergraph_cgdb.server.wire.messages import MAX_DEPTH, MalformedRequest, Request
 
 cdef object Long = values.Long, Bytecode = bytecode.Bytecode, Instruction = bytecode.Instruction
-cdef object new_tuple = tuple.__new__, from_bytes = int.from_bytes
+cdef object from_bytes = int.from_bytes
 cdef object UNKNOWN_SAFETY = SafeUUID.unknown
 cdef dict TOKEN_TYPES = scalars.TOKEN_TYPES
+cdef dict TOKENS = {(code, token.value): token for code, kind in TOKEN_TYPES.items() for token in kind}
+
+cdef enum:
+    LONGEST_WORD = 24
+    WORD_BITS = 10
+
+cdef list WORDS = [""] * (1 << WORD_BITS)
+
+
+cdef str known_word(const uint8_t* utf8, Py_ssize_t length):
+    """Names of steps, keys and labels come again and again. The same object has its hash already."""
+    cdef uint32_t place = 0
+    cdef Py_ssize_t at
+    for at in range(length):
+        place = (place + utf8[at]) * <uint32_t>0x9E3779B1U
+    place >>= 32 - WORD_BITS
+    cdef str word = <str>WORDS[place]
+    if len(word) != length or memcmp(PyUnicode_DATA(word), utf8, length):
+        word = PyUnicode_DecodeUTF8(<const char*>utf8, length, NULL)
+        if len(word) == length:  # so it is ASCII
+            WORDS[place] = word
+    return word
 
 
 def read_request(bytes body not None, int max_depth):
@@ -125,7 +147,8 @@ cdef class Reader:
         return PyUnicode_DecodeUTF8(<const char*>self.take(length), length, NULL)
 
     cdef str string(self):
-        return self.text(self.int32())
+        cdef Py_ssize_t length = self.int32()
+        return known_word(self.take(length), length) if 0 < length <= LONGEST_WORD else self.text(length)
 
     cdef object uuid(self):
         return new_with_two_slots(UUID, "int", from_bytes(self.raw(16)), "is_safe", UNKNOWN_SAFETY)
@@ -210,7 +233,9 @@ cdef class Reader:
             duration = self.int64()
             return structure.TraversalMetrics(duration, self.members_of(structure.Metrics))
         if code in TOKEN_TYPES:
-            return TOKEN_TYPES[code](self.value_of(str))
+            name = self.value_of(str)
+            token = TOKENS.get((code, name))
+            return TOKEN_TYPES[code](name) if token is None else token
         return self.scalar(code)
 
     cdef object scalar(self, int code):
@@ -286,9 +311,16 @@ cdef class Reader:
         return fields
 
     cdef tuple instructions(self):
-        return tuple([
-            new_tuple(Instruction, (self.string(), tuple(self.members()))) for _ in range(self.count())
-        ])
+        cdef int32_t count = self.count()
+        if not count:
+            return ()
+        return tuple([new_pair(Instruction, self.string(), self.arguments()) for _ in range(count)])
+
+    cdef tuple arguments(self):
+        cdef int32_t count = self.count()
+        if count < 2:
+            return (self.value(),) if count else ()
+        return tuple([self.value() for _ in range(count)])
 
     cdef object predicate(self):
         cdef str name = self.string()
