@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t, uint8_t
 # New arrays, and where their items are. Only new_zeros and new_objects are initialised.
 cdef object new_indexes(int64_t count, int64_t** data)
 cdef object new_zeros(int64_t count, int64_t** data)
+cdef object new_doubles(int64_t count, double** data)
 cdef object new_mask(int64_t count, uint8_t** data)
 cdef object new_objects(int64_t count, PyObject*** data)  # null pointers, each to be replaced
 
@@ -14,6 +15,7 @@ cdef uint8_t* flags_in(object mask, Py_ssize_t* count) except NULL
 cdef PyObject** objects_in(object array, Py_ssize_t* count) except NULL
 # As indexes_in, for an array of at least `count` items. None gives a null pointer.
 cdef int64_t* indexes_or_null(object array, Py_ssize_t count) except? NULL
+cdef double* doubles_or_null(object array, Py_ssize_t* count) noexcept  # null for any other kind
 
 cdef bint is_indexes(object value) noexcept
 cdef bint is_objects(object value) noexcept

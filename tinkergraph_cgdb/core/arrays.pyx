@@ -54,6 +54,10 @@ cdef object new_zeros(int64_t count, int64_t** data):
     return array
 
 
+cdef object new_doubles(int64_t count, double** data):
+    return new_array(count, cnp.NPY_FLOAT64, <void**>data)
+
+
 cdef object new_mask(int64_t count, uint8_t** data):
     return new_array(count, cnp.NPY_BOOL, <void**>data)
 
@@ -89,6 +93,13 @@ cdef int64_t* indexes_or_null(object array, Py_ssize_t count) except? NULL:
     if size < count:
         raise IndexError(f"{count} items of {size}")
     return data
+
+
+cdef double* doubles_or_null(object array, Py_ssize_t* count) noexcept:
+    if kind_of(array) != cnp.NPY_FLOAT64:
+        return NULL
+    count[0] = cnp.PyArray_DIM(<cnp.ndarray>array, 0)
+    return <double*>cnp.PyArray_DATA(<cnp.ndarray>array)
 
 
 cdef bint is_indexes(object value) noexcept:

@@ -109,6 +109,8 @@ class GraphReader(Protocol):
 
     A reader's class may also have `columns(kind, elements)`. It gives each key's column, in order,
     if the elements all have one label and those columns hold all their properties; else None.
+    It may have `has_one_each(kind, elements, key)`, which is true only if each of them, or for None
+    every element, has exactly one value.
     """
 
     @property
@@ -158,5 +160,5 @@ class GraphReader(Protocol):
     ) -> Indexes | None:
         """Ascending positions that include every match, or None if a scan is as good.
 
-        There may be extra ones: the caller applies its own rules of comparison to all of them.
+        All have those labels. Some may not match: the caller applies its own rules of comparison.
         """

@@ -121,6 +121,8 @@ def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -
         effects.declare(key, kind)
     if plan.is_profiled:
         query.profile = Profile(plan.root.steps)
+    else:
+        query.takes_short_cuts = plan.is_rewritten
     if plan.visible_properties is not None:
         query.visible = cast(GraphReader, HiddenProperties(query, plan.visible_properties))
     return query

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.errors import LimitExceeded, QueryError
+from tinkergraph_cgdb.gremlin.operators.arithmetic import arithmetic_of
 
 Doubles: TypeAlias = NDArray[np.float64]
 
@@ -22,22 +23,13 @@ class _Operation(NamedTuple):
     precedence: int
 
 
-def _dividing(divide: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    def checked(dividend: Any, divisor: Any) -> Any:
-        if not (divisor if type(divisor) is float else divisor.all()):
-            raise QueryError("Division by zero! Filter out the traversers whose divisor is 0 before math()")
-        return divide(dividend, divisor)
-
-    return checked
-
-
 _POWER = _Operation(np.power, 2, 4)
 _INFIX = {
     "+": _Operation(np.add, 2, 1),
     "-": _Operation(np.subtract, 2, 1),
     "*": _Operation(np.multiply, 2, 2),
-    "/": _Operation(_dividing(np.divide), 2, 2),
-    "%": _Operation(_dividing(np.fmod), 2, 2),
+    "/": _Operation(np.divide, 2, 2),
+    "%": _Operation(np.fmod, 2, 2),
     "^": _POWER,
 }
 _PREFIX = {"-": _Operation(np.negative, 1, 3), "+": _Operation(np.positive, 1, 3)}
@@ -61,6 +53,8 @@ class Formula:
         self._program = list(self._postfix())
         # In order of first use, which is the order in which they take the by() modulators.
         self.variables = tuple(dict.fromkeys(term for term in self._program if isinstance(term, str)))
+        plain = [term.apply if isinstance(term, _Operation) else term for term in self._program]
+        self.arithmetic = arithmetic_of(plain, self.variables)
 
     def __str__(self) -> str:
         return self.text
@@ -122,6 +116,10 @@ class Formula:
         with np.errstate(all="ignore"):
             for term in self._program:
                 if isinstance(term, _Operation):
+                    if term.apply in (np.divide, np.fmod) and not np.all(stack[-1]):
+                        raise QueryError(
+                            "Division by zero! Filter out the traversers whose divisor is 0 before math()"
+                        )
                     stack[-term.arity :] = [term.apply(*stack[-term.arity :])]
                 else:
                     stack.append(variables[term] if isinstance(term, str) else term)

@@ -5,6 +5,7 @@ copies the example's bytes and fills the holes from the columns.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import repeat
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -63,6 +64,14 @@ class Maps(Layout):
     def __init__(self, size: int) -> None:
         super().__init__(size)
         self._entries: list[tuple[Any, bool]] = []
+
+    @classmethod
+    def of_parts(
+        cls, size: int, keys: Sequence[Any], parts: list[tuple[Indexes | None, "Writable"]]
+    ) -> "Maps":
+        maps = cls(size)
+        maps.parts, maps._entries = parts, list(zip(keys, repeat(False)))
+        return maps
 
     def add(self, key: Any, rows: Indexes | None, values: "Writable", as_lists: bool = False) -> None:
         """Without `as_lists`, the last of a row's values stands."""

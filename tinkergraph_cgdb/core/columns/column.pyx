@@ -9,7 +9,6 @@ from libc.stdint cimport UINT32_MAX, int64_t, uint64_t
 
 from tinkergraph_cgdb.core.arrays cimport indexes_in, is_indexes, new_indexes
 from tinkergraph_cgdb.core.columns.codecs.aids cimport (
-    Aid,
     count_members,
     drop,
     is_due,
@@ -38,15 +37,6 @@ cdef Run next_run(Cursor directory, object buffer, object check):
 
 @cython.final
 cdef class Column:
-    cdef readonly Run owners, cells
-    cdef readonly Run ids   # the user's id of each vertex property, or None for it; or None
-    cdef readonly Run meta  # a dict of meta-properties for each value; or None
-    cdef readonly bint multiple  # some element has several values
-    cdef int64_t base
-    cdef int64_t first, stop     # the positions of the first owner and after the last
-    cdef bint dense              # each of those has exactly one value
-    cdef Aid ranks               # of the owners, counted from `first`
-
     def __dealloc__(self):
         drop(self.ranks.table)
 
@@ -152,7 +142,7 @@ cdef class Column:
         cdef int64_t* data
         return self.find(positions, &data)
 
-    def values(self, positions):
+    cpdef object values(self, positions):
         """A position outside the label simply has no value."""
         cdef int64_t* data
         rows, slots = self.find(positions, &data)
@@ -182,10 +172,6 @@ cdef class Column:
 
 
 # One element's properties, from the `StoredColumn` of each key. For so few, arrays cost more than the values.
-
-cdef inline Column opened(stored):
-    return <Column?>(stored.opened or stored.open())
-
 
 def put_values(dict target, dict columns, keys, int64_t position, bint as_lists, bint first):
     """For these keys, or all: a list of its values, or else the last of them or the `first`."""

@@ -166,6 +166,9 @@ class Graph:
     def columns(self, kind: Kind, elements: Indexes) -> dict[str, StoredColumn] | None:
         return (self._edge_properties if kind else self._vertex_properties).columns_of(elements)
 
+    def has_one_each(self, kind: Kind, elements: Indexes | None, key: str) -> bool:
+        return (self._edge_properties if kind else self._vertex_properties).has_one_each(elements, key)
+
     def values(self, kind: Kind, elements: Indexes, key: str) -> PropertyValues:
         return (self._edge_properties if kind else self._vertex_properties).values(elements, key)
 

@@ -64,7 +64,7 @@ class Properties:
         self._index = StoredColumn(file, index or {}, 0, 0)
         self._key_codes = Boundaries([1] * len(self._keys) if index else [])
         self._router = Router(self.columns, self._boundaries)
-        self.values = self._router.values
+        self.values, self.has_one_each = self._router.values, self._router.has_one_each
 
     def keys(self, elements: Indexes) -> Sequence[str]:
         label = self._boundaries.only_range(elements)

@@ -298,4 +298,5 @@ class Snapshot:
         if changed is not None:
             more = changed.holders(wanted.values) if isinstance(wanted, OneOf) else list(changed.versions)
             found = np.union1d(found, more) if more else found
-        return found[self.alive(kind, found)]
+        found = found[self.alive(kind, found)]
+        return found[self.has_label(kind, found, labels)] if labels else found

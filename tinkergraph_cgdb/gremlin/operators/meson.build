@@ -1,10 +1,13 @@
 foreach module : [
+  'arithmetic',
   'comparing',
   'counting',
+  'linking',
   'marking',
   'merging',
   'moving',
   'pipeline',
+  'reading',
   'sorting',
 ]
   py.extension_module(module, module + '.pyx', subdir: package, install: true)

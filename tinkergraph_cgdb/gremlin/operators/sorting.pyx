@@ -2,10 +2,18 @@
 
 from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes, objects_in, row_numbers
+from tinkergraph_cgdb.core.arrays cimport (
+    indexes_in,
+    indexes_or_null,
+    is_indexes,
+    new_indexes,
+    objects_in,
+    row_numbers,
+)
+from tinkergraph_cgdb.core.vectors cimport Vector
 
 import numpy as np
 
@@ -52,16 +60,86 @@ def stable_order(list numbers):
 
 def least_rows(numbers, Py_ssize_t keep):
     """The rows of the `keep` least numbers, which are fewer than all, and of any that tie with them."""
-    ordered = numbers.copy()
-    ordered.partition(keep - 1)
     cdef Py_ssize_t row, rows, found = 0
-    cdef int64_t bound = indexes_in(ordered, &rows)[keep - 1]
     cdef const int64_t* number = indexes_in(numbers, &rows)
-    cdef int64_t* out = indexes_in(ordered, &rows)
+    cdef int64_t* out
+    cdef int64_t bound
+    if not 0 < keep <= rows:
+        raise IndexError(f"{keep} rows of {rows}")
+    if rows <= FEW_ROWS:
+        bound = nth_by_heap(number, rows, keep)
+    else:
+        bound = np.partition(numbers, keep - 1)[keep - 1]
+    for row in range(rows):
+        found += number[row] <= bound
+    result, found = new_indexes(found, &out), 0
     for row in range(rows):
         if number[row] <= bound:
             out[found], found = row, found + 1
-    return ordered[:found].copy()
+    return result
+
+
+cdef int64_t nth_by_heap(const int64_t* numbers, Py_ssize_t rows, Py_ssize_t nth) noexcept nogil:
+    """Counted from 1. The heap holds the least so far, with the greatest of them on top."""
+    cdef int64_t heap[FEW_ROWS]
+    cdef Py_ssize_t row, at, child
+    for at in range(nth):
+        heap[at] = INT64_MAX
+    for row in range(rows):
+        if numbers[row] < heap[0]:
+            at, child = 0, 1
+            while child < nth:
+                child += child + 1 < nth and heap[child + 1] > heap[child]
+                if heap[child] <= numbers[row]:
+                    break
+                heap[at], at, child = heap[child], child, 2 * child + 1
+            heap[at] = numbers[row]
+    return heap[0]
+
+
+def integers_in_order(column, bint descending):
+    """Integers and dates sort as they are. Anything else gives None."""
+    cdef Vector vector = column if type(column) is Vector else None
+    if vector is None or vector.dictionary is not None or not is_indexes(vector.data):
+        return None
+    if not descending:
+        return vector.data
+    cdef Py_ssize_t row, rows
+    cdef const int64_t* number = indexes_in(vector.data, &rows)
+    cdef int64_t* out
+    result = new_indexes(rows, &out)
+    for row in range(rows):
+        out[row] = ~number[row]
+    return result
+
+
+def ties(list numbers, order, Py_ssize_t within):
+    """The places in `order` whose numbers equal a neighbour's, and for each where its run starts.
+
+    Runs that start at `within` or later are left out. None if there are no others.
+    """
+    cdef Py_ssize_t at, rows, start = 0, stop, found = 0
+    cdef const int64_t* row = indexes_in(order, &rows)
+    cdef const int64_t* keys[MOST_KEYS]
+    cdef int width = len(numbers)
+    cdef int64_t* place
+    cdef int64_t* run
+    if width > MOST_KEYS:
+        raise ValueError(f"{width} keys")
+    for at in range(width):
+        keys[at] = indexes_or_null(numbers[at], rows)
+    places = runs = None
+    while start < min(rows, within):
+        stop = start + 1
+        while stop < rows and not precedes(keys, width, row[start], row[stop]):
+            stop += 1
+        if stop - start > 1:
+            if places is None:
+                places, runs = new_indexes(rows - start, &place), new_indexes(rows - start, &run)
+            for at in range(start, stop):
+                place[found], run[found], found = at, start, found + 1
+        start = stop
+    return None if places is None else (places[:found], runs[:found])
 
 
 def text_beginnings(texts):

@@ -41,6 +41,7 @@ class Plan:
     changes_graph: bool
     computes_properties: bool
     may_stop_early: bool
+    is_rewritten: bool
 
     @cached
     def keys_written(self) -> list[tuple[str, type[SideEffect]]]:
@@ -108,6 +109,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         changes_graph,
         computes,
         _may_stop_early(root),
+        rewrite and sources.rewrites,
     )
 
 

@@ -6,6 +6,7 @@ range(). A value is left out only if no value of its kind is an error or is look
 
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.object cimport PyObject_TypeCheck, PyTypeObject
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
@@ -232,7 +233,7 @@ cdef class Walk:
             fraction = value
             self.identity(b"f", kind)
             self.write(&fraction, sizeof(fraction))
-        elif value is None or kind is bool or isinstance(value, Enum):
+        elif value is None or kind is bool or PyObject_TypeCheck(value, <PyTypeObject*>Enum):
             self.identity(b"o", value)
         else:
             overflow = 1

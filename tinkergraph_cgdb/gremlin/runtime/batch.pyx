@@ -36,6 +36,7 @@ cdef object SAME = object()
 
 
 @cython.final
+@cython.freelist(32)
 cdef class Batch:
     """Never changed once a step has passed it on."""
 

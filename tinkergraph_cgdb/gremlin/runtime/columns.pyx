@@ -45,6 +45,7 @@ NOTHING = Vector.of_objects([])
 
 
 @cython.final
+@cython.freelist(32)
 cdef class Elements:
     """Vertices or edges by position. They become objects only when something needs that."""
 
@@ -153,6 +154,7 @@ cdef Py_ssize_t width_of(column) except -1:
 
 
 @cython.final
+@cython.freelist(32)
 cdef class Partial:
     """A value for some rows of a batch. It unpacks as `rows, values`."""
 

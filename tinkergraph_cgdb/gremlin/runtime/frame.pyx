@@ -52,6 +52,7 @@ cdef Frame new_frame(Query query, Py_ssize_t scopes):
 
 
 @cython.final
+@cython.freelist(32)
 cdef class Frame:
     def __init__(self, Query query not None, Scopes scopes not None, tuple loops=()):
         self.query, self.scopes, self.loops = query, scopes, loops

@@ -30,6 +30,7 @@ cdef object layer_of(History history, Py_ssize_t back):
 
 
 @cython.final
+@cython.freelist(32)
 cdef class History:
     """One column a stop, aligned at the latest.
 

@@ -110,6 +110,8 @@ cdef class KeyTable:
         result = new_indexes(pairs.rows, &firsts)
         if self.direct and self.count + pairs.rows >= UINT32_MAX:
             raise LimitExceeded("The query tells more than 2^32 values apart. Add a filter or a limit()")
+        if not self.used and not self.span and pairs.rows > 8:  # spares a small table its growing
+            self.resize(64 if pairs.rows < 32 else 256)
         if self.marks and not pairs.high and not pairs.tag:
             fresh = mark_new(self, pairs.low, &row, pairs.rows, firsts)
             self.count += fresh

@@ -19,6 +19,7 @@ cdef class Query:
     cdef readonly bint keeps_bulk
     cdef public object profile, parameters
     cdef public bint may_stop_early
+    cdef public bint takes_short_cuts  # rewrites are on, and no step is being profiled
     cdef public bint is_changing  # it writes, so what it has read may not hold for long
     cdef dict states
 

@@ -43,6 +43,7 @@ class Query:
     seed: int | None
     profile: Profile | None
     may_stop_early: bool
+    takes_short_cuts: bool
     parameters: Sequence[Any]
     is_changing: bool
     def __init__(

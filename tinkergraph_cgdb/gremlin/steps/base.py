@@ -10,6 +10,7 @@ import numpy as np
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.vectors import Mask, Vector
 from tinkergraph_cgdb.gremlin.operators.pipeline import Pipeline
+from tinkergraph_cgdb.gremlin.operators.reading import Move
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
@@ -71,6 +72,10 @@ class Step(Node):
 
     def keys_written(self) -> Iterable[tuple[str, type[SideEffect]]]:
         return ()
+
+    def as_move(self) -> Move | None:
+        """The step as a part of a `Reading`, if it can be one."""
+        return None
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         raise NotImplementedError

@@ -13,6 +13,7 @@ from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin import tokens
 from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
+from tinkergraph_cgdb.gremlin.operators.reading import Move, Reading
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import (
     Column,
@@ -24,8 +25,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     interleave,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.steps.base import Node, Traversal
-from tinkergraph_cgdb.gremlin.steps.children import first_results
+from tinkergraph_cgdb.gremlin.steps.base import Node, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.elements import property_values, token_values, wrong_type
 from tinkergraph_cgdb.gremlin.structure import MAPS, Element, Entry, Path
 
@@ -38,6 +38,15 @@ class By(Node):
         """Rows for which the modulator is unproductive are left out."""
         raise NotImplementedError
 
+    def moves(self) -> tuple[Move, ...] | None:
+        """For a `Reading`, if it can be one."""
+        return None
+
+    @cached
+    def reading(self) -> Reading | None:
+        moves = self.moves()
+        return None if moves is None else Reading(moves)
+
     def of_values(self, values: Column, frame: Frame) -> Partial:
         """For values that stand alone, such as the members of a list."""
         return self.of(frame.spawn(values, None), frame) if len(values) else Partial(None, values)
@@ -45,6 +54,9 @@ class By(Node):
 
 @dataclass(frozen=True)
 class ByIdentity(By):
+    def moves(self) -> tuple[Move, ...]:
+        return ()
+
     def of(self, batch: Batch, frame: Frame) -> Partial:
         return Partial(None, batch.values)
 
@@ -56,7 +68,14 @@ IDENTITY = ByIdentity()
 class ByKey(By):
     key: str
 
+    def moves(self) -> tuple[Move, ...]:
+        return (Move("only value", self.key),)
+
     def of(self, batch: Batch, frame: Frame) -> Partial:
+        reading = self.reading
+        return (reading and reading.of(batch, frame)) or self._of_anything(batch, frame)
+
+    def _of_anything(self, batch: Batch, frame: Frame) -> Partial:
         frame.query.budget.check()  # a step may have thousands of keys
         column = batch.values
         if isinstance(column, Elements):
@@ -90,6 +109,9 @@ class ByKey(By):
 @dataclass(frozen=True)
 class ByToken(By):
     token: tokens.T
+
+    def moves(self) -> tuple[Move, ...] | None:
+        return (Move("token", self.token),) if self.token in (tokens.T.ID, tokens.T.LABEL) else None
 
     def of(self, batch: Batch, frame: Frame) -> Partial:
         return Partial(
@@ -135,8 +157,13 @@ class ByFunction(By):
 class ByTraversal(By):
     child: Traversal
 
+    def moves(self) -> tuple[Move, ...] | None:
+        moves = [move for step in self.child.steps if (move := step.as_move()) is not None]
+        return tuple(moves) if len(moves) == len(self.child.steps) else None
+
     def of(self, batch: Batch, frame: Frame) -> Partial:
-        return first_results(self.child, batch, frame)
+        reading = self.reading
+        return (reading and reading.of(batch, frame)) or self.child.pipeline.first_results(batch, frame)
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,11 @@ from tinkergraph_cgdb.core.arrays import is_every_row
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.gremlin import layouts
 from tinkergraph_cgdb.gremlin.layouts import Maps, Writable, ids_and_values_by_key, values_by_key
+from tinkergraph_cgdb.gremlin.operators.reading import each_of
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, common_rows
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, ByKey, ByTraversal, in_turn
 from tinkergraph_cgdb.gremlin.steps.elements import property_objects
 from tinkergraph_cgdb.gremlin.steps.labels import Select
@@ -26,6 +27,8 @@ from tinkergraph_cgdb.gremlin.steps.scoping import look_up
 Laid: TypeAlias = tuple[Indexes | None, Writable] | None
 LayOut: TypeAlias = Callable[[Batch, Frame], Laid]
 Ending: TypeAlias = tuple[Step, LayOut]
+
+_FEW_STRINGS = 32  # become objects sooner than they are found in the file
 
 
 def ending_of(step: Step) -> LayOut | None:
@@ -65,26 +68,32 @@ def _for_every_row(by: By, column: Column, frame: Frame) -> Writable | None:
     """What the modulator gives, if it only reads properties and gives one result for each row."""
     if by is IDENTITY:
         return column
+    frame.query.budget.check()
     if not isinstance(column, Elements):
         return None
     if type(by) is ByKey:
         ((rows, values),) = values_by_key(column, (by.key,), frame.query.visible)
         return values if is_every_row(rows, len(column)) else None
-    match by:
-        case ByTraversal(Traversal([PropertyMap() as step])) if step.can_lay_out(column):
-            return step.laid_out(column, frame.query.visible)
+    steps = by.child.steps if type(by) is ByTraversal else ()
+    if len(steps) == 1 and isinstance(step := steps[0], PropertyMap) and step.can_lay_out(column):
+        return step.laid_out(column, frame.query.visible)
     return None
 
 
 def _project(step: Project, batch: Batch, frame: Frame) -> Laid:
     frame.query.budget.afford(8 * len(step.keys) * len(batch))
-    maps = Maps(len(batch))
-    for at, key in enumerate(step.keys):
-        frame.query.budget.check()
-        by = in_turn(step.bys, at)
-        values = _for_every_row(by, batch.values, frame)
-        maps.add(key, *(by.of(batch, frame) if values is None else (None, values)))
-    return None, maps
+    if len(batch) > _FEW_STRINGS:
+        parts = [_part(by, batch, frame) for by in step.by_for_each_key]
+    else:
+        parts = each_of(step.by_for_each_key, batch, frame, _part)
+    return None, Maps.of_parts(len(batch), step.keys, parts)
+
+
+def _part(by: By, batch: Batch, frame: Frame) -> tuple[Indexes | None, Writable]:
+    if (values := _for_every_row(by, batch.values, frame)) is not None:
+        return None, values
+    found = by.of(batch, frame)
+    return found.rows, found.values
 
 
 def _select(step: Select, batch: Batch, frame: Frame) -> Laid:

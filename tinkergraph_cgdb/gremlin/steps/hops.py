@@ -10,10 +10,11 @@ from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.operators import moving
 from tinkergraph_cgdb.gremlin.operators.counting import positive
+from tinkergraph_cgdb.gremlin.operators.reading import Move
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, longs
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step
+from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step, cached
 from tinkergraph_cgdb.gremlin.steps.elements import only
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 
@@ -27,6 +28,9 @@ class Hop(Step):
 
     def name(self) -> str:
         return f"{self.direction.value.lower()}{'E' if self.to is Kind.EDGE or self.via_edges else ''}()"
+
+    def as_move(self) -> Move | None:
+        return Move("hop", self)
 
     def run(self, source: Stream, frame: Frame) -> Stream:
         return moving.hop(source, frame, self)
@@ -100,8 +104,15 @@ class FromBothEnds(Step):
 class EdgeEnd(Step):
     direction: Direction
 
+    @cached
+    def name(self) -> str:
+        return f"{self.direction.value.lower()}V()"
+
+    def as_move(self) -> Move | None:
+        return None if self.direction is Direction.BOTH else Move("end", self.direction)
+
     def apply(self, batch: Batch, frame: Frame) -> Batch:
-        edges = only(Kind.EDGE, batch.values, frame.query.graph, f"{self.direction.value.lower()}V()")
+        edges = only(Kind.EDGE, batch.values, frame.query.graph, self.name)
         if self.direction is not Direction.BOTH:
             return batch.advance(edges.ends(self.direction))
         ends = np.stack([edges.ends(Direction.OUT).data, edges.ends(Direction.IN).data], axis=1).ravel()

@@ -3,17 +3,15 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from tinkergraph_cgdb.core.arrays import chained
 from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.reader import Direction, Kind, in_pieces
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
+from tinkergraph_cgdb.gremlin.operators.linking import are_joined, reverse_of
 from tinkergraph_cgdb.gremlin.operators.marking import Verdicts
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Column, Elements, mask_of
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
-from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Node
 from tinkergraph_cgdb.gremlin.steps.hops import Hop
@@ -22,11 +20,10 @@ from tinkergraph_cgdb.gremlin.steps.starts import Scan
 
 LEAST_WORK = 1000  # rows or edges; less is done sooner from the near end
 _PIECE = 16384
-_REVERSED = {Direction.OUT: Direction.IN, Direction.IN: Direction.OUT, Direction.BOTH: Direction.BOTH}
 
 
 def _vertices(column: Column) -> Indexes | None:
-    return column.data if type(column) is Elements and column.kind is Kind.VERTEX else None
+    return column.data if type(column) is Elements and not column.kind else None
 
 
 def _hops(
@@ -77,7 +74,7 @@ class Route(Node):
             if isinstance(step, Filter):
                 pieces = [_passing(step, piece, frame) for piece in pieces if len(piece)]
                 continue
-            found, backwards = chained([NO_ROWS, *pieces]), _REVERSED[step.direction]
+            found, backwards = chained([NO_ROWS, *pieces]), reverse_of(step.direction)
             allowance -= int(query.graph.degrees(found, backwards, step.labels).sum())
             if allowance < 0:
                 return None
@@ -156,18 +153,7 @@ class Adjacent(Filter):
         far = None if near is None else _labelled(self.end, batch, frame)
         if near is None or far is None:
             return self.otherwise.mask(batch, frame)
-        graph, labels = frame.query.graph, self.hop.labels
-        sides = []
-        for ones, others, way in (near, far, self.hop.direction), (far, near, _REVERSED[self.hop.direction]):
-            distinct = ones[KeyTable().number(None, ones)[1]]
-            sides.append((int(graph.degrees(distinct, way, labels).sum()), distinct, way, ones, others))
-        _, distinct, way, ones, others = min(sides, key=lambda side: side[0])
-        asked = KeyTable()
-        numbers, _ = asked.number(ones, others)
-        joined = np.zeros(asked.count + 1, np.bool_)  # the last is for the edges that nobody asked about
-        for rows, targets in _hops(distinct, way, labels, frame.query):
-            joined[asked.find(distinct[rows], targets)] = True
-        return joined[numbers]
+        return are_joined(near, far, self.hop.direction, self.hop.labels, frame.query)
 
 
 def _labelled(key: str, batch: Batch, frame: Frame) -> Indexes | None:

@@ -8,6 +8,7 @@ import numpy as np
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.gremlin import tokens
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
+from tinkergraph_cgdb.gremlin.operators.reading import Move
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Partial, common_rows, records
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
@@ -54,6 +55,9 @@ class Select(Step):
 
     def keys_read(self) -> Iterable[str]:
         return self.keys
+
+    def as_move(self) -> Move | None:
+        return None if self.as_map or self.bys or self.pop is not Pop.LAST else Move("stop", self.keys[0])
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         if not (self.as_map or self.bys):

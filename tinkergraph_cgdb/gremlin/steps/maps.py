@@ -21,7 +21,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
-from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
+from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.by import By, in_turn
 from tinkergraph_cgdb.gremlin.steps.children import adopt, all_results, first_results
 from tinkergraph_cgdb.gremlin.steps.closures import Closure, traversers
@@ -138,12 +138,16 @@ class Project(MapColumn):
     keys: tuple[str, ...]
     bys: tuple[By, ...]
 
+    @cached
+    def by_for_each_key(self) -> list[By]:
+        return [in_turn(self.bys, at) for at in range(len(self.keys))]
+
     def map(self, batch: Batch, frame: Frame) -> Column:
         frame.query.budget.afford(8 * len(self.keys) * len(batch))
         found: dict[str, Partial] = {}
-        for at, key in enumerate(self.keys):
+        for key, by in zip(self.keys, self.by_for_each_key, strict=True):
             frame.query.budget.check()
-            found[key] = in_turn(self.bys, at).of(batch, frame)
+            found[key] = by.of(batch, frame)
         if all(rows is None for rows, _ in found.values()):
             return records({key: values for key, (_, values) in found.items()})
         maps: list[dict[Any, Any]] = [{} for _ in range(len(batch))]

@@ -9,12 +9,13 @@ import numpy as np
 from tinkergraph_cgdb.core.vectors import NUMERIC_TYPES, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.formula import Doubles, Formula
+from tinkergraph_cgdb.gremlin.operators.reading import Move, Reading
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.semantics import is_number, java_type_name
 from tinkergraph_cgdb.gremlin.semantics.numbers import to_double
-from tinkergraph_cgdb.gremlin.steps.base import Step
+from tinkergraph_cgdb.gremlin.steps.base import Step, cached
 from tinkergraph_cgdb.gremlin.steps.by import By, in_turn, through
 from tinkergraph_cgdb.gremlin.steps.registry import Call, describe, step
 from tinkergraph_cgdb.gremlin.steps.scoping import look_up
@@ -30,7 +31,22 @@ class Math(Step):
     def keys_read(self) -> Iterable[str]:
         return [name for name in self.formula.variables if name != "_"]
 
+    @cached
+    def _readings(self) -> list[Reading]:
+        """One for each variable, or none."""
+        readings = []
+        for turn, name in enumerate(self.formula.variables):
+            if (moves := in_turn(self.bys, turn).moves()) is None:
+                return []
+            readings.append(Reading(moves if name == "_" else (Move("stop", name), *moves)))
+        return readings
+
     def apply(self, batch: Batch, frame: Frame) -> Batch:
+        arithmetic = self.formula.arithmetic
+        results = None if arithmetic is None else arithmetic.of(self._readings, batch, frame)
+        return self._through_numpy(batch, frame) if results is None else batch.advance(results)
+
+    def _through_numpy(self, batch: Batch, frame: Frame) -> Batch:
         variables: dict[str, Doubles] = {}
         for turn, name in enumerate(self.formula.variables):
             by = in_turn(self.bys, turn)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +13,14 @@ from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
 from tinkergraph_cgdb.gremlin.operators.counting import clipped
-from tinkergraph_cgdb.gremlin.operators.sorting import least_rows, stable_order, text_beginnings
+from tinkergraph_cgdb.gremlin.operators.reading import Reading, never_fail
+from tinkergraph_cgdb.gremlin.operators.sorting import (
+    integers_in_order,
+    least_rows,
+    stable_order,
+    text_beginnings,
+    ties,
+)
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import (
     Column,
@@ -36,6 +43,7 @@ from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS
 from tinkergraph_cgdb.gremlin.tokens import Order
 
 PRUNE_AFTER = 1 << 15  # rows held before a sort with a limit drops those that cannot win
+_UNCOUNTED_ROWS = 128  # in a first batch, which is in memory anyway
 
 _RANKED_TYPES = ValueType.BOOLEAN, ValueType.STRING, ValueType.OBJECT
 
@@ -47,6 +55,10 @@ class SortKey(Node):
     by: By
     order: Order | Callable[[Any, Any], Any]
 
+    @cached
+    def descends(self) -> bool:
+        return self.order is Order.DESC
+
     def numbers(self, column: Column) -> Indexes:
         """Integers that ascend in the wanted order."""
         if not isinstance(self.order, Order):
@@ -54,23 +66,26 @@ class SortKey(Node):
             order = sorted(range(len(keys)), key=keys.__getitem__)
             steps = [0, *(1 if keys[before] < keys[after] else 0 for before, after in pairwise(order))]
             return np.cumsum(steps)[np.argsort(order)]
+        if (numbers := integers_in_order(column, self.descends)) is not None:
+            return numbers
         vector = column.ids() if isinstance(column, Elements) else as_vector(column)
-        numbers: Indexes
         if vector.dictionary is not None or vector.type in _RANKED_TYPES:
             numbers = ranks(vector)
         else:
             numbers = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data
-        return ~numbers if self.order is Order.DESC else numbers
+        return ~numbers if self.descends else numbers
 
     def rough_numbers(self, column: Column) -> Indexes:
         """As `numbers`, except that different values may tie, which spares strings a sort."""
         if not isinstance(self.order, Order):
             return self.numbers(column)
+        if (numbers := integers_in_order(column, self.descends)) is not None:
+            return numbers
         vector = column.ids() if isinstance(column, Elements) else as_vector(column)
         if vector.type is not ValueType.STRING or vector.dictionary is not None:
             return self.numbers(vector)
         numbers = text_beginnings(vector.data)
-        return ~numbers if self.order is Order.DESC else numbers
+        return ~numbers if self.descends else numbers
 
 
 class Sorting(Step):
@@ -80,16 +95,25 @@ class Sorting(Step):
         """The rows for which every by() is productive, and their keys."""
         found = [key.by.of(batch, frame) for key in self.keys]
         rows = common_rows(found)
-        return batch.take(rows), [partial.at(rows) for partial in found]
+        return batch.take(rows), [some.at(rows) for some in found]
 
-    def order(self, batch: Batch, columns: Sequence[Column], frame: Frame) -> Indexes:
+    def order(
+        self, batch: Batch, columns: Sequence[Column], frame: Frame, keep: int | None = None
+    ) -> Indexes:
+        """Keys that have no column are read for the rows that tie, and only as far as `keep`."""
         numbers = [] if batch.scope is None else [batch.scope]
-        for key, column in zip(self.keys, columns, strict=True):
+        for key, column in zip(self.keys, columns, strict=False):
             frame.query.budget.check()
-            numbers.append(
-                self._shuffled(len(batch), frame) if key.order is Order.SHUFFLE else key.numbers(column)
-            )
-        return sorting_aside(len(batch), lambda: stable_order(numbers))
+            is_shuffled = self.is_random and key.order is Order.SHUFFLE
+            numbers.append(self._shuffled(len(batch), frame) if is_shuffled else key.numbers(column))
+        order = _stable_order(numbers)
+        if len(columns) < len(self.keys) and (tied := ties(numbers, order, keep or len(order))):
+            places, runs = tied
+            rows = order[places]
+            batch = batch.take(rows)
+            later = [key.numbers(key.by.of(batch, frame).values) for key in self.keys[len(columns) :]]
+            order[places] = rows[_stable_order([runs, *later])]
+        return order
 
     def _shuffled(self, size: int, frame: Frame) -> Indexes:
         if frame.query.seed is None:
@@ -119,48 +143,70 @@ class Sort(Sorting):
                     if len(keyed[0]):
                         held.append(keyed)
                         rows += len(keyed[0])
-                        holding.add(_bytes_to_sort(keyed))
+                        holding.add(_bytes_to_sort(keyed) if len(held) > 1 or rows > _UNCOUNTED_ROWS else 0)
                 if self.keep and rows > threshold:
-                    held = [self._sorted(held, frame)]
-                    rows = len(held[0][0])
+                    whole, columns, order = self._sorted(held, frame)
+                    held, rows = [(whole.take(order), [column.take(order) for column in columns])], len(order)
+                    del whole, columns
                     threshold = max(threshold, 2 * rows)
                     holding.set(_bytes_to_sort(held[0]))
             if held:
-                yield from frame.emit(self._sorted(held, frame)[0])
+                whole, columns, order = self._sorted(held, frame)
+                whole, held, columns = whole.take(order), [], []
+                yield from frame.emit(whole)
 
     def _contenders(self, batch: Batch, frame: Frame) -> Keyed:
         """Under a limit, the first key rules out most rows, and their other keys are never read."""
-        first = self.keys[0]
-        if not self.keep or batch.scope is not None or len(batch) <= 4 * self.keep or self._varies:
+        first, keep = self.keys[0], self.keep
+        prunes = keep and batch.scope is None and len(batch) > 4 * keep and not self._varies
+        if self._first_key_will_do(batch, frame):
+            found = first.by.of(batch, frame)
+            batch, column = batch.take(found.rows), found.values
+            if keep and prunes and len(column) > keep:
+                best = least_rows(first.rough_numbers(column), keep)
+                return batch.take(best), [column.take(best)]
+            return batch, [column]
+        if not (keep and prunes):
             return self.keyed(batch, frame)
         found = first.by.of(batch, frame)
-        if len(found.values) > self.keep:
-            best = least_rows(first.rough_numbers(found.values), self.keep)
+        if len(found.values) > keep:
+            best = least_rows(first.rough_numbers(found.values), keep)
             keyed = self.keyed(batch.take(best if found.rows is None else found.rows[best]), frame)
-            if len(keyed[0]) >= self.keep:  # or a later by() has dropped some, and others move up
+            if len(keyed[0]) >= keep:  # or a later by() has dropped some, and others move up
                 return keyed
         return self.keyed(batch, frame)
+
+    def _first_key_will_do(self, batch: Batch, frame: Frame) -> bool:
+        """The later ones can drop no row, and will give the same when a tie needs them."""
+        readings = self._later_readings
+        return readings is not None and not frame.query.is_changing and never_fail(readings, batch, frame)
+
+    @cached
+    def _later_readings(self) -> list[Reading] | None:
+        readings = [key.by.reading for key in self.keys[1:] if key.by.reading]
+        is_plain = all(key.order in (Order.ASC, Order.DESC) for key in self.keys) and not self._varies
+        return readings if is_plain and len(readings) == len(self.keys) - 1 else None
 
     @cached
     def _varies(self) -> bool:
         return any(child.varies for child in self.children)
 
-    def _sorted(self, held: list[Keyed], frame: Frame) -> Keyed:
-        batch = Batch.concatenate([batch for batch, _ in held])
-        columns = list(map(concatenate, zip(*[columns for _, columns in held], strict=True)))
-        order = self.order(batch, columns, frame)
-        if not self.keep:
-            return batch.take(order), []
-        if batch.scope is None:
-            order = order[: self.keep]
-        else:
-            places = Batch(
-                longs(order), None if batch.bulk is None else batch.bulk[order], batch.scope[order]
-            )
-            order = as_vector(
-                clipped(places, np.zeros(frame.scopes.count, np.int64), 0, self.keep).values
-            ).data
-        return batch.take(order), [column.take(order) for column in columns]
+    def _sorted(self, held: list[Keyed], frame: Frame) -> tuple[Batch, list[Column], Indexes]:
+        """All that is held, and its winning rows in order."""
+        batch, columns = held[0]
+        if len(held) > 1:
+            batch = Batch.concatenate([batch for batch, _ in held])
+            columns = list(map(concatenate, zip(*[columns for _, columns in held], strict=False)))
+        order = self.order(batch, columns, frame, self.keep if batch.scope is None else None)
+        if batch.scope is None or not self.keep:
+            return batch, columns, order[: self.keep]
+        places = Batch(longs(order), None if batch.bulk is None else batch.bulk[order], batch.scope[order])
+        kept = clipped(places, np.zeros(frame.scopes.count, np.int64), 0, self.keep)
+        return batch, columns, as_vector(kept.values).data
+
+
+def _stable_order(numbers: list[Indexes]) -> Indexes:
+    return sorting_aside(len(numbers[0]), partial(stable_order, numbers))
 
 
 def _bytes_to_sort(keyed: Keyed) -> float:

@@ -1,6 +1,6 @@
 """What an index should look up for a predicate whose operands each run supplies."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.values import Long
@@ -8,6 +8,8 @@ from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.predicates import Wanted, compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
 
+# Java rounds to compare a float with other numbers, so for one an index must look wider.
+_EXACT_TYPES = frozenset((str, int, Long))
 _PLACES: dict[str, Literal["anywhere", "start", "end"]] = {
     "containing": "anywhere",
     "startingWith": "start",
@@ -35,9 +37,8 @@ def bound_wanted(wanted: OneOf | Between | HasText, query: Query) -> Wanted:
         if Parameter not in map(type, wanted.values):
             return wanted
         values = query.bound(wanted.values)
-        return (
-            OneOf(values) if all(map(_is_exact, values)) else compile_predicate(P("within", values)).wanted()
-        )
+        is_exact = _EXACT_TYPES.issuperset(map(type, values))
+        return OneOf(values) if is_exact else compile_predicate(P("within", values)).wanted()
     if isinstance(wanted, HasText):
         return HasText(query.bound((wanted.text,))[0], wanted.place)
     if Parameter not in (type(wanted.low), type(wanted.high)):
@@ -46,8 +47,3 @@ def bound_wanted(wanted: OneOf | Between | HasText, query: Query) -> Wanted:
     return compile_predicate(
         P("and", tuple(P(name, (end,)) for name, end in ends if end is not None))
     ).wanted()
-
-
-def _is_exact(value: Any) -> bool:
-    """Java rounds to compare a float with other numbers, so for one an index must look wider."""
-    return type(value) is str or type(value) is int or type(value) is Long

@@ -12,6 +12,7 @@ from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector, object_array
 from tinkergraph_cgdb.gremlin.detach import stored_properties
 from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, Maps, stored_columns, values_by_key
+from tinkergraph_cgdb.gremlin.operators.reading import Move
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import (
     Column,
@@ -45,6 +46,9 @@ _TOKEN_BITS = {T.ID: 1, T.LABEL: 2, T.KEY: 4, T.VALUE: 8}
 class Token(MapColumn):
     token: T
 
+    def as_move(self) -> Move | None:
+        return Move("token", self.token) if self.token in (T.ID, T.LABEL) else None
+
     def map(self, batch: Batch, frame: Frame) -> Column:
         return token_values(self.token, batch.values, frame.query.graph, f"{self.token.value}()")
 
@@ -57,6 +61,9 @@ def _token(call: Call) -> Step:
 @dataclass(frozen=True)
 class Values(Step):
     keys: tuple[str, ...]
+
+    def as_move(self) -> Move | None:
+        return Move("values", self.keys[0]) if len(self.keys) == 1 else None
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         rows, values = property_values(batch.values, self.keys, frame.query.visible, "values()")

@@ -7,6 +7,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.operators.reading import labelled_stop
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import (
     NO_ROWS,
@@ -22,11 +23,14 @@ from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.structure import MAPS
 from tinkergraph_cgdb.gremlin.tokens import Pop
 
+_LAST = Pop.LAST
+
 
 def look_up(key: Any, batch: Batch, frame: Frame, pop: Pop = Pop.LAST) -> Partial:
     column = batch.values
     if type(column) is Elements:
-        return _beyond_the_map(key, batch, frame, pop)
+        stop = labelled_stop(key, batch, frame) if pop is _LAST and type(key) is str else None
+        return _beyond_the_map(key, batch, frame, pop) if stop is None else Partial(None, stop)
     if isinstance(column, Records) and type(key) is str and key in column.fields:
         return Partial(None, column.fields[key])
     if holds_objects(column):

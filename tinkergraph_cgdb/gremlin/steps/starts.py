@@ -68,11 +68,13 @@ class Scan(Step):
                 runs.append(present(graph.find(self.kind, ids)))
             return runs
         for lookup in self.lookups:
-            arms = [self._search(query, key, wanted) for key, wanted in lookup]
-            matches = [arm for arm in arms if arm is not None]
-            if len(matches) == len(arms):
-                found = matches[0] if len(matches) == 1 else np.unique(np.concatenate(matches))
-                return [found[graph.has_label(self.kind, found, self.labels)] if self.labels else found]
+            matches = []
+            for key, wanted in lookup:
+                if (arm := self._search(query, key, wanted)) is None:
+                    break
+                matches.append(arm)
+            else:
+                return matches if len(matches) == 1 else [np.unique(np.concatenate(matches))]
         if self.per_label is not None:
             catalogue = graph.catalogue
             labels = self.labels or (catalogue.edge_labels if self.kind else catalogue.vertex_labels)
@@ -85,7 +87,7 @@ class Scan(Step):
         return spans
 
     def _search(self, query: Query, key: str | T, given: OneOf | Between | HasText) -> Indexes | None:
-        graph, budget = query.graph, query.budget
+        graph = query.graph
         wanted = bound_wanted(given, query) if query.parameters else given
         if wanted is None:
             return None
@@ -94,6 +96,15 @@ class Scan(Step):
             if type(wanted) is HasText and holders is not None:
                 note_search(query, self.kind, key, wanted, holders)
             return holders
+        found = self._search_ids(query, wanted)
+        return (
+            found[graph.has_label(self.kind, found, self.labels)]
+            if self.labels and found is not None
+            else found
+        )
+
+    def _search_ids(self, query: Query, wanted: OneOf | Between | HasText) -> Indexes | None:
+        graph, budget = query.graph, query.budget
         if isinstance(wanted, Between):
             return None
         if isinstance(wanted, OneOf):
