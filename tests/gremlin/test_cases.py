@@ -16,8 +16,10 @@ from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.formats.sample import modern
 from tinkergraph_cgdb.gremlin.engine import Settings
+from tinkergraph_cgdb.gremlin.runtime import query
 
-MODES = (Settings(), Settings(rewrites=False), Settings(batch_size=1), Settings(batch_size=3))
+SETTINGS = (Settings(), Settings(rewrites=False), Settings(batch_size=1), Settings(batch_size=3))
+MODES = [*((settings, query.FEWEST_NESTED) for settings in SETTINGS), (Settings(), 0)]
 CASES = [
     pytest.param(json.loads(line), id=f"{file.stem}:{number}")
     for file in sorted((Path(__file__).parent / "cases").glob("*.jsonl"))
@@ -49,10 +51,11 @@ def graphs():
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_case(case, graphs):
+def test_case(case, graphs, monkeypatch):
     graph, ordered = graphs[case.get("graph", "modern")], case.get("ordered", False)
     arrange = list if ordered else sorted
-    for settings in MODES:
+    for settings, fewest_nested in MODES:
+        monkeypatch.setattr(query, "FEWEST_NESTED", fewest_nested)
         if "error" in case:
             with pytest.raises(QueryError) as raised:
                 run(graph, case["gremlin"], settings=settings)

@@ -21,6 +21,7 @@ from tinkergraph_cgdb.formats.load import load_sources
 from tinkergraph_cgdb.gremlin.engine import Settings
 from tinkergraph_cgdb.gremlin.planner import shapes
 from tinkergraph_cgdb.gremlin.planner.shape_keys import shape_of
+from tinkergraph_cgdb.gremlin.runtime import query
 
 
 @pytest.fixture(scope="module")
@@ -70,6 +71,8 @@ def test_rewrites(graph):
         "union(identity(), outE(), properties()).coalesce(values('rank', 'since'), constant('none'))",
         "local(values('name', 'tag', 'absent').count())",
         "properties('tag', 'rank').value()",
+        "properties().hasKey('tag').path()",
+        "both().aggregate('x').cap('x').unfold()",
         "coalesce(values('tag'), constant(0))",
         "coalesce(values(), constant(null)).path().by(identity())",
         "choose(has('rank'), constant('a'), constant(1)).groupCount()",
@@ -85,6 +88,11 @@ def test_rewrites(graph):
 )
 def test_idioms_that_have_steps_of_their_own(graph, start, rest):
     assert answer(f"{start}.{rest}", graph) == answer(f"{start}.{rest}", graph, rewrites=False)
+
+
+def test_nested_columns(graph, monkeypatch):
+    monkeypatch.setattr(query, "FEWEST_NESTED", 0)
+    check(range(850, 1000), 3000, graph, graph, rewrites=False)
 
 
 def test_parameters(graph, monkeypatch):

@@ -5,7 +5,7 @@ import pytest
 
 from tinkergraph_cgdb.core.reader import HasText
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.patterns import compile_pattern, required_text
+from tinkergraph_cgdb.gremlin.patterns import compile_pattern, required_texts
 
 # What java.util.regex finds and does not find.
 MEANINGS = [
@@ -113,7 +113,7 @@ def test_any_pattern_runs_or_is_refused():
     ],
 )
 def test_the_text_that_a_pattern_requires(pattern, required):
-    assert required_text(pattern) == required
+    assert next(iter(required_texts(pattern)), None) == required
 
 
 def test_every_match_holds_the_required_text():
@@ -123,7 +123,7 @@ def test_every_match_holds_the_required_text():
     for pattern in ("".join(rng.choices(pieces, k=rng.randint(1, 7))) for _ in range(2000)):
         with suppress(QueryError):
             for text in filter(compile_pattern(pattern), texts):
-                if required := required_text(pattern):
+                for required in required_texts(pattern):
                     matched += 1
                     holds = str.startswith if required.place == "start" else str.__contains__
                     assert holds(text, required.text), pattern

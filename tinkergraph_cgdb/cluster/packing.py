@@ -14,8 +14,9 @@ from tinkergraph_cgdb.core.reader import GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.errors import CgdbError
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, Records
+from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, Records, Stops, as_vector
 from tinkergraph_cgdb.gremlin.runtime.history import History
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 
 _READER: ContextVar[GraphReader] = ContextVar("reader")
 
@@ -37,6 +38,8 @@ _PARTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     Elements: lambda it: (_elements, (it.kind, it.data)),
     Records: lambda it: (Records, (it.fields,)),
     Entries: lambda it: (Entries, (it.fields,)),
+    Stops: lambda it: (Stops, (it.fields, it.shape)),
+    Collections: lambda it: _with_only_its_words(as_vector(it)),
     Vector: _with_only_its_words,
 }
 

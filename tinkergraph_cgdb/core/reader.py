@@ -25,6 +25,8 @@ class Direction(Enum):
     IN = "IN"
     BOTH = "BOTH"
 
+    __hash__ = object.__hash__  # they are the keys of many maps, and Enum's is Python
+
 
 class Run(Protocol):
     """Ascending positions: a range, an array, or anything else that numpy can list."""

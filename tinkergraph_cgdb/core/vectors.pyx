@@ -112,8 +112,9 @@ cdef class Vector:
             all_text &= part.type is _STRING
         if alike:
             return new_vector(first.type, chained([part.data for part in parts]), first.dictionary)
-        items = [item for part in parts for item in part.to_list()]
-        return new_vector(_STRING if all_text else _OBJECT, object_array(items), None)
+        if all_text:
+            return new_vector(_STRING, chained([part.decoded().data for part in parts]), None)
+        return new_vector(_OBJECT, object_array([item for part in parts for item in part.to_list()]), None)
 
 
 def vector_of(items):

@@ -117,6 +117,7 @@ def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -
         graph = cast(GraphReader, ComputedProperties(graph))
     query = Query(graph, budget, plan.needs, batch_size, effects, plan.sack, plan.keeps_bulk, plan.seed)
     query.may_stop_early = plan.may_stop_early
+    query.may_nest = plan.is_rewritten and not (plan.may_call_closures or plan.changes_graph)
     for key, kind in plan.keys_written:
         effects.declare(key, kind)
     if plan.is_profiled:

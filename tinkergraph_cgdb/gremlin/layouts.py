@@ -10,16 +10,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from tinkergraph_cgdb.core.arrays import ascends, chained, merging_order
+from tinkergraph_cgdb.core.arrays import ascends, chained, filled, is_every_row, merging_order
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, StoredColumn, StoredRun
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.budget import take_turn
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Entries, Records, longs
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Entries, Records, Stops, longs, records
 from tinkergraph_cgdb.gremlin.runtime.history import Shape
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections
 from tinkergraph_cgdb.gremlin.structure import Edge, Path, Property, Vertex, VertexProperty
 
 FEW_ROWS = 8  # fewer are written sooner as objects
+_SHORT_LIST = 32  # members, on average; longer lists are seldom of one length, and share no example
 Cells: TypeAlias = list[tuple[int, Any]]  # one row's values, each with the number of its part
 
 
@@ -37,8 +39,11 @@ class Texts:
     def take(self, rows: Indexes) -> "Texts":
         return Texts(self.run, self.slots[rows])
 
+    def decoded(self) -> Vector:
+        return self.run.take(self.slots)
+
     def to_list(self) -> list[Any]:
-        return self.run.take(self.slots).to_list()
+        return self.decoded().to_list()
 
 
 class Layout:
@@ -89,6 +94,27 @@ class Maps(Layout):
             maps.add(key, rows, values)
         return maps
 
+    def as_records(self) -> Records | None:
+        """None unless all the maps have the same keys."""
+        fields: dict[Any, Column] = {}
+        for (key, as_lists), (rows, values) in zip(self._entries, self.parts, strict=True):
+            take_turn()
+            if len(values):
+                if key in fields or (column := self._for_each_map(rows, values, as_lists)) is None:
+                    return None
+                fields[key] = column
+        return records(fields) if fields else None
+
+    def _for_each_map(self, rows: Indexes | None, values: "Writable", as_lists: bool) -> Column | None:
+        if rows is None or is_every_row(rows, self.size):
+            sizes = filled(self.size, 1)
+        elif not (as_lists and (sizes := np.bincount(rows, minlength=self.size)).all()):
+            return None
+        if isinstance(values, Layout):
+            return values.as_records() if type(values) is Maps and not as_lists else None
+        column = values.decoded() if isinstance(values, Texts) else values
+        return collections(list, column, sizes) if as_lists else column
+
     def example(self, row: int, cells: Cells) -> Any:
         entries: dict[Any, Any] = {}
         for part, value in cells:
@@ -136,6 +162,18 @@ class Paths(Layout):
             for row, path in zip(rows.tolist(), made, strict=True):
                 paths[row] = path
         return paths
+
+
+class _Lists(Layout):
+    __slots__ = ("to_list",)
+
+    def __init__(self, lists: Collections, member_count: int) -> None:
+        super().__init__(len(lists))
+        self.parts += lists.in_pieces(iter((member_count,)))
+        self.to_list = lists.to_list
+
+    def example(self, row: int, cells: Cells) -> Any:
+        return [value for _, value in cells]
 
 
 class Properties(Layout):
@@ -220,10 +258,17 @@ class _Edges(Layout):
         return edge
 
 
-def layout_of(column: Elements | Records | Entries, graph: GraphReader | None) -> Layout | None:
+def layout_of(
+    column: Elements | Records | Entries | Stops | Collections, graph: GraphReader | None
+) -> Layout | None:
     """Elements have their properties if there is a graph to read them from. None asks for objects."""
     if isinstance(column, Entries):
         return None
+    if isinstance(column, Stops):
+        return Paths([(np.arange(len(column)), column.shape, list(column.fields.values()))])
+    if isinstance(column, Collections):
+        count = int(column.sizes().sum())
+        return _Lists(column, count) if column.form is list and count <= _SHORT_LIST * len(column) else None
     if isinstance(column, Records):
         maps = Maps(len(column))
         for key, values in column.fields.items():

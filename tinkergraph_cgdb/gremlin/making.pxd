@@ -9,7 +9,7 @@ cdef extern from "Python.h":
 
 
 cdef inline object new_with_two_slots(kind, str name, value, str other_name, other_value):
-    """For a frozen class that has these slots and no others."""
+    """The class may be frozen. Any other slots are the caller's to fill."""
     made = PyType_GenericAlloc(<PyTypeObject*>kind, 0)
     PyObject_GenericSetAttr(made, name, value)
     PyObject_GenericSetAttr(made, other_name, other_value)

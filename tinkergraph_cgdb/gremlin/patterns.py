@@ -57,23 +57,21 @@ _OTHER_LINE_END = r"[\r\x{85}\x{2028}\x{2029}]"
 
 
 @lru_cache(maxsize=64)
-def required_text(pattern: str) -> HasText | None:
-    """The longest text that every match of a valid pattern holds, which is much quicker to look for."""
+def required_texts(pattern: str) -> tuple[HasText, ...]:
+    """Texts that every match of a valid pattern holds, longest first. They are much quicker to look for."""
     parts = _Translator(pattern).parts()
     runs: dict[int, str] = {}  # by the part that each starts with
     depth = start = 0
     for at, (part, following) in enumerate(pairwise([*parts, ")"])):
         depth += (part == "(?:") - (part == ")")
         if part == "|" and not depth:
-            return None
+            return ()
         if not depth and following[0] not in "*+?{" and (letter := _ONE_LETTER.fullmatch(part)):
             runs[start] = runs.get(start, "") + chr(int(letter[1], 16))
         else:
             start = at + 1
-    if not runs:
-        return None
-    start = max(runs, key=lambda start: len(runs[start]))
-    return HasText(runs[start], "start" if parts[:start] == [r"\A"] else "anywhere")
+    starts = sorted(runs, key=lambda start: -len(runs[start]))
+    return tuple(HasText(runs[at], "start" if at == 1 and parts[0] == r"\A" else "anywhere") for at in starts)
 
 
 @lru_cache(maxsize=64)

@@ -20,7 +20,8 @@ from tinkergraph_cgdb.core.vectors import EPOCH, INTEGRAL_TYPES, Mask, ValueType
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
 from tinkergraph_cgdb.gremlin.bytecode import P
-from tinkergraph_cgdb.gremlin.patterns import compile_pattern, required_text
+from tinkergraph_cgdb.gremlin.operators.texts import holding, total_length
+from tinkergraph_cgdb.gremlin.patterns import compile_pattern, required_texts
 from tinkergraph_cgdb.gremlin.semantics import compare, equals, is_number, java_type_name, numbers
 from tinkergraph_cgdb.gremlin.semantics.comparison import equality_bucket
 from tinkergraph_cgdb.gremlin.semantics.types import classes_of
@@ -30,6 +31,7 @@ from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet, Element
 Wanted: TypeAlias = OneOf | Between | HasText | None
 
 _TEXT_AT_ONCE = 1 << 22  # characters that can be searched within a slice of time
+_MOST_REQUIRED = 3  # texts that are looked for before a pattern is
 _FEW_ROWS = 2  # up to here a loop is quicker than numpy
 _INTEGERS = frozenset((Byte, Short, int, Long, BigInteger))
 _NUMBER_CLASSES: dict[ValueType, type] = {
@@ -80,7 +82,7 @@ class Predicate(ABC):
         if vector.type is ValueType.STRING:
             texts = vector.data.tolist()
             return (
-                self._mask_strings(texts) if sum(map(len, texts)) <= _TEXT_AT_ONCE else self._mask_each(texts)
+                self._mask_strings(texts) if total_length(texts) <= _TEXT_AT_ONCE else self._mask_each(texts)
             )
         if vector.type is ValueType.BOOLEAN:
             return np.where(vector.data, self.test(True), self.test(False))
@@ -279,7 +281,7 @@ class _Text(Predicate):
         return type(value) is str and self.holds(value, self.text)
 
     def _mask_strings(self, texts: list[str]) -> Mask:
-        return _to_mask(map(self.holds, texts, repeat(self.text)), len(texts))
+        return holding(texts, self.text, self.place)
 
     def wanted(self) -> Wanted:
         return HasText(self.text, self.place) if self.text else None
@@ -287,19 +289,21 @@ class _Text(Predicate):
 
 class _Regex(Predicate):
     def __init__(self, pattern: str) -> None:
-        self.occurs_in, self.required = compile_pattern(pattern), required_text(pattern)
-        self.text = "" if self.required is None else self.required.text
+        self.occurs_in, self.required = compile_pattern(pattern), required_texts(pattern)[:_MOST_REQUIRED]
+        self.longest = self.required[0].text if self.required else ""
 
     def test(self, value: Any) -> bool:
-        return type(value) is str and self.text in value and self.occurs_in(value)
+        return type(value) is str and self.longest in value and self.occurs_in(value)
 
     def _mask_strings(self, texts: list[str]) -> Mask:
-        mask = _to_mask(map(str.__contains__, texts, repeat(self.text)), len(texts))
+        mask = np.ones(len(texts), np.bool_)
+        for required in self.required:
+            mask &= holding(texts, required.text, required.place)
         mask[mask] = self._mask_each(list(compress(texts, mask.tolist())))
         return mask
 
     def wanted(self) -> Wanted:
-        return self.required
+        return self.required[0] if self.required else None
 
 
 class _TypeOf(Predicate):

@@ -16,6 +16,8 @@ class T(Enum):
     KEY = "key"
     VALUE = "value"
 
+    __hash__ = object.__hash__  # they are the keys of many maps, and Enum's is Python
+
 
 class Scope(Enum):
     GLOBAL = "global"

@@ -51,6 +51,10 @@ QUERIES = """
     E().properties() | V().properties('tag', 'text', 'none') | V().limit(2).values()
     V().limit(3).properties()
     V().as('a').out().as('b').out().path().from('a').to('b').by(label) | V().out().path().by('none')
+    V().V().limit(200).map(outE().values('text').fold()) | V().out().out().path().barrier()
+    V().V().limit(200).valueMap('n').barrier()
+    V().V().limit(200).map(outE('none').fold()) | E().values().fold()
+    V().V().limit(200).map(out().groupCount().by('zone')) | V().V().limit(200).map(outE().inV().path().fold())
 """
 QUERIES = [query.strip() for line in QUERIES.strip().splitlines() for query in line.split("|")]
 

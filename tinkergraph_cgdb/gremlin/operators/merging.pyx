@@ -181,7 +181,7 @@ def first_seen(Batch batch not None, columns, Frame frame not None, step):
     # Kept with the scopes, since inside repeat() it remembers every loop.
     cdef Numbering seen = frame.scopes.state.get(id(step))
     if seen is None:
-        seen = frame.scopes.state[id(step)] = Numbering(len(columns))
+        seen = frame.scopes.state[id(step)] = Numbering(len(columns), frame.query.graph)
     cdef double before = seen.nbytes()
     rows = seen.new_rows(scopes_of(batch, frame), columns)
     frame.scopes.hold(frame.query.budget, seen.nbytes() - before)

@@ -9,6 +9,7 @@ foreach module : [
   'pipeline',
   'reading',
   'sorting',
+  'texts',
 ]
   py.extension_module(module, module + '.pyx', subdir: package, install: true)
 endforeach

@@ -18,6 +18,7 @@ cdef class Partial:
 
 cdef object take_column(object column, object rows)
 cdef bint are_vertices(object column) noexcept
+cdef Py_ssize_t width_of(column) except -1
 cpdef bint holds_objects(column) noexcept
 cpdef object concatenate(columns)
 cpdef object column_of(items, graph)

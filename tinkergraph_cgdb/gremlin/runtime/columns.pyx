@@ -16,6 +16,7 @@ from tinkergraph_cgdb.core.arrays cimport (
     row_numbers,
 )
 from tinkergraph_cgdb.core.vectors cimport Vector, new_vector, object_array
+from tinkergraph_cgdb.gremlin.making cimport new_with_two_slots
 
 import numpy as np
 
@@ -25,10 +26,9 @@ from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
-from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Vertex
+from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Vertex
 
-cdef enum:
-    MOST_NESTED_COLUMNS = 64
+MOST_NESTED_COLUMNS = 64
 
 cdef object VERTEX = Kind.VERTEX, EDGE = Kind.EDGE, LONG = ValueType.LONG, OBJECT = ValueType.OBJECT
 cdef dict PLAIN_TYPES = {
@@ -68,7 +68,7 @@ cdef class Elements:
         return new_elements(self.graph, VERTEX, self.graph.ends(self.data, direction))
 
     cpdef list to_list(self):
-        if len(self.data) > 16:
+        if len(self.data) > 16 and not ascends(self.data, True):
             numbers, firsts = KeyTable().number(None, self.data)
             if len(firsts) < len(numbers):
                 return at_rows(object_array(self.take(firsts)._objects()), numbers).tolist()
@@ -77,9 +77,16 @@ cdef class Elements:
     def _objects(self):
         ids, labels, positions = self.ids().to_list(), self.labels().to_list(), self.data.tolist()
         if self.kind is VERTEX:
-            return list(map(Vertex, ids, labels, positions))
+            return [new_vertex(id_, label, position) for id_, label, position in zip(ids, labels, positions)]
         tails, heads = self.ends(Direction.OUT).to_list(), self.ends(Direction.IN).to_list()
         return list(map(Edge, ids, labels, tails, heads, positions))
+
+
+cdef object new_vertex(id_, label, position):
+    """As Vertex(), without a call into the interpreter."""
+    vertex = new_with_two_slots(Vertex, "id", id_, "label", label)
+    vertex.position, vertex.properties = position, None
+    return vertex
 
 
 cdef class Fields:
@@ -96,12 +103,25 @@ cdef class Fields:
         return len(self.data)
 
     def take(self, rows):
-        return type(self)({key: take_column(column, rows) for key, column in self.fields.items()})
+        return self.with_fields({key: take_column(column, rows) for key, column in self.fields.items()})
+
+    cdef Fields with_fields(self, dict fields):
+        return type(self)(fields)
+
+    cdef bint is_like(self, Fields other) except -1:
+        return list(self.fields) == list(other.fields)
+
+    def followed_by(self, list others):
+        """None unless all have the same parts."""
+        if not all([self.is_like(other) for other in others]):
+            return None
+        columns = [self, *others]
+        return self.with_fields({key: concatenate([it.fields[key] for it in columns]) for key in self.fields})
 
 
 @cython.final
 cdef class Records(Fields):
-    """Maps that all have the same string keys."""
+    """Maps that all have the same keys, which are strings or tokens."""
 
     def to_list(self):
         maps = [{} for _ in range(len(self))]
@@ -119,7 +139,31 @@ cdef class Entries(Fields):
         return list(map(Entry, self.fields["keys"].to_list(), self.fields["values"].to_list()))
 
 
-Column = Vector | Elements | Records | Entries
+@cython.final
+cdef class Stops(Fields):
+    """Paths of one shape, which is the labels of each stop. It has at least one, and they are numbered."""
+
+    cdef readonly tuple shape
+
+    def __init__(self, dict fields, tuple shape):
+        Fields.__init__(self, fields)
+        self.shape = shape
+
+    cdef Fields with_fields(self, dict fields):
+        return Stops(fields, self.shape)
+
+    cdef bint is_like(self, Fields other) except -1:
+        return self.shape == (<Stops>other).shape
+
+    def to_list(self):
+        cdef list labels = list(self.shape), layers = []
+        for layer in self.fields.values():
+            take_turn()
+            layers.append(layer.to_list())
+        return [new_with_two_slots(Path, "objects", list(own), "labels", labels) for own in zip(*layers)]
+
+
+Column = Vector | Elements | Fields  # or the Collections of `nested`
 
 
 cdef object take_column(object column, object rows):
@@ -138,19 +182,27 @@ cpdef bint holds_objects(column) noexcept:
 
 
 def records(dict fields):
-    """Nested records become objects before they are many, or project() in a loop would double the columns."""
-    nested = [column for column in fields.values() if isinstance(column, Fields)]
+    return Records(narrow(fields))
+
+
+def stops(tuple shape, layers):
+    return Stops(narrow(dict(enumerate(layers))), shape)
+
+
+cdef dict narrow(dict fields):
+    """Nested columns become objects before they are many, or project() in a loop would double them."""
+    nested = [column for column in fields.values() if not isinstance(column, (Elements, Vector))]
     if sum([width_of(column) for column in nested]) <= MOST_NESTED_COLUMNS:
-        return Records(fields)
+        return fields
     distinct = {id(column): column for column in nested}
     objects = {number: as_vector(column) for number, column in distinct.items()}
-    return Records({key: objects.get(id(column), column) for key, column in fields.items()})
+    return {key: objects.get(id(column), column) for key, column in fields.items()}
 
 
 cdef Py_ssize_t width_of(column) except -1:
-    if not isinstance(column, Fields):
-        return 1
-    return 1 + sum([width_of(field) for field in column.fields.values()])
+    if isinstance(column, Fields):
+        return 1 + sum([width_of(field) for field in column.fields.values()])
+    return 1 if isinstance(column, (Elements, Vector)) else column.width
 
 
 @cython.final
@@ -242,10 +294,18 @@ cpdef object concatenate(columns):
         if type(first) is Elements:
             if all([column.kind is first.kind for column in columns]):
                 return new_elements(first.graph, first.kind, chained([column.data for column in columns]))
-        elif all([list(column.fields) == list(first.fields) for column in columns]):
-            fields = {key: concatenate([column.fields[key] for column in columns]) for key in first.fields}
-            return type(first)(fields)
-    return Vector.of_objects([item for column in columns for item in column.to_list()])
+        elif (joined := first.followed_by(list(columns[1:]))) is not None:
+            return joined
+    cdef list items = []
+    for column in columns:
+        take_turn()
+        items += column.to_list()
+    return Vector.of_objects(items)
+
+
+def narrowed(column, graph):
+    """In the most compact form, if it is of objects that may well be of one type."""
+    return column_of(column.to_list(), graph) if holds_objects(column) else column
 
 
 def as_vector(column):

@@ -5,6 +5,7 @@ from typing import Any
 
 from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Fields
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Property, Vertex, VertexProperty
 
 _SAMPLE = 3
@@ -37,16 +38,25 @@ def _mean(items: Any, depth: int) -> float:
 def column_bytes(column: Column) -> float:
     if isinstance(column, Fields):
         return sum(map(column_bytes, column.fields.values()))
+    if isinstance(column, Collections):
+        return 24 * len(column) + column_bytes(column.members) * _share(column)
     data = column.data
     if data.dtype != object:
         return data.nbytes
     return len(data) * (8 + _mean(data[:: len(data) // _SAMPLE or 1], 4))
 
 
+def _share(column: Collections) -> float:
+    """Of the members on its shelf."""
+    return min(1.0, int(column.sizes().sum()) / max(len(column.members), 1))
+
+
 def listed_bytes(column: Column) -> float:
     """What `column.to_list()` would hold."""
     if isinstance(column, Fields):
         return 184 * len(column) + sum(map(listed_bytes, column.fields.values()))
+    if isinstance(column, Collections):
+        return 64 * len(column) + listed_bytes(column.members) * _share(column)
     if isinstance(column, Elements):
         return len(column) * _FIXED_SIZES[Edge if column.kind else Vertex]
     return column_bytes(column) + (0 if column.data.dtype == object else 40 * len(column))

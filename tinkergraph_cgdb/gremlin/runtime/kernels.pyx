@@ -4,7 +4,9 @@ from libc.stdint cimport INT64_MAX, uint8_t, uint64_t
 
 from tinkergraph_cgdb.core.arrays cimport flags_in, indexes_in, indexes_or_null, new_indexes
 
+from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.errors import LimitExceeded
+from tinkergraph_cgdb.gremlin.structure import Tree
 
 
 cpdef object too_many_traversers():
@@ -119,3 +121,41 @@ def put_in_maps(list maps, places, key, list values, bint as_lists):
         else:
             gathered = [values[row]]
             (<dict>target)[key] = gathered
+
+
+def spread_lists(list values, Py_ssize_t most):
+    """The row of each member, and the members. None unless all are lists, with at most so many in all."""
+    cdef Py_ssize_t row, at, total = 0
+    cdef int64_t* owner
+    cdef list members = []
+    for value in values:
+        if type(value) is not list:
+            return None
+        total += len(<list>value)
+    if total > most:
+        return None
+    owners = new_indexes(total, &owner)
+    for row in range(len(values)):
+        for at in range(len(members), len(members) + len(<list>values[row])):
+            owner[at] = row
+        members += <list>values[row]
+    return owners, members
+
+
+def descend(list trees, list stops, skipped):
+    """Each tree gives way to the one below its stop, which is added if it is new. Counts those."""
+    cdef Py_ssize_t row, added = 0
+    cdef dict entries
+    tree = stop = below = None
+    for row in range(len(trees)):
+        if stops[row] is skipped:
+            continue
+        if trees[row] is not tree or stops[row] is not stop:
+            tree, stop = trees[row], stops[row]
+            entries, below = tree._entries, Tree.__new__(Tree)
+            below._entries = {}
+            found = entries.setdefault(equivalence_key(stop), (stop, below))[1]
+            added += found is below
+            below = found
+        trees[row] = below
+    return added

@@ -29,5 +29,6 @@ cdef class KeyTable:
     cdef Py_ssize_t size(self) noexcept
     cdef int index_directly(self, uint64_t span, bint with_numbers) except -1
     cdef int resize(self, uint64_t size) except -1
+    cdef int64_t number_of(self, int64_t high, int64_t low) except -1  # unless it is indexed directly
     # Writes each pair's number, unless `numbers` is null, and gives the rows where a pair is new.
     cdef object add(self, Pairs pairs, int64_t* numbers)

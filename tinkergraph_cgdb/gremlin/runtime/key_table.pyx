@@ -5,16 +5,23 @@ from libc.stdint cimport UINT32_MAX, uint8_t
 from libc.stdlib cimport calloc, free
 
 from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes
+from tinkergraph_cgdb.core.succinct.words cimport prefetch
 
 from tinkergraph_cgdb.errors import LimitExceeded
 
 cdef enum:
     MOST_BYTES = 1 << 17
+    CACHED_SLOTS = 1 << 14
+    AHEAD = 16  # rows whose slots are on their way from memory
+
+
+cdef inline uint64_t home_of(uint64_t mask, int64_t high, int64_t low) noexcept nogil:
+    cdef uint64_t at = (<uint64_t>low + <uint64_t>high * 0xD6E8FEB86659FD93ULL) * 0x9E3779B97F4A7C15ULL
+    return (at ^ (at >> 32)) & mask
 
 
 cdef inline Slot* slot_for(Slot* slots, uint64_t mask, int64_t high, int64_t low) noexcept nogil:
-    cdef uint64_t at = (<uint64_t>low + <uint64_t>high * 0xD6E8FEB86659FD93ULL) * 0x9E3779B97F4A7C15ULL
-    at = (at ^ (at >> 32)) & mask
+    cdef uint64_t at = home_of(mask, high, low)
     while slots[at].number and (slots[at].low != low or slots[at].high != high):
         at = (at + 1) & mask
     return slots + at
@@ -101,9 +108,19 @@ cdef class KeyTable:
         free(self.slots)
         self.slots, self.mask = slots, size - 1
 
+    cdef int64_t number_of(self, int64_t high, int64_t low) except -1:
+        cdef Slot* slot = slot_for(self.slots, self.mask, high, low)
+        if slot.number:
+            return slot.number - 1
+        self.count, self.used = self.count + 1, self.used + 1
+        slot[0] = Slot(high, low, self.count)
+        if self.used * 2 > self.mask:
+            self.resize(2 * (self.mask + 1))
+        return self.count - 1
+
     cdef object add(self, Pairs pairs, int64_t* numbers):
         cdef Py_ssize_t row = 0, fresh = 0, more
-        cdef int64_t high = pairs.tag, low, number
+        cdef int64_t high = pairs.tag, low, number, later
         cdef uint64_t size, expected
         cdef int64_t* firsts
         cdef Slot* slot
@@ -130,6 +147,9 @@ cdef class KeyTable:
                     self.direct[low] = self.count
                 number = self.direct[low]
             else:
+                if self.mask >= CACHED_SLOTS and row + AHEAD < pairs.rows:
+                    later = (pairs.high[row + AHEAD] * pairs.scale if pairs.high else 0) + pairs.tag
+                    prefetch(self.slots + home_of(self.mask, later, pairs.low[row + AHEAD]))
                 slot = slot_for(self.slots, self.mask, high, low)
                 number = slot.number
                 if not number:

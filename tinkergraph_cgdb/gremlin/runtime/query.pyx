@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from tinkergraph_cgdb.gremlin.java_random import JavaRandom
 
+FEWEST_NESTED = 128  # fewer are quicker as objects
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -56,6 +58,10 @@ cdef class Query:
         query.profile, query.parameters = self.profile, self.parameters
         query.may_stop_early, query.is_changing = self.may_stop_early, self.is_changing
         return query
+
+    cpdef bint nests(self, Py_ssize_t members) except -1:
+        """Whether collections with so many members in all are to stay in columns."""
+        return self.may_nest and members >= FEWEST_NESTED
 
     cpdef tuple bound(self, values):
         return tuple([self.parameters[v.number] if type(v) is Parameter else v for v in values])

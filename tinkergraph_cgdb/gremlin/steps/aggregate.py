@@ -4,16 +4,22 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
+from tinkergraph_cgdb.core.arrays import filled
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Mask
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
 from tinkergraph_cgdb.gremlin.operators.marking import Verdicts
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, constant
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, concatenate, constant
 from tinkergraph_cgdb.gremlin.runtime.footprint import listed_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
+from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
+from tinkergraph_cgdb.gremlin.runtime.nested import collections
+from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
 from tinkergraph_cgdb.gremlin.semantics import apply_operator
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
@@ -99,6 +105,23 @@ class Aggregated(SideEffect):
             return self._vertices.mask(column.data)
         return self._elements.find(None, _tagged(column)) >= 0
 
+    def as_list(self, frame: Frame) -> Column | None:
+        """One row, with the members in the order that the set gives them. None if that needs objects."""
+        count = sum(len(column) for column, _ in self._pending)
+        if not (self._is_plain and count and frame.query.nests(count)) or self.current:
+            return None
+        numbering, totals, members = Numbering(1, frame.query.graph), np.zeros(count, np.int64), []
+        for column, bulks in self._pending:
+            frame.query.budget.check()
+            numbers, firsts = numbering.number(None, [column])
+            add_bulks(totals, numbers, bulks, len(bulks))
+            members.append(column.take(firsts))
+        totals = totals[: numbering.count]
+        if totals.sum(dtype=np.float64) > 4 * count:
+            return None
+        repeated = concatenate(members).take(np.arange(len(totals)).repeat(totals))
+        return collections(list, repeated, filled(1, len(repeated)))
+
     def value(self) -> Any:
         self._is_shared = self._is_plain  # a reader holds the live set, and sees what is added later
         self._flush()
@@ -175,6 +198,7 @@ def _side_effect(call: Call) -> Step:
 @dataclass(frozen=True)
 class Cap(Reducer):
     names: tuple[str, ...]
+    as_list: bool = False  # set by a rewrite: the next step takes a list for a set
 
     def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
         for _ in source:
@@ -186,8 +210,10 @@ class Cap(Reducer):
                     f"The side-effect key does not exist in the side-effects: {name}. "
                     "Write it with a step such as aggregate() or withSideEffect()"
                 )
+        scopes, first = frame.active_scopes(), effects[self.names[0]]
+        if self.as_list and isinstance(first, Aggregated) and (listed := first.as_list(frame)):
+            return scopes, listed.take(filled(len(scopes), 0))
         values = {name: effects[name].value() for name in self.names}
-        scopes = frame.active_scopes()
         return scopes, constant(values if len(values) > 1 else values[self.names[0]], len(scopes))
 
 

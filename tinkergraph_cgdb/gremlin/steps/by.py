@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tinkergraph_cgdb.core.arrays import ascends
-from tinkergraph_cgdb.core.values import Set
+from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin import tokens
@@ -21,10 +21,11 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     Entries,
     Partial,
     Records,
-    holds_objects,
     interleave,
+    narrowed,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, lists_across
 from tinkergraph_cgdb.gremlin.steps.base import Node, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.elements import property_values, token_values, wrong_type
 from tinkergraph_cgdb.gremlin.structure import MAPS, Element, Entry, Path
@@ -124,13 +125,18 @@ class ByColumn(By):
     column: tokens.Column
 
     def of(self, batch: Batch, frame: Frame) -> Partial:
-        if type(batch.values) is Entries:
-            return Partial(None, _narrowed(batch.values.fields[self.column.value], frame))
-        return Partial(None, frame.column([column_of_value(self.column, v) for v in batch.values.to_list()]))
-
-
-def _narrowed(column: Column, frame: Frame) -> Column:
-    return frame.column(column.to_list()) if holds_objects(column) else column
+        column, part = batch.values, self.column.value
+        if type(column) is Entries:
+            return Partial(None, narrowed(column.fields[part], frame.query.graph))
+        if (
+            type(column) is Collections
+            and isinstance(entries := column.members, Entries)
+            and column.form is Map
+        ):
+            return Partial(None, column.of_part(Set if part == "keys" else list, entries.fields[part]))
+        if type(column) is Records and part == "values" and frame.query.nests(len(column)):
+            return Partial(None, lists_across(list(column.fields.values())))
+        return Partial(None, frame.column([column_of_value(self.column, v) for v in column.to_list()]))
 
 
 def column_of_value(column: tokens.Column, value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from operator import attrgetter
 from typing import Any, NoReturn
 
 import numpy as np
@@ -14,8 +15,16 @@ from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, stored_columns
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, column_of, interleave
 from tinkergraph_cgdb.gremlin.semantics import java_type_name
 from tinkergraph_cgdb.gremlin.string_forms import short_string, to_string
-from tinkergraph_cgdb.gremlin.structure import Edge, Element, Property, Vertex, VertexProperty
+from tinkergraph_cgdb.gremlin.structure import Edge, Property, Vertex, VertexProperty
 from tinkergraph_cgdb.gremlin.tokens import T
+
+_ELEMENTS, _PROPERTIES = frozenset((Vertex, Edge, VertexProperty)), frozenset((Property, VertexProperty))
+_TOKEN_ATTRIBUTES: dict[T, tuple[str, frozenset[type]]] = {
+    T.ID: ("id", _ELEMENTS),
+    T.LABEL: ("label", _ELEMENTS),
+    T.KEY: ("key", _PROPERTIES),
+    T.VALUE: ("value", _PROPERTIES),
+}
 
 
 def wrong_type(what: str, wanted: str, value: Any) -> NoReturn:
@@ -61,17 +70,12 @@ def by_kind(column: Column, graph: GraphReader) -> Iterator[tuple[Indexes, Eleme
 def token_values(token: T, column: Column, graph: GraphReader, what: str) -> Column:
     if isinstance(column, Elements) and token in (T.ID, T.LABEL):
         return column.ids() if token is T.ID else column.labels()
-    return column_of([_token_value(token, item, what) for item in column.to_list()], graph)
-
-
-def _token_value(token: T, item: Any, what: str) -> Any:
-    if token is T.ID or token is T.LABEL:
-        if not isinstance(item, Element):
-            wrong_type(what, "an element", item)
-        return item.id if token is T.ID else item.label
-    if not isinstance(item, Property | VertexProperty):
-        wrong_type(what, "a property", item)
-    return item.key if token is T.KEY else item.value
+    items = column.to_list()
+    name, holders = _TOKEN_ATTRIBUTES[token]
+    if not holders.issuperset(map(type, items)):
+        wanted = "a property" if Property in holders else "an element"
+        wrong_type(what, wanted, next(item for item in items if type(item) not in holders))
+    return column_of(list(map(attrgetter(name), items)), graph)
 
 
 def meta_properties(item: Any, keys: Sequence[str], what: str) -> list[Property]:

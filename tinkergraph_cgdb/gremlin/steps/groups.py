@@ -26,6 +26,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
 from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes, listed_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes
 from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks, append_to_lists, claim_scopes
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections, map_of
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
 from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
@@ -38,11 +39,6 @@ from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.structure import MAPS
 
 COUNT = Traversal((Count(),))
-
-
-def map_of(entries: Iterable[tuple[Any, Any]]) -> Any:
-    entries = list(entries)
-    return dict(entries) if all(type(key) is str for key, _ in entries) else Map(entries)
 
 
 @dataclass(frozen=True)
@@ -82,7 +78,7 @@ class Groups:
 
     def __init__(self) -> None:
         self.scopes = Scopes(0, growing=True)
-        self._numbering = Numbering()
+        self._numbering: Numbering | None = None
         self._owners: list[Indexes] = []
 
     def assign(self, batch: Batch, by: By, frame: Frame, across_scopes: bool = False) -> Batch:
@@ -90,6 +86,7 @@ class Groups:
         batch = batch.take(rows)
         if not len(batch):
             return batch
+        self._numbering = self._numbering or Numbering(1, frame.query.graph)
         before = self._numbering.nbytes()
         numbers, firsts = self._numbering.number(None if across_scopes else batch.scope, [keys])
         if len(firsts):
@@ -140,6 +137,11 @@ class Group(Reducer):
             owners, (keys, values) = kept.scopes(), kept.values.fields.values()
         holding.add(listed_bytes(keys) + listed_bytes(values) + 200 * len(keys))
         scopes = frame.active_scopes()
+        if len(owners) and frame.query.nests(len(owners) + _member_count(values)):
+            owners, members = interleave([(owners, Entries({"keys": keys, "values": values}))])
+            return scopes, collections(Map, members, np.bincount(owners, minlength=frame.scopes.count)).take(
+                scopes
+            )
         if frame.scopes.count == len(scopes) == 1:
             is_text = isinstance(keys, Vector) and keys.type is ValueType.STRING
             pairs = zip(keys.to_list(), values.to_list(), strict=True)
@@ -155,6 +157,10 @@ class Group(Reducer):
         rows, values = groups.values(self.value, members, frame)
         keys, owners = groups.keys(), groups.owners()
         return (owners, keys, values) if rows is None else (owners[rows], keys.take(rows), values)
+
+
+def _member_count(values: Column) -> int:
+    return len(values.members) if isinstance(values, Collections) else 0
 
 
 class Grouped(SideEffect):

@@ -17,10 +17,12 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     Partial,
     constant,
     holds_objects,
+    narrowed,
     records,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
+from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps, spread_lists
+from tinkergraph_cgdb.gremlin.runtime.nested import as_collections
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.by import By, in_turn
 from tinkergraph_cgdb.gremlin.steps.children import adopt, all_results, first_results
@@ -106,10 +108,19 @@ class Unfold(Step):
             if isinstance(column, Elements) or (isinstance(column, Vector) and not holds_objects(column)):
                 yield batch.advance(column)
                 continue
+            if (nested := as_collections(column)) is not None:
+                for rows, some_members in nested.in_pieces(sizes):
+                    frame.query.budget.check()
+                    yield batch.advance(narrowed(some_members, frame.query.graph), rows)
+                continue
+            items, first, size = column.to_list(), 0, next(sizes)
+            if (spread := spread_lists(items, size)) is not None:
+                if spread[1]:
+                    yield batch.advance(frame.column(spread[1]), spread[0])
+                continue
             values: list[Any] = []
             counts = [0] * len(batch)
-            first, size = 0, next(sizes)
-            for row, value in enumerate(column.to_list()):
+            for row, value in enumerate(items):
                 rest = iter(members(value))
                 while some := list(islice(rest, size - len(values))):
                     values += some

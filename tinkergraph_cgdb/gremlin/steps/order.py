@@ -29,10 +29,12 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     common_rows,
     concatenate,
     longs,
+    narrowed,
 )
 from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections
 from tinkergraph_cgdb.gremlin.semantics import ranks
 from tinkergraph_cgdb.gremlin.semantics.ranking import sortable_bits
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Node, Step, cached
@@ -219,6 +221,8 @@ class SortLocal(Sorting, MapColumn):
     by_object = True
 
     def map(self, batch: Batch, frame: Frame) -> Column:
+        if type(batch.values) is Collections and (nested := self._in_columns(batch.values, frame)):
+            return nested
         values = batch.values.to_list()
         sortable = [isinstance(value, COLLECTIONS + MAPS) for value in values]
         sizes = [len(value) if chosen else 0 for value, chosen in zip(values, sortable, strict=True)]
@@ -232,6 +236,18 @@ class SortLocal(Sorting, MapColumn):
                 spread = spread.take(self.order(spread, columns, frame))
                 append_to_lists(lists, spread.scopes(), spread.values.to_list())
         return frame.column(list(map(_like, values, lists)))
+
+    def _in_columns(self, nested: Collections, frame: Frame) -> Collections | None:
+        total = int(nested.sizes().sum())
+        if not total:
+            return None
+        frame.query.budget.afford(100 * total)
+        ((owners, items),) = nested.in_pieces(iter((total,)))
+        spread = frame.spawn(narrowed(items, frame.query.graph), None).but(scope=owners)
+        spread, columns = self.keyed(spread, frame)
+        spread = spread.take(self.order(spread, columns, frame)) if len(spread) else spread
+        sizes = np.bincount(spread.scopes(), minlength=len(nested))
+        return collections(Map if nested.form is Map else list, spread.values, sizes)
 
 
 def _like(original: Any, items: list[Any]) -> Any:

@@ -9,7 +9,7 @@ from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin import layouts
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, common_rows, longs
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, common_rows, longs, stops
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.history import Shape, has_repeats
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
@@ -77,8 +77,11 @@ def paths_of(batch: Batch, frame: Frame, stretch: Stretch = WHOLE_PATH) -> Parti
     parts: list[tuple[Indexes, Column]] = []
     for rows, shape, layers in stretch.by_shape(batch, frame):
         frame.query.budget.afford(len(rows) * len(layers) * 16)
-        paths = layouts.Paths([(np.arange(len(rows)), shape, layers)])
-        parts.append((rows, Vector.of_objects(paths.to_list())))
+        if layers and frame.query.nests(len(rows)):
+            parts.append((rows, stops(shape, layers)))
+        else:
+            paths = layouts.Paths([(np.arange(len(rows)), shape, layers)])
+            parts.append((rows, Vector.of_objects(paths.to_list())))
     return Partial.join(parts, len(batch))
 
 

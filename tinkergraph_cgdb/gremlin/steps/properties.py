@@ -176,7 +176,11 @@ class PropertyMap(MapColumn):
     def map(self, batch: Batch, frame: Frame) -> Column:
         column, graph = batch.values, frame.query.visible
         if type(column) is Elements and self.can_lay_out(column):
-            return Vector.of_objects(self._of_few(column, graph) or self.laid_out(column, graph).to_list())
+            if few := self._of_few(column, graph):
+                return Vector.of_objects(few)
+            laid = self.laid_out(column, graph)
+            nested = laid.as_records() if frame.query.nests(len(column)) else None
+            return Vector.of_objects(laid.to_list()) if nested is None else nested
         parts: list[tuple[Indexes, Column]] = []
         for rows, group in by_kind(column, frame.query.graph):
             if isinstance(group, Elements):

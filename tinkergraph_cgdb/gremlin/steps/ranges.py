@@ -11,7 +11,9 @@ from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.operators.counting import clipped, in_range
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.children import by_scope
@@ -73,6 +75,15 @@ class RangeLocal(MapValue):
     low: int
     high: int | None
     from_end: bool = False
+
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        if type(batch.values) is not Collections:
+            return super().map(batch, frame)
+        sizes = batch.values.sizes()
+        if self.from_end:
+            return batch.values.sliced(np.maximum(sizes - (self.high or 0), 0), sizes)
+        highs = sizes if self.high is None else np.minimum(sizes, self.high)
+        return batch.values.sliced(np.minimum(highs, self.low), highs)
 
     def convert(self, value: Any, frame: Frame) -> Any:
         items = value.objects if type(value) is Path else value

@@ -5,21 +5,28 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from tinkergraph_cgdb.core.arrays import ascends, chained, filled, merging_order
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
 from tinkergraph_cgdb.gremlin.operators import counting
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
-from tinkergraph_cgdb.gremlin.runtime.batch import Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, concatenate, longs
 from tinkergraph_cgdb.gremlin.runtime.footprint import listed_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
+from tinkergraph_cgdb.gremlin.runtime.nested import collections, sizes_of
 from tinkergraph_cgdb.gremlin.semantics import apply_operator
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.registry import Call, Compiler, step
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, Path
 from tinkergraph_cgdb.gremlin.tokens import Operator
+
+_LISTED_AT_ONCE = 4 * OBJECT_BATCH
 
 
 class Reducer(Step):
@@ -43,6 +50,10 @@ class Count(Reducer):
 
 @dataclass(frozen=True)
 class CountLocal(MapValue):
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        sizes = sizes_of(batch.values)
+        return super().map(batch, frame) if sizes is None else longs(sizes)
+
     def convert(self, value: Any, frame: Frame) -> Any:
         if type(value) is Path:
             return Long(len(value.objects))
@@ -57,16 +68,36 @@ def _count(call: Call) -> Step:
 @dataclass(frozen=True)
 class Fold(Reducer):
     def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
-        lists: list[list[Any]] = []
+        pieces: list[tuple[Indexes, Column]] = []
+        count = 0
         for batch in source:
-            lists += [[] for _ in range(frame.scopes.count - len(lists))]
             holding.add(listed_bytes(batch.values) + 8 * batch.total())
-            for piece in batch.unbulked(4 * OBJECT_BATCH):
+            for piece in batch.unbulked(16 * OBJECT_BATCH):
                 frame.query.budget.check()
-                append_to_lists(lists, piece.scopes(), piece.values.to_list())
-        lists += [[] for _ in range(frame.scopes.count - len(lists))]
+                pieces.append((piece.scopes(), piece.values))
+                count += len(piece)
         scopes = frame.active_scopes()
+        if pieces and frame.query.nests(count):
+            return scopes, _lists_by_scope(pieces, frame.scopes.count).take(scopes)
+        lists: list[list[Any]] = [[] for _ in range(frame.scopes.count)]
+        for owners, values in pieces:
+            for start in range(0, len(owners), _LISTED_AT_ONCE):
+                frame.query.budget.check()
+                some = slice(start, start + _LISTED_AT_ONCE)
+                append_to_lists(lists, owners[some], values.take(some).to_list())
         return scopes, Vector.of_objects(lists).take(scopes)
+
+
+def _lists_by_scope(pieces: list[tuple[Indexes, Column]], scope_count: int) -> Column:
+    members = concatenate([values for _, values in pieces])
+    if scope_count == 1:
+        return collections(list, members, filled(1, len(members)))
+    take_turn()
+    owners = chained([owners for owners, _ in pieces])
+    take_turn()
+    members = members if ascends(owners) else members.take(merging_order(owners))
+    take_turn()
+    return collections(list, members, np.bincount(owners, minlength=scope_count))
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Looking a key up as select() does: in the current map, then the side effects, then the path."""
 
 from collections.abc import Sequence
+from enum import Enum
 from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.operators.reading import labelled_stop
@@ -20,6 +22,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     holds_objects,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, lists_across
 from tinkergraph_cgdb.gremlin.structure import MAPS
 from tinkergraph_cgdb.gremlin.tokens import Pop
 
@@ -31,9 +34,9 @@ def look_up(key: Any, batch: Batch, frame: Frame, pop: Pop = Pop.LAST) -> Partia
     if type(column) is Elements:
         stop = labelled_stop(key, batch, frame) if pop is _LAST and type(key) is str else None
         return _beyond_the_map(key, batch, frame, pop) if stop is None else Partial(None, stop)
-    if isinstance(column, Records) and type(key) is str and key in column.fields:
+    if isinstance(column, Records) and (type(key) is str or isinstance(key, Enum)) and key in column.fields:
         return Partial(None, column.fields[key])
-    if holds_objects(column):
+    if holds_objects(column) or (type(column) is Collections and column.form is Map):
         items = column.to_list()
         if type(key) is str and set(map(type, items)) == {dict}:
             values = [item[key] for item in items if key in item]
@@ -72,10 +75,10 @@ def _beyond_the_map(key: Any, batch: Batch, frame: Frame, pop: Pop) -> Partial:
     effect = frame.query.side_effects.get(key)
     if effect is not None:
         return Partial(None, constant(effect.value(), len(batch)))
-    return in_history(key, batch, pop)
+    return in_history(key, batch, pop, frame.query.nests(len(batch)))
 
 
-def in_history(label: str, batch: Batch, pop: Pop = Pop.LAST) -> Partial:
+def in_history(label: str, batch: Batch, pop: Pop = Pop.LAST, nests: bool = False) -> Partial:
     if batch.history is None:
         return Partial(NO_ROWS, NOTHING)
     if pop is Pop.LAST and (latest := batch.history.latest(label)) is not None:
@@ -86,7 +89,9 @@ def in_history(label: str, batch: Batch, pop: Pop = Pop.LAST) -> Partial:
         if not stops:
             continue
         as_list = pop is Pop.ALL or (pop is Pop.MIXED and len(stops) > 1)
-        values = _lists(stops) if as_list else stops[0 if pop is Pop.FIRST else -1]
+        values = (
+            (lists_across if nests else _lists)(stops) if as_list else stops[0 if pop is Pop.FIRST else -1]
+        )
         if rows is None:
             return Partial(None, values)
         parts.append((rows, values))

@@ -1,20 +1,22 @@
 """sum(), mean(), min() and max(). Nulls are skipped unless they are all; nothing gives nothing."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import chain
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from tinkergraph_cgdb.core.values import Byte, Short, narrowest_integer
-from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin import semantics
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown, narrowed
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks, add_values
+from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks, add_values, spread_lists
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, as_collections
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.elements import wrong_type
 from tinkergraph_cgdb.gremlin.steps.maps import members
@@ -150,13 +152,13 @@ class StatisticLocal(Step):
     by_object = True
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
+        nested = as_collections(batch.values)
+        if nested is not None and (found := self._in_arrays(_pieces(nested, frame), len(batch), frame)):
+            return batch.advance(found[1], found[0])
         values = batch.values.to_list()
-        if len(values) > 8 and set(map(type, values)) == {list} and 0 < sum(map(len, values)) <= _AT_ONCE:
-            owners = np.arange(len(values)).repeat(list(map(len, values)))
-            arrays, flat = Arrays(self.name), frame.column(list(chain.from_iterable(values)))
-            if self._suits_arrays(flat, owners) and arrays.add(Batch(flat, None, owners), len(values)):
-                found, totals = arrays.results()
-                return batch.advance(totals, found)
+        spread = spread_lists(values, _AT_ONCE) if nested is None and len(values) > 8 else None
+        if spread and (found := self._in_arrays([(spread[0], frame.column(spread[1]))], len(batch), frame)):
+            return batch.advance(found[1], found[0])
         rows, results = [], []
         for row, value in enumerate(values):
             running, empty = Running(self.name), True
@@ -169,12 +171,27 @@ class StatisticLocal(Step):
                 results.append(running.result())
         return batch.advance(frame.column(results), np.array(rows, np.int64))
 
-    def _suits_arrays(self, flat: Column, owners: Indexes) -> bool:
-        """A sum of Integers that overflows on the way stays a Long, which its total does not show."""
-        if not isinstance(flat, Vector) or flat.type not in INTEGRAL_TYPES or flat.dictionary is not None:
-            return False
-        may_widen = self.name == "sum" and flat.type is ValueType.INTEGER
-        return not may_widen or bool(np.bincount(owners, np.abs(flat.data)).max() < 2**31)
+    def _in_arrays(
+        self, pieces: Iterable[tuple[Indexes, Column]], count: int, frame: Frame
+    ) -> tuple[Indexes, Column] | None:
+        """None wherever arrays might not give what `Running` does."""
+        arrays, magnitudes = Arrays(self.name), np.zeros(count)
+        for owners, flat in pieces:
+            frame.query.budget.check()
+            if not len(owners) or not arrays.add(Batch(flat, None, owners), count):
+                return None
+            assert isinstance(flat, Vector)
+            if flat.type is ValueType.DOUBLE and np.signbit(flat.data[flat.data == 0]).any():
+                return None
+            magnitudes += np.bincount(owners, np.abs(flat.data), count)
+        # A sum of Integers that overflows on the way stays a Long, which its total does not show.
+        may_widen = self.name == "sum" and arrays.type is ValueType.INTEGER
+        return arrays.results() if magnitudes.max() < (2**31 if may_widen else 2**62) else None
+
+
+def _pieces(nested: Collections, frame: Frame) -> Iterator[tuple[Indexes, Column]]:
+    for owners, flat in nested.in_pieces(repeat(_AT_ONCE)):
+        yield owners, narrowed(flat, frame.query.graph)
 
 
 @step("sum([scope])", "mean([scope])", "min([scope])", "max([scope])")

@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector, object_array
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.operators.texts import total_length
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Partial, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
@@ -30,6 +32,7 @@ _WHITE_SPACE = (
 )
 _WORD = re.compile(f"[^{_WHITE_SPACE}]+")
 _PLACEHOLDER = re.compile(r"(?<!%)%\{([^}]*)\}")
+_JOINED_LETTERS = 1 << 18  # so many are looked over at once
 _STRING_BYTES = 64  # of a short string in a list
 
 
@@ -42,6 +45,7 @@ class MapText(MapColumn):
     local: bool
     change: Callable[[str], Any]
     result_bytes: Callable[[str], int] = len
+    of_ascii: Callable[[str], Any] | None = None  # the same as `change` there, and quicker
 
     by_object = True
 
@@ -56,8 +60,10 @@ class MapText(MapColumn):
         return frame.column(self._of_texts(values.dictionary[used].tolist(), tally)).take(rows)
 
     def _of_texts(self, texts: list[str], tally: Tally) -> list[Any]:
-        tally.add(sum(map(self.result_bytes, texts)))
-        return list(map(self.change, texts))
+        wholes = ["\0".join(texts)] if total_length(texts) <= _JOINED_LETTERS else texts
+        tally.add(sum(map(self.result_bytes, wholes)))
+        change = self.of_ascii if self.of_ascii and all(map(str.isascii, wholes)) else self.change
+        return list(map(change, texts))
 
     def _of_value(self, value: Any, tally: Tally) -> Any:
         if self.local and isinstance(value, SEQUENCES):
@@ -92,7 +98,9 @@ _PLAIN: dict[str, Callable[[str], Any]] = {
 
 @step(*(f"{name}([scope])" for name in _PLAIN))
 def _plain(call: Call) -> Step:
-    return MapText(call.name, (), call.is_local(), _PLAIN[call.name])
+    return MapText(
+        call.name, (), call.is_local(), _PLAIN[call.name], len, len if call.name == "length" else None
+    )
 
 
 def _string_or_null(call: Call) -> str | None:
@@ -125,8 +133,10 @@ def _split(call: Call) -> Step:
             return _WORD.findall(text)
         if not separator:
             return list(text) or [""]
-        *pieces, last = text.split(separator)  # an empty piece is kept only at the end
-        return [*filter(None, pieces), last] if text else []
+        pieces = text.split(separator)
+        if "" not in pieces:
+            return pieces
+        return [*filter(None, pieces[:-1]), pieces[-1]] if text else []  # only a last one may be empty
 
     def result_bytes(text: str) -> int:
         if separator is None:
@@ -147,7 +157,14 @@ def _substring(call: Call) -> Step:
         whole = units[start:end].encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
         return whole.encode(errors="replace").decode()
 
-    return MapText("substring", (start,) if end is None else (start, end), local, substring)
+    return MapText(
+        "substring",
+        (start,) if end is None else (start, end),
+        local,
+        substring,
+        len,
+        itemgetter(slice(start, end)),
+    )
 
 
 class Reverse(MapOperands):
@@ -251,23 +268,39 @@ class Format(Step):
         for name, after in zip(self._pieces[1::2], self._pieces[2::2], strict=True):
             found = in_turn(self.bys, turn).of(batch, frame) if name == "_" else _named(name, batch, frame)
             turn += name == "_"
-            rows, forms = [], []
-            for row, value in zip(found.row_numbers().tolist(), found.values.to_list(), strict=True):
-                if value is not None:
-                    rows.append(row)
-                    forms.append(to_string(value) + after)
-                    tally.add(len(forms[-1]))
-            batch = batch if len(rows) == len(batch) else batch.take(np.array(rows, np.int64))
-            if not rows:
+            rows, forms = _forms(found, tally)
+            tally.add(len(after) * len(rows))
+            batch = batch if len(rows) == len(batch) else batch.take(rows)
+            if not len(rows):
                 return batch
-            texts = texts[rows] + np.array(forms, object)
+            texts = texts[rows] + object_array(forms) + object_array([after])
         return batch.advance(Vector(ValueType.STRING, texts))
+
+
+def _forms(found: Partial, tally: Tally) -> tuple[Indexes, list[str]]:
+    """The rows whose values are not null, and their strings."""
+    rows, column = found.row_numbers(), found.values
+    if isinstance(column, Vector) and column.type is not ValueType.OBJECT:
+        is_text = column.type is ValueType.STRING
+        forms = column.to_list() if is_text else list(map(to_string, column.to_list()))
+        tally.add(total_length(forms))
+        return rows, forms
+    kept, forms = [], []
+    for at, value in enumerate(column.to_list()):
+        if value is not None:
+            kept.append(at)
+            forms.append(to_string(value))
+            tally.add(len(forms[-1]))
+    return rows[kept], forms
 
 
 def _named(name: str, batch: Batch, frame: Frame) -> Partial:
     """An element's own property comes before anything that select() would find."""
     column = batch.values
     if isinstance(column, Elements):
+        own = ByKey(name).of(batch, frame)
+        if own.rows is None:
+            return own
         elements = np.arange(len(batch))
     elif holds_objects(column):
         elements = np.flatnonzero([isinstance(value, Element) for value in column.to_list()])

@@ -10,6 +10,7 @@ from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
+from tinkergraph_cgdb.gremlin.runtime.kernels import descend
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
 from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
@@ -35,14 +36,9 @@ def _plant(batch: Batch, bys: tuple[By, ...], trees: Mapping[int, Tree], frame: 
                 in_turn(bys, at).of_values(layer, frame).filled(len(layer), _UNPRODUCTIVE).to_list()
                 for at, layer in enumerate(layers)
             ]
-            for scope, *path in zip(piece.take(rows).scopes().tolist(), *stops, strict=True):
-                node = trees[scope]
-                for stop in path:
-                    if stop is not _UNPRODUCTIVE:
-                        if stop not in node:
-                            node[stop] = Tree()
-                            added += 1
-                        node = node[stop]
+            nodes = [trees[scope] for scope in piece.take(rows).scopes().tolist()]
+            for layer in stops:
+                added += descend(nodes, layer, _UNPRODUCTIVE)
     return added
 
 

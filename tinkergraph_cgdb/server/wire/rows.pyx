@@ -31,6 +31,7 @@ from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import ValueType
 from tinkergraph_cgdb.gremlin import detach, layouts
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
 
 cdef object STRING = ValueType.STRING, INT64 = np.dtype(np.int64), FLOAT64 = np.dtype(np.float64)
@@ -286,4 +287,6 @@ cdef Rows rows_of(Writer writer, column, graph, budget):
     elif len(column) >= FEW_ROWS:
         layout = column if isinstance(column, Layout) else layouts.layout_of(column, graph)
         rows = None if layout is None else laid_out(writer, layout, graph, budget)
+    if rows is None and graph is not None and type(column) is Collections:
+        return of_objects(writer, column.to_list(), graph, budget)
     return writer.objects(objects_of(column, graph, budget)) if rows is None else rows

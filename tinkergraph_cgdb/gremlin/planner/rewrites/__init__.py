@@ -10,7 +10,7 @@ from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
 from tinkergraph_cgdb.gremlin.planner.rewrites.joins import join_from_cheaper_side
 from tinkergraph_cgdb.gremlin.planner.rewrites.labels import drop_unread_labels
 from tinkergraph_cgdb.gremlin.planner.rewrites.merges import merge_between_hops
-from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
+from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, Writer
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Coalesce
 from tinkergraph_cgdb.gremlin.steps.choices import IfElse
@@ -40,7 +40,9 @@ RULES: tuple[tuple[type[Step] | tuple[type[Step], ...], Rule], ...] = (
     (Group, limits.keep_only_the_top_groups),
     (Group, limits.unfold_without_a_map),
     ((Properties, Values), values.skip_properties),
+    (Properties, values.read_one_key),
     (Paths, values.count_stops),
+    (Cap, values.cap_without_a_set),
     (IfElse, values.choose_in_columns),
     (Coalesce, values.default_in_columns),
     (Writer, limits.write_without_holding),

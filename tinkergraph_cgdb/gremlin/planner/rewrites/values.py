@@ -1,11 +1,15 @@
 """Values that need no property objects, paths or branches to get."""
 
+from dataclasses import replace
+
 from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context, Steps
+from tinkergraph_cgdb.gremlin.steps.aggregate import Cap
 from tinkergraph_cgdb.gremlin.steps.base import Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Coalesce
 from tinkergraph_cgdb.gremlin.steps.choices import EitherConstant, IfElse
 from tinkergraph_cgdb.gremlin.steps.dedup import Dedup
-from tinkergraph_cgdb.gremlin.steps.maps import Constant
+from tinkergraph_cgdb.gremlin.steps.has import HasToken
+from tinkergraph_cgdb.gremlin.steps.maps import Constant, Unfold
 from tinkergraph_cgdb.gremlin.steps.paths import WHOLE_PATH, PathLength, Paths
 from tinkergraph_cgdb.gremlin.steps.properties import (
     KeysOfProperties,
@@ -56,4 +60,22 @@ def default_in_columns(steps: Steps, context: Context) -> Steps | None:
     match steps:
         case (Coalesce("coalesce", (Traversal([Values(keys)]), Traversal([Constant(default)]))), *rest):
             return (ValuesOrDefault(keys, default), *rest)
+    return None
+
+
+def cap_without_a_set(steps: Steps, context: Context) -> Steps | None:
+    """cap('x').unfold() and cap('x').count(local) need no objects."""
+    match steps:
+        case (Cap([_], False) as cap, Unfold() | CountLocal(), *_) if not context.reads_path:
+            return (replace(cap, as_list=True), *steps[1:])
+    return None
+
+
+def read_one_key(steps: Steps, context: Context) -> Steps | None:
+    """properties().hasKey(k) is properties(k)."""
+    match steps:
+        case (Properties(()), HasToken(T.KEY, test), *rest) if test.written.name in ("eq", "within"):
+            keys = test.written.operands
+            if len(keys) == 1 and type(keys[0]) is str:
+                return (Properties(keys), *rest)
     return None

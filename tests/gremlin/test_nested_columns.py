@@ -1,0 +1,154 @@
+"""Lists, maps and paths that stay in columns are the same as those that are made at once."""
+
+from itertools import product
+from random import Random
+
+import numpy as np
+import pytest
+
+from tests.support.graphs import Many, graph_of
+from tests.support.gremlin import run, show
+from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.values import Char, Float, Long, Map, Set, equivalence_key
+from tinkergraph_cgdb.core.vectors import Vector
+from tinkergraph_cgdb.errors import LimitExceeded, QueryError
+from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.engine import Settings
+from tinkergraph_cgdb.gremlin.runtime import query
+from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, column_of, concatenate, records, stops
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections, lists_across
+from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
+from tinkergraph_cgdb.gremlin.structure import Vertex
+
+MAKERS = (
+    "fold()", "values('n').fold()", "values('ratio').fold()", "values('mixed').fold()",
+    "has('absent').fold()", "map(out().values('n').fold())", "local(both().values('word').fold())",
+    "map(out().valueMap('n').fold())", "out().barrier().values('ratio').fold()", "valueMap()",
+    "valueMap(true, 'n', 'tags')", "valueMap('n', 'rare')", "valueMap('n', 'n')",
+    "valueMap('tags').by(unfold())", "elementMap('n', 'word')", "outE().elementMap()", "outE().valueMap()",
+    "project('n', 'all').by('n').by(out().values('n').fold())", "group().by('word')", "groupCount().by('n')",
+    "group().by('n').by(values('ratio').fold())", "map(both().groupCount().by('word'))",
+    "group().by('word').by(groupCount().by('n'))", "outE().inV().path()", "out().out().path().by('n')",
+    "emit().repeat(out()).times(2).path().by('n').by('ratio')", "as('a').out().as('a').select(all, 'a')",
+    "aggregate('x').by('n').cap('x')", "out().local(aggregate('x')).cap('x')",
+    "union(valueMap('n'), map(out().fold()), path(), groupCount().by('n'))",
+)  # fmt: skip
+READERS = (
+    "identity()", "unfold()", "unfold().unfold()", "count(local)", "sum(local)", "mean(local)", "min(local)",
+    "max(local)", "dedup()", "groupCount()", "fold()", "barrier().fold().unfold()", "order().limit(5)",
+    "order(local)", "order(local).by(values, desc)", "order(local).by('rare')", "limit(local, 2)",
+    "tail(local, 2)", "range(local, 1, 3).unfold()", "skip(local, 500)", "select(keys)", "select(values)",
+    "select(keys).limit(local, 1)", "select(values).unfold().count(local)", "select('n')", "select('ab')",
+    "select(constant(id))", "project('x').by('n')", "format('%{n}')", "dedup(local)", "reverse()",
+    "as('x').V().limit(3).where(within('x'))", "as('x').unfold().limit(3).select('x').count(local)",
+    "map(unfold().count())", "where(count(local).is(gt(1)))", "union(limit(3), tail(1)).fold()",
+    "asString()",
+)  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def graph():
+    random, vertices = Random(3), []
+    for number in range(90):
+        properties = {
+            "n": random.randrange(6),
+            "word": random.choice(("ab", "cd", "é")),
+            "ratio": random.choice((0.1, 2.5, -7.0, 0.0, -0.0 if number == 50 else 1e9)),
+            "mixed": random.choice((1, Long(1), 1.0, 2**31 - 1)),
+            "tags": Many(*random.sample("xyz", random.randrange(1, 3))),
+        }
+        vertices.append((number, "ab"[number % 2], properties | ({"rare": number} if number % 3 else {})))
+    edges = [(random.randrange(80), "e", random.randrange(90), {"n": number % 4}) for number in range(150)]
+    return graph_of(vertices, edges)
+
+
+def outcome(graph, text, fewest_nested, monkeypatch, size):
+    monkeypatch.setattr(query, "FEWEST_NESTED", fewest_nested)
+    try:
+        return [show(value, ordered=True) for value in run(graph, text, settings=Settings(batch_size=size))]
+    except QueryError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("maker", MAKERS)
+def test_every_reader_of_every_form(graph, maker, monkeypatch):
+    answered = 0
+    for reader, size in product(READERS, (40, 16384)):
+        text = f"g.V().{maker}.{reader}"
+        in_columns = outcome(graph, text, 0, monkeypatch, size)
+        assert in_columns == outcome(graph, text, 2**62, monkeypatch, size), text
+        answered += type(in_columns) is list
+    assert answered > len(READERS)
+
+
+def test_a_list_that_many_rows_hold_is_made_once(graph):
+    vertices = Elements(graph, Kind.VERTEX, np.arange(90))
+    lists = collections(list, vertices, np.array([50, 0, 40]))
+    first, second = lists.take(np.array([2, 2, 1])).to_list(), lists.take(slice(2, 3)).to_list()
+    assert first == [vertices.to_list()[50:]] * 2 + [[]]
+    assert first[0] is first[1] is second[0]
+
+
+def test_a_few_rows_do_not_keep_the_members_of_all():
+    lists = collections(list, column_of(range(3000), None), np.full(1000, 3))
+    few = lists.take(np.array([7, 999]))
+    assert few.to_list() == [[21, 22, 23], [2997, 2998, 2999]]
+    assert len(few.members) == 6
+    joined = concatenate([few, lists.take(slice(1, None)), few])
+    assert type(joined) is Collections
+    assert joined.to_list() == few.to_list() + lists.to_list()[1:] + few.to_list()
+
+
+def test_lists_in_lists_in_a_loop_stay_within_the_limits(graph, monkeypatch):
+    monkeypatch.setattr(query, "FEWEST_NESTED", 0)
+    assert run(graph, "g.V().repeat(map(fold())).times(300).repeat(unfold()).times(300).count()") == [90]
+    with pytest.raises(LimitExceeded):
+        run(
+            graph,
+            "g.V().repeat(map(union(identity(), V()).fold())).times(9).fold()",
+            budget=Budget(memory=10**5),
+        )
+
+
+def test_numbers_are_equal_exactly_where_values_are_equivalent_in_any_form(graph):
+    random = Random(4)
+    nan = float("nan")
+    choices = [
+        [1, 2],
+        [Long(1)],
+        [1.0, 0.0, -0.0, nan, -nan],
+        ["a", "b"],
+        [Float(1.0), True, Char("a"), None, 1],
+    ]
+    choices += [Elements(graph, kind, np.arange(2)).to_list() for kind in Kind]
+    choices += [[[], [1], {}, {"a": 1}, Map([("a", 1)]), Set([1]), "a", Vertex(0), Vertex("nobody")]]
+
+    def some_column(depth):
+        if not depth or random.random() < 0.3:
+            return column_of(random.choices(random.choice(choices), k=6), graph)
+        parts = [some_column(depth - 1) for _ in range(random.randrange(1, 3))]
+        form = random.randrange(4)
+        if form == 0:
+            return records(dict(zip(random.sample("ab", len(parts)), parts, strict=True)))
+        if form == 1:
+            return stops(tuple(random.choice(((), ("a",))) for _ in parts), parts)
+        return lists_across(parts) if form == 2 else Entries({"keys": parts[0], "values": parts[-1]})
+
+    for first in ("a", 1):  # strings alone are numbered in a way of their own
+        numbering, model = Numbering(1, graph), {}
+        for column in [column_of([first] * 2, graph), *(some_column(2) for _ in range(600))]:
+            values = column.to_list()
+            expected = [model.setdefault(equivalence_key(value), len(model)) for value in values]
+            for form in random.sample((column, Vector.of_objects(values)), 2):
+                assert numbering.number(None, [form])[0].tolist() == expected, values
+        assert numbering.count == len(model)
+
+
+def test_many_strings_are_told_apart():
+    words = [f"word {number % 30_000}" for number in range(0, 350_000, 7)]
+    numbering, model = Numbering(), {}
+    for start in range(0, len(words), 9000):
+        some, known = words[start : start + 9000], len(model)
+        numbers, firsts = numbering.number(None, [column_of(some, None)])
+        assert numbers.tolist() == [model.setdefault(word, len(model)) for word in some]
+        assert [some[row] for row in firsts] == list(model)[known:]

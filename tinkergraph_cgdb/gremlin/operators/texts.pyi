@@ -1,0 +1,6 @@
+from typing import Literal
+
+from tinkergraph_cgdb.core.vectors import Mask
+
+def total_length(texts: list[str]) -> int: ...
+def holding(texts: list[str], part: str, place: Literal["anywhere", "start", "end"]) -> Mask: ...
