@@ -1,5 +1,7 @@
 """Lists, maps and paths that stay in columns are the same as those that are made at once."""
 
+import builtins
+from functools import partial, reduce
 from itertools import product
 from random import Random
 
@@ -18,9 +20,12 @@ from tinkergraph_cgdb.gremlin.runtime import query
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, column_of, concatenate, records, stops
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections, lists_across
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
+from tinkergraph_cgdb.gremlin.semantics import apply_operator
 from tinkergraph_cgdb.gremlin.structure import Vertex
+from tinkergraph_cgdb.gremlin.tokens import Operator
 
 MAKERS = (
+    "groupCount('m').by('n').cap('m')", "group('m').by(out()).by(values('word').max()).cap('m')",
     "fold()", "values('n').fold()", "values('ratio').fold()", "values('mixed').fold()",
     "has('absent').fold()", "map(out().values('n').fold())", "local(both().values('word').fold())",
     "map(out().valueMap('n').fold())", "out().barrier().values('ratio').fold()", "valueMap()",
@@ -34,6 +39,8 @@ MAKERS = (
     "union(valueMap('n'), map(out().fold()), path(), groupCount().by('n'))",
 )  # fmt: skip
 READERS = (
+    "unfold().select(keys)", "select(values).unfold().dedup()", "dedup(local).unfold()",
+    "select(keys).dedup()",
     "identity()", "unfold()", "unfold().unfold()", "count(local)", "sum(local)", "mean(local)", "min(local)",
     "max(local)", "dedup()", "groupCount()", "fold()", "barrier().fold().unfold()", "order().limit(5)",
     "order(local)", "order(local).by(values, desc)", "order(local).by('rare')", "limit(local, 2)",
@@ -79,6 +86,41 @@ def test_every_reader_of_every_form(graph, maker, monkeypatch):
         assert in_columns == outcome(graph, text, 2**62, monkeypatch, size), text
         answered += type(in_columns) is list
     assert answered > len(READERS)
+
+
+@pytest.mark.parametrize("name", ["min", "max"])
+def test_extremes_of_strings_are_those_of_java(name):
+    words = ["", "a", "é", "\uffff", "😀", "b\ue000", "b😀"]
+    for some in [words[:4], words, *([*pair] for pair in product(words, repeat=2))]:
+        graph = graph_of([(number, "v", {"word": word}) for number, word in enumerate(some * 3)])
+        expected = getattr(builtins, name)(some, key=lambda word: word.encode("utf-16-be"))
+        assert run(graph, f"g.V().values('word').{name}()", settings=Settings(batch_size=2)) == [expected]
+        assert run(graph, f"g.V().group().by(label).by(values('word').{name}())") == [{"v": expected}]
+
+
+@pytest.mark.parametrize("operator", [Operator.SUM, Operator.MIN, Operator.MAX])
+def test_a_fold_of_numbers_keeps_to_the_operator(graph, operator):
+    numbers = {
+        "1": 1,
+        "2147483647": 2**31 - 1,
+        "2L": Long(2),
+        "0.0d": 0.0,
+        "-0.0d": -0.0,
+        "1.7e308d": 1.7e308,
+    }
+    numbers["NaN"] = float("nan")
+    for seed, first, second in product(numbers, repeat=3):
+        expected = reduce(partial(apply_operator, operator), [numbers[it] for it in (seed, first, second)])
+        (found,) = run(graph, f"g.inject({first}, {second}).fold({seed}, {operator.value})")
+        assert equivalence_key(found) == equivalence_key(expected)
+
+
+def test_a_map_of_different_keys_is_indexed_when_it_is_asked():
+    made = Map.of_distinct([(5, "a"), (Long(5), "b"), ([0], "c")])
+    assert (len(made), 0 in made, made[Long(5)], made[[0]]) == (3, False, "b", "c")
+    made = Map.of_distinct([(1, "a"), (0, "b")])
+    made[0] = "c"
+    assert list(made.items()) == [(1, "a"), (0, "c")]
 
 
 def test_a_list_that_many_rows_hold_is_made_once(graph):

@@ -9,9 +9,12 @@ from tests.support.graphs import Edge, Many, graph_of
 from tests.support.gremlin import run
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Long
+from tinkergraph_cgdb.core.vectors import vector_of
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin import predicates
 from tinkergraph_cgdb.gremlin.engine import Settings
 from tinkergraph_cgdb.gremlin.steps import order
+from tinkergraph_cgdb.gremlin.steps.where import compare_columns
 
 PLAIN = Settings(rewrites=False)
 STARTS = (
@@ -118,6 +121,15 @@ def test_a_later_key_is_read_only_where_rows_tie(graph, monkeypatch):
 def test_mistakes_still_show(graph, text, message):
     with pytest.raises(QueryError, match=message):
         run(graph, text)
+
+
+@pytest.mark.parametrize("name", ["eq", "neq", "lt", "gte"])
+def test_columns_of_integers_and_doubles_compare_as_their_values_do(name):
+    columns = [0, 1, -3], [Long(2**53 + 1), Long(0), Long(1)], [0.0, 1.0, float("nan")], [-0.0, 2.0**53, 0.5]
+    for left, right in product(columns, repeat=2):
+        lefts, rights = map(list, zip(*product(left, right), strict=True))
+        expected = [predicates.test_against(name, *pair) for pair in zip(lefts, rights, strict=True)]
+        assert compare_columns(name, vector_of(lefts), vector_of(rights)).tolist() == expected
 
 
 def test_a_side_effect_hides_a_label(graph):

@@ -83,22 +83,35 @@ def equivalence_key(value: Any) -> Hashable:
 class Map(MutableMapping[Any, Any]):
     """A map in insertion order whose keys may be of any type."""
 
-    __slots__ = ("_entries",)
+    __slots__ = ("_entries", "_is_indexed")
 
     def __init__(self, entries: Iterable[tuple[Any, Any]] = ()) -> None:
-        self._entries = {equivalence_key(key): (key, value) for key, value in entries}
+        self._entries: dict[Hashable, tuple[Any, Any]] = {equivalence_key(k): (k, v) for k, v in entries}
+        self._is_indexed = True
+
+    @staticmethod
+    def of_distinct(entries: Iterable[tuple[Any, Any]]) -> "Map":
+        """Most maps are only written out, so it hashes no key until one is looked up."""
+        made = Map.__new__(Map)
+        made._entries, made._is_indexed = dict(enumerate(entries)), False
+        return made
+
+    def _by_key(self) -> dict[Hashable, tuple[Any, Any]]:
+        if not self._is_indexed:
+            Map.__init__(self, self._entries.values())
+        return self._entries
 
     def __getitem__(self, key: Any) -> Any:
-        return self._entries[equivalence_key(key)][1]
+        return self._by_key()[equivalence_key(key)][1]
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        self._entries[equivalence_key(key)] = key, value
+        self._by_key()[equivalence_key(key)] = key, value
 
     def __delitem__(self, key: Any) -> None:
-        del self._entries[equivalence_key(key)]
+        del self._by_key()[equivalence_key(key)]
 
     def __contains__(self, key: object) -> bool:
-        return equivalence_key(key) in self._entries
+        return equivalence_key(key) in self._by_key()
 
     def __iter__(self) -> Iterator[Any]:
         return (key for key, _ in self._entries.values())

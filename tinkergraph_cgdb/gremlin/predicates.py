@@ -313,6 +313,9 @@ class _TypeOf(Predicate):
     def test(self, value: Any) -> bool:
         return type(value) in self.classes
 
+    def _mask_strings(self, texts: list[str]) -> Mask:
+        return np.full(len(texts), str in self.classes)
+
 
 class _Not(Predicate):
     def __init__(self, inner: Predicate) -> None:

@@ -2,6 +2,7 @@ foreach module : [
   'arithmetic',
   'comparing',
   'counting',
+  'folding',
   'linking',
   'marking',
   'merging',

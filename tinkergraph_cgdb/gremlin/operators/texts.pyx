@@ -1,9 +1,10 @@
-"""Loops over lists of strings."""
+"""Loops over lists and arrays of strings."""
 
-from cpython.unicode cimport PyUnicode_Find, PyUnicode_Tailmatch
-from libc.stdint cimport uint8_t
+from cpython.object cimport PyObject
+from cpython.unicode cimport PyUnicode_Compare, PyUnicode_Find, PyUnicode_KIND, PyUnicode_Tailmatch
+from libc.stdint cimport int64_t, uint8_t
 
-from tinkergraph_cgdb.core.arrays cimport new_mask
+from tinkergraph_cgdb.core.arrays cimport indexes_or_null, new_mask, objects_in
 
 
 def total_length(list texts not None):
@@ -27,3 +28,29 @@ def holding(list texts not None, str part not None, str place not None):
         else:
             flags[row] = PyUnicode_Find(text, part, 0, length, 1) >= 0
     return mask
+
+
+def sort_as_in_java(texts):
+    """Whether none has a letter of two UTF-16 units, by which Java would compare it."""
+    cdef Py_ssize_t row, rows
+    cdef PyObject** text = objects_in(texts, &rows)
+    for row in range(rows):
+        if PyUnicode_KIND(<str?>text[row]) == 4:
+            return False
+    return True
+
+
+def keep_extremes(best, scopes, texts, bint greatest):
+    """The least or the greatest of each scope. Where `best` holds no string, there is none yet."""
+    cdef Py_ssize_t row, rows, size
+    cdef PyObject** text = objects_in(texts, &rows)
+    cdef PyObject** held = objects_in(best, &size)
+    cdef const int64_t* scope = indexes_or_null(scopes, rows)
+    cdef int64_t at
+    for row in range(rows):
+        at = scope[row] if scope else 0
+        if not 0 <= at < size:
+            raise IndexError(f"scope {at} of {size}")
+        known, value = <object>held[at], <object>text[row]
+        if type(known) is not str or PyUnicode_Compare(value, known) == (1 if greatest else -1):
+            best[at] = value

@@ -153,7 +153,7 @@ def descend(list trees, list stops, skipped):
         if trees[row] is not tree or stops[row] is not stop:
             tree, stop = trees[row], stops[row]
             entries, below = tree._entries, Tree.__new__(Tree)
-            below._entries = {}
+            below._entries, below._is_indexed = {}, True
             found = entries.setdefault(equivalence_key(stop), (stop, below))[1]
             added += found is below
             below = found

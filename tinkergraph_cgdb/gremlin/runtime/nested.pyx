@@ -7,7 +7,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from tinkergraph_cgdb.core.arrays cimport at_rows, chained, filled, indexes_in, new_indexes, row_numbers
-from tinkergraph_cgdb.gremlin.runtime.columns cimport concatenate, take_column, width_of
+from tinkergraph_cgdb.gremlin.runtime.columns cimport column_of, concatenate, take_column, width_of
 
 import numpy as np
 
@@ -28,11 +28,11 @@ cdef enum:
 
 
 def map_of(entries):
-    """A dict if every key is a string."""
+    """From entries whose keys are all different. A dict if every key is a string."""
     cdef list pairs = list(entries)
     for pair in pairs:
         if type(pair[0]) is not str:
-            return Map(pairs)
+            return Map.of_distinct(pairs)
     return dict(pairs)
 
 
@@ -61,6 +61,20 @@ def as_collections(column):
     if type(column) is Stops:
         return lists_across(list(column.fields.values()))
     return column if type(column) is Collections else None
+
+
+def key_sets(records):
+    """What select(keys) gives."""
+    keys = column_of(list(records.fields), None)
+    return collections(Set, keys, filled(1, len(keys))).take(filled(len(records), 0))
+
+
+def maps_of(records):
+    """The same maps, by their entries."""
+    cdef Collections values = lists_across(list(records.fields.values()))
+    keys = column_of(list(records.fields), None)
+    keys = keys.take(np.tile(row_numbers(len(keys)), len(records)))
+    return values.of_part(Map, Entries({"keys": keys, "values": values.members}))
 
 
 def sizes_of(column):

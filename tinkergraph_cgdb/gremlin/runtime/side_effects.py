@@ -1,10 +1,14 @@
 """The named values that steps write and read beside the stream."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.tokens import Operator
+
+if TYPE_CHECKING:
+    from tinkergraph_cgdb.gremlin.runtime.columns import Column
+    from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 
 
 class SideEffect:
@@ -18,6 +22,10 @@ class SideEffect:
 
     def value(self) -> Any:
         return self.current
+
+    def as_column(self, frame: "Frame") -> "Column | None":
+        """The value as it is now, in one row. None if that needs objects."""
+        return None
 
 
 Writer = TypeVar("Writer", bound=SideEffect)

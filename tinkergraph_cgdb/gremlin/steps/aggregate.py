@@ -105,8 +105,8 @@ class Aggregated(SideEffect):
             return self._vertices.mask(column.data)
         return self._elements.find(None, _tagged(column)) >= 0
 
-    def as_list(self, frame: Frame) -> Column | None:
-        """One row, with the members in the order that the set gives them. None if that needs objects."""
+    def as_column(self, frame: Frame) -> Column | None:
+        """A list, and no set, with the members in the order that the set gives them."""
         count = sum(len(column) for column, _ in self._pending)
         if not (self._is_plain and count and frame.query.nests(count)) or self.current:
             return None
@@ -211,8 +211,9 @@ class Cap(Reducer):
                     "Write it with a step such as aggregate() or withSideEffect()"
                 )
         scopes, first = frame.active_scopes(), effects[self.names[0]]
-        if self.as_list and isinstance(first, Aggregated) and (listed := first.as_list(frame)):
-            return scopes, listed.take(filled(len(scopes), 0))
+        may_nest = len(self.names) == 1 and (self.as_list or not isinstance(first, Aggregated))
+        if may_nest and (column := first.as_column(frame)):
+            return scopes, column.take(filled(len(scopes), 0))
         values = {name: effects[name].value() for name in self.names}
         return scopes, constant(values if len(values) > 1 else values[self.names[0]], len(scopes))
 

@@ -25,7 +25,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     narrowed,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.runtime.nested import Collections, lists_across
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, key_sets, lists_across
 from tinkergraph_cgdb.gremlin.steps.base import Node, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.elements import property_values, token_values, wrong_type
 from tinkergraph_cgdb.gremlin.structure import MAPS, Element, Entry, Path
@@ -134,8 +134,10 @@ class ByColumn(By):
             and column.form is Map
         ):
             return Partial(None, column.of_part(Set if part == "keys" else list, entries.fields[part]))
-        if type(column) is Records and part == "values" and frame.query.nests(len(column)):
-            return Partial(None, lists_across(list(column.fields.values())))
+        if type(column) is Records and frame.query.nests(len(column)):
+            return Partial(
+                None, key_sets(column) if part == "keys" else lists_across([*column.fields.values()])
+            )
         return Partial(None, frame.column([column_of_value(self.column, v) for v in column.to_list()]))
 
 

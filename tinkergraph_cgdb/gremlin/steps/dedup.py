@@ -4,17 +4,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from tinkergraph_cgdb.core.values import Set
 from tinkergraph_cgdb.gremlin.budget import in_turns
 from tinkergraph_cgdb.gremlin.operators.merging import first_seen
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
-from tinkergraph_cgdb.gremlin.runtime.columns import common_rows
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, common_rows
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.nested import as_collections, collections
+from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, through
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.steps.scoping import must_look_up
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet, Path
+
+_MEMBERS_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,15 @@ class Dedup(Step):
 
 @dataclass(frozen=True)
 class DedupLocal(MapValue):
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        nested = as_collections(batch.values)
+        total = int(nested.sizes().sum()) if nested is not None and nested.form is list else 0
+        if nested is None or not 0 < total <= _MEMBERS_AT_ONCE:
+            return super().map(batch, frame)
+        ((owners, members),) = nested.in_pieces(iter((total,)))
+        firsts = Numbering(1, frame.query.graph).new_rows(owners, [members])
+        return collections(Set, members.take(firsts), np.bincount(owners[firsts], minlength=len(batch)))
+
     def convert(self, value: Any, frame: Frame) -> Any:
         if type(value) is BulkSet:
             return Set(member for member, _ in value.bulks())

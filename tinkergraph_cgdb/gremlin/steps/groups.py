@@ -189,19 +189,28 @@ class Grouped(SideEffect):
 
     def value(self) -> Any:
         if self._map is None:
-            self._map = map_of(self._with_initial(Map(self._entries())).items())
+            keys, values = self._entries()
+            found = Map.of_distinct(zip(keys.to_list(), values.to_list(), strict=True))
+            self._map = map_of(self._with_initial(found).items())
         return self._map
 
-    def _entries(self) -> Iterable[tuple[Any, Any]]:
+    def as_column(self, frame: Frame) -> Column | None:
+        if self.current or self._map is not None or not frame.query.nests(self.groups.scopes.count):
+            return None
+        keys, values = self._entries()
+        entries = Entries({"keys": keys, "values": values})
+        return collections(Map, entries, filled(1, len(keys)))
+
+    def _entries(self) -> tuple[Column, Column]:
         if self._reduction is None:
-            return ()
+            return NOTHING, NOTHING
         reducer, frame = self._reduction
         keys, count = self.groups.keys(), self.groups.scopes.count
         if only_counts(reducer):
-            return zip(keys.to_list(), longs(grown(self._counts, count)[:count]).to_list(), strict=True)
+            return keys, longs(grown(self._counts, count)[:count].copy())
         self.groups.scopes.state.clear()
         rows, values = self.groups.values(reducer, iter(self._members), frame)
-        return zip((keys if rows is None else keys.take(rows)).to_list(), values.to_list(), strict=True)
+        return keys if rows is None else keys.take(rows), values
 
     def _with_initial(self, found: Map) -> Map:
         if not self.current:

@@ -15,6 +15,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     Column,
     Elements,
     Partial,
+    Records,
     constant,
     holds_objects,
     narrowed,
@@ -22,7 +23,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps, spread_lists
-from tinkergraph_cgdb.gremlin.runtime.nested import as_collections
+from tinkergraph_cgdb.gremlin.runtime.nested import as_collections, maps_of
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.by import By, in_turn
 from tinkergraph_cgdb.gremlin.steps.children import adopt, all_results, first_results
@@ -108,6 +109,8 @@ class Unfold(Step):
             if isinstance(column, Elements) or (isinstance(column, Vector) and not holds_objects(column)):
                 yield batch.advance(column)
                 continue
+            if type(column) is Records and frame.query.nests(len(column)):
+                column = maps_of(column)
             if (nested := as_collections(column)) is not None:
                 for rows, some_members in nested.in_pieces(sizes):
                     frame.query.budget.check()

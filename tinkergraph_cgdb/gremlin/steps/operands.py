@@ -80,6 +80,10 @@ class MapOperands(MapColumn):
     def map(self, batch: Batch, frame: Frame) -> Column:
         frame.query.budget.afford(16 * len(self.operands) * len(batch))
         columns = [batch.values, *(operand_column(operand, batch, frame) for operand in self.operands)]
+        return self.of_columns(columns, frame)
+
+    def of_columns(self, columns: list[Column], frame: Frame) -> Column:
+        """The traversers' values, and then each operand's."""
         tally = Tally(frame.query.budget)
         rows = zip(*(column.to_list() for column in columns), strict=True)
         return frame.column([self.combine(tally, *row) for row in rows])

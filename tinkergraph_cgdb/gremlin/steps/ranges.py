@@ -11,9 +11,9 @@ from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.operators.counting import clipped, in_range
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Stops
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
-from tinkergraph_cgdb.gremlin.runtime.nested import Collections
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, lists_across
 from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.children import by_scope
@@ -77,6 +77,11 @@ class RangeLocal(MapValue):
     from_end: bool = False
 
     def map(self, batch: Batch, frame: Frame) -> Column:
+        if type(batch.values) is Stops:
+            layers = list(batch.values.fields.values())
+            low = max(len(layers) - (self.high or 0), 0) if self.from_end else self.low
+            if layers := layers[low : None if self.from_end else self.high]:
+                return lists_across(layers)
         if type(batch.values) is not Collections:
             return super().map(batch, frame)
         sizes = batch.values.sizes()

@@ -13,6 +13,7 @@ from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
 from tinkergraph_cgdb.gremlin.operators import counting
+from tinkergraph_cgdb.gremlin.operators.folding import fold_into
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, concatenate, longs
@@ -118,6 +119,26 @@ class FoldWith(Reducer):
         return scopes, frame.column([totals.get(scope, self.seed) for scope in scopes.tolist()])
 
 
+@dataclass(frozen=True)
+class FoldNumbers(Reducer):
+    """fold() with an operator whose result is no larger than a value."""
+
+    seed: Any
+    operator: Operator
+
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        totals: list[Any] = []
+        combine = partial(apply_operator, self.operator)
+        for batch in source:
+            totals += [self.seed] * (frame.scopes.count - len(totals))
+            for piece in batch.unbulked(OBJECT_BATCH):
+                frame.query.budget.check()
+                fold_into(totals, piece.scope, piece.values.to_list(), combine, self.operator.value)
+        totals += [self.seed] * (frame.scopes.count - len(totals))
+        scopes = frame.active_scopes()
+        return scopes, frame.column(totals).take(scopes)
+
+
 def binary_function(given: Any, compiler: Compiler) -> Callable[[Any, Any], Any] | None:
     """An Operator or a closure of two values as a function."""
     if isinstance(given, Operator):
@@ -129,5 +150,7 @@ def binary_function(given: Any, compiler: Compiler) -> Callable[[Any, Any], Any]
 def _fold(call: Call) -> Step:
     if not call.arguments:
         return Fold()
-    seed = call.value()
-    return FoldWith(seed, binary_function(call.any(), call.compiler) or call.refuse("needs an Operator"))
+    seed, how = call.value(), call.any()
+    if how is Operator.SUM or how is Operator.MIN or how is Operator.MAX:
+        return FoldNumbers(seed, how)
+    return FoldWith(seed, binary_function(how, call.compiler) or call.refuse("needs an Operator"))

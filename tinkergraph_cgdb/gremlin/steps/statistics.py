@@ -11,7 +11,9 @@ import numpy as np
 from tinkergraph_cgdb.core.values import Byte, Short, narrowest_integer
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin import semantics
+from tinkergraph_cgdb.gremlin.operators.folding import added
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
+from tinkergraph_cgdb.gremlin.operators.texts import keep_extremes, sort_as_in_java
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown, narrowed
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
@@ -26,6 +28,7 @@ from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 _AT_ONCE = 1 << 16  # members of lists
 _ADDING = ("sum", "mean")
 _ARRAY_TYPES = (ValueType.INTEGER, ValueType.LONG, ValueType.DOUBLE)
+_ORDERED_TYPES = (*_ARRAY_TYPES, ValueType.DATETIME, ValueType.STRING)
 
 
 class Running:
@@ -44,10 +47,10 @@ class Running:
                 wrong_type(f"{self.name}()", "numbers", value)
             if bulk > 1:
                 value = semantics.multiply(value, _narrowest(bulk))
-            combine = semantics.add
+            self.value = value if self.value is None else added(self.value, value, semantics.add)
         else:
             combine = semantics.minimum if self.name == "min" else semantics.maximum
-        self.value = value if self.value is None else combine(self.value, value)
+            self.value = value if self.value is None else combine(self.value, value)
         self.count += bulk
 
     def result(self) -> Any:
@@ -75,8 +78,10 @@ class Arrays:
 
     def add(self, batch: Batch, scope_count: int) -> bool:
         column = batch.values
-        if not isinstance(column, Vector) or column.dictionary is not None or column.type not in _ARRAY_TYPES:
+        suitable = _ARRAY_TYPES if self.name in _ADDING else _ORDERED_TYPES
+        if not isinstance(column, Vector) or column.type not in suitable:
             return False
+        column = column.decoded()
         if self.type is None:
             self.type, self.values = column.type, np.zeros(0, column.data.dtype)
         if column.type is not self.type or not self._is_safe(column, batch):
@@ -85,6 +90,8 @@ class Arrays:
         data = column.data
         if self.name in _ADDING:
             add_values(self.values, batch.scope, data, batch.bulk)
+        elif column.type is ValueType.STRING:
+            keep_extremes(self.values, batch.scope, data, self.name == "max")
         else:
             scopes = batch.scopes()
             unseen = self.counts[scopes] == 0
@@ -94,6 +101,8 @@ class Arrays:
         return True
 
     def _is_safe(self, column: Vector, batch: Batch) -> bool:
+        if column.type is ValueType.STRING:
+            return sort_as_in_java(column.data)
         if column.type is ValueType.DOUBLE:
             return self.name in _ADDING or not np.isnan(column.data).any()
         if self.name in _ADDING:
@@ -183,7 +192,8 @@ class StatisticLocal(Step):
             assert isinstance(flat, Vector)
             if flat.type is ValueType.DOUBLE and np.signbit(flat.data[flat.data == 0]).any():
                 return None
-            magnitudes += np.bincount(owners, np.abs(flat.data), count)
+            if self.name in _ADDING:
+                magnitudes += np.bincount(owners, np.abs(flat.data), count)
         # A sum of Integers that overflows on the way stays a Long, which its total does not show.
         may_widen = self.name == "sum" and arrays.type is ValueType.INTEGER
         return arrays.results() if magnitudes.max() < (2**31 if may_widen else 2**62) else None

@@ -22,7 +22,7 @@ from tinkergraph_cgdb.gremlin.steps.by import By, ByKey, in_turn
 from tinkergraph_cgdb.gremlin.steps.operands import SEQUENCES, MapOperands, Tally, listed, take_operand
 from tinkergraph_cgdb.gremlin.steps.registry import Call, describe, step
 from tinkergraph_cgdb.gremlin.steps.scoping import look_up
-from tinkergraph_cgdb.gremlin.string_forms import to_string, utc_strings
+from tinkergraph_cgdb.gremlin.string_forms import double_string, to_string, utc_strings
 from tinkergraph_cgdb.gremlin.structure import Element
 
 # Java's white space leaves out the no-break spaces and U+0085, which Python's takes in.
@@ -168,6 +168,13 @@ def _substring(call: Call) -> Step:
 
 
 class Reverse(MapOperands):
+    def map(self, batch: Batch, frame: Frame) -> Column:
+        if not (isinstance(batch.values, Vector) and batch.values.type is ValueType.STRING):
+            return super().map(batch, frame)
+        texts = batch.values.to_list()
+        frame.query.budget.afford(total_length(texts))
+        return frame.column([text[::-1] for text in texts])
+
     def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
         if type(value) is str:
             tally.add(len(value))
@@ -192,13 +199,7 @@ class AsString(MapOperands):
         values = batch.values
         if not isinstance(values, Vector) or values.type is ValueType.OBJECT:
             return super().map(batch, frame)
-        if values.type is ValueType.DATETIME:
-            return frame.column(utc_strings(values.data))
-        if values.type in INTEGRAL_TYPES and values.dictionary is None:
-            return frame.column(list(map(str, values.data.tolist())))
-        return (
-            values if values.type is ValueType.STRING else frame.column([*map(to_string, values.to_list())])
-        )
+        return values if values.type is ValueType.STRING else frame.column(_strings_of(values))
 
     def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
         if self.local and isinstance(value, SEQUENCES):
@@ -213,12 +214,27 @@ class AsString(MapOperands):
         return text
 
 
+def _strings_of(vector: Vector) -> list[str]:
+    if vector.type is ValueType.DATETIME:
+        return utc_strings(vector.data)
+    if vector.type in INTEGRAL_TYPES and vector.dictionary is None:
+        return list(map(str, vector.data.tolist()))
+    return list(map(double_string if vector.type is ValueType.DOUBLE else to_string, vector.to_list()))
+
+
 @step("asString([scope])")
 def _as_string(call: Call) -> Step:
     return AsString((), call.is_local())
 
 
 class Concat(MapOperands):
+    def of_columns(self, columns: list[Column], frame: Frame) -> Column:
+        parts = [it.to_list() for it in columns if isinstance(it, Vector) and it.type is ValueType.STRING]
+        if len(parts) < len(columns):
+            return super().of_columns(columns, frame)
+        frame.query.budget.afford(sum(map(total_length, parts)))
+        return frame.column(list(map("".join, zip(*parts, strict=True))))
+
     def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
         texts = [text for text in (value, *operands) if text is not None]
         for text in texts:
@@ -281,8 +297,7 @@ def _forms(found: Partial, tally: Tally) -> tuple[Indexes, list[str]]:
     """The rows whose values are not null, and their strings."""
     rows, column = found.row_numbers(), found.values
     if isinstance(column, Vector) and column.type is not ValueType.OBJECT:
-        is_text = column.type is ValueType.STRING
-        forms = column.to_list() if is_text else list(map(to_string, column.to_list()))
+        forms = column.to_list() if column.type is ValueType.STRING else _strings_of(column)
         tally.add(total_length(forms))
         return rows, forms
     kept, forms = [], []

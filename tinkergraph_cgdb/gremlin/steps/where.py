@@ -45,7 +45,7 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
     if name in _COMPARISONS and isinstance(left, Vector) and isinstance(right, Vector):
         types = {left.type, right.type}
         if left.dictionary is right.dictionary is None and (
-            types <= INTEGRAL_TYPES or types == {ValueType.DATETIME}
+            types <= INTEGRAL_TYPES or types == {ValueType.DATETIME} or _compare_as_doubles(left, right)
         ):
             return _COMPARISONS[name](left.data, right.data)  # type: ignore[no-any-return]
         if types == {ValueType.STRING} and name in ("eq", "neq"):
@@ -69,6 +69,13 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
         )
         found += map(test, own)
     return np.array(found, np.bool_)
+
+
+def _compare_as_doubles(*vectors: Vector) -> bool:
+    """numpy takes -0.0 for 0.0, and Java does not."""
+    doubles = [vector.data for vector in vectors if vector.type is ValueType.DOUBLE]
+    are_numbers = all(vector.type is ValueType.DOUBLE or vector.type in INTEGRAL_TYPES for vector in vectors)
+    return are_numbers and not any(np.signbit(data[data == 0]).any() for data in doubles)
 
 
 def _leaves(predicate: P) -> Iterator[P]:
