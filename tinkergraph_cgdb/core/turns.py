@@ -57,6 +57,10 @@ def sorting_aside(rows: int, sort: Callable[[], _T]) -> _T:
     return result.result()
 
 
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def side_by_side(work: Callable[..., _T], tasks: Sequence[tuple[Any, ...]]) -> list[_T]:
     """`work(*task)` for short tasks that free the GIL, on all cores, with turns in between."""
     results: dict[int, _T] = {}
@@ -71,9 +75,8 @@ def side_by_side(work: Callable[..., _T], tasks: Sequence[tuple[Any, ...]]) -> l
             results[number] = work(*task)
             between()
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with ThreadPoolExecutor(cores) as pool:
-        helpers = [pool.submit(run, lambda: None) for _ in range(min(cores, len(tasks)) - 1)]
+    with ThreadPoolExecutor(core_count()) as pool:
+        helpers = [pool.submit(run, lambda: None) for _ in range(min(core_count(), len(tasks)) - 1)]
         try:
             run(take_turn)
         finally:

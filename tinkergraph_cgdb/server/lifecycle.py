@@ -13,6 +13,8 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
 
+from tinkergraph_cgdb.core import crew
+from tinkergraph_cgdb.core.turns import core_count
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.gremlin.script import limits as script_limits
 from tinkergraph_cgdb.server.connections import Connections
@@ -54,7 +56,7 @@ def serve(settings: Settings, open_graphs: OpenGraphs) -> None:
         resources = Resources(settings, open_graphs)
         if not loopback:
             _warn_of_exposure(settings)
-        tune_process(settings.limits)
+        tune_process(settings.limits, core_count() // settings.workers)
         resources.open_graphs()
         _raise_open_file_limit()
         for listener in listeners:
@@ -79,8 +81,9 @@ def serve(settings: Settings, open_graphs: OpenGraphs) -> None:
             Supervisor(listeners, settings.workers, run_worker, resources.reload).run(announce)
 
 
-def tune_process(limits: Limits) -> None:
+def tune_process(limits: Limits, own_cores: int = 1) -> None:
     """For a process that runs queries, before it opens graphs."""
+    crew.resize(own_cores - 1)
     postpone_full_collections()
     sys.setswitchinterval(0.0005)  # so that a thread that decodes soon gives way to the loop
     script_limits.max_depth = limits.depth

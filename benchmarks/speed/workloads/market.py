@@ -173,6 +173,25 @@ QUESTIONS = (
         parameters=_KEEN,
     ),
     Question(
+        "distinct strings",
+        "g.V().hasLabel('person').has('age', gt($x)).values('name').dedup().count()",
+        "MATCH (a:person) WHERE a.age > $x RETURN count(DISTINCT a.name)",
+        parameters=_AGES,
+    ),
+    Question(
+        "distinct paths",
+        "g.V().hasLabel('person').has('age', $x).out('knows').out('knows').path().dedup().count()",
+        f"MATCH (a:person){_KNOWS}(b){_KNOWS}(c) WHERE a.age = $x "
+        "WITH DISTINCT a.id AS x, b.id AS y, c.id AS z RETURN count(*)",
+        parameters=_AGES,
+    ),
+    Question(
+        "group by a map",
+        "g.V().hasLabel('person').has('age', gt($x)).groupCount().by(valueMap('city', 'age')).count(local)",
+        "MATCH (a:person) WHERE a.age > $x WITH a.city AS city, a.age AS age, count(*) AS n RETURN count(*)",
+        parameters=_AGES,
+    ),
+    Question(
         "30,000 value maps",
         "g.V().hasLabel('person').has('age', gt($x)).limit(30000).valueMap()",
         "MATCH (a:person) WHERE a.age > $x RETURN a.name, a.age, a.city LIMIT 30000",

@@ -8,6 +8,8 @@ from functools import cache
 from threading import Lock
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
+from tinkergraph_cgdb.core.turns import core_count
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -35,10 +37,6 @@ class Worker(NamedTuple):
 
 class _Stopped(Exception):
     pass
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache

@@ -1,32 +1,14 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency, Progress
+from tinkergraph_cgdb.core.graph.lanes cimport Walk
 
 
-cdef enum:
-    # Less work than this keeps the GIL: getting it back from a busy thread takes milliseconds.
-    SMALL = 512
-
-cdef struct Feed:      # what one lane has decoded ahead of the merge
-    void* lane         # borrowed from the expansion's list
-    Progress progress
+cdef struct Feed:  # what one lane has decoded ahead of the merge
+    Walk* walk
     int64_t* rows
     int64_t* targets
     Py_ssize_t at, held
-
-
-@cython.final
-cdef class Lane:
-    cdef Adjacency adjacency
-    cdef bint backward
-    cdef int64_t first_edge
-
-
-cdef Py_ssize_t read_lane(
-    Lane lane, const int64_t* vertices, Py_ssize_t count, bint edges,
-    Progress* progress, int64_t* rows, int64_t* targets, Py_ssize_t capacity,
-) noexcept nogil
 
 
 cdef class Expansion:
@@ -43,7 +25,7 @@ cdef class Expansion:
 @cython.final
 cdef class LaneByLane(Expansion):
     cdef Py_ssize_t at
-    cdef Progress progress
+    cdef Walk walk  # of that lane
 
     @staticmethod
     cdef LaneByLane of(vertices, list lanes, bint edges)
@@ -53,6 +35,8 @@ cdef class LaneByLane(Expansion):
 cdef class MergedLanes(Expansion):
     cdef Feed* feeds  # of the lanes that have more to give, in order
     cdef Py_ssize_t feed_count
+    cdef Walk* walks  # of all the lanes
+    cdef Py_ssize_t walk_count
 
     @staticmethod
     cdef MergedLanes of(vertices, list lanes, bint edges)

@@ -5,7 +5,9 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memmove
 
+from tinkergraph_cgdb.core cimport crew
 from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes
+from tinkergraph_cgdb.core.graph.lanes cimport SMALL, end_walk, start_walk, walk_on
 
 from tinkergraph_cgdb.core.reader import Hops
 
@@ -14,25 +16,6 @@ cdef enum:
     FEED = 1024
 
 cdef object new_tuple = tuple.__new__
-
-
-@cython.final
-cdef class Lane:
-    def __init__(self, Adjacency adjacency, bint backward, int64_t first_edge):
-        self.adjacency, self.backward, self.first_edge = adjacency, backward, first_edge
-
-
-cdef Py_ssize_t read_lane(
-    Lane lane, const int64_t* vertices, Py_ssize_t count, bint edges,
-    Progress* progress, int64_t* rows, int64_t* targets, Py_ssize_t capacity,
-) noexcept nogil:
-    cdef Py_ssize_t hop, written = lane.adjacency.expand_into(
-        vertices, count, lane.backward, edges, progress, rows, targets, capacity
-    )
-    if edges and lane.first_edge:
-        for hop in range(written):
-            targets[hop] += lane.first_edge
-    return written
 
 
 cdef class Expansion:
@@ -63,6 +46,8 @@ cdef class Expansion:
             target_array = moved(&targets, count, capacity)
             if more:
                 count += self.fill(rows + count, targets + count, capacity - count)
+        if count > SMALL and self.vertex_count > SMALL:
+            crew.expect(count)
         if count < capacity:
             row_array, target_array = row_array[:count], target_array[:count]
         return new_tuple(Hops, (row_array, target_array))
@@ -83,26 +68,26 @@ cdef class LaneByLane(Expansion):
     cdef LaneByLane of(vertices, list lanes, bint edges):
         cdef LaneByLane walk = LaneByLane.__new__(LaneByLane)
         walk.start(vertices, lanes, edges)
+        if lanes:
+            start_walk(&walk.walk, lanes[0], walk.vertices, walk.vertex_count, edges)
         return walk
 
+    def __dealloc__(self):
+        end_walk(&self.walk)
+
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
-        cdef Py_ssize_t room, written = 0, count = self.vertex_count
-        cdef const int64_t* vertices
-        cdef Lane lane
+        cdef Py_ssize_t written = 0
         while written < capacity and self.at < len(self.lanes):
-            lane, vertices, room = self.lanes[self.at], self.vertices, capacity - written
-            if room <= SMALL:
-                written += read_lane(
-                    lane, vertices, count, self.edges, &self.progress, rows + written, targets + written, room
-                )
+            if capacity - written <= SMALL:
+                written += walk_on(&self.walk, rows + written, targets + written, capacity - written)
             else:
                 with nogil:
-                    written += read_lane(
-                        lane, vertices, count, self.edges,
-                        &self.progress, rows + written, targets + written, room,
-                    )
+                    written += walk_on(&self.walk, rows + written, targets + written, capacity - written)
             if written < capacity:
-                self.at, self.progress = self.at + 1, Progress(0, 0)
+                end_walk(&self.walk)
+                self.at += 1
+                if self.at < len(self.lanes):
+                    start_walk(&self.walk, self.lanes[self.at], self.vertices, self.vertex_count, self.edges)
         return written
 
 
@@ -116,16 +101,21 @@ cdef class MergedLanes(Expansion):
         cdef Py_ssize_t number, count = len(lanes)
         walk.start(vertices, lanes, edges)
         walk.feed_count = count
-        walk.feeds = <Feed*>PyMem_Malloc(count * (sizeof(Feed) + 2 * FEED * sizeof(int64_t)))
+        walk.feeds = <Feed*>PyMem_Malloc(count * (sizeof(Feed) + sizeof(Walk) + 2 * FEED * sizeof(int64_t)))
         if walk.feeds == NULL:
             raise MemoryError
-        cdef int64_t* room = <int64_t*>(walk.feeds + count)
+        walk.walks = <Walk*>(walk.feeds + count)
+        cdef int64_t* room = <int64_t*>(walk.walks + count)
         for number in range(count):
-            walk.feeds[number] = Feed(<void*>lanes[number], Progress(0, 0), room, room + FEED, 0, 0)
-            room += 2 * FEED
+            start_walk(walk.walks + number, lanes[number], walk.vertices, walk.vertex_count, edges)
+            walk.feeds[number] = Feed(walk.walks + number, room, room + FEED, 0, 0)
+            room, walk.walk_count = room + 2 * FEED, number + 1
         return walk
 
     def __dealloc__(self):
+        cdef Py_ssize_t number
+        for number in range(self.walk_count):
+            end_walk(self.walks + number)
         PyMem_Free(self.feeds)
 
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
@@ -147,10 +137,7 @@ cdef class MergedLanes(Expansion):
                 feed = self.feeds + number
                 if feed.at == feed.held:
                     feed.at = 0
-                    feed.held = read_lane(
-                        <Lane>feed.lane, self.vertices, self.vertex_count, self.edges,
-                        &feed.progress, feed.rows, feed.targets, min(capacity, <Py_ssize_t>FEED),
-                    )
+                    feed.held = walk_on(feed.walk, feed.rows, feed.targets, min(capacity, <Py_ssize_t>FEED))
                 if not feed.held:
                     self.feed_count -= 1
                     memmove(feed, feed + 1, (self.feed_count - number) * sizeof(Feed))

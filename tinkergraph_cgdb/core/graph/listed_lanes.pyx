@@ -10,7 +10,8 @@ from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.adjacency.adjacency cimport Progress
 from tinkergraph_cgdb.core.arrays cimport new_indexes
-from tinkergraph_cgdb.core.graph.expansions cimport Expansion, Lane, read_lane
+from tinkergraph_cgdb.core.graph.expansions cimport Expansion
+from tinkergraph_cgdb.core.graph.lanes cimport Lane, read_lane
 
 import numpy as np
 

@@ -1,6 +1,7 @@
 foreach module : [
   'boundaries',
   'expansions',
+  'lanes',
   'listed_lanes',
   'routing',
   'topology',

@@ -8,10 +8,10 @@ also lists each vertex's lanes, so that a step costs nothing for the labels that
 cimport cython
 from libc.stdint cimport int64_t
 
-from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency
 from tinkergraph_cgdb.core.arrays cimport bounds_of, indexes_in, new_indexes, new_zeros
 from tinkergraph_cgdb.core.graph.boundaries cimport Boundaries
-from tinkergraph_cgdb.core.graph.expansions cimport SMALL, Lane, LaneByLane, MergedLanes
+from tinkergraph_cgdb.core.graph.expansions cimport LaneByLane, MergedLanes
+from tinkergraph_cgdb.core.graph.lanes cimport Lane
 
 import numpy as np
 
@@ -123,11 +123,7 @@ cdef class Topology:
         cdef Lane lane
         result = new_zeros(count, &totals)
         for lane in self.lanes_in_reach(vertices, selection, directions_of(direction)):
-            if count <= SMALL:
-                lane.adjacency.add_degrees(vertex, count, lane.backward, totals)
-            else:
-                with nogil:
-                    lane.adjacency.add_degrees(vertex, count, lane.backward, totals)
+            lane.add_degrees(vertex, count, totals)
         return result
 
     def ends(self, batch, direction):
@@ -136,8 +132,6 @@ cdef class Topology:
         cdef int64_t first_edge, stop_edge
         cdef int64_t* out
         cdef int64_t* local
-        cdef Adjacency adjacency
-        cdef int64_t* targets
         result, _local_owner = new_indexes(count, &out), new_indexes(count, &local)
         while row < count:
             shard, stop = self.edges.range_of(edges[row]), row
@@ -145,12 +139,6 @@ cdef class Topology:
             while stop < count and first_edge <= edges[stop] < stop_edge:
                 local[stop] = edges[stop] - first_edge
                 stop += 1
-            adjacency = self.lane(2 * shard).adjacency
-            targets = out + row if direction is IN else NULL  # written after the sources, and over them
-            if stop - row <= SMALL:
-                adjacency.find_ends(local + row, stop - row, out + row, targets)
-            else:
-                with nogil:
-                    adjacency.find_ends(local + row, stop - row, out + row, targets)
+            self.lane(2 * shard).find_ends(local + row, stop - row, direction is IN, out + row)
             row = stop
         return result
