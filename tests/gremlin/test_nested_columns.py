@@ -16,6 +16,7 @@ from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import LimitExceeded, QueryError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.engine import Settings
+from tinkergraph_cgdb.gremlin.layouts import layout_of
 from tinkergraph_cgdb.gremlin.runtime import query
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, column_of, concatenate, records, stops
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections, lists_across
@@ -152,6 +153,29 @@ def test_lists_in_lists_in_a_loop_stay_within_the_limits(graph, monkeypatch):
         )
 
 
+def test_slices_of_one_list_are_one_slice_and_keep_no_more_than_they_need():
+    lists = collections(list, column_of(range(5000), None), np.array([5000])).take(np.zeros(300, np.int64))
+    long = lists.sliced(lambda sizes: (0 * sizes + 1, sizes))
+    assert len(concatenate([long, lists]).members) == 4999 + 5000
+    short = lists.sliced(lambda sizes: (sizes - 2, sizes))
+    assert (short.to_list(), len(short.members)) == ([[4998, 4999]] * 300, 2)
+
+
+def test_lists_that_share_their_members_are_not_spread_out_for_a_reply(graph):
+    lists = column_of(range(200), None)
+    for _ in range(20):
+        lists = collections(list, lists.take(np.arange(200).repeat(2)), np.full(200, 2))
+    while (layout := layout_of(lists, None)) is not None:
+        ((_, lists),) = layout.parts
+    assert len(lists) < 200 << 10
+
+
+def test_a_map_that_is_capped_in_a_loop_is_made_once(graph, monkeypatch):
+    monkeypatch.setattr(query, "FEWEST_NESTED", 0)
+    maps = run(graph, "g.V().groupCount('m').by('n').limit(1).repeat(map(cap('m'))).emit().times(3)")
+    assert maps[0] is maps[1] is maps[2]
+
+
 def test_numbers_are_equal_exactly_where_values_are_equivalent_in_any_form(graph):
     random = Random(4)
     nan = float("nan")
@@ -163,7 +187,9 @@ def test_numbers_are_equal_exactly_where_values_are_equivalent_in_any_form(graph
         [Float(1.0), True, Char("a"), None, 1],
     ]
     choices += [Elements(graph, kind, np.arange(2)).to_list() for kind in Kind]
-    choices += [[[], [1], {}, {"a": 1}, Map([("a", 1)]), Set([1]), "a", Vertex(0), Vertex("nobody")]]
+    choices += [
+        [[], [1], {}, {"a": 1}, Map([("a", 1)]), Set([1]), "a", Vertex(0), Vertex("0"), Vertex("nobody")]
+    ]
 
     def some_column(depth):
         if not depth or random.random() < 0.3:

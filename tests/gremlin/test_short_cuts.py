@@ -10,8 +10,9 @@ from tests.support.gremlin import run
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import vector_of
-from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.errors import LimitExceeded, QueryError
 from tinkergraph_cgdb.gremlin import predicates
+from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.engine import Settings
 from tinkergraph_cgdb.gremlin.steps import order
 from tinkergraph_cgdb.gremlin.steps.where import compare_columns
@@ -130,6 +131,14 @@ def test_columns_of_integers_and_doubles_compare_as_their_values_do(name):
         lefts, rights = map(list, zip(*product(left, right), strict=True))
         expected = [predicates.test_against(name, *pair) for pair in zip(lefts, rights, strict=True)]
         assert compare_columns(name, vector_of(lefts), vector_of(rights)).tolist() == expected
+
+
+def test_keys_that_are_read_for_ties_count_against_the_memory_limit():
+    graph = graph_of([(number, "v", {"n": 1, "text": f"{number:02000}"}) for number in range(5000)])
+    text, settings = "g.V().order().by('n').by({}).id()", Settings(batch_size=256)
+    assert len(run(graph, text.format("id"), budget=Budget(memory=4e6), settings=settings)) == 5000
+    with pytest.raises(LimitExceeded):
+        run(graph, text.format("'text'"), budget=Budget(memory=4e6), settings=settings)
 
 
 def test_a_side_effect_hides_a_label(graph):

@@ -7,8 +7,11 @@ after a fork.
 
 from cpython.pythread cimport PyThread_start_new_thread
 from cpython.time cimport monotonic
+from libc.stdint cimport int64_t
 
 from tinkergraph_cgdb.core.turns import core_count
+
+LONG_SCAN = 0.002  # seconds of decoding; a shorter one loses more by starting a thread than it gains
 
 cdef extern from * nogil:
     """
@@ -27,10 +30,10 @@ cdef extern from * nogil:
 
 cdef enum:
     MOST_THREADS = 3
-    LONG_SCAN = 8192  # rows, with no pause between their batches
 
-cdef double PAUSE = 0.0005  # seconds
-cdef double REST = 0.1      # after a thread has lost its core in the middle of a piece
+cdef double PAUSE = 0.0005     # seconds without a batch, which end a scan
+cdef double LEAST_SHARE = 0.4  # of a scan's time that decoding must take
+cdef double REST = 0.1         # after a thread has lost its core in the middle of a piece
 
 cdef struct Job:
     Work work
@@ -39,8 +42,8 @@ cdef struct Job:
     int64_t is_taken               # one scan has the crew at a time
 
 cdef Job job
-cdef int64_t size = min(core_count() - 1, <int>MOST_THREADS), running = 0, helped = 0, rows_lately = 0
-cdef double last_asked = 0, rests_until = 0
+cdef int64_t size = min(core_count() - 1, <int>MOST_THREADS), running = 0, helped = 0
+cdef double scan_start = 0, scan_end = 0, decoding = 0, rests_until = 0
 
 
 def resize(int threads):
@@ -54,11 +57,13 @@ def pieces_helped_with():
     return read_atomically(&helped)
 
 
-cdef int expect(int64_t rows) except -1:
-    global rows_lately, last_asked
+cdef int note_work(double started) except -1:
+    global scan_start, scan_end, decoding
     cdef double now = monotonic()
-    rows_lately, last_asked = rows + (rows_lately if now - last_asked < PAUSE else 0), now
-    if rows_lately >= LONG_SCAN and now > rests_until:
+    if started - scan_end > PAUSE:
+        scan_start, decoding = started, 0
+    scan_end, decoding = now, decoding + now - started
+    if decoding > max(<double>LONG_SCAN, LEAST_SHARE * (now - scan_start)) and now > rests_until:
         for _ in range(size - read_atomically(&running)):
             add_atomically(&running, 1)
             if PyThread_start_new_thread(stand_by, NULL) == -1:

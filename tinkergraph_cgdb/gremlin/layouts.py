@@ -22,6 +22,7 @@ from tinkergraph_cgdb.gremlin.structure import Edge, Path, Property, Vertex, Ver
 
 FEW_ROWS = 8  # fewer are written sooner as objects
 _SHORT_LIST = 32  # members, on average; longer lists are seldom of one length, and share no example
+_MOST_LISTED = 1 << 15  # members that lists share are spread out, which may double them at every level
 Cells: TypeAlias = list[tuple[int, Any]]  # one row's values, each with the number of its part
 
 
@@ -267,8 +268,8 @@ def layout_of(
     if isinstance(column, Stops):
         return Paths([(np.arange(len(column)), column.shape, list(column.fields.values()))])
     if isinstance(column, Collections):
-        count = int(column.sizes().sum())
-        return _Lists(column, count) if column.form is list and count <= _SHORT_LIST * len(column) else None
+        count, most = int(column.sizes().sum()), min(_SHORT_LIST * len(column), _MOST_LISTED)
+        return _Lists(column, count) if column.form is list and count <= most else None
     if isinstance(column, Records):
         maps = Maps(len(column))
         for key, values in column.fields.items():

@@ -29,7 +29,8 @@ def skewed_graph(layout):
 
 
 @pytest.fixture(autouse=True)
-def own_crew():
+def own_crew(monkeypatch):
+    monkeypatch.setattr(crew, "LONG_SCAN", 0.0)
     before = crew.resize(0)
     yield
     crew.resize(before)

@@ -2,6 +2,7 @@
 
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from cpython.time cimport monotonic
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memmove
 
@@ -34,6 +35,7 @@ cdef class Expansion:
         cdef int64_t* rows = first_rows
         cdef int64_t* targets = first_targets
         cdef Py_ssize_t capacity = max(0, min(limit, <Py_ssize_t>SMALL))
+        cdef double started = monotonic() if self.vertex_count > SMALL else 0
         cdef Py_ssize_t count = self.fill(rows, targets, capacity)
         cdef bint more
         row_array = target_array = None
@@ -46,8 +48,8 @@ cdef class Expansion:
             target_array = moved(&targets, count, capacity)
             if more:
                 count += self.fill(rows + count, targets + count, capacity - count)
-        if count > SMALL and self.vertex_count > SMALL:
-            crew.expect(count)
+        if started:
+            crew.note_work(started)
         if count < capacity:
             row_array, target_array = row_array[:count], target_array[:count]
         return new_tuple(Hops, (row_array, target_array))

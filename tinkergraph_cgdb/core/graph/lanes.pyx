@@ -1,6 +1,7 @@
 """Reads one direction of one adjacency structure for a batch, on several cores if the crew is at hand."""
 
 cimport cython
+from cpython.time cimport monotonic
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
@@ -38,10 +39,10 @@ cdef class Lane:
 
 
 cdef int in_pieces(crew.Work work, Rows rows) except -1:
-    crew.expect(rows.count)
+    cdef double started = monotonic()
     with nogil:
         crew.share(work, &rows, (rows.count + FEWEST_SHARED - 1) // FEWEST_SHARED)
-    return 0
+    return crew.note_work(started)
 
 
 cdef void add_some_degrees(void* task, Py_ssize_t piece) noexcept nogil:

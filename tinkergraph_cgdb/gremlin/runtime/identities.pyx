@@ -63,6 +63,13 @@ cdef inline int64_t bits_of(double number) noexcept:
     return bits
 
 
+cdef int64_t position_of(element, graph) except -2:
+    """`find` also takes other spellings of an id, which make another element."""
+    kind = Kind.VERTEX if type(element) is Vertex else Kind.EDGE
+    found = graph.find(kind, (element.id,))
+    return found[0] if found[0] >= 0 and graph.ids(kind, found).to_list()[0] == element.id else -1
+
+
 @cython.final
 cdef class Identities:
     cdef double nbytes(self) except -1:
@@ -117,7 +124,9 @@ cdef class Identities:
             self.dictionary, self.payloads = vector.dictionary, new_zeros(size, &known)
         known, result = indexes_in(self.payloads, &size), new_indexes(rows, &out)
         for row in range(rows):
-            if not (0 <= codes[row] < size and known[codes[row]]):
+            if not 0 <= codes[row] < size:
+                raise IndexError(f"code {codes[row]} of {size}")
+            if not known[codes[row]]:
                 known[codes[row]] = self.text(self.dictionary[codes[row]]) + 1
             out[row] = known[codes[row]] - 1
         return result
@@ -142,7 +151,7 @@ cdef class Identities:
         cdef Py_ssize_t row, rows
         cdef int64_t* chain
         kind = type(column)
-        if kind is not Records:
+        if kind is not Records or not len(column):
             chains = filled(len(column), self.start_of_path(column.shape) if kind is Stops else ENTRY_START)
             for part in column.fields.values():
                 chains = self.extended(chains, part)
@@ -207,7 +216,7 @@ cdef class Identities:
         elif kind is Vertex or kind is Edge:
             position = value.position
             if position < 0 and self.graph is not None:
-                position = self.graph.find(Kind.VERTEX if kind is Vertex else Kind.EDGE, (value.id,))[0]
+                position = position_of(value, self.graph)
             if position < 0:
                 identity[0] = Identity(OTHER_TAG, self.other(value))
             else:

@@ -24,7 +24,7 @@ from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 
 cdef enum:
     MADE_AT_ONCE = 4096  # members
-    SHORT = 64           # members a row, up to which copying them costs no more than the row did
+    FEW = 256            # members and collections that are not worth freeing
 
 
 def map_of(entries):
@@ -178,10 +178,12 @@ cdef class Collections:
         return at_rows(self.shelf.sizes, self.data)
 
     def take(self, rows):
-        """A few rows leave a large shelf, so that they do not keep it alive."""
-        cdef Collections taken = on(self.shelf, np.ascontiguousarray(at_rows(self.data, rows)))
-        if 4 * len(taken) + SHORT < len(self.shelf.sizes) and taken.sizes().sum() <= SHORT * len(taken):
-            return all_on(self.shelf.holding_only(taken.data))
+        """Rows that need little of their shelf leave it, so that they do not keep it alive."""
+        cdef Shelf shelf = self.shelf
+        cdef Collections taken = on(shelf, np.ascontiguousarray(at_rows(self.data, rows)))
+        cdef Py_ssize_t spare = len(shelf.sizes) + len(shelf.members) - 4 * len(taken) - FEW
+        if spare > 0 and spare > 4 * taken.sizes().sum():
+            return all_on(shelf.holding_only(taken.data))
         return taken
 
     def to_list(self):
@@ -226,10 +228,13 @@ cdef class Collections:
         """The same rows, with another value in the place of each member of the shelf."""
         return on(new_shelf(form, members, self.shelf.starts, self.shelf.sizes), self.data)
 
-    def sliced(self, lows, highs):
-        """The members of each row from `lows` to `highs`, which lie within it."""
-        starts = at_rows(self.shelf.starts, self.data) + lows
-        return all_on(new_shelf(self.shelf.form, self.shelf.members, starts, highs - lows))
+    def sliced(self, bounds):
+        """`bounds` gives, from the sizes of some collections, where the wanted members start and stop."""
+        numbers, places = distinct(self.data)
+        lows, highs = bounds(at_rows(self.shelf.sizes, numbers))
+        starts = at_rows(self.shelf.starts, numbers) + lows
+        slices = all_on(new_shelf(self.shelf.form, self.shelf.members, starts, highs - lows))
+        return slices.take(slice(None)).take(places)
 
     def followed_by(self, list others):
         """None unless all have one form."""

@@ -72,6 +72,7 @@ class Aggregated(SideEffect):
         self._elements: KeyTable | None = KeyTable() if self._is_plain else None
         self._vertices: Verdicts | None = Verdicts()  # those among them, while the graph is small enough
         self._is_shared = False
+        self._was_listed = False  # a second reader gets the set, which grows where a list is made anew
 
     def add(self, parts: list[tuple[Column, Indexes]], frame: Frame) -> None:
         for column, _ in parts:
@@ -108,8 +109,9 @@ class Aggregated(SideEffect):
     def as_column(self, frame: Frame) -> Column | None:
         """A list, and no set, with the members in the order that the set gives them."""
         count = sum(len(column) for column, _ in self._pending)
-        if not (self._is_plain and count and frame.query.nests(count)) or self.current:
+        if not (self._is_plain and count and frame.query.nests(count)) or self.current or self._was_listed:
             return None
+        self._was_listed = True
         numbering, totals, members = Numbering(1, frame.query.graph), np.zeros(count, np.int64), []
         for column, bulks in self._pending:
             frame.query.budget.check()

@@ -175,6 +175,7 @@ class Grouped(SideEffect):
         self._counts = np.zeros(0, np.int64)
         self._reduction: tuple[Traversal, Frame] | None = None
         self._map: Any = None
+        self._column: Column | None = None
 
     def add(self, members: Stream, reducer: Traversal, frame: Frame) -> None:
         self._reduction = self._reduction or (reducer, frame)
@@ -185,7 +186,7 @@ class Grouped(SideEffect):
             else:
                 frame.query.budget.hold(batch.nbytes())
                 self._members.append(batch)
-        self._map = None
+        self._map = self._column = None
 
     def value(self) -> Any:
         if self._map is None:
@@ -197,9 +198,10 @@ class Grouped(SideEffect):
     def as_column(self, frame: Frame) -> Column | None:
         if self.current or self._map is not None or not frame.query.nests(self.groups.scopes.count):
             return None
-        keys, values = self._entries()
-        entries = Entries({"keys": keys, "values": values})
-        return collections(Map, entries, filled(1, len(keys)))
+        if self._column is None:
+            keys, values = self._entries()
+            self._column = collections(Map, Entries({"keys": keys, "values": values}), filled(1, len(keys)))
+        return self._column
 
     def _entries(self) -> tuple[Column, Column]:
         if self._reduction is None:

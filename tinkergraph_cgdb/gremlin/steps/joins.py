@@ -23,7 +23,7 @@ _PIECE = 16384
 
 
 def _vertices(column: Column) -> Indexes | None:
-    return column.data if type(column) is Elements and not column.kind else None
+    return column.data if type(column) is Elements and column.kind is Kind.VERTEX else None
 
 
 def _hops(

@@ -45,7 +45,7 @@ from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS
 from tinkergraph_cgdb.gremlin.tokens import Order
 
 PRUNE_AFTER = 1 << 15  # rows held before a sort with a limit drops those that cannot win
-_UNCOUNTED_ROWS = 128  # in a first batch, which is in memory anyway
+_UNCOUNTED_ROWS = 128  # a sort of so few does not tell the budget of their memory
 
 _RANKED_TYPES = ValueType.BOOLEAN, ValueType.STRING, ValueType.OBJECT
 
@@ -113,7 +113,7 @@ class Sorting(Step):
             places, runs = tied
             rows = order[places]
             batch = batch.take(rows)
-            later = [key.numbers(key.by.of(batch, frame).values) for key in self.keys[len(columns) :]]
+            later = [key.numbers(_read_for_all(key.by, batch, frame)) for key in self.keys[len(columns) :]]
             order[places] = rows[_stable_order([runs, *later])]
         return order
 
@@ -198,6 +198,7 @@ class Sort(Sorting):
         batch, columns = held[0]
         if len(held) > 1:
             batch = Batch.concatenate([batch for batch, _ in held])
+            # The later keys are dropped unless every batch has them.
             columns = list(map(concatenate, zip(*[columns for _, columns in held], strict=False)))
         order = self.order(batch, columns, frame, self.keep if batch.scope is None else None)
         if batch.scope is None or not self.keep:
@@ -205,6 +206,18 @@ class Sort(Sorting):
         places = Batch(longs(order), None if batch.bulk is None else batch.bulk[order], batch.scope[order])
         kept = clipped(places, np.zeros(frame.scopes.count, np.int64), 0, self.keep)
         return batch, columns, as_vector(kept.values).data
+
+
+def _read_for_all(by: By, batch: Batch, frame: Frame) -> Column:
+    if len(batch) <= _UNCOUNTED_ROWS:
+        return by.of(batch, frame).values
+    columns = []
+    with Holding(frame) as holding:
+        for piece in batch.pieces(frame.query.batch_size):
+            frame.query.budget.check()
+            columns.append(by.of(piece, frame).values)
+            holding.add(3 * column_bytes(columns[-1]))
+    return concatenate(columns)
 
 
 def _stable_order(numbers: list[Indexes]) -> Indexes:

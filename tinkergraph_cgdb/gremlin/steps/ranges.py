@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tinkergraph_cgdb.core.values import Map, Set
+from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.operators.counting import clipped, in_range
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
@@ -82,13 +83,15 @@ class RangeLocal(MapValue):
             low = max(len(layers) - (self.high or 0), 0) if self.from_end else self.low
             if layers := layers[low : None if self.from_end else self.high]:
                 return lists_across(layers)
-        if type(batch.values) is not Collections:
-            return super().map(batch, frame)
-        sizes = batch.values.sizes()
+        if type(batch.values) is Collections:
+            return batch.values.sliced(self._bounds)
+        return super().map(batch, frame)
+
+    def _bounds(self, sizes: Indexes) -> tuple[Indexes, Indexes]:
         if self.from_end:
-            return batch.values.sliced(np.maximum(sizes - (self.high or 0), 0), sizes)
+            return np.maximum(sizes - (self.high or 0), 0), sizes
         highs = sizes if self.high is None else np.minimum(sizes, self.high)
-        return batch.values.sliced(np.minimum(highs, self.low), highs)
+        return np.minimum(highs, self.low), highs
 
     def convert(self, value: Any, frame: Frame) -> Any:
         items = value.objects if type(value) is Path else value
