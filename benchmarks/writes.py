@@ -20,6 +20,7 @@ from gremlin_python.process.traversal import T, TraversalStrategies
 from gremlin_python.structure.graph import Graph as DriverGraph
 
 from conformance.servers import HOST, our_server, reference_server
+from tinkergraph_cgdb.core import crew
 from tinkergraph_cgdb.core.build import build_graph
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.overlay.store import Store
@@ -69,6 +70,7 @@ def seconds_for(graph, bytecode):
 
 
 def reads(folder):
+    crew.resize(0)  # its polling would count as work
     rng, origin, path = np.random.default_rng(1), Origin("generated", int), folder / "reads.cgdb"
     ages = PropertyCells("age", np.arange(VERTICES), integers(rng.integers(18, 80, VERTICES)))
     weights = PropertyCells("weight", np.arange(EDGES), integers(rng.integers(0, 100, EDGES)))

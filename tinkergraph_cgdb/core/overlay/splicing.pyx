@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.arrays cimport new_indexes
-from tinkergraph_cgdb.core.succinct.words cimport Kernel
+from tinkergraph_cgdb.core.succinct.words cimport Kernel, prefetch
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from tinkergraph_cgdb.core.reader import Hops
 cdef enum:
     LARGEST_PIECE = 1 << 16
     STRIDE = 16
+    AHEAD = 6  # changed rows whose holes and additions are on their way from memory
+
+cdef struct Changed:
+    int64_t row, hole, hole_stop, addition, addition_stop
 
 
 cdef inline Py_ssize_t first_from(
@@ -41,28 +45,49 @@ cdef class Splice:
     """
 
     cdef object source
-    cdef const int64_t[::1] slots, hole_bounds, holes, added_bounds, added
+    cdef const int64_t[::1] holes, added
+    cdef object memory
+    cdef Changed* changed                  # the rows after this one that have changes, and then the end
+    cdef Py_ssize_t row_count
     cdef const int64_t[::1] rows, targets  # the piece of the source that is being read
     cdef Py_ssize_t at, size               # in that piece
     cdef bint is_last                      # the source has no more
     cdef int64_t row, place, hole, hole_stop, addition, addition_stop
 
-    def __init__(self, source, slots, hole_bounds, holes, added_bounds, added):
-        self.source, self.slots = source, slots
-        self.hole_bounds, self.holes, self.added_bounds, self.added = hole_bounds, holes, added_bounds, added
-        self.enter(0)
+    def __init__(
+        self, source, const int64_t[::1] slots, const int64_t[::1] hole_bounds, holes,
+        const int64_t[::1] added_bounds, added,
+    ):
+        """The bounds are all looked up at once, so that their cache misses overlap."""
+        cdef Py_ssize_t row, at, slot, count = 0
+        cdef int64_t* rows
+        self.source, self.holes, self.added, self.row_count = source, holes, added, slots.shape[0]
+        _rows = new_indexes(self.row_count + 1, &rows)
+        for row in range(self.row_count):
+            rows[count] = row
+            count += slots[row] != 0
+        self.memory = new_indexes((count + 1 + AHEAD) * sizeof(Changed) // 8, <int64_t**>&self.changed)
+        for at in range(count):
+            slot = slots[rows[at]]
+            self.changed[at] = Changed(
+                rows[at], hole_bounds[slot], hole_bounds[slot + 1], added_bounds[slot], added_bounds[slot + 1]
+            )
+        for at in range(count, count + 1 + AHEAD):
+            self.changed[at] = Changed(self.row_count, 0, 0, 0, 0)
+        self.enter()
 
-    cdef inline void enter(self, int64_t row) noexcept nogil:
-        """The first row from this one that has changes, or the end."""
-        while row < self.slots.shape[0] and not self.slots[row]:
-            row += 1
-        cdef int64_t slot = self.slots[row] if row < self.slots.shape[0] else 0
-        self.row, self.place = row, 0
-        self.hole, self.hole_stop = self.hole_bounds[slot], self.hole_bounds[slot + 1]
-        self.addition, self.addition_stop = self.added_bounds[slot], self.added_bounds[slot + 1]
+    @cython.boundscheck(False)
+    cdef inline void enter(self) noexcept nogil:
+        """The next row that has changes, or the end."""
+        self.row, self.place = self.changed.row, 0
+        self.hole, self.hole_stop = self.changed.hole, self.changed.hole_stop
+        self.addition, self.addition_stop = self.changed.addition, self.changed.addition_stop
+        prefetch(&self.holes[self.changed[AHEAD].hole])
+        prefetch(&self.added[self.changed[AHEAD].addition])
+        self.changed += 1
 
     cdef inline bint has_more(self) noexcept nogil:
-        return self.row < self.slots.shape[0] or self.at < self.size or not self.is_last
+        return self.row < self.row_count or self.at < self.size or not self.is_last
 
     def take(self, limit):
         pieces = [self.piece(min(limit, LARGEST_PIECE))]
@@ -103,7 +128,7 @@ cdef class Splice:
             filled += stop - at
             self.place += stop - start
             at = stop
-            if filled == room or row == self.slots.shape[0]:
+            if filled == room or row == self.row_count:
                 break
             if at == size and not self.is_last:
                 break
@@ -118,7 +143,7 @@ cdef class Splice:
                 filled += 1
                 self.addition += 1
             if self.addition == self.addition_stop:
-                self.enter(row + 1)
+                self.enter()
         self.at = at
         return filled
 
