@@ -1,10 +1,14 @@
 """Copies runs of the file's answers around the overlay's changes: one pass, whatever the changes are."""
 
 cimport cython
+from cpython.time cimport monotonic
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
+from tinkergraph_cgdb.core cimport crew
 from tinkergraph_cgdb.core.arrays cimport new_indexes
+from tinkergraph_cgdb.core.graph.expansions cimport Expansion
+from tinkergraph_cgdb.core.graph.lanes cimport SMALL
 from tinkergraph_cgdb.core.succinct.words cimport Kernel, prefetch
 
 import numpy as np
@@ -13,6 +17,7 @@ from tinkergraph_cgdb.core.reader import Hops
 
 cdef enum:
     LARGEST_PIECE = 1 << 16
+    SOURCE_PIECE = 2048
     STRIDE = 16
     AHEAD = 6  # changed rows whose holes and additions are on their way from memory
 
@@ -44,12 +49,12 @@ cdef class Splice:
     likewise its share of `added`. Slot 0 has neither.
     """
 
-    cdef object source
+    cdef Expansion source
     cdef const int64_t[::1] holes, added
     cdef object memory
     cdef Changed* changed                  # the rows after this one that have changes, and then the end
     cdef Py_ssize_t row_count
-    cdef const int64_t[::1] rows, targets  # the piece of the source that is being read
+    cdef int64_t[SOURCE_PIECE] rows, targets  # of the source, so few that they stay in the cache
     cdef Py_ssize_t at, size               # in that piece
     cdef bint is_last                      # the source has no more
     cdef int64_t row, place, hole, hole_stop, addition, addition_stop
@@ -98,22 +103,25 @@ cdef class Splice:
     cdef piece(self, Py_ssize_t room):
         cdef int64_t* out_rows
         cdef int64_t* out_targets
-        cdef Py_ssize_t filled = 0
+        cdef Py_ssize_t wanted, filled = 0
+        cdef double started = monotonic()
         rows, targets = new_indexes(room, &out_rows), new_indexes(room, &out_targets)
         while filled < room and self.has_more():
             if self.at == self.size and not self.is_last:
-                self.rows, self.targets = self.source.take(room)
-                self.at, self.size = 0, self.rows.shape[0]
-                self.is_last = self.size < room
+                wanted = SOURCE_PIECE if self.size else SMALL
+                self.at, self.size = 0, self.source.fill(self.rows, self.targets, wanted)
+                self.is_last = self.size < wanted
             fill_quickly(self, out_rows, out_targets, &filled, room)
+        if self.row_count > SMALL:
+            crew.note_work(started)
         return Hops(rows[:filled], targets[:filled])
 
     cdef inline Py_ssize_t fill(
         self, int64_t* out_rows, int64_t* out_targets, Py_ssize_t filled, Py_ssize_t room
     ) noexcept nogil:
         """Until there is no room, or the source's piece is used up."""
-        cdef const int64_t* rows = &self.rows[0] if self.size else NULL
-        cdef const int64_t* targets = &self.targets[0] if self.size else NULL
+        cdef const int64_t* rows = self.rows
+        cdef const int64_t* targets = self.targets
         cdef Py_ssize_t at = self.at, size = self.size, start, stop
         cdef int64_t row
         while filled < room:
