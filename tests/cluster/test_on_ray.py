@@ -329,7 +329,9 @@ async def test_a_worker_and_then_a_node_die_in_the_middle_of_queries(random_file
             }
             busiest = max(raylets, key=lambda raylet: len(on_node[raylet]))
             await die_under_load([busiest, *on_node[busiest]])
-            assert server.log.count("is lost") == 1 + len(on_node[busiest])
+            lost = 1 + len(on_node[busiest])  # the log may say so only after the queries have got round them
+            await eventually(lambda: asyncio.sleep(0, server.log.count("is lost") >= lost), 120)
+            assert server.log.count("is lost") == lost
 
             done.set()
             await asking
