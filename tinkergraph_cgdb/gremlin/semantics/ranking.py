@@ -22,6 +22,11 @@ def sortable_bits(doubles: NDArray[np.float64]) -> Indexes:
     return np.where(np.isnan(doubles), _MAGNITUDE, bits ^ (bits >> 63 & _MAGNITUDE))
 
 
+def has_negative_zero(doubles: NDArray[np.float64]) -> bool:
+    """numpy takes -0.0 for 0.0, and Java does not."""
+    return bool(np.signbit(doubles[doubles == 0]).any())
+
+
 def ranks(vector: Vector) -> Indexes:
     """0 for the values that sort first, 1 for the next, and so on. Values that tie share a rank."""
     if vector.dictionary is not None:

@@ -19,6 +19,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import Column, grown, narrowed
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks, add_values, spread_lists
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections, as_collections
+from tinkergraph_cgdb.gremlin.semantics.ranking import has_negative_zero
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.elements import wrong_type
 from tinkergraph_cgdb.gremlin.steps.maps import members
@@ -190,7 +191,7 @@ class StatisticLocal(Step):
             if not len(owners) or not arrays.add(Batch(flat, None, owners), count):
                 return None
             assert isinstance(flat, Vector)
-            if flat.type is ValueType.DOUBLE and np.signbit(flat.data[flat.data == 0]).any():
+            if flat.type is ValueType.DOUBLE and has_negative_zero(flat.data):
                 return None
             if self.name in _ADDING:
                 magnitudes += np.bincount(owners, np.abs(flat.data), count)

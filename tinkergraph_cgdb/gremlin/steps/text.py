@@ -319,9 +319,9 @@ def _named(name: str, batch: Batch, frame: Frame) -> Partial:
         elements = np.arange(len(batch))
     elif holds_objects(column):
         elements = np.flatnonzero([isinstance(value, Element) for value in column.to_list()])
+        own = ByKey(name).of_values(column.take(elements), frame)
     else:
         return look_up(name, batch, frame)
-    own = ByKey(name).of_values(column.take(elements), frame)
     parts = [(elements[own.row_numbers()], own.values)]
     rest = np.setdiff1d(np.arange(len(batch)), parts[0][0], assume_unique=True)
     if len(rest):

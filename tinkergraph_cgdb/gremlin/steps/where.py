@@ -11,6 +11,7 @@ import numpy as np
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Mask, ValueType, Vector
 from tinkergraph_cgdb.gremlin.budget import in_turns
 from tinkergraph_cgdb.gremlin.bytecode import P
+from tinkergraph_cgdb.gremlin.operators.reading import labelled_stop
 from tinkergraph_cgdb.gremlin.predicates import compile_predicate, test_against
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import (
@@ -22,6 +23,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     holds_objects,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.semantics.ranking import has_negative_zero
 from tinkergraph_cgdb.gremlin.steps.aggregate import Aggregated
 from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step, Traversal, cached
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, in_turn, through
@@ -72,10 +74,9 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
 
 
 def _compare_as_doubles(*vectors: Vector) -> bool:
-    """numpy takes -0.0 for 0.0, and Java does not."""
     doubles = [vector.data for vector in vectors if vector.type is ValueType.DOUBLE]
     are_numbers = all(vector.type is ValueType.DOUBLE or vector.type in INTEGRAL_TYPES for vector in vectors)
-    return are_numbers and not any(np.signbit(data[data == 0]).any() for data in doubles)
+    return are_numbers and not any(map(has_negative_zero, doubles))
 
 
 def _leaves(predicate: P) -> Iterator[P]:
@@ -131,10 +132,7 @@ class WherePredicate(Filter):
 
     def _same_elements(self, batch: Batch, frame: Frame) -> Mask | None:
         """The commonest use, where(neq('a')), for less than the general way costs to set up."""
-        key = self.predicate.operands[0]
-        if type(batch.values) is not Elements or batch.history is None or key in frame.query.side_effects:
-            return None
-        labelled = batch.history.latest(key)
+        labelled = labelled_stop(self.predicate.operands[0], batch, frame)
         return None if labelled is None else compare_columns(self.predicate.name, batch.values, labelled)
 
     @staticmethod
