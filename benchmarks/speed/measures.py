@@ -7,12 +7,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import cycle, islice, product
+from math import inf
 from pathlib import Path
 from random import Random
 from statistics import median
 
 from benchmarks.speed import answers, peers
-from benchmarks.speed.client import request, requests_a_second
+from benchmarks.speed.client import AWAKE, request, requests_a_second
 from benchmarks.speed.peers import CGDB, Server, serving
 from benchmarks.speed.timing import as_script, in_ladybug, milliseconds, over_socket
 from benchmarks.speed.workloads import WORKLOADS, market
@@ -56,6 +57,7 @@ class Figure:
     reference: float | None = None  # Gremlin Server's; under "growth", ours on the smaller graph
     ladybug: float | None = None
     tool: bool = False
+    asleep: tuple[float, float] | None = None  # ours and Gremlin Server's, to a client that sleeps at once
 
 
 def _typical(measure: Callable[[], float], seconds: float) -> float:
@@ -162,12 +164,26 @@ class Trial:
             self._agree(answers.difference_from_reference(gremlin, self.ours, self.theirs, loosely))
             if question.cypher:
                 self._agree(answers.difference_from_ladybug(question, value, self.graph, self.ladybug))
-        asked = [over_socket(server, question.gremlin) for server in (self.ours, self.theirs)]
+        servers = {"ours": self.ours, "theirs": self.theirs}
+        asked = {name: over_socket(server, question.gremlin) for name, server in servers.items()}
         if question.cypher:
-            asked.append(in_ladybug(self.ladybug, question.cypher))
-        times = milliseconds(asked, [values] * len(asked), seconds, varies="$x" in question.gremlin)
+            asked["ladybug"] = in_ladybug(self.ladybug, question.cypher)
+        if (
+            not (question.tool and question.heavy)
+            and median(asked["ours"](value)() for value in values[:5]) < AWAKE
+        ):
+            asked |= {
+                f"{name} asleep": over_socket(one, question.gremlin, 0) for name, one in servers.items()
+            }
+        timed = milliseconds([*asked.values()], [values] * len(asked), seconds, "$x" in question.gremlin)
+        times = dict(zip(asked, timed, strict=True))
+        asleep = (times["ours asleep"], times["theirs asleep"]) if "ours asleep" in times else None
+        # A client that stays awake takes a core from the JVM's threads, so the JVM gets its better figure.
+        theirs = min(times["theirs"], times.get("theirs asleep", inf))
         kind = "heavy" if question.heavy else "point"
-        return Figure(self.name, kind, question.name, *times, tool=question.tool)
+        return Figure(
+            self.name, kind, question.name, times["ours"], theirs, times.get("ladybug"), question.tool, asleep
+        )
 
     def _new_scripts(self) -> Iterator[Figure]:
         seconds = self.options.seconds

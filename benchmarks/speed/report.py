@@ -8,7 +8,10 @@ from statistics import geometric_mean
 
 from benchmarks.speed.measures import NEW_LITERALS, NEW_STEPS, Figure
 
-_PEERS = "| graph | in ms | cgdb | Gremlin Server | ratio | Ladybug | ratio |\n|---|---|--:|--:|--:|--:|--:|"
+_PEERS = (
+    "| graph | in ms | cgdb | Gremlin Server | ratio | client asleep | Ladybug | ratio |\n"
+    "|---|---|--:|--:|--:|--:|--:|--:|"
+)
 _GROWTH = "| in ms | ten times the market graph | the market graph | ratio |\n|---|--:|--:|--:|"
 _TARGETS = "| target | must | aim | measured | holds |\n|---|--:|--:|--:|---|"
 
@@ -23,6 +26,11 @@ def _ratio(value: float) -> str:
 
 def _gain(figure: Figure, peer: float) -> float:
     return figure.ours / peer if figure.kind == "throughput" else peer / figure.ours
+
+
+def _gain_asleep(figure: Figure) -> float:
+    ours, theirs = figure.asleep or (figure.ours, figure.reference)
+    return theirs / ours
 
 
 def _header(figure: Figure) -> str:
@@ -42,6 +50,7 @@ def row(figure: Figure) -> str:
         cells = [figure.graph, name, _number(figure.ours)]
         for peer in (figure.reference, figure.ladybug):
             cells += [_number(peer), _ratio(_gain(figure, peer))] if peer else ["", ""]
+        cells.insert(5, _ratio(_gain_asleep(figure)) if figure.asleep else "")
     return f"| {' | '.join(cells)} |"
 
 
@@ -59,6 +68,9 @@ def _targets(figures: list[Figure]) -> Iterator[str]:
     def costs(kind: str, peer: str = "reference", **fields: object) -> list[float]:
         return [1 / gain for gain in gains(kind, peer, **fields)]
 
+    def asleep(kind: str) -> list[float]:
+        return [_gain_asleep(figure) for figure in figures if figure.kind == kind]
+
     gains, mean = partial(_gains, figures), geometric_mean
     heavy, tools, points = gains("heavy", tool=False), gains("heavy", tool=True), gains("point")
     scripts = {name: gains("script", name=name) for name in (NEW_LITERALS, NEW_STEPS)}
@@ -66,11 +78,13 @@ def _targets(figures: list[Figure]) -> Iterator[str]:
     for target, ratios, summary, must, aim in (
         ("heavy queries against Gremlin Server, geometric mean", heavy, mean, 30, 100),
         ("the least of them", heavy, min, 5, None),
+        ("the least, to a client that sleeps", asleep("heavy"), min, None, None),
         ("visualisers' heavy requests, geometric mean", tools, mean, 30, 100),
         ("the least of them", tools, min, 5, None),
         ("heavy queries against Ladybug, geometric mean", gains("heavy", "ladybug"), mean, 2, 5),
         ("point queries' latency, geometric mean", points, mean, 1.25, 2),
         ("the least of them", points, min, None, None),
+        ("the mean, to a client that sleeps", asleep("point"), mean, None, None),
         ("point queries a second, geometric mean", gains("throughput"), mean, 1.25, 2),
         *((f"{name}, geometric mean", ratios, mean, 20, 50) for name, ratios in scripts.items()),
         ("Gremlin Server's memory over ours, on market", gains("memory", graph="market"), min, 10, 20),

@@ -6,7 +6,7 @@ from itertools import cycle
 from statistics import median
 from time import perf_counter
 
-from benchmarks.speed.client import request
+from benchmarks.speed.client import AWAKE, request
 from benchmarks.speed.peers import Server
 from benchmarks.speed.workloads.question import filled
 
@@ -18,8 +18,8 @@ STEADY_RUNS, MORE_PATIENCE = 21, 5  # a median of fewer swings widely, so a slow
 _frame = cache(request)
 
 
-def over_socket(server: Server, gremlin: str) -> Peer:
-    return lambda value: partial(server.connection.seconds, _frame(filled(gremlin, value)))
+def over_socket(server: Server, gremlin: str, awake: float = AWAKE) -> Peer:
+    return lambda value: partial(server.connection.seconds, _frame(filled(gremlin, value)), awake)
 
 
 def as_script(server: Server) -> Peer:
