@@ -1,3 +1,4 @@
+import gc
 import signal
 import subprocess
 import sys
@@ -153,9 +154,15 @@ def test_threads_share_a_graph(modern, scratch):
 
 
 def test_ctrl_c_and_time_limits_stop_a_query(modern):
-    threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
-        modern.query(ENDLESS, timeout=20)
+    timer = threading.Timer(0.1, signal.raise_signal, [signal.SIGINT])
+    gc.disable()  # Python discards an interrupt that lands in a collector's callback, as in Hypothesis's
+    try:
+        timer.start()
+        with pytest.raises(KeyboardInterrupt):
+            modern.query(ENDLESS, timeout=20)
+    finally:
+        gc.enable()
+        timer.cancel()
     with pytest.raises(cgdb.QueryTimeout):
         modern.query(ENDLESS, timeout=0.02)
     with pytest.raises(cgdb.QueryTimeout):

@@ -1,13 +1,14 @@
 """Threads that help a long scan with its batches, and hold no GIL.
 
 A batch takes little longer than waking a core does. So they start once a scan has proved long, poll for the
-next batch, and end when none comes. The scan never waits for one to start, so it is right with none, as
-after a fork.
+next batch, and end when none comes. The scan never waits for one to start, so it is right with none.
 """
 
-from cpython.pythread cimport PyThread_start_new_thread
+from cpython.pythread cimport PyThread_get_stacksize, PyThread_start_new_thread
 from cpython.time cimport monotonic
 from libc.stdint cimport int64_t
+
+import os
 
 from tinkergraph_cgdb.core.turns import core_count
 
@@ -30,6 +31,7 @@ cdef extern from * nogil:
 
 cdef enum:
     MOST_THREADS = 3
+    LEAST_STACK = 1 << 18  # a program may have asked for smaller ones than the decoders need
 
 cdef double PAUSE = 0.0005     # seconds without a batch, which end a scan
 cdef double LEAST_SHARE = 0.4  # of a scan's time that decoding must take
@@ -53,6 +55,15 @@ def resize(int threads):
     return before
 
 
+def _start_afresh():
+    global job, running
+    job, running = Job(NULL, NULL, 0, 0, 0), 0
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_afresh)
+
+
 def pieces_helped_with():
     return read_atomically(&helped)
 
@@ -64,7 +75,7 @@ cdef int note_work(double started) except -1:
         scan_start, decoding = started, 0
     scan_end, decoding = now, decoding + now - started
     if decoding > max(<double>LONG_SCAN, LEAST_SHARE * (now - scan_start)) and now > rests_until:
-        for _ in range(size - read_atomically(&running)):
+        for _ in range(0 if 0 < PyThread_get_stacksize() < LEAST_STACK else size - read_atomically(&running)):
             add_atomically(&running, 1)
             if PyThread_start_new_thread(stand_by, NULL) == -1:
                 add_atomically(&running, -1)

@@ -1,6 +1,7 @@
 """Batches that other threads help with give the hops, degrees and ends that one thread gives."""
 
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from time import monotonic, sleep
 
@@ -75,11 +76,39 @@ def test_scans_on_several_threads_take_turns_with_the_crew():
 @pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="counts threads as Linux lists them")
 def test_its_threads_end_with_the_scan():
     graph, deadline = skewed_graph("gap"), monotonic() + 60
-    before, helped = set(os.listdir("/proc/self/task")), crew.pieces_helped_with()
+    before = set(os.listdir("/proc/self/task"))
     crew.resize(3)
-    while crew.pieces_helped_with() == helped:
-        readings(graph, 16384)
-        assert monotonic() < deadline
+    assert helped_with(graph)
     while set(os.listdir("/proc/self/task")) - before:
         sleep(0.01)
         assert monotonic() < deadline
+
+
+def helped_with(graph):
+    before, deadline = crew.pieces_helped_with(), monotonic() + 60
+    while crew.pieces_helped_with() == before and monotonic() < deadline:
+        readings(graph, 16384)
+    return crew.pieces_helped_with() > before
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_process_that_is_forked_during_a_scan_gets_a_crew_of_its_own():
+    graph = skewed_graph("gap")
+    crew.resize(1)
+    assert helped_with(graph)
+    graph.degrees(np.arange(graph.extent(Kind.VERTEX)), Direction.BOTH, [])
+    if not (child := os.fork()):
+        os._exit(0 if helped_with(graph) else 1)
+    assert os.waitpid(child, 0)[1] == 0
+
+
+def test_no_thread_starts_on_a_stack_that_is_too_small():
+    graph = skewed_graph("reference")
+    alone, helped, before = readings(graph, 16384), crew.pieces_helped_with(), threading.stack_size(1 << 17)
+    try:
+        crew.resize(1)
+        assert all(np.array_equal(readings(graph, 16384), alone) for _ in range(5))
+    finally:
+        threading.stack_size(before)
+    assert crew.pieces_helped_with() == helped

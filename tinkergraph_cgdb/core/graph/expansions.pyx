@@ -8,13 +8,14 @@ from libc.string cimport memcpy, memmove
 
 from tinkergraph_cgdb.core cimport crew
 from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes
-from tinkergraph_cgdb.core.graph.lanes cimport SMALL, end_walk, start_walk, walk_on
+from tinkergraph_cgdb.core.graph.lanes cimport FEW_HOPS, SMALL, end_walk, start_walk, walk_on
 
 from tinkergraph_cgdb.core.reader import Hops
 
 cdef enum:
     LARGE = 1 << 17   # the most that are allocated before it is known that they are needed
     FEED = 1024
+    MOST_SHARED = 4   # lanes that the crew decodes ahead, into a megabyte each
 
 cdef object new_tuple = tuple.__new__
 
@@ -80,7 +81,7 @@ cdef class LaneByLane(Expansion):
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
         cdef Py_ssize_t written = 0
         while written < capacity and self.at < len(self.lanes):
-            if capacity - written <= SMALL:
+            if capacity - written <= FEW_HOPS:
                 written += walk_on(&self.walk, rows + written, targets + written, capacity - written)
             else:
                 with nogil:
@@ -110,6 +111,7 @@ cdef class MergedLanes(Expansion):
         cdef int64_t* room = <int64_t*>(walk.walks + count)
         for number in range(count):
             start_walk(walk.walks + number, lanes[number], walk.vertices, walk.vertex_count, edges)
+            walk.walks[number].is_alone = number >= MOST_SHARED
             walk.feeds[number] = Feed(walk.walks + number, room, room + FEED, 0, 0)
             room, walk.walk_count = room + 2 * FEED, number + 1
         return walk
@@ -121,7 +123,7 @@ cdef class MergedLanes(Expansion):
         PyMem_Free(self.feeds)
 
     cdef Py_ssize_t fill(self, int64_t* rows, int64_t* targets, Py_ssize_t capacity) except -1:
-        if capacity <= SMALL:
+        if capacity <= FEW_HOPS:
             return self.merge(rows, targets, capacity)
         cdef Py_ssize_t written
         with nogil:
@@ -141,6 +143,7 @@ cdef class MergedLanes(Expansion):
                     feed.at = 0
                     feed.held = walk_on(feed.walk, feed.rows, feed.targets, min(capacity, <Py_ssize_t>FEED))
                 if not feed.held:
+                    end_walk(feed.walk)
                     self.feed_count -= 1
                     memmove(feed, feed + 1, (self.feed_count - number) * sizeof(Feed))
                     continue

@@ -7,6 +7,7 @@ from tinkergraph_cgdb.core.adjacency.adjacency cimport Adjacency, Progress
 cdef enum:
     # Less work than this keeps the GIL: getting it back from a busy thread takes milliseconds.
     SMALL = 512
+    FEW_HOPS = 2048  # take as long as so many degrees
     PIECES = 8
 
 cdef struct Piece:     # consecutive vertices of a batch
@@ -19,6 +20,7 @@ cdef struct Walk:      # over one lane's lists
     const int64_t* vertices
     Py_ssize_t count
     bint edges
+    bint is_alone              # the crew is not asked
     Py_ssize_t planned, given  # the vertices that have had a piece, and the hops that were handed out
     Py_ssize_t piece, pieces   # the one that is being handed out, and how many there are
     int64_t* memory            # for the hops that pieces hold

@@ -76,7 +76,7 @@ cdef Py_ssize_t read_lane(
 cdef void start_walk(Walk* walk, Lane lane, const int64_t* vertices, Py_ssize_t count, bint edges) noexcept:
     walk.lane, walk.vertices, walk.count, walk.edges = <void*>lane, vertices, count, edges
     walk.planned = walk.given = walk.piece = walk.pieces = 0
-    walk.memory = NULL
+    walk.memory, walk.is_alone = NULL, False
 
 
 cdef void end_walk(Walk* walk) noexcept nogil:
@@ -123,7 +123,8 @@ cdef void plan(Walk* walk) noexcept nogil:
     """The next pieces: several, which the crew decodes at once, or else one that holds nothing."""
     cdef Py_ssize_t size, left = walk.count - walk.planned
     cdef Py_ssize_t fitting = max(<Py_ssize_t>(0.25 * ROOM * walk.planned / max(walk.given, 1)), 1)
-    cdef bint is_shared = walk.planned and left >= min(2 * fitting, <Py_ssize_t>SMALL) and crew.is_at_hand()
+    cdef bint is_long = walk.planned and left >= min(2 * fitting, <Py_ssize_t>SMALL)
+    cdef bint is_shared = is_long and not walk.is_alone and crew.is_at_hand()
     if is_shared and walk.memory == NULL:
         walk.memory = <int64_t*>malloc(8 * 2 * ROOM * PIECES)
         is_shared = walk.memory != NULL

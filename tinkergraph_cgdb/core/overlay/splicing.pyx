@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 from tinkergraph_cgdb.core cimport crew
 from tinkergraph_cgdb.core.arrays cimport new_indexes
 from tinkergraph_cgdb.core.graph.expansions cimport Expansion
-from tinkergraph_cgdb.core.graph.lanes cimport SMALL
+from tinkergraph_cgdb.core.graph.lanes cimport FEW_HOPS, SMALL
 from tinkergraph_cgdb.core.succinct.words cimport Kernel, prefetch
 
 import numpy as np
@@ -17,7 +17,6 @@ from tinkergraph_cgdb.core.reader import Hops
 
 cdef enum:
     LARGEST_PIECE = 1 << 16
-    SOURCE_PIECE = 2048
     STRIDE = 16
     AHEAD = 6  # changed rows whose holes and additions are on their way from memory
 
@@ -54,7 +53,7 @@ cdef class Splice:
     cdef object memory
     cdef Changed* changed                  # the rows after this one that have changes, and then the end
     cdef Py_ssize_t row_count
-    cdef int64_t[SOURCE_PIECE] rows, targets  # of the source, so few that they stay in the cache
+    cdef int64_t[FEW_HOPS] rows, targets      # of the source, so few that they stay in the cache
     cdef Py_ssize_t at, size               # in that piece
     cdef bint is_last                      # the source has no more
     cdef int64_t row, place, hole, hole_stop, addition, addition_stop
@@ -108,7 +107,7 @@ cdef class Splice:
         rows, targets = new_indexes(room, &out_rows), new_indexes(room, &out_targets)
         while filled < room and self.has_more():
             if self.at == self.size and not self.is_last:
-                wanted = SOURCE_PIECE if self.size else SMALL
+                wanted = FEW_HOPS if self.size else SMALL
                 self.at, self.size = 0, self.source.fill(self.rows, self.targets, wanted)
                 self.is_last = self.size < wanted
             fill_quickly(self, out_rows, out_targets, &filled, room)
