@@ -20,8 +20,10 @@ from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.formats.load import load_sources
 from tinkergraph_cgdb.gremlin.engine import Settings
 from tinkergraph_cgdb.gremlin.planner import shapes
+from tinkergraph_cgdb.gremlin.planner.plan import make_plan
 from tinkergraph_cgdb.gremlin.planner.shape_keys import shape_of
 from tinkergraph_cgdb.gremlin.runtime import query
+from tinkergraph_cgdb.gremlin.script import parse_traversal
 
 
 @pytest.fixture(scope="module")
@@ -157,3 +159,32 @@ def test_most_traversals_have_results(graph):
 def test_shrinking_keeps_only_what_fails():
     written = next(w for seed in range(999) if ".repeat(" in (w := write_traversal(seed, 3000)).text[150:])
     assert len(shrink(written, lambda text: ".repeat(" in text).text) < 100
+
+
+VISIT = "where(without('x')).local(aggregate('x'))"
+
+
+@pytest.mark.parametrize(
+    "start", ["V().limit(1)", "V().limit(4)", "V().limit(3).out().barrier()", "E().limit(2).inV()"]
+)
+@pytest.mark.parametrize(
+    ("search", "is_in_batches"),
+    [
+        (f"local(aggregate('x')).repeat(both().{VISIT}).emit().path()", True),
+        (f"local(aggregate('x')).out().repeat(bothE().{VISIT}.otherV()).emit().times(3).limit(9)", True),
+        (f"repeat(out().{VISIT}).until(not(out())).cap('x').unfold()", True),
+        (f"repeat(both().{VISIT}).emit().times(2).count().select('x').count(local)", True),
+        (f"id().repeat(V().limit(1).label().{VISIT}).emit()", False),
+        (f"repeat(union(out(), both().label().constant(1).V().hasId(1)).{VISIT}).emit().id()", True),
+        (f"label().repeat(union(concat('a'), concat('a')).{VISIT}).emit().times(3)", True),
+        (f"repeat(both().{VISIT}).emit().limit(3).cap('x')", False),
+        (f"repeat(both().{VISIT}).emit().select('x').count(local)", False),
+        (f"repeat(both().{VISIT}).until(select('x').count(local).is(gt(5)))", False),
+        (f"repeat(both().{VISIT}.out().local(aggregate('x'))).emit()", False),
+        ("local(aggregate('x')).repeat(both().where(without('x')).aggregate('x')).emit().times(2)", True),
+    ],
+)
+def test_a_search_that_keeps_its_own_set(graph, start, search, is_in_batches):
+    text = f"g.{start}.{search}"
+    assert make_plan(parse_traversal(f"g.V().{search}")).one_at_a_time != is_in_batches
+    assert answer(text, graph) == answer(text, graph, rewrites=False)

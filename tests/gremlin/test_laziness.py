@@ -157,7 +157,7 @@ IMMENSE_BAG = "g.V().repeat(both()).times(6).aggregate('x').cap('x')"
     "gremlin",
     [
         IMMENSE_TREE + ".dedup()",
-        IMMENSE_TREE + ".order()",
+        "g.inject(1).repeat(project('a', 'b')).times(60).order()",
         IMMENSE_TREE + ".as('a').where(eq('a'))",
         IMMENSE_TREE + ".is(within([1]))",
         "g.inject(1).repeat(project('a', 'b')).times(60).groupCount()",

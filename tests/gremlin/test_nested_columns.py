@@ -1,8 +1,9 @@
 """Lists, maps and paths that stay in columns are the same as those that are made at once."""
 
 import builtins
+import tracemalloc
 from functools import partial, reduce
-from itertools import product
+from itertools import product, repeat
 from random import Random
 
 import numpy as np
@@ -14,16 +15,17 @@ from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Char, Float, Long, Map, Set, equivalence_key
 from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import LimitExceeded, QueryError
-from tinkergraph_cgdb.gremlin.budget import Budget
-from tinkergraph_cgdb.gremlin.engine import Settings
-from tinkergraph_cgdb.gremlin.layouts import layout_of
+from tinkergraph_cgdb.gremlin.budget import Budget, answering
+from tinkergraph_cgdb.gremlin.engine import Results, Settings
 from tinkergraph_cgdb.gremlin.runtime import query
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, column_of, concatenate, records, stops
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections, lists_across
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
-from tinkergraph_cgdb.gremlin.semantics import apply_operator
+from tinkergraph_cgdb.gremlin.semantics import apply_operator, ranks
 from tinkergraph_cgdb.gremlin.structure import Vertex
 from tinkergraph_cgdb.gremlin.tokens import Operator
+from tinkergraph_cgdb.server.wire import find_codec
+from tinkergraph_cgdb.server.wire.batches import encoded
 
 MAKERS = (
     "groupCount('m').by('n').cap('m')", "group('m').by(out()).by(values('word').max()).cap('m')",
@@ -39,6 +41,14 @@ MAKERS = (
     "aggregate('x').by('n').cap('x')", "out().local(aggregate('x')).cap('x')",
     "union(valueMap('n'), map(out().fold()), path(), groupCount().by('n'))",
 )  # fmt: skip
+MAKERS_OF_MIXTURES = (
+    "properties()", "outE().properties()", "properties('tags', 'rare')", "propertyMap()", "values()",
+    "union(identity(), outE())", "outE().inV().path().unfold()",
+    "union(properties('n'), outE().properties())",
+    "union(values('n'), values('word'), valueMap('n'), out(), constant(null))", "map(properties().fold())",
+    "union(identity(), outE()).as('x').label().path()", "emit().repeat(outE().inV()).times(2).path()",
+    "map(out().fold()).as('l').unfold().both()", "map(both().values('n').fold().dedup(local))",
+)  # fmt: skip
 READERS = (
     "unfold().select(keys)", "select(values).unfold().dedup()", "dedup(local).unfold()",
     "select(keys).dedup()",
@@ -50,7 +60,15 @@ READERS = (
     "select(constant(id))", "project('x').by('n')", "format('%{n}')", "dedup(local)", "reverse()",
     "as('x').V().limit(3).where(within('x'))", "as('x').unfold().limit(3).select('x').count(local)",
     "map(unfold().count())", "where(count(local).is(gt(1)))", "union(limit(3), tail(1)).fold()",
-    "asString()",
+    "asString()", "index()", "tree()", "intersect([1, 2, 'ab', 2])",
+    *(f"{name}(V().limit(9).values('n').fold())" for name in ("merge", "difference", "disjunct", "combine")),
+    "as('x').map(V().limit(40).fold()).disjunct(select('x'))",
+)  # fmt: skip
+READERS_OF_MIXTURES = (
+    "key()", "value()", "id()", "label()", "element()", "hasKey('n')", "hasValue(gt(2))",
+    "hasLabel('n', 'a', 'e')", "hasId(lt(30))", "is(gt(1))", "has('n', 2)", "values('n')", "valueMap()",
+    "group().by(key).by(value)", "where(without('l'))", "hasLabel('e').otherV()", "simplePath()",
+    "tree().by(label).by(hasLabel('a', 'n'))", "path().unfold().dedup()",
 )  # fmt: skip
 
 
@@ -87,6 +105,19 @@ def test_every_reader_of_every_form(graph, maker, monkeypatch):
         assert in_columns == outcome(graph, text, 2**62, monkeypatch, size), text
         answered += type(in_columns) is list
     assert answered > len(READERS)
+
+
+@pytest.mark.parametrize(
+    "readers", [READERS, *([reader] for reader in READERS_OF_MIXTURES)], ids=lambda it: it[0]
+)
+def test_properties_and_values_of_several_types(graph, readers, monkeypatch):
+    answered = set()
+    for maker, reader, size in product(MAKERS_OF_MIXTURES, readers, (40, 16384)):
+        text = f"g.V().{maker}.{reader}"
+        in_columns = outcome(graph, text, 0, monkeypatch, size)
+        assert in_columns == outcome(graph, text, 2**62, monkeypatch, size), text
+        answered |= {reader} if type(in_columns) is list else set()
+    assert answered == set(readers)
 
 
 @pytest.mark.parametrize("name", ["min", "max"])
@@ -161,13 +192,55 @@ def test_slices_of_one_list_are_one_slice_and_keep_no_more_than_they_need():
     assert (short.to_list(), len(short.members)) == ([[4998, 4999]] * 300, 2)
 
 
-def test_lists_that_share_their_members_are_not_spread_out_for_a_reply(graph):
+def test_lists_that_share_their_members_are_not_spread_out_for_a_reply():
     lists = column_of(range(200), None)
-    for _ in range(20):
+    for _ in range(30):
         lists = collections(list, lists.take(np.arange(200).repeat(2)), np.full(200, 2))
-    while (layout := layout_of(lists, None)) is not None:
-        ((_, lists),) = layout.parts
-    assert len(lists) < 200 << 10
+    codec, budget = find_codec("application/vnd.graphbinary-v1.0"), Budget(memory=10**6)
+    with answering(budget), pytest.raises(LimitExceeded):
+        list(encoded([Results.of_column(lists, None, None, budget)], codec, 64, False, 2**19, True, budget))
+
+
+def test_a_sort_by_a_list_that_all_rows_share_reads_it_once(graph):
+    shared, other = list(range(3000)), list(range(1, 3001))
+    tracemalloc.start()
+    try:
+        found = ranks(Vector.of_objects([{"k": shared, "n": n % 2} for n in range(2000)] + [{"k": other}]))
+        assert tracemalloc.get_traced_memory()[1] < 10**7
+    finally:
+        tracemalloc.stop()
+    assert found.tolist() == [0, 1] * 1000 + [2]
+
+
+def test_immense_values_that_share_their_parts_are_sorted(graph):
+    immense = "g.inject(2, 1, 2).as('n').repeat(path()).times(60)"
+    assert run(graph, f"{immense}.order().select('n')", budget=Budget(60)) == [1, 2, 2]
+
+
+@pytest.mark.parametrize("loops", [2, 40])
+def test_a_tree_of_any_depth(loops, monkeypatch):
+    ring = graph_of([(n, "v", {}) for n in range(50)], [(n, "e", (n + 1) % 50, {}) for n in range(50)])
+    text = f"g.V().repeat(outE().inV()).emit().times({loops}).tree()"
+    assert outcome(ring, text, 0, monkeypatch, 16384) == outcome(ring, text, 2**62, monkeypatch, 16384)
+
+
+def test_values_in_scopes_are_numbered_alike_while_the_scopes_ascend_and_after():
+    random = Random(5)
+    for last in ([0] * 99, "words", None):
+        numbering, model, scope = Numbering(), {}, 0
+        for turn in range(12):
+            scopes = np.array([scope := scope + (random.random() < 0.002) for _ in range(1500)])
+            values = [random.randrange(-900, 900) for _ in scopes]
+            if turn == 9:
+                scopes = scopes[::-1].copy() if type(last) is list else None if last is None else scopes
+                values = list(map(str, values)) if last == "words" else values
+            pairs, known = (
+                list(zip(repeat(0) if scopes is None else scopes, values, strict=False)),
+                len(model),
+            )
+            numbers, firsts = numbering.number(scopes, [column_of(values, None)])
+            assert numbers.tolist() == [model.setdefault(pair, len(model)) for pair in pairs]
+            assert ([pairs[row] for row in firsts], numbering.count) == (list(model)[known:], len(model))
 
 
 def test_a_map_that_is_capped_in_a_loop_is_made_once(graph, monkeypatch):
@@ -195,11 +268,13 @@ def test_numbers_are_equal_exactly_where_values_are_equivalent_in_any_form(graph
         if not depth or random.random() < 0.3:
             return column_of(random.choices(random.choice(choices), k=6), graph)
         parts = [some_column(depth - 1) for _ in range(random.randrange(1, 3))]
-        form = random.randrange(4)
+        form = random.randrange(5)
         if form == 0:
             return records(dict(zip(random.sample("ab", len(parts)), parts, strict=True)))
         if form == 1:
             return stops(tuple(random.choice(((), ("a",))) for _ in parts), parts)
+        if form == 4:
+            return concatenate([part.take(np.zeros(90, np.int64)) for part in parts] * 2).take(slice(87, 93))
         return lists_across(parts) if form == 2 else Entries({"keys": parts[0], "values": parts[-1]})
 
     for first in ("a", 1):  # strings alone are numbered in a way of their own

@@ -15,6 +15,7 @@ from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.errors import CgdbError
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, Records, Stops, as_vector
+from tinkergraph_cgdb.gremlin.runtime.held import Held
 from tinkergraph_cgdb.gremlin.runtime.history import History
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 
@@ -39,6 +40,7 @@ _PARTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     Records: lambda it: (Records, (it.fields,)),
     Entries: lambda it: (Entries, (it.fields,)),
     Stops: lambda it: (Stops, (it.fields, it.shape)),
+    Held: lambda it: (Held, (it.fields,)),
     Collections: lambda it: _with_only_its_words(as_vector(it)),
     Vector: _with_only_its_words,
 }

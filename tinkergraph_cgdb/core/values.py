@@ -12,7 +12,7 @@ A plain int always fits 32 bits, and a datetime always has an offset. Test types
 from collections.abc import Hashable, ItemsView, Iterable, Iterator, MutableMapping, MutableSet
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, Self
 
 from tinkergraph_cgdb.core.turns import parts_in_turns
 
@@ -89,10 +89,10 @@ class Map(MutableMapping[Any, Any]):
         self._entries: dict[Hashable, tuple[Any, Any]] = {equivalence_key(k): (k, v) for k, v in entries}
         self._is_indexed = True
 
-    @staticmethod
-    def of_distinct(entries: Iterable[tuple[Any, Any]]) -> "Map":
+    @classmethod
+    def of_distinct(cls, entries: Iterable[tuple[Any, Any]]) -> Self:
         """Most maps are only written out, so it hashes no key until one is looked up."""
-        made = Map.__new__(Map)
+        made = cls.__new__(cls)
         made._entries, made._is_indexed = dict(enumerate(entries)), False
         return made
 

@@ -1,5 +1,7 @@
 """Elements carry their properties when they leave the engine. They are loaded for many at once."""
 
+from tinkergraph_cgdb.gremlin.runtime.held cimport new_property, new_vertex_property
+
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.column import cells_of
@@ -10,11 +12,10 @@ from tinkergraph_cgdb.gremlin import structure
 from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, stored_columns
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements
+from tinkergraph_cgdb.gremlin.runtime.held import held_by_key
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 
 cdef object Vertex = structure.Vertex, Edge = structure.Edge, Subgraph = structure.Subgraph
-cdef object VertexProperty = structure.VertexProperty, Property = structure.Property, new = object.__new__
-cdef list NO_META = []  # shared, and never changed
 PARTS = {
     list: lambda value: value,
     Set: lambda value: value,
@@ -89,8 +90,8 @@ cdef int fill(graph, kind, list elements) except -1:
     if fill_few(graph, column, elements):
         return 0
     cdef list lists = [[] for _ in elements]
-    for key in graph.keys(kind, column.data):
-        append_to_lists(lists, *stored_properties(column, key, graph))
+    for rows, held in held_by_key(column, graph.keys(kind, column.data), graph):
+        append_to_lists(lists, rows, held.to_list())
     for element, properties in zip(elements, lists):
         element.properties = properties
     return 0
@@ -112,34 +113,3 @@ cpdef list properties_of(dict columns, position, bint is_edge):
     if is_edge:
         return [new_property(key, value, position) for key, value, _, _ in cells]
     return [new_vertex_property(id_, key, value, position, meta) for key, value, id_, meta in cells]
-
-
-def stored_properties(elements, key, graph):
-    """The properties of one key as objects, and the row that each belongs to."""
-    if elements.kind:
-        rows, vector = graph.values(Kind.EDGE, elements.data, key)
-    else:
-        rows, vector, id_vector, metas = graph.vertex_properties(elements.data, key)
-    cdef list ids, values = vector.to_list(), owners = elements.data[rows].tolist()
-    cdef Py_ssize_t at
-    if elements.kind:
-        return rows, [new_property(key, values[at], owners[at]) for at in range(len(values))]
-    ids = id_vector.to_list()
-    return rows, [
-        new_vertex_property(ids[at], key, values[at], owners[at], metas[at] if metas else None)
-        for at in range(len(values))
-    ]
-
-
-cdef object new_property(key, value, owner):
-    """As Property(), without a call into the interpreter."""
-    made = new(Property)
-    made.key, made.value, made.owner = key, value, owner
-    return made
-
-
-cdef object new_vertex_property(id_, key, value, owner, meta):
-    made = new(VertexProperty)
-    made.id, made.label, made.value, made.owner = id_, key, value, owner
-    made.properties = NO_META if meta is None else [new_property(k, v, made) for k, v in meta.items()]
-    return made

@@ -14,15 +14,15 @@ from tinkergraph_cgdb.core.arrays import ascends, chained, filled, is_every_row,
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, StoredColumn, StoredRun
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.budget import take_turn
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Entries, Records, Stops, longs, records
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, Stops, longs, records
+from tinkergraph_cgdb.gremlin.runtime.held import Held
 from tinkergraph_cgdb.gremlin.runtime.history import Shape
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
-from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections
+from tinkergraph_cgdb.gremlin.runtime.nested import collections
+from tinkergraph_cgdb.gremlin.runtime.numbering import distinct
 from tinkergraph_cgdb.gremlin.structure import Edge, Path, Property, Vertex, VertexProperty
 
 FEW_ROWS = 8  # fewer are written sooner as objects
-_SHORT_LIST = 32  # members, on average; longer lists are seldom of one length, and share no example
-_MOST_LISTED = 1 << 15  # members that lists share are spread out, which may double them at every level
 Cells: TypeAlias = list[tuple[int, Any]]  # one row's values, each with the number of its part
 
 
@@ -165,16 +165,20 @@ class Paths(Layout):
         return paths
 
 
-class _Lists(Layout):
-    __slots__ = ("to_list",)
+class _Held(Layout):
+    __slots__ = ("_keys", "to_list")
 
-    def __init__(self, lists: Collections, member_count: int) -> None:
-        super().__init__(len(lists))
-        self.parts += lists.in_pieces(iter((member_count,)))
-        self.to_list = lists.to_list
+    def __init__(self, held: Held) -> None:
+        super().__init__(len(held))
+        keys = held.fields["key"]
+        self.variants, firsts = distinct(None, [keys])
+        self._keys, self.to_list = keys.take(firsts).to_list(), held.to_list
+        self.parts += [(None, held.fields[name]) for name in ("value", "id") if name in held.fields]
 
     def example(self, row: int, cells: Cells) -> Any:
-        return [value for _, value in cells]
+        assert self.variants is not None
+        key, value = self._keys[self.variants[row]], cells[0][1]
+        return Property(key, value) if len(cells) == 1 else VertexProperty(cells[1][1], key, value, None, [])
 
 
 class Properties(Layout):
@@ -259,17 +263,12 @@ class _Edges(Layout):
         return edge
 
 
-def layout_of(
-    column: Elements | Records | Entries | Stops | Collections, graph: GraphReader | None
-) -> Layout | None:
+def layout_of(column: Elements | Records | Stops | Held, graph: GraphReader | None) -> Layout | None:
     """Elements have their properties if there is a graph to read them from. None asks for objects."""
-    if isinstance(column, Entries):
-        return None
+    if isinstance(column, Held):
+        return _Held(column)
     if isinstance(column, Stops):
         return Paths([(np.arange(len(column)), column.shape, list(column.fields.values()))])
-    if isinstance(column, Collections):
-        count, most = int(column.sizes().sum()), min(_SHORT_LIST * len(column), _MOST_LISTED)
-        return _Lists(column, count) if column.form is list and count <= most else None
     if isinstance(column, Records):
         maps = Maps(len(column))
         for key, values in column.fields.items():

@@ -55,6 +55,12 @@ QUERIES = """
     V().V().limit(200).valueMap('n').barrier()
     V().V().limit(200).map(outE('none').fold()) | E().values().fold()
     V().V().limit(200).map(out().groupCount().by('zone')) | V().V().limit(200).map(outE().inV().path().fold())
+    V().V().limit(2000).fold() | V().V().limit(200).groupCount()
+    V().V().limit(200).group().by(id).by(valueMap().fold())
+    V().V().limit(300).group().by(out().id()).unfold() | V().properties().barrier() | E().propertyMap()
+    V().outE().inV().path().unfold() | V().bothE().otherV().bothE().tree() | V().V().tree().by('rare')
+    V().both().map(both().values('n').fold().dedup(local)) | V().values().fold().index()
+    V().both().repeat(out().limit(200)).times(30).tree() | E().properties().fold()
 """
 QUERIES = [query.strip() for line in QUERIES.strip().splitlines() for query in line.split("|")]
 

@@ -4,7 +4,10 @@ from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_Compare, PyUnicode_Find, PyUnicode_KIND, PyUnicode_Tailmatch
 from libc.stdint cimport int64_t, uint8_t
 
-from tinkergraph_cgdb.core.arrays cimport indexes_or_null, new_mask, objects_in
+from tinkergraph_cgdb.core.arrays cimport indexes_or_null, new_indexes, new_mask, objects_in
+from tinkergraph_cgdb.gremlin.runtime.text_table cimport TextTable
+
+import numpy as np
 
 
 def total_length(list texts not None):
@@ -38,6 +41,27 @@ def sort_as_in_java(texts):
         if PyUnicode_KIND(<str?>text[row]) == 4:
             return False
     return True
+
+
+def distinct_texts(texts):
+    """The different ones, and the place of each row's among those."""
+    cdef TextTable table = TextTable()
+    cdef int64_t* place
+    places = new_indexes(len(texts), &place)
+    table.number_all(np.ascontiguousarray(texts), place)
+    return table.texts, places
+
+
+def signs_of_comparing(lefts, rights):
+    """-1, 0 or 1 for each pair."""
+    cdef Py_ssize_t row, rows, others
+    cdef PyObject** left = objects_in(lefts, &rows)
+    cdef PyObject** right = objects_in(rights, &others)
+    cdef int64_t* sign
+    signs = new_indexes(min(rows, others), &sign)
+    for row in range(min(rows, others)):
+        sign[row] = PyUnicode_Compare(<str?>left[row], <str?>right[row])
+    return signs
 
 
 def keep_extremes(best, scopes, texts, bint greatest):

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from tinkergraph_cgdb.core.reader import Kind, PropertyValues, VertexProperties
-from tinkergraph_cgdb.core.vectors import Indexes, Vector
-from tinkergraph_cgdb.gremlin.detach import stored_properties
+from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
+from tinkergraph_cgdb.gremlin.runtime.held import held_by_key
 from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.steps.base import Traversal
 from tinkergraph_cgdb.gremlin.steps.children import has_results
@@ -27,8 +27,8 @@ class HiddenProperties:
         rows, values, ids, meta = found = self._graph.vertex_properties(vertices, key)
         if not len(rows):
             return found
-        _, objects = stored_properties(Elements(self._graph, Kind.VERTEX, vertices), key, self._graph)
-        batch = self._frame.spawn(Vector.of_objects(objects), None)
+        ((_, held),) = held_by_key(Elements(self._graph, Kind.VERTEX, vertices), (key,), self._graph)
+        batch = self._frame.spawn(held, None)
         kept = np.flatnonzero(has_results(self._criterion, batch, self._frame))
         meta = meta and [meta[at] for at in kept.tolist()]
         return VertexProperties(rows[kept], values.take(kept), ids.take(kept), meta)

@@ -1,11 +1,12 @@
 """A traversal made ready to run: its steps, and what they need. It holds no graph and no state."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
+from tinkergraph_cgdb.gremlin.planner.lazy_effects import search_in_batches, watches_its_writes
 from tinkergraph_cgdb.gremlin.planner.mutations import paced, under_strategies, with_additions_joined
 from tinkergraph_cgdb.gremlin.planner.programs import has_programs, with_starts_marked
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace, rewritten
@@ -14,15 +15,12 @@ from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
 from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
 from tinkergraph_cgdb.gremlin.runtime.query import Needs, SackRules
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
-from tinkergraph_cgdb.gremlin.steps.aggregate import Cap, RunAside, Writer
 from tinkergraph_cgdb.gremlin.steps.base import Traversal, cached
-from tinkergraph_cgdb.gremlin.steps.branches import Local
 from tinkergraph_cgdb.gremlin.steps.endings import Ending, ending_of
 from tinkergraph_cgdb.gremlin.steps.labels import Label
 from tinkergraph_cgdb.gremlin.steps.match import Match
-from tinkergraph_cgdb.gremlin.steps.order import Sort
 from tinkergraph_cgdb.gremlin.steps.profiling import Report
-from tinkergraph_cgdb.gremlin.steps.reducers import Reducer, binary_function
+from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
 from tinkergraph_cgdb.gremlin.steps.walks import CUTS_SHORT, READS_CAME_FROM, READS_PATH, USES_SACK
 
 
@@ -79,10 +77,12 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     if trace is not None and (hidden.vertices or hidden.edges):
         trace.append(("HideElements", "DecorationStrategy", root))
     criteria = Traversal(hidden.vertex_properties)
-    one_at_a_time = _watches_its_writes(root, sources)
+    one_at_a_time = watches = watches_its_writes(root, sources)
     if rewrite and sources.rewrites:
+        if watches and (search := search_in_batches(root, sources)) is not None:
+            root, one_at_a_time = search, False
         root = with_additions_joined(root) if changes_graph else root
-        may_merge = sources.keeps_bulk and sources.sack is None and not (one_at_a_time or changes_graph)
+        may_merge = sources.keeps_bulk and sources.sack is None and not (watches or changes_graph)
         root = rewritten(root, may_merge, sees_all_properties=not (criteria.steps or computes), trace=trace)
     root = keeping_sorted_order(paced(root) if changes_graph else root)
     initial, merge = sources.sack or (None, None)
@@ -134,44 +134,3 @@ def _needs(root: Traversal, sources: Sources) -> Needs:
         came_from=bool(root.traits & READS_CAME_FROM),
         sacks=sources.sack is not None or bool(root.traits & USES_SACK),
     )
-
-
-def _watches_its_writes(root: Traversal, sources: Sources) -> bool:
-    """Whether the answer shows how far a lazy side effect has got, so that traversers must go singly."""
-    if not root.writes:
-        return False
-    lazy = dict(_lazy_writes(root, inside=None))
-    if not lazy:
-        return False
-    if not all(lazy.values()) or any(sources.side_effects.get(key, (None, None))[1] for key in lazy):
-        return True
-    if any(child.holds(Cap) for step in root.steps for child in step.children):
-        return True
-    for stretch in _between_barriers(root):
-        written = dict(_lazy_writes(stretch, inside=None)).keys()
-        if written and any(
-            step.cuts_short or step.reads_any_key or not written.isdisjoint(step.keys_read())
-            for step in stretch.all_steps
-        ):
-            return True
-    return False
-
-
-def _between_barriers(root: Traversal) -> Iterator[Traversal]:
-    """Each stretch runs to its end before the next gets a traverser. A barrier is in both of its own."""
-    start = 0
-    for at, step in enumerate(root.steps):
-        if isinstance(step, Writer | Reducer | Sort):
-            yield Traversal(root.steps[start : at + 1])
-            start = at
-    yield Traversal(root.steps[start:])
-
-
-def _lazy_writes(traversal: Traversal, inside: bool | None) -> Iterator[tuple[str, bool]]:
-    """Each key written for one traverser at a time, and whether that child always runs to its end."""
-    for step in traversal.steps:
-        if inside is not None:
-            yield from ((key, inside) for key, _ in step.keys_written())
-        runs_out = isinstance(step, Local | RunAside) and inside is not False
-        for child in step.children:
-            yield from _lazy_writes(child, inside if step.shares_scopes else runs_out)

@@ -22,6 +22,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns cimport (
     holds_objects,
     take_column,
 )
+from tinkergraph_cgdb.gremlin.runtime.mixed cimport Mixed
 
 from collections.abc import Iterator
 
@@ -169,6 +170,8 @@ cdef object last_vertices(column, earlier):
         return (<Elements>column).data
     if not holds_objects(column):
         return earlier
+    if type(column) is Mixed:
+        return column.in_order([last_vertices(part, earlier[rows]) for rows, part in column.by_part()])
     here = np.array([v.position if type(v) is Vertex else -1 for v in column.to_list()], np.int64)
     return np.where(here >= 0, here, earlier)
 

@@ -3,10 +3,12 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
+from tinkergraph_cgdb.gremlin.runtime.held import Held
+from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 
 Rows: TypeAlias = Indexes | Mask | slice
-Column: TypeAlias = Vector | Elements | Records | Entries | Stops | Collections
+Column: TypeAlias = Vector | Elements | Records | Entries | Stops | Held | Collections | Mixed
 NO_ROWS: Indexes
 NOTHING: Vector
 

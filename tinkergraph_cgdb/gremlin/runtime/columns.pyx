@@ -17,6 +17,7 @@ from tinkergraph_cgdb.core.arrays cimport (
 )
 from tinkergraph_cgdb.core.vectors cimport Vector, new_vector, object_array
 from tinkergraph_cgdb.gremlin.making cimport new_with_two_slots
+from tinkergraph_cgdb.gremlin.runtime.mixed cimport MOST_PARTS, Mixed
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType
+from tinkergraph_cgdb.gremlin.runtime import query
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Vertex
@@ -108,13 +110,12 @@ cdef class Fields:
     cdef Fields with_fields(self, dict fields):
         return type(self)(fields)
 
-    cdef bint is_like(self, Fields other) except -1:
-        return list(self.fields) == list(other.fields)
+    @property
+    def form(self):
+        return tuple(self.fields)
 
     def followed_by(self, list others):
-        """None unless all have the same parts."""
-        if not all([self.is_like(other) for other in others]):
-            return None
+        """They have the same form."""
         columns = [self, *others]
         return self.with_fields({key: concatenate([it.fields[key] for it in columns]) for key in self.fields})
 
@@ -152,8 +153,9 @@ cdef class Stops(Fields):
     cdef Fields with_fields(self, dict fields):
         return Stops(fields, self.shape)
 
-    cdef bint is_like(self, Fields other) except -1:
-        return self.shape == (<Stops>other).shape
+    @property
+    def form(self):
+        return self.shape
 
     def to_list(self):
         cdef list labels = list(self.shape), layers = []
@@ -163,7 +165,7 @@ cdef class Stops(Fields):
         return [new_with_two_slots(Path, "objects", list(own), "labels", labels) for own in zip(*layers)]
 
 
-Column = Vector | Elements | Fields  # or the Collections of `nested`
+Column = Vector | Elements | Fields | Mixed  # or the Collections of `nested`
 
 
 cdef object take_column(object column, object rows):
@@ -178,7 +180,7 @@ cdef bint are_vertices(object column) noexcept:
 
 cpdef bint holds_objects(column) noexcept:
     """Whether its values may be of any type, and must be looked at one by one."""
-    return isinstance(column, Vector) and (<Vector>column).type is OBJECT
+    return type(column) is Mixed or (isinstance(column, Vector) and (<Vector>column).type is OBJECT)
 
 
 def records(dict fields):
@@ -202,6 +204,8 @@ cdef dict narrow(dict fields):
 cdef Py_ssize_t width_of(column) except -1:
     if isinstance(column, Fields):
         return 1 + sum([width_of(field) for field in column.fields.values()])
+    if type(column) is Mixed:
+        return 1 + sum([width_of(part) for part in column.parts])
     return 1 if isinstance(column, (Elements, Vector)) else column.width
 
 
@@ -288,14 +292,18 @@ cpdef object concatenate(columns):
     first = columns[0]
     if len(columns) == 1:
         return first
-    if all([isinstance(column, Vector) for column in columns]):
-        return Vector.concatenate(columns)
-    if all([type(column) is type(first) for column in columns]):
-        if type(first) is Elements:
-            if all([column.kind is first.kind for column in columns]):
-                return new_elements(first.graph, first.kind, chained([column.data for column in columns]))
-        elif (joined := first.followed_by(list(columns[1:]))) is not None:
-            return joined
+    cdef Py_ssize_t rows = 0
+    cdef bint are_alike = type(first) is not Mixed
+    form = form_of(first)
+    for column in columns:
+        rows += len(column)
+        are_alike = are_alike and type(column) is type(first) and form_of(column) == form
+    if are_alike and type(first) is Elements:
+        return new_elements(first.graph, first.kind, chained([column.data for column in columns]))
+    if are_alike:
+        return Vector.concatenate(columns) if type(first) is Vector else first.followed_by(list(columns[1:]))
+    if rows and rows >= query.FEWEST_NESTED and (joined := by_form(columns)) is not None:
+        return joined
     cdef list items = []
     for column in columns:
         take_turn()
@@ -303,9 +311,41 @@ cpdef object concatenate(columns):
     return Vector.of_objects(items)
 
 
+cdef object form_of(column):
+    """What columns of one class must agree in, to be joined as they are."""
+    if type(column) is Elements:
+        return (<Elements>column).kind
+    if isinstance(column, Vector):
+        return (<Vector>column).type
+    return None if type(column) is Mixed else column.form
+
+
+cdef object by_form(columns):
+    """None if they have too many forms for that."""
+    cdef dict groups = {}
+    cdef list which = [], numbers
+    for column in columns:
+        numbers = []
+        for part in column.parts if type(column) is Mixed else (column,) if len(column) else ():
+            number, group = groups.setdefault((type(part), form_of(part)), (len(groups), []))
+            group.append(part)
+            numbers.append(number)
+        if len(numbers) > 1:
+            which.append(at_rows(np.array(numbers), column.data))
+        elif numbers:
+            which.append(filled(len(column), numbers[0]))
+    if len(groups) > MOST_PARTS:
+        return None
+    cdef list parts = [concatenate(group) for _, group in groups.values()]
+    if len(parts) == 1:
+        return parts[0]
+    joined = Mixed(parts, chained(which))
+    return joined if width_of(joined) <= MOST_NESTED_COLUMNS else None
+
+
 def narrowed(column, graph):
     """In the most compact form, if it is of objects that may well be of one type."""
-    return column_of(column.to_list(), graph) if holds_objects(column) else column
+    return column_of(column.to_list(), graph) if type(column) is Vector and holds_objects(column) else column
 
 
 def as_vector(column):

@@ -5,6 +5,7 @@ from typing import Any
 
 from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Fields
+from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Property, Vertex, VertexProperty
 
@@ -40,6 +41,8 @@ def column_bytes(column: Column) -> float:
         return sum(map(column_bytes, column.fields.values()))
     if isinstance(column, Collections):
         return 24 * len(column) + column_bytes(column.members) * _share(column)
+    if isinstance(column, Mixed):
+        return 16 * len(column) + sum(map(column_bytes, column.parts))
     data = column.data
     if data.dtype != object:
         return data.nbytes
@@ -57,6 +60,8 @@ def listed_bytes(column: Column) -> float:
         return 184 * len(column) + sum(map(listed_bytes, column.fields.values()))
     if isinstance(column, Collections):
         return 64 * len(column) + listed_bytes(column.members) * _share(column)
+    if isinstance(column, Mixed):
+        return sum(map(listed_bytes, column.parts))
     if isinstance(column, Elements):
         return len(column) * _FIXED_SIZES[Edge if column.kind else Vertex]
     return column_bytes(column) + (0 if column.data.dtype == object else 40 * len(column))

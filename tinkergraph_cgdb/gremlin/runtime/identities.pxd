@@ -33,6 +33,7 @@ cdef class Identities:
     # The tags, as an array or as one int for all, and the payloads.
     cdef tuple of_column(self, column)
     cdef tuple of_vector(self, vector)
+    cdef tuple of_mixed(self, column)
     cdef object of_codes(self, vector)
     cdef tuple of_objects(self, column)
     cdef object of_fields(self, column)

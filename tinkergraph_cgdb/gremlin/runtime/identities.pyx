@@ -20,6 +20,7 @@ from tinkergraph_cgdb.core.arrays cimport (
 from tinkergraph_cgdb.core.vectors cimport Vector
 from tinkergraph_cgdb.gremlin.runtime.columns cimport Elements, are_vertices
 from tinkergraph_cgdb.gremlin.runtime.key_table cimport Pairs
+from tinkergraph_cgdb.gremlin.runtime.mixed cimport Mixed
 from tinkergraph_cgdb.gremlin.runtime.nested cimport Collections
 
 from itertools import repeat
@@ -34,6 +35,7 @@ from tinkergraph_cgdb.core.vectors import ValueType
 from tinkergraph_cgdb.gremlin import structure
 from tinkergraph_cgdb.gremlin.runtime.columns import Records, Stops
 from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes
+from tinkergraph_cgdb.gremlin.runtime.held import Held
 
 cdef extern from "Python.h":
     int Py_EnterRecursiveCall(const char* where) except -1
@@ -81,6 +83,10 @@ cdef class Identities:
             return VERTEX_TAG if are_vertices(column) else EDGE_TAG, (<Elements>column).data
         if isinstance(column, Vector):
             return self.of_vector(column)
+        if kind is Mixed:
+            return self.of_mixed(column)
+        if kind is Held:
+            return self.of_objects(column)
         if kind is not Collections:
             return CHAIN_TAG, self.of_fields(column)
         return (CHAIN_TAG, self.of_lists(column)) if column.form is list else self.of_objects(column)
@@ -114,6 +120,14 @@ cdef class Identities:
         numbers, firsts = KeyTable().number(None, bits)
         tags, payloads = self.of_objects(vector.take(firsts))
         return tags if type(tags) is int else at_rows(tags, numbers), at_rows(payloads, numbers)
+
+    cdef tuple of_mixed(self, column):
+        cdef list all_tags = [], all_payloads = []
+        for part in column.parts:
+            tags, payloads = self.of_column(part)
+            all_tags.append(filled(len(part), tags) if type(tags) is int else tags)
+            all_payloads.append(payloads)
+        return column.in_order(all_tags), column.in_order(all_payloads)
 
     cdef object of_codes(self, vector):
         cdef Py_ssize_t row, rows, size = len(vector.dictionary)

@@ -19,3 +19,7 @@ cdef class Collections:
     cdef readonly object data  # each row's number on the shelf
 
     cpdef object sizes(self)
+
+
+# The rows and places of up to `count` members, from member `done` of collection `row`, which both move on.
+cdef tuple next_members(starts, sizes, Py_ssize_t count, Py_ssize_t* row, Py_ssize_t* done)

@@ -21,6 +21,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     as_vector,
 )
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
+from tinkergraph_cgdb.gremlin.structure import Tree
 
 cdef enum:
     MADE_AT_ONCE = 4096  # members
@@ -37,8 +38,8 @@ def map_of(entries):
 
 
 def collections(form, members, sizes):
-    """`form` is list, Set, or Map, whose members are Entries. Each collection follows the one before."""
-    if width_of(members) > MOST_NESTED_COLUMNS and form is Map:
+    """`form` is list or Set, or else Map or Tree, of Entries. Each collection follows the one before."""
+    if width_of(members) > MOST_NESTED_COLUMNS and issubclass(form, Map):
         members = Entries({part: as_vector(column) for part, column in members.fields.items()})
     elif width_of(members) > MOST_NESTED_COLUMNS:
         members = as_vector(members)
@@ -118,6 +119,23 @@ cdef tuple distinct(numbers):
     return at_rows(numbers, firsts), places
 
 
+cdef tuple next_members(starts, sizes, Py_ssize_t count, Py_ssize_t* row, Py_ssize_t* done):
+    cdef Py_ssize_t rows, at, more, found = 0
+    cdef const int64_t* start = indexes_in(starts, &rows)
+    cdef const int64_t* size = indexes_in(sizes, &rows)
+    cdef int64_t* owner
+    cdef int64_t* place
+    owners, places = new_indexes(count, &owner), new_indexes(count, &place)
+    while found < count and row[0] < rows:
+        more = min(size[row[0]] - done[0], count - found)
+        for at in range(more):
+            owner[found + at], place[found + at] = row[0], start[row[0]] + done[0] + at
+        found, done[0] = found + more, done[0] + more
+        if done[0] == size[row[0]]:
+            row[0], done[0] = row[0] + 1, 0
+    return (owners, places) if found == count else (owners[:found], places[:found])
+
+
 @cython.final
 cdef class Shelf:
     cdef object places_of(self, numbers):
@@ -145,14 +163,14 @@ cdef class Shelf:
         for start in range(0, len(places), MADE_AT_ONCE):
             take_turn()
             members = take_column(self.members, places[start:start + MADE_AT_ONCE])
-            if self.form is Map:
+            if issubclass(self.form, Map):
                 items += zip(members.fields["keys"].to_list(), members.fields["values"].to_list())
             else:
                 items += members.to_list()
-        start = 0
+        start, made_from = 0, map_of if self.form is Map else Tree.of_distinct if self.form is Tree else Set
         for number, size in zip(numbers.tolist(), at_rows(self.sizes, numbers).tolist()):
             some = items if size == len(items) > 0 else items[start:start + size]
-            self.objects[number] = some if self.form is list else (Set if self.form is Set else map_of)(some)
+            self.objects[number] = some if self.form is list else made_from(some)
             start += size
 
 
@@ -199,24 +217,12 @@ cdef class Collections:
 
     def in_pieces(self, piece_sizes):
         """All the members, in pieces of these sizes, each with the rows that its members belong to."""
-        cdef Py_ssize_t rows, found, at, more, capacity, row = 0, done = 0
+        cdef Py_ssize_t row = 0, done = 0
         starts, sizes = at_rows(self.shelf.starts, self.data), self.sizes()
-        cdef const int64_t* start = indexes_in(starts, &rows)
-        cdef const int64_t* size = indexes_in(sizes, &rows)
-        cdef int64_t* owner
-        cdef int64_t* place
         cdef int64_t left = sizes.sum()
         while left:
-            capacity, found = min(left, next(piece_sizes)), 0
-            owners, places = new_indexes(capacity, &owner), new_indexes(capacity, &place)
-            while found < capacity:
-                more = min(size[row] - done, capacity - found)
-                for at in range(more):
-                    owner[found + at], place[found + at] = row, start[row] + done + at
-                found, done = found + more, done + more
-                if done == size[row]:
-                    row, done = row + 1, 0
-            left -= capacity
+            owners, places = next_members(starts, sizes, min(left, next(piece_sizes)), &row, &done)
+            left -= len(owners)
             yield owners, take_column(self.shelf.members, places)
 
     def once_each(self):
@@ -237,15 +243,13 @@ cdef class Collections:
         return slices.take(slice(None)).take(places)
 
     def followed_by(self, list others):
-        """None unless all have one form."""
+        """They have the same form."""
         cdef Collections column
         cdef Shelf shelf
         cdef dict used = {}, places = {}
         cdef list shelves = [], numbers = []
         cdef Py_ssize_t count = 0
         for column in [self, *others]:
-            if column.shelf.form is not self.shelf.form:
-                return None
             used.setdefault(column.shelf, []).append(column.data)
         if len(used) == 1:
             return on(self.shelf, chained(used[self.shelf]))

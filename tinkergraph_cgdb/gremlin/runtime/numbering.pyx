@@ -12,6 +12,9 @@ from tinkergraph_cgdb.core.reader import Kind
 
 cdef object VERTEX = Kind.VERTEX
 
+cdef enum:
+    FEW_ROWS = 64
+
 
 @cython.final
 cdef class Numbering:
@@ -25,11 +28,13 @@ cdef class Numbering:
 
     @property
     def count(self):
+        if self.by_scope is not None:
+            return self.by_scope.count
         return self.texts_alone + (<KeyTable>self.tables[len(self.tables) - 1]).count
 
     cpdef double nbytes(self) except -1:
         cdef KeyTable table
-        cdef double total = self.identities.nbytes()
+        cdef double total = self.identities.nbytes() + (0 if self.by_scope is None else self.by_scope.size())
         for table in self.tables:
             total += table.size()
         return total
@@ -51,6 +56,9 @@ cdef class Numbering:
         for at in range(width):
             table, column, numbered = self.tables[at], columns[at], with_numbers or at < width - 1
             tags, payloads = self.identities.of_column(column)
+            if width == 1 and not table.count and not self.texts_alone:
+                if (found := self.in_scope_order(scopes, tags, payloads, numbered)) is not None:
+                    return found
             if width == 1 and not table.count:
                 if numbers is None and type(tags) is int and tags == TEXT_TAG:
                     return payloads, self.new_texts(payloads)
@@ -68,6 +76,21 @@ cdef class Numbering:
             numbers = new_indexes(pairs.rows, &out) if numbered else None
             firsts = table.add(pairs, out)
         return numbers, firsts
+
+    cdef tuple in_scope_order(self, scopes, tags, payloads, bint with_numbers):
+        """None if these rows, and all that follow, are for the general table."""
+        cdef int64_t* out = NULL
+        cdef bint is_plain = scopes is not None and type(tags) is int
+        if self.by_scope is None:
+            if not is_plain or len(scopes) < FEW_ROWS:
+                return None
+            self.by_scope = ScopeTable(tags)
+        if not (is_plain and self.by_scope.takes(scopes, tags)):
+            self.by_scope.pour_into(self.tables[0], TAGS)
+            self.by_scope = None
+            return None
+        numbers = new_indexes(len(scopes), &out) if with_numbers else None
+        return numbers, self.by_scope.add(scopes, payloads, out)
 
     cdef object new_texts(self, payloads):
         """Strings get their payloads in the order that they come, so alone they need no other numbers."""

@@ -6,11 +6,12 @@ from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import Enum
+from itertools import repeat
 from types import NoneType
 from typing import Any
 from uuid import UUID
 
-from tinkergraph_cgdb.core.turns import parts_in_turns
+from tinkergraph_cgdb.core.turns import parts_in_turns, take_turn
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.gremlin.semantics.numbers import COMMON_TYPE, compare_numbers, is_number, number_bucket
 from tinkergraph_cgdb.gremlin.structure import (
@@ -32,6 +33,7 @@ OrderKey = tuple[Any, ...]
     _PATH, _SET, _LIST, _MAP, _ENTRY, _CHAR, _BINARY, _DURATION, _OTHER,
 ) = range(20)  # fmt: skip
 
+_SHORT_KEY = 8
 _ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 _NEGATIVE_ZERO = Decimal("-1e-999999999")  # below 0 and above every other negative number
 _UUID_SIGNS = 1 << 127 | 1 << 63  # Java compares the two halves as signed numbers
@@ -93,15 +95,42 @@ _SCALAR_KEYS: dict[type, Callable[[Any], OrderKey]] = {
 }
 
 
-def order_key(value: Any) -> OrderKey:
+class _LongKey(tuple[Any, ...]):
+    """Equal ones are one object, so that neither a hash nor a test for equality reads its parts."""
+
+    __slots__ = ()
+    __hash__, __eq__ = object.__hash__, object.__eq__
+
+    def __lt__(self, other: tuple[Any, ...]) -> bool:
+        take_turn()
+        return super().__lt__(other)
+
+
+class SharedKeys:
+    """The keys of long collections, each made once however many values hold it."""
+
+    def __init__(self) -> None:
+        self.by_id: dict[int, tuple[OrderKey, Any]] = {}  # with the collection, so that its id is not reused
+        self._by_parts: dict[OrderKey, OrderKey] = {}
+
+    def add(self, collection: Any, key: OrderKey) -> OrderKey:
+        key = self._by_parts.setdefault(key, _LongKey(key))
+        self.by_id[id(collection)] = key, collection
+        return key
+
+
+def order_key(value: Any, shared: SharedKeys | None = None) -> OrderKey:
     """Sorts any values as order() does. Numbers are not rounded to meet, which would not be transitive."""
     kind = type(value)
     scalar_key = _SCALAR_KEYS.get(kind)
     if scalar_key is not None:
         return scalar_key(value)
     if kind in _COMPOSITES:
+        if shared is not None and id(value) in shared.by_id:
+            return shared.by_id[id(value)][0]
         family, parts = _COMPOSITES[kind]
-        return family, *map(order_key, parts_in_turns(parts(value)))
+        key = family, *map(order_key, parts_in_turns(parts(value)), repeat(shared))
+        return key if shared is None or len(key) <= _SHORT_KEY else shared.add(value, key)
     if isinstance(value, Enum):
         return _STRING, value.value  # so that T.id sorts among the other keys of a map
     return _OTHER, kind.__name__, repr(value)

@@ -1,6 +1,7 @@
 """Orderability and equivalence of a whole vector, as integers that numpy can sort and group by."""
 
 from collections.abc import Callable, Hashable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.turns import sorting_aside
 from tinkergraph_cgdb.core.values import Long, equivalence_key
-from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType, Vector
-from tinkergraph_cgdb.gremlin.semantics.comparison import order_key, utf16_units
+from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType, Vector, object_array
+from tinkergraph_cgdb.gremlin.operators.texts import distinct_texts, sort_as_in_java
+from tinkergraph_cgdb.gremlin.semantics.comparison import SharedKeys, order_key, utf16_units
 
 _MAGNITUDE = np.int64(2**63 - 1)
 _FEW_TEXTS, _SHORT_TEXT = 2000, 48
@@ -35,22 +37,29 @@ def ranks(vector: Vector) -> Indexes:
         used, rows = _distinct(vector.data)
         return ranks(Vector(vector.type, vector.dictionary[used]))[rows]
     if vector.type is ValueType.STRING:
-        texts = vector.data.tolist()
-        if not all(map(str.isascii, texts)):
-            return _rank_keys(texts, utf16_units)
-        is_many_and_short = len(texts) > _FEW_TEXTS and max(map(len, texts)) <= _SHORT_TEXT
-        return _rank_ascii(texts) if is_many_and_short else _rank_keys(texts, None)
+        texts, places = distinct_texts(vector.data)
+        return _rank_texts(texts)[places]
     if vector.type is ValueType.OBJECT:
         values = vector.data.tolist()
         if _TIE_WHEN_EQUAL.issuperset(map(type, values)):
             return _rank_keys(values, order_key)
-        return _rank_keys(list(map(order_key, values)), None)
+        return _rank_keys(list(map(order_key, values, repeat(SharedKeys()))), None)
     data = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data
     return _distinct(data)[1].astype(np.int64, copy=False)
 
 
 def _distinct(data: NDArray[Any]) -> tuple[NDArray[Any], Indexes]:
     return sorting_aside(len(data), lambda: np.unique(data, return_inverse=True))
+
+
+def _rank_texts(texts: list[str]) -> Indexes:
+    """They are all different."""
+    if len(texts) > _FEW_TEXTS and all(map(str.isascii, texts)) and max(map(len, texts)) <= _SHORT_TEXT:
+        return _rank_ascii(texts)
+    keys = texts if sort_as_in_java(object_array(texts)) else list(map(utf16_units, texts))
+    result = np.empty(len(keys), np.int64)
+    result[sorted(range(len(keys)), key=keys.__getitem__)] = np.arange(len(keys))
+    return result
 
 
 def _rank_ascii(texts: list[str]) -> Indexes:

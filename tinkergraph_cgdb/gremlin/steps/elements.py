@@ -10,9 +10,11 @@ import numpy as np
 from tinkergraph_cgdb.core.reader import GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.detach import properties_of, stored_properties
+from tinkergraph_cgdb.gremlin.detach import properties_of
 from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, stored_columns
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, column_of, interleave
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, column_of, concatenate, interleave
+from tinkergraph_cgdb.gremlin.runtime.held import Held, held_by_key
+from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
 from tinkergraph_cgdb.gremlin.semantics import java_type_name
 from tinkergraph_cgdb.gremlin.string_forms import short_string, to_string
 from tinkergraph_cgdb.gremlin.structure import Edge, Property, Vertex, VertexProperty
@@ -59,6 +61,10 @@ def by_kind(column: Column, graph: GraphReader) -> Iterator[tuple[Indexes, Eleme
     if isinstance(column, Elements):
         yield np.arange(len(column)), column
         return
+    if type(column) is Mixed:
+        for own, part in column.by_part():
+            yield from ((own[rows], group) for rows, group in by_kind(part, graph))
+        return
     items = column.to_list()
     kinds = np.array([0 if type(item) is Vertex else 1 if type(item) is Edge else 2 for item in items])
     for kind in np.unique(kinds).tolist():
@@ -70,12 +76,25 @@ def by_kind(column: Column, graph: GraphReader) -> Iterator[tuple[Indexes, Eleme
 def token_values(token: T, column: Column, graph: GraphReader, what: str) -> Column:
     if isinstance(column, Elements) and token in (T.ID, T.LABEL):
         return column.ids() if token is T.ID else column.labels()
+    if type(column) is Held and (field := held_field(column, token)) is not None:
+        return field
+    if type(column) is Mixed and all(type(part) is Elements for part in column.parts):
+        return concatenate([token_values(token, part, graph, what) for part in column.parts]).take(
+            column.places
+        )
     items = column.to_list()
     name, holders = _TOKEN_ATTRIBUTES[token]
     if not holders.issuperset(map(type, items)):
         wanted = "a property" if Property in holders else "an element"
         wrong_type(what, wanted, next(item for item in items if type(item) not in holders))
     return column_of(list(map(attrgetter(name), items)), graph)
+
+
+def held_field(held: Held, token: T) -> Column | None:
+    """None for the id and the label of an edge's property, which has neither."""
+    if token in (T.ID, T.LABEL) and "id" not in held.fields:
+        return None
+    return held.fields["key" if token is T.LABEL else token.value]
 
 
 def meta_properties(item: Any, keys: Sequence[str], what: str) -> list[Property]:
@@ -105,7 +124,7 @@ def property_values(
     return interleave(parts)
 
 
-def property_objects(
+def properties_in(
     column: Column, keys: Sequence[str], graph: GraphReader, what: str
 ) -> tuple[Indexes, Column]:
     if (few := _few_properties(column, keys, graph)) is not None:
@@ -113,9 +132,8 @@ def property_objects(
     parts: list[tuple[Indexes, Column]] = []
     for rows, group in by_kind(column, graph):
         if isinstance(group, Elements):
-            for key in keys or graph.keys(group.kind, group.data):
-                found, objects = stored_properties(group, key, graph)
-                parts.append((rows[found], Vector.of_objects(objects)))
+            by_key = held_by_key(group, keys or graph.keys(group.kind, group.data), graph)
+            parts += [(rows[found], held) for found, held in by_key]
         else:
             metas = [meta_properties(item, keys, what) for item in group]
             objects = [meta for own in metas for meta in own]

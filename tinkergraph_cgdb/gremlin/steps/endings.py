@@ -16,7 +16,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, common_ro
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, ByKey, ByTraversal, in_turn
-from tinkergraph_cgdb.gremlin.steps.elements import property_objects
+from tinkergraph_cgdb.gremlin.steps.elements import properties_in
 from tinkergraph_cgdb.gremlin.steps.labels import Select
 from tinkergraph_cgdb.gremlin.steps.maps import Project
 from tinkergraph_cgdb.gremlin.steps.paths import Paths, Stretch
@@ -60,7 +60,7 @@ def _properties(keys: Sequence[str], batch: Batch, frame: Frame) -> Laid:
     parts = (values_by_key if column.kind else ids_and_values_by_key)(column, keys, graph)
     if parts is None:
         return None
-    layout = layouts.Properties(keys, parts, lambda: property_objects(column, keys, graph, "properties()")[1])
+    layout = layouts.Properties(keys, parts, lambda: properties_in(column, keys, graph, "properties()")[1])
     return layout.owners, layout
 
 

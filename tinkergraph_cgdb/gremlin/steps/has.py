@@ -14,9 +14,11 @@ from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, as_vector, mask_of
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.held import Held
+from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
 from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step, Traversal
-from tinkergraph_cgdb.gremlin.steps.elements import property_values, token_values, wrong_type
+from tinkergraph_cgdb.gremlin.steps.elements import held_field, property_values, token_values, wrong_type
 from tinkergraph_cgdb.gremlin.steps.filters import Exists, Not
 from tinkergraph_cgdb.gremlin.steps.ids import ids_match
 from tinkergraph_cgdb.gremlin.steps.parameters import open_wanted
@@ -50,6 +52,8 @@ class Test(Node):
         return self._compiled or query.state(self, lambda: compile_predicate(self.bound(query)))
 
     def mask(self, column: Column, query: Query) -> Mask:
+        if type(column) is Mixed:
+            return column.in_order([self.mask(part, query) for part in column.parts])
         name, operands = self.written.name, self.written.operands
         mask = plain_mask(name, query.bound(operands) if self.has_parameters else operands, column)
         return self.predicate(query).mask(as_vector(column)) if mask is None else mask
@@ -105,10 +109,16 @@ class HasToken(Filter):
     test: Test
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
-        column = batch.values
+        return self._mask(batch.values, frame)
+
+    def _mask(self, column: Column, frame: Frame) -> Mask:
         of_properties = self.token in (T.KEY, T.VALUE)
+        if type(column) is Mixed:
+            return column.in_order([self._mask(part, frame) for part in column.parts])
+        if type(column) is Held and held_field(column, self.token) is not None:
+            return self._test(column, frame)
         if isinstance(column, Elements):
-            return np.zeros(len(batch), np.bool_) if of_properties else self._test(column, frame)
+            return np.zeros(len(column), np.bool_) if of_properties else self._test(column, frame)
         items = column.to_list()
         for item in items:
             if not isinstance(item, Element | Property):

@@ -2,14 +2,23 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, repeat
+from operator import and_, gt, or_, xor
 from typing import Any
 
+import numpy as np
+
 from tinkergraph_cgdb.core.values import Map, Set
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, concatenate, interleave
+from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.kernels import spread_lists
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, as_collections, collections, lists_across
+from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.semantics import apply_operator, java_type_name
 from tinkergraph_cgdb.gremlin.steps.base import FilterValue, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.maps import members
@@ -23,6 +32,7 @@ _SLOT_BYTES = 8
 _PAIR_BYTES = 88
 _SET_MEMBER_BYTES = 100
 _MAP_ENTRY_BYTES = 200
+_MEMBERS_AT_ONCE = 1 << 15
 _INDEXER = "~tinkerpop.index.indexer"
 
 
@@ -73,11 +83,21 @@ _SET_OPERATIONS: dict[str, Callable[[list[Any], list[Any]], Iterable[Any]]] = {
     "difference": lambda a, b: _select(a, b, False),
     "disjunct": lambda a, b: chain(_select(a, b, False), _select(b, a, False)),
 }
+# Whether a member is kept, from whether it is in the first list and in the second.
+_KEEPS = {"merge": or_, "intersect": and_, "difference": gt, "disjunct": xor}
 
 
 @dataclass(frozen=True)
 class CombineLists(MapOperands):
     name: str
+
+    def of_columns(self, columns: list[Column], frame: Frame) -> Column:
+        first, second = _as_lists(columns[0]), _as_lists(columns[1])
+        if (first is None) != (second is None):
+            first, second = first or _spread(columns[0], frame), second or _spread(columns[1], frame)
+        if first is None or second is None or self.name == "product":
+            return super().of_columns(columns, frame)
+        return _combined(self.name, first, second, frame, Tally(frame.query.budget))
 
     def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
         if self.name == "merge" and isinstance(value, MAPS):
@@ -117,6 +137,48 @@ class CombineLists(MapOperands):
         raise QueryError(f"{problem}. Give it a list")
 
 
+def _as_lists(column: Column) -> Collections | None:
+    nested = as_collections(column)
+    return nested if nested is not None and nested.form in (list, Set) else None
+
+
+def _spread(column: Column, frame: Frame) -> Collections | None:
+    """Lists that are objects, in columns after all."""
+    if (spread := spread_lists(column.to_list(), 8 * _MEMBERS_AT_ONCE)) is None:
+        return None
+    return collections(list, frame.column(spread[1]), np.bincount(spread[0], minlength=len(column)))
+
+
+def _combined(name: str, first: Collections, second: Collections, frame: Frame, tally: Tally) -> Column:
+    sizes = [int(side.sizes().sum()) for side in (first, second)]
+    if sum(sizes) > _MEMBERS_AT_ONCE and len(first) > 1:
+        halves = slice(len(first) // 2), slice(len(first) // 2, None)
+        return concatenate([_combined(name, first.take(it), second.take(it), frame, tally) for it in halves])
+    frame.query.budget.afford(tally.total + _SET_MEMBER_BYTES * sum(sizes))
+    sides = [list(side.in_pieces(repeat(_MEMBERS_AT_ONCE))) for side in (first, second)]
+    kept = [*sides[0], *sides[1]] if name == "combine" else _chosen(name, *sides, frame=frame)
+    owners, items = interleave(kept)
+    tally.add(int(column_bytes(items)))
+    return collections(list if name == "combine" else Set, items, np.bincount(owners, minlength=len(first)))
+
+
+def _chosen(name: str, *sides: list[tuple[Indexes, Column]], frame: Frame) -> list[tuple[Indexes, Column]]:
+    """The members that a set operation keeps, once each, with their rows."""
+    numbering, numbered = Numbering(1, frame.query.graph), []
+    for side, pieces in enumerate(sides):
+        for owners, items in pieces:
+            frame.query.budget.check()
+            numbered.append((side, owners, items, *numbering.number(owners, [items])))
+    is_in = np.zeros((2, numbering.count), np.bool_)
+    for side, _, _, numbers, _ in numbered:
+        is_in[side, numbers] = True
+    is_wanted, kept = _KEEPS[name](*is_in), []
+    for _, owners, items, numbers, firsts in numbered:
+        rows = firsts[is_wanted[numbers[firsts]]]
+        kept.append((owners[rows], items.take(rows)))
+    return kept
+
+
 def _merge_maps(first: Any, second: Any, tally: Tally) -> Any:
     if not isinstance(second, MAPS):
         raise QueryError(
@@ -150,6 +212,15 @@ def _conjoin(call: Call) -> Step:
 @dataclass(frozen=True)
 class Index(MapOperands):
     as_map: bool
+
+    def of_columns(self, columns: list[Column], frame: Frame) -> Column:
+        nested = None if self.as_map else _as_lists(columns[0])
+        if nested is None or not (sizes := nested.sizes()).any():
+            return super().of_columns(columns, frame)
+        frame.query.budget.afford(_PAIR_BYTES * int(sizes.sum()))
+        ((owners, items),) = nested.in_pieces(iter((int(sizes.sum()),)))
+        places = Vector(ValueType.INTEGER, np.arange(len(owners)) - (sizes.cumsum() - sizes)[owners])
+        return collections(list, lists_across([items, places]), sizes)
 
     def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
         items = listed(members(value), tally)

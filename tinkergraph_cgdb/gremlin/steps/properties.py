@@ -10,25 +10,26 @@ from tinkergraph_cgdb.core.arrays import filled, is_every_row
 from tinkergraph_cgdb.core.columns.column import put_values
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector, object_array
-from tinkergraph_cgdb.gremlin.detach import stored_properties
 from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, Maps, stored_columns, values_by_key
 from tinkergraph_cgdb.gremlin.operators.reading import Move
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import (
     Column,
     Elements,
+    as_vector,
     constant,
     holds_objects,
     interleave,
     mask_of,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.held import Held, held_by_key
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step
 from tinkergraph_cgdb.gremlin.steps.by import By, ByTraversal
 from tinkergraph_cgdb.gremlin.steps.elements import (
     by_kind,
     meta_properties,
-    property_objects,
+    properties_in,
     property_values,
     token_values,
     wrong_type,
@@ -76,8 +77,8 @@ class Properties(Step):
     by_object = True
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
-        rows, properties = property_objects(batch.values, self.keys, frame.query.visible, "properties()")
-        return batch.advance(properties, rows)
+        rows, properties = properties_in(batch.values, self.keys, frame.query.visible, "properties()")
+        return batch.advance(properties if frame.query.nests(len(rows)) else as_vector(properties), rows)
 
 
 @dataclass(frozen=True)
@@ -144,6 +145,8 @@ class Owner(MapColumn):
     by_object = True
 
     def map(self, batch: Batch, frame: Frame) -> Column:
+        if type(batch.values) is Held:
+            return batch.values.fields["owner"]
         items = batch.values.to_list()
         for item in items:
             if not isinstance(item, Property | VertexProperty) or item.owner is None:
@@ -227,13 +230,9 @@ class PropertyMap(MapColumn):
         maps = self._heads(elements)
         as_lists = elements.kind is Kind.VERTEX and self.name != "elementMap"
         keys = self.keys or graph.keys(elements.kind, elements.data)
-        if self.name == "propertyMap":
-            for key in keys:
-                rows, objects = stored_properties(elements, key, graph)
-                maps.add(key, rows, Vector.of_objects(objects), as_lists)
-        else:
-            for key, (rows, values) in zip(keys, values_by_key(elements, keys, graph), strict=True):
-                maps.add(key, rows, values, as_lists)
+        by_key = (held_by_key if self.name == "propertyMap" else values_by_key)(elements, keys, graph)
+        for key, (rows, values) in zip(keys, by_key, strict=True):
+            maps.add(key, rows, values, as_lists)
         return maps
 
     def _of_vertex_property(self, item: Any) -> dict[Any, Any]:

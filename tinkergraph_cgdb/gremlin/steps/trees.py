@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Any
 
+from tinkergraph_cgdb.core.arrays import filled
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
@@ -13,6 +15,7 @@ from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import descend
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect
+from tinkergraph_cgdb.gremlin.runtime.tree_nodes import ROOT, Nodes
 from tinkergraph_cgdb.gremlin.steps.aggregate import Writer
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.by import By, in_turn
@@ -58,6 +61,33 @@ class Trees(Reducer):
             holding.add(_NODE_BYTES * _plant(batch, self.bys, trees, frame))
         scopes = frame.active_scopes()
         return scopes, Vector.of_objects([trees[scope] for scope in scopes.tolist()])
+
+
+@dataclass(frozen=True)
+class FinalTree(Reducer):
+    """Stands for a tree() that ends a query. No other step knows a tree in columns."""
+
+    trees: Trees
+    reads_path = True
+
+    def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
+        first = list(islice(source, 2 if frame.query.may_nest else 0))
+        if len(first) < 2 and not frame.query.nests(sum(map(len, first))):
+            return self.trees.reduce(chain(first, source), frame, holding)
+        nodes = Nodes(frame.query.graph)
+        for batch in chain(first, source):
+            assert batch.history is not None
+            for _, _, layers in batch.history.by_shape():
+                reached = filled(len(layers[0]) if layers else 0, ROOT)
+                for at, layer in enumerate(layers):
+                    frame.query.budget.check()
+                    rows, stops = in_turn(self.trees.bys, at).of_values(layer, frame)
+                    if rows is None:
+                        reached = nodes.below(reached, stops)
+                    elif len(rows):
+                        reached[rows] = nodes.below(reached[rows], stops)
+                    holding.set(nodes.nbytes())
+        return frame.active_scopes(), nodes.as_column()
 
 
 class Planted(SideEffect):

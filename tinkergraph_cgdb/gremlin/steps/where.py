@@ -4,14 +4,16 @@ import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from itertools import count, groupby
+from itertools import count, groupby, repeat
 
 import numpy as np
 
+from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Mask, ValueType, Vector
-from tinkergraph_cgdb.gremlin.budget import in_turns
+from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.operators.reading import labelled_stop
+from tinkergraph_cgdb.gremlin.operators.texts import signs_of_comparing, sort_as_in_java
 from tinkergraph_cgdb.gremlin.predicates import compile_predicate, test_against
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import (
@@ -23,6 +25,8 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     holds_objects,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 from tinkergraph_cgdb.gremlin.semantics.ranking import has_negative_zero
 from tinkergraph_cgdb.gremlin.steps.aggregate import Aggregated
 from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step, Traversal, cached
@@ -36,6 +40,7 @@ _COMPARISONS = {
     "eq": operator.eq, "neq": operator.ne, "lt": operator.lt,
     "lte": operator.le, "gt": operator.gt, "gte": operator.ge,
 }  # fmt: skip
+_AT_ONCE = 1 << 14
 _RANGES = {"between": ("and", "gte", "lt"), "inside": ("and", "gt", "lt"), "outside": ("or", "lt", "gt")}
 
 
@@ -54,6 +59,12 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
             if left.dictionary is not right.dictionary:
                 left, right = left.decoded(), right.decoded()
             return _COMPARISONS[name](left.data, right.data)  # type: ignore[no-any-return]
+        if types == {ValueType.STRING}:
+            texts = [np.ascontiguousarray(side.decoded().data) for side in (left, right)]
+            if all(map(sort_as_in_java, texts)):
+                return _COMPARISONS[name](signs_of_comparing(*texts), 0)  # type: ignore[no-any-return]
+    if name in ("within", "without") and (inside := _elements_among(left, right)) is not None:
+        return inside == (name == "within")  # type: ignore[no-any-return]
     values, operands = left.to_list(), right.to_list()
     if name not in ("within", "without"):
         pairs = in_turns(zip(values, operands, strict=True))
@@ -71,6 +82,20 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
         )
         found += map(test, own)
     return np.array(found, np.bool_)
+
+
+def _elements_among(elements: Column, lists: Column) -> Mask | None:
+    if type(elements) is not Elements or type(lists) is not Collections or lists.form is Map:
+        return None
+    if type(lists.members) is not Elements or lists.members.kind is not elements.kind:
+        return None
+    lists, places = lists.once_each()
+    table = KeyTable()
+    for owners, members in lists.in_pieces(repeat(_AT_ONCE)):
+        take_turn()
+        assert isinstance(members, Elements)
+        table.number(owners, members.data)
+    return table.find(places, np.ascontiguousarray(elements.data)) >= 0
 
 
 def _compare_as_doubles(*vectors: Vector) -> bool:

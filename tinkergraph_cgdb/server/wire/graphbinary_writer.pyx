@@ -28,6 +28,7 @@ cdef object Long = values.Long, Map = values.Map, Set = values.Set, Float = valu
 cdef object Vertex = structure.Vertex, Edge = structure.Edge, Path = structure.Path, Entry = structure.Entry
 cdef object VertexProperty = structure.VertexProperty, Property = structure.Property
 cdef dict TOKEN_CODES = scalars.TOKEN_CODES
+cdef dict FORM_CODES = {list: codes.LIST, Set: codes.SET, Map: codes.MAP, structure.Tree: codes.TREE}
 
 
 @cython.final
@@ -113,6 +114,14 @@ cdef class Writer(AnyWriter):
         store_big_endian(target + 2, <uint32_t>length)
         memcpy(target + 6, utf8, length)
         return 0
+
+    cdef bint writes_members(self, form) noexcept:
+        return True
+
+    cdef int open_members(self, form, Py_ssize_t count, bint is_branch) except -1:
+        if not is_branch:
+            self.head(FORM_CODES[form])
+        return self.out.write_int32(<int32_t>count)
 
     cdef inline int head(self, uint8_t code) except -1:
         cdef char* target = self.out.claim(2)

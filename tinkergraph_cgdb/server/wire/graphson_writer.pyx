@@ -29,6 +29,7 @@ cdef object Long = values.Long, Map = values.Map, Set = values.Set, Float = valu
 cdef object Vertex = structure.Vertex, Edge = structure.Edge, Path = structure.Path, Entry = structure.Entry
 cdef object VertexProperty = structure.VertexProperty, Property = structure.Property
 cdef object EPOCH = graphson_types.Dates.EPOCH, EPOCH_IF_EXACT = graphson_types.Dates.EPOCH_IF_EXACT
+cdef dict FORM_TAGS = {list: b"g:List", Set: b"g:Set", Map: b"g:Map"}
 cdef dict TOKEN_TAGS = {kind: f"g:{kind.__name__}".encode() for kind in tokens.TOKEN_TYPES}
 
 
@@ -91,6 +92,18 @@ cdef class Writer(AnyWriter):
 
     cdef int text(self, const char* utf8, Py_ssize_t length) except -1:
         return write_utf8(self.out, utf8, length) or AnyWriter.text(self, utf8, length)
+
+    cdef bint writes_members(self, form) noexcept:
+        return form is list or form is Set or (form is Map and self.typed_collections)
+
+    cdef int open_members(self, form, Py_ssize_t count, bint is_branch) except -1:
+        if self.typed_collections:
+            self.open(<bytes>FORM_TAGS[form])
+        return self.out.write_byte(b"[")
+
+    cdef int close_members(self, form) except -1:
+        self.end(b"]")
+        return self.close() if self.typed_collections else 0
 
     cdef inline int put(self, const char* text) except -1:
         return write_literal(self.out, text)

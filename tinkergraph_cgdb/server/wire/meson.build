@@ -6,6 +6,7 @@ foreach module : [
   'graphson_reader',
   'graphson_writer',
   'json_text',
+  'nested_rows',
   'request_ids',
   'rows',
   'writer',

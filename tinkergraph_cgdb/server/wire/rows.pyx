@@ -8,6 +8,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcmp, memcpy
 
 from tinkergraph_cgdb.core.arrays cimport (
+    filled,
     indexes_in,
     indexes_or_null,
     is_every_row,
@@ -23,15 +24,19 @@ from tinkergraph_cgdb.core.vectors cimport Vector
 from tinkergraph_cgdb.gremlin.results cimport objects_of
 from tinkergraph_cgdb.gremlin.runtime.columns cimport holds_objects, new_elements
 from tinkergraph_cgdb.server.wire.buffer cimport Buffer
+from tinkergraph_cgdb.server.wire.nested_rows cimport of_collections, of_mixed
 from tinkergraph_cgdb.server.wire.writer cimport DOUBLE, FLOAT, Hole, Objects, Rows, Writer
 
 import numpy as np
 
 from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import ValueType
 from tinkergraph_cgdb.gremlin import detach, layouts
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
-from tinkergraph_cgdb.gremlin.runtime.nested import Collections
+from tinkergraph_cgdb.gremlin.runtime.columns import Entries
+from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections
 from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
 
 cdef object STRING = ValueType.STRING, INT64 = np.dtype(np.int64), FLOAT64 = np.dtype(np.float64)
@@ -284,9 +289,15 @@ cdef Rows rows_of(Writer writer, column, graph, budget):
         rows = stored = StoredStrings.__new__(StoredStrings)
         stored.run, stored.array = column.run, column.slots
         stored.slots, stored.block = indexes_in(stored.array, &stored.count), TextBlock.__new__(TextBlock)
+    elif type(column) is Mixed:
+        return of_mixed(writer, column, graph, budget, rows_of)
+    elif type(column) is Collections or type(column) is Entries:
+        nested = column if type(column) is Collections else collections(Map, column, filled(len(column), 1))
+        if len(nested.members) >= FEW_ROWS:
+            rows = of_collections(writer, nested, graph, budget, rows_of)
     elif len(column) >= FEW_ROWS:
         layout = column if isinstance(column, Layout) else layouts.layout_of(column, graph)
         rows = None if layout is None else laid_out(writer, layout, graph, budget)
-    if rows is None and graph is not None and type(column) is Collections:
+    if rows is None and graph is not None and type(column) in (Collections, Entries):
         return of_objects(writer, column.to_list(), graph, budget)
     return writer.objects(objects_of(column, graph, budget)) if rows is None else rows

@@ -42,6 +42,9 @@ cdef class Writer:
     cdef bint writes_numbers(self, int kind) noexcept
     cdef int number(self, int kind, int64_t bits) except -1
     cdef int text(self, const char* utf8, Py_ssize_t length) except -1
+    cdef bint writes_members(self, form) noexcept
+    cdef int open_members(self, form, Py_ssize_t count, bint is_branch) except -1
+    cdef int close_members(self, form) except -1
     cdef int from_columns(self, element) except -1
     cdef int hole(self, Hole hole) except -1
     cdef Objects objects(self, list values)

@@ -78,6 +78,16 @@ cdef class Writer:
         """Stored text, in which half a surrogate pair may stand alone."""
         return self.value(utf8[:length].decode("utf-8", "surrogatepass"))
 
+    cdef bint writes_members(self, form) noexcept:
+        """Whether a list, Set, Map or Tree is its members, or its keys and values, each with a separator."""
+        return False
+
+    cdef int open_members(self, form, Py_ssize_t count, bint is_branch) except -1:
+        raise NotImplementedError
+
+    cdef int close_members(self, form) except -1:
+        return 0
+
     cdef int from_columns(self, element) except -1:
         """Gives 0 if the element is to be written as the object that it is."""
         cdef dict stored = self.stored

@@ -22,6 +22,7 @@ from tinkergraph_cgdb.gremlin.steps.paths import PathFilter, Paths
 from tinkergraph_cgdb.gremlin.steps.properties import Properties, Values
 from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
 from tinkergraph_cgdb.gremlin.steps.starts import Scan
+from tinkergraph_cgdb.gremlin.steps.trees import Trees
 
 Rule = Callable[[Steps, Context], Steps | None]
 Trace = list[tuple[str, str, Traversal]]  # a stage's name and category, and the plan after it
@@ -42,6 +43,7 @@ RULES: tuple[tuple[type[Step] | tuple[type[Step], ...], Rule], ...] = (
     ((Properties, Values), values.skip_properties),
     (Properties, values.read_one_key),
     (Paths, values.count_stops),
+    (Trees, values.tree_in_columns),
     (Cap, values.cap_without_a_set),
     (IfElse, values.choose_in_columns),
     (Coalesce, values.default_in_columns),
@@ -89,7 +91,7 @@ def _apply_rules(traversal: Traversal, context: Context, is_root: bool = False) 
             continue
         take_turn()
         tail = (waiting.pop(), *done[:-WINDOW:-1])
-        context.at_start = is_root and not waiting
+        context.at_start, context.at_end = is_root and not waiting, is_root and not done
         for rule in rules:
             if (changed := rule(tail, context)) is not None:
                 # What the rule left alone at the end is settled; the rest is looked at again.

@@ -14,6 +14,7 @@ class Context:
         self.all_steps = root.all_steps
         self.sees_all_properties = sees_all_properties
         self.at_start = False  # the steps in front of the rule begin the root traversal
+        self.at_end = False  # the first of them ends it
 
 
 def is_plain(step: Step) -> bool:

@@ -20,6 +20,7 @@ from tinkergraph_cgdb.gremlin.steps.properties import (
     WeighByProperties,
 )
 from tinkergraph_cgdb.gremlin.steps.reducers import Count, CountLocal
+from tinkergraph_cgdb.gremlin.steps.trees import FinalTree, Trees
 from tinkergraph_cgdb.gremlin.tokens import T
 
 
@@ -43,6 +44,14 @@ def count_stops(steps: Steps, context: Context) -> Steps | None:
         case (Paths(stretch) as paths, CountLocal(), *rest) if stretch == WHOLE_PATH:
             if paths is context.last_to_read_path:
                 return (PathLength(), *rest)
+    return None
+
+
+def tree_in_columns(steps: Steps, context: Context) -> Steps | None:
+    """A last tree() is written to the client without being made."""
+    match steps:
+        case (Trees() as trees,) if context.at_end:
+            return (FinalTree(trees),)
     return None
 
 
