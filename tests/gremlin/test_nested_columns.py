@@ -42,6 +42,7 @@ MAKERS = (
     "union(valueMap('n'), map(out().fold()), path(), groupCount().by('n'))",
 )  # fmt: skip
 MAKERS_OF_MIXTURES = (
+    "valueMap(true, 'rare', 'tags')", "elementMap('tags', 'rare')", "as('rare').valueMap('rare', 'n')",
     "properties()", "outE().properties()", "properties('tags', 'rare')", "propertyMap()", "values()",
     "union(identity(), outE())", "outE().inV().path().unfold()",
     "union(properties('n'), outE().properties())",
@@ -60,6 +61,8 @@ READERS = (
     "select(constant(id))", "project('x').by('n')", "format('%{n}')", "dedup(local)", "reverse()",
     "as('x').V().limit(3).where(within('x'))", "as('x').unfold().limit(3).select('x').count(local)",
     "map(unfold().count())", "where(count(local).is(gt(1)))", "union(limit(3), tail(1)).fold()",
+    "all(gt(0))", "any(eq('ab'))", "none(within(1, 2.5))", "select('rare')",
+    "order().by(select('n')).limit(3)",
     "asString()", "index()", "tree()", "intersect([1, 2, 'ab', 2])",
     *(f"{name}(V().limit(9).values('n').fold())" for name in ("merge", "difference", "disjunct", "combine")),
     "as('x').map(V().limit(40).fold()).disjunct(select('x'))",

@@ -3,6 +3,7 @@
 from itertools import product
 from random import Random
 
+import numpy as np
 import pytest
 
 from tests.support.graphs import Edge, Many, graph_of
@@ -14,8 +15,10 @@ from tinkergraph_cgdb.errors import LimitExceeded, QueryError
 from tinkergraph_cgdb.gremlin import predicates
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.engine import Settings
+from tinkergraph_cgdb.gremlin.operators.sorting import least_rows_by_scope, stable_order
 from tinkergraph_cgdb.gremlin.steps import order
 from tinkergraph_cgdb.gremlin.steps.where import compare_columns
+from tinkergraph_cgdb.gremlin.string_forms import double_string, double_strings
 
 PLAIN = Settings(rewrites=False)
 STARTS = (
@@ -158,3 +161,33 @@ def test_integers_of_several_labels(graph):
         ]
         expected = [(row, value) for row, own in enumerate(singly) for value in own]
         assert repr(list(zip(rows.tolist(), values.to_list(), strict=True))) == repr(expected)
+
+
+@pytest.mark.parametrize("sizes", [[1] * 1500, [3, 1024, 1025, 2, 700], [5000]])
+def test_rows_in_scopes_are_sorted_and_pruned_scope_by_scope(sizes):
+    rng, scopes = np.random.default_rng(0), np.arange(len(sizes)).repeat(sizes)
+    first, second = rng.integers(-40, 40, (2, len(scopes)))
+    order = np.lexsort([second, first, scopes])
+    assert np.array_equal(stable_order([scopes, first, second]), order)
+    for keep in (1, 7):
+        bounds = np.array([own[:keep][-1] for own in np.split(first[order], np.cumsum(sizes)[:-1])])
+        assert np.array_equal(
+            least_rows_by_scope(scopes, first, keep), np.flatnonzero(first <= bounds[scopes])
+        )
+
+
+def test_strings_that_are_read_many_times_are_the_right_ones():
+    graph = graph_of([(f"id-{n}x", "v", {"word": f"{n * 7919 % 10007} word"}) for n in range(6000)])
+    for asked in (
+        np.random.default_rng(0).integers(0, 6000, 9000),
+        np.array([0, 256, 512, 0, 256, 256] * 20),
+    ):
+        ids = graph.ids(Kind.VERTEX, asked).to_list()
+        assert ids == [graph.ids(Kind.VERTEX, asked[row : row + 1]).to_list()[0] for row in range(len(asked))]
+        words = graph.values(Kind.VERTEX, asked, "word").values.to_list()
+        assert words == [f"{int(id_[3:-1]) * 7919 % 10007} word" for id_ in ids]
+
+
+def test_doubles_in_an_array_are_written_as_one_alone_is():
+    numbers = [0.0, -0.0, 1e-3, 9e-4, 1e7, 9999999.5, -1e21, 0.1, float("nan"), float("-inf")]
+    assert double_strings(np.array(numbers)) == list(map(double_string, numbers))

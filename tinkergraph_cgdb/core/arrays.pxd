@@ -33,3 +33,4 @@ cpdef object chained(list arrays)
 cpdef bint is_every_row(rows, Py_ssize_t count) except -1
 cpdef bint ascends(rows, bint strictly=*) except -1
 cpdef object merging_order(rows)
+cdef tuple with_fewer_repeats(const int64_t* numbers, Py_ssize_t count)

@@ -316,3 +316,27 @@ cpdef object merging_order(rows):
         order[starts[row[at]]] = at
         starts[row[at]] += 1
     return result
+
+
+cdef tuple with_fewer_repeats(const int64_t* numbers, Py_ssize_t count):
+    """The numbers less most repeats, and each row's place among those. None if that spares little."""
+    cdef Py_ssize_t row, mask = 255, found = 1
+    cdef int64_t signs, at
+    cdef int64_t* kept
+    cdef int64_t* place
+    cdef int64_t* last  # by a number's low bits, the place of the last one that had them
+    find_falls(numbers, count, 1, &signs)
+    if count < 64 or signs >= 0:
+        return None
+    while mask < count:
+        mask = 2 * mask + 1
+    distinct, places = new_indexes(count, &kept), new_indexes(count, &place)
+    _last = new_zeros(mask + 1, &last)
+    kept[0] = numbers[0]
+    for row in range(count):
+        at = last[numbers[row] & mask]
+        if kept[at] != numbers[row]:
+            at, found = found, found + 1
+            kept[at], last[numbers[row] & mask] = numbers[row], at
+        place[row] = at
+    return (distinct[:found], places) if 8 * found < 7 * count else None

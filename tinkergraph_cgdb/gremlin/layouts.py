@@ -6,19 +6,29 @@ copies the example's bytes and fills the holes from the columns.
 
 from collections.abc import Callable, Sequence
 from itertools import repeat
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from tinkergraph_cgdb.core.arrays import ascends, chained, filled, is_every_row, merging_order
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, StoredColumn, StoredRun
-from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
+from tinkergraph_cgdb.core.values import Map
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector, object_array
 from tinkergraph_cgdb.gremlin.budget import take_turn
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Records, Stops, longs, records
+from tinkergraph_cgdb.gremlin.runtime.columns import (
+    Column,
+    Elements,
+    Entries,
+    Records,
+    Stops,
+    interleave,
+    longs,
+    records,
+)
 from tinkergraph_cgdb.gremlin.runtime.held import Held
 from tinkergraph_cgdb.gremlin.runtime.history import Shape
 from tinkergraph_cgdb.gremlin.runtime.kernels import put_in_maps
-from tinkergraph_cgdb.gremlin.runtime.nested import collections
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections
 from tinkergraph_cgdb.gremlin.runtime.numbering import distinct
 from tinkergraph_cgdb.gremlin.structure import Edge, Path, Property, Vertex, VertexProperty
 
@@ -105,6 +115,25 @@ class Maps(Layout):
                     return None
                 fields[key] = column
         return records(fields) if fields else None
+
+    def as_collections(self) -> Collections | None:
+        """For maps whose keys differ."""
+        keys, parts = [key for key, _ in self._entries], []
+        if len(set(keys)) < len(keys) or any(isinstance(it, Layout) for _, it in self.parts):
+            return None
+        kind = ValueType.STRING if set(map(type, keys)) == {str} else ValueType.OBJECT
+        names = Vector(kind, np.arange(len(keys)), object_array(keys))
+        for at, ((_, as_lists), (rows, values)) in enumerate(zip(self._entries, self.parts, strict=True)):
+            take_turn()
+            owners = np.arange(self.size) if rows is None else rows
+            lasts = np.flatnonzero(np.diff(owners, append=-1))
+            column = values.decoded() if isinstance(values, Texts) else cast(Column, values)
+            column = collections(list, column, np.diff(lasts, prepend=-1)) if as_lists else column.take(lasts)
+            parts.append(
+                (owners[lasts], Entries({"keys": names.take(filled(len(lasts), at)), "values": column}))
+            )
+        owners, entries = interleave(parts)
+        return collections(Map, entries, np.bincount(owners, minlength=self.size)) if len(owners) else None
 
     def _for_each_map(self, rows: Indexes | None, values: "Writable", as_lists: bool) -> Column | None:
         if rows is None or is_every_row(rows, self.size):

@@ -61,6 +61,13 @@ def double_string(number: float) -> str:
     return _exponent_form(np.format_float_scientific(number, trim="0"))
 
 
+def double_strings(numbers: NDArray[np.float64]) -> list[str]:
+    texts, sizes = list(map(float.__repr__, numbers.tolist())), np.abs(numbers)
+    for row in np.flatnonzero(~((sizes >= 1e-3) & (sizes < 1e7) | (sizes == 0))).tolist():
+        texts[row] = double_string(float(numbers[row]))
+    return texts
+
+
 def float_string(number: float) -> str:
     """The shortest digits that single precision reads back: 0.1, not 0.10000000149."""
     with np.errstate(over="ignore"):

@@ -2,6 +2,7 @@ from libc.stdint cimport int64_t
 
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
 from tinkergraph_cgdb.core.columns.codecs.text_block cimport TextBlock
+from tinkergraph_cgdb.core.vectors cimport Vector
 
 
 cdef struct Extent:
@@ -37,6 +38,7 @@ cdef class Run:
     cdef int gather(self, int64_t* rows, int64_t count, bint codes) except -1
     cdef object take_rows(self, object rows, int64_t* data, int64_t count)
     cdef object read_rows(self, object rows, int64_t* data, int64_t count)
+    cdef Vector read_objects(self, const int64_t* data, int64_t count)
     cdef int64_t read_texts(self, TextBlock block, const int64_t* rows, int64_t count) except -1
     cdef bint is_read_as_objects(self) except -1
     cpdef object value(self, int64_t index)

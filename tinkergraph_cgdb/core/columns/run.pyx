@@ -12,7 +12,7 @@ from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy, memset
 
-from tinkergraph_cgdb.core.arrays cimport indexes_in, is_indexes, new_indexes, new_objects
+from tinkergraph_cgdb.core.arrays cimport indexes_in, is_indexes, new_indexes, new_objects, with_fewer_repeats
 from tinkergraph_cgdb.core.columns.codecs.codec cimport Codec, Cursor
 from tinkergraph_cgdb.core.columns.codecs.structure cimport Dictionary, Typed
 from tinkergraph_cgdb.core.columns.codecs.text_block cimport TextBlock
@@ -218,8 +218,15 @@ cdef class Run:
         if self.dictionary is not None:
             self.gather(data, count, True)
             return new_vector(kind, rows, self.dictionary)
+        cdef Py_ssize_t fewer
+        if kind is STRING and (found := with_fewer_repeats(data, count)) is not None:
+            data = indexes_in(found[0], &fewer)
+            return self.read_objects(data, fewer).take(found[1])
+        return self.read_objects(data, count)
+
+    cdef Vector read_objects(self, const int64_t* data, int64_t count):
         cdef PyObject** slots
-        objects = new_objects(count, &slots)
+        kind, objects = self.type, new_objects(count, &slots)
         cdef TextBlock block = TextBlock.__new__(TextBlock) if kind is STRING and count > 4 else None
         cdef int64_t i, at, first = 0, stop = 0
         for i in range(count):

@@ -11,7 +11,7 @@ cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes
+from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes, with_fewer_repeats
 from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.ids.numbered cimport split_numbered
 from tinkergraph_cgdb.core.succinct.elias_fano cimport EliasFano, monotone_find, monotone_get
@@ -200,11 +200,14 @@ cdef class VertexIds:
         cdef int64_t* out
         cdef Family family
         if self.type is STRING or self.type is OBJECT:
-            texts = []
+            texts, fewer = [], with_fewer_repeats(positions, count) if self.type is STRING else None
+            if fewer is not None:
+                positions = indexes_in(fewer[0], &count)
             for row in range(count):
                 family = self.family_of(positions[row], &rank)
                 texts.append(family.id_at(rank))
-            return Vector(self.type, object_array(texts))
+            ids = Vector(self.type, object_array(texts))
+            return ids if fewer is None else ids.take(fewer[1])
         numbers = new_indexes(count, &out)
         while row < count:  # all the integers have one type, so each part has one family
             family, stop = self.family_of(positions[row], &rank), row + 1

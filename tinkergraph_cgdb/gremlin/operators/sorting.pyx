@@ -6,6 +6,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.arrays cimport (
+    ascends,
     indexes_in,
     indexes_or_null,
     is_indexes,
@@ -32,16 +33,40 @@ cdef inline bint precedes(const int64_t** keys, int width, int64_t left, int64_t
 
 def stable_order(list numbers):
     """By the first array of integers, then by the second, and so on."""
-    cdef Py_ssize_t count = len(numbers[0]), run = 1, start, left, middle, right, stop, at
+    cdef Py_ssize_t start = 0, stop, at, count = len(numbers[0])
     cdef int width = len(numbers)
-    if count > FEW_ROWS or width > MOST_KEYS:
-        return np.argsort(numbers[0], kind="stable") if width == 1 else np.lexsort(numbers[::-1])
+    cdef bint is_in_runs = count > FEW_ROWS and width > 1 and ascends(numbers[0])  # as scopes are
     cdef const int64_t* keys[MOST_KEYS]
-    cdef int64_t merged[FEW_ROWS]
+    if width > MOST_KEYS or (count > FEW_ROWS and not is_in_runs):
+        return order_by_numpy(numbers)
     for at in range(width):
         keys[at] = indexes_or_null(numbers[at], count)
     result = row_numbers(count)
     cdef int64_t* order = indexes_in(result, &count)
+    if not is_in_runs:
+        merge_sort(keys, width, order, count)
+        return result
+    with nogil:
+        while start < count:
+            stop = start + 1
+            while stop < count and keys[0][stop] == keys[0][start]:
+                stop += 1
+            if stop - start <= FEW_ROWS:
+                merge_sort(&keys[1], width - 1, order + start, stop - start)
+            else:
+                with gil:
+                    result[start:stop] = start + order_by_numpy([key[start:stop] for key in numbers[1:]])
+            start = stop
+    return result
+
+
+cdef object order_by_numpy(list numbers):
+    return np.argsort(numbers[0], kind="stable") if len(numbers) == 1 else np.lexsort(numbers[::-1])
+
+
+cdef void merge_sort(const int64_t** keys, int width, int64_t* order, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t run = 1, start, left, middle, right, stop, at
+    cdef int64_t merged[FEW_ROWS]
     while run < count:
         start = 0
         while start < count:
@@ -55,7 +80,6 @@ def stable_order(list numbers):
             start = stop
         memcpy(order, merged, 8 * count)
         run *= 2
-    return result
 
 
 def least_rows(numbers, Py_ssize_t keep):
@@ -77,6 +101,27 @@ def least_rows(numbers, Py_ssize_t keep):
         if number[row] <= bound:
             out[found], found = row, found + 1
     return result
+
+
+def least_rows_by_scope(scopes, numbers, Py_ssize_t keep):
+    """As `least_rows`, within each run of equal scopes. It may give more than it must."""
+    cdef Py_ssize_t row, rows, stop, start = 0, found = 0
+    cdef const int64_t* number = indexes_in(numbers, &rows)
+    cdef const int64_t* scope = indexes_or_null(scopes, rows)
+    cdef int64_t* out
+    cdef int64_t bound
+    result = new_indexes(rows + 1, &out)
+    while start < rows:
+        stop, bound = start + 1, INT64_MAX
+        while stop < rows and scope[stop] == scope[start]:
+            stop += 1
+        if 0 < keep < min(stop - start, <Py_ssize_t>FEW_ROWS):
+            bound = nth_by_heap(number + start, stop - start, keep)
+        for row in range(start, stop):
+            out[found] = row
+            found += number[row] <= bound
+        start = stop
+    return result[:found]
 
 
 cdef int64_t nth_by_heap(const int64_t* numbers, Py_ssize_t rows, Py_ssize_t nth) noexcept nogil:

@@ -9,6 +9,8 @@ from libc.stdint cimport int64_t
 from tinkergraph_cgdb.core.arrays cimport at_rows, chained, filled, indexes_in, new_indexes, row_numbers
 from tinkergraph_cgdb.gremlin.runtime.columns cimport column_of, concatenate, take_column, width_of
 
+from enum import Enum
+
 import numpy as np
 
 from tinkergraph_cgdb.core.turns import take_turn
@@ -29,10 +31,10 @@ cdef enum:
 
 
 def map_of(entries):
-    """From entries whose keys are all different. A dict if every key is a string."""
+    """From entries whose keys are all different. A dict if every key is a string or a token."""
     cdef list pairs = list(entries)
     for pair in pairs:
-        if type(pair[0]) is not str:
+        if type(pair[0]) is not str and not isinstance(pair[0], Enum):
             return Map.of_distinct(pairs)
     return dict(pairs)
 

@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 
 from tinkergraph_cgdb.core.values import Long
+from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.gremlin import semantics
 from tinkergraph_cgdb.gremlin.operators.merging import merge
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
@@ -92,6 +93,17 @@ class Gather(Step):
 def _normalised(batch: Batch, frame: Frame) -> Batch:
     if batch.sacks is None:
         return batch
+    if (
+        type(batch.sacks) is Vector
+        and batch.sacks.type is ValueType.DOUBLE
+        and batch.sacks.dictionary is None
+    ):
+        with np.errstate(all="ignore"):
+            doubles = batch.sacks.data * batch.bulks()
+            totals = np.bincount(batch.scopes(), doubles)[batch.scopes()]
+            doubles /= totals
+        if np.isfinite(totals).all() and np.isfinite(doubles).all():
+            return batch.but(sacks=Vector(ValueType.DOUBLE, doubles))
     weights = list(map(semantics.multiply, batch.sacks.to_list(), map(Long, batch.bulks().tolist())))
     shares = []
     for members in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch.scopes())) + 1):

@@ -8,11 +8,13 @@ import numpy as np
 from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import NUMERIC_TYPES, Indexes, Vector
 from tinkergraph_cgdb.gremlin.java_random import hash_map_order
+from tinkergraph_cgdb.gremlin.operators.sorting import least_rows_by_scope, stable_order
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column
+from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import clip_bulks
 from tinkergraph_cgdb.gremlin.semantics import is_number
+from tinkergraph_cgdb.gremlin.semantics.ranking import sortable_bits
 from tinkergraph_cgdb.gremlin.steps.barrier import merged
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step
 from tinkergraph_cgdb.gremlin.steps.by import By
@@ -68,7 +70,7 @@ class Sample(Step):
         """Each traverser gets an exponential time over its weight, and the earliest of a scope win."""
         generator = np.random.default_rng()
         leaders: Batch | None = None
-        times = np.zeros(0)
+        times = NO_ROWS
         for given in source:
             for piece in given.unbulked(1 << 16):
                 frame.query.budget.check()
@@ -76,15 +78,16 @@ class Sample(Step):
                 if not len(batch):
                     continue
                 with np.errstate(divide="ignore"):
-                    drawn = generator.exponential(size=len(batch)) / weights
+                    drawn = sortable_bits(generator.standard_exponential(len(batch)) / weights)
                 if batch.scope is None and 0 < self.count == len(times):
                     in_time = drawn < times[-1]
                     batch, drawn = batch.keep(in_time), drawn[in_time]
                     if not len(batch):
                         continue
-                times = np.concatenate([times, drawn])
+                rows = least_rows_by_scope(batch.scopes(), drawn, self.count)
+                batch, times = batch.take(rows), np.concatenate([times, drawn[rows]])
                 leaders = Batch.concatenate([leaders, batch]) if leaders else batch
-                order = np.lexsort([times, leaders.scopes()])
+                order = stable_order([leaders.scopes(), times])
                 seen = np.zeros(frame.scopes.count, np.int64)
                 order = order[clip_bulks(seen, leaders.scopes()[order], None, len(order), 0, self.count) > 0]
                 leaders, times = leaders.take(order), times[order]

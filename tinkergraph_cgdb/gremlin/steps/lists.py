@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from tinkergraph_cgdb.core.values import Map, Set
-from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import P
+from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, concatenate, interleave
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, as_vector, concatenate, interleave
 from tinkergraph_cgdb.gremlin.runtime.footprint import column_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.kernels import spread_lists
@@ -42,6 +44,16 @@ class Quantify(FilterValue):
 
     name: str
     predicate: Predicate
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        if (nested := _as_lists(batch.values)) is None:
+            return super().mask(batch, frame)
+        nested, places = nested.once_each()
+        is_decided = np.zeros(len(nested), np.bool_)
+        for owners, items in nested.in_pieces(repeat(OBJECT_BATCH)):
+            frame.query.budget.check()
+            is_decided[owners[self.predicate.mask(as_vector(items)) == (self.name != "all")]] = True
+        return is_decided[places] if self.name == "any" else ~is_decided[places]
 
     def test(self, value: Any, frame: Frame) -> bool:
         if not isinstance(value, SEQUENCES):

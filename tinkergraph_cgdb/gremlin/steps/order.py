@@ -17,6 +17,7 @@ from tinkergraph_cgdb.gremlin.operators.reading import Reading, never_fail
 from tinkergraph_cgdb.gremlin.operators.sorting import (
     integers_in_order,
     least_rows,
+    least_rows_by_scope,
     stable_order,
     text_beginnings,
     ties,
@@ -160,23 +161,21 @@ class Sort(Sorting):
     def _contenders(self, batch: Batch, frame: Frame) -> Keyed:
         """Under a limit, the first key rules out most rows, and their other keys are never read."""
         first, keep = self.keys[0], self.keep
-        prunes = keep and batch.scope is None and len(batch) > 4 * keep and not self._varies
-        if self._first_key_will_do(batch, frame):
-            found = first.by.of(batch, frame)
-            batch, column = batch.take(found.rows), found.values
-            if keep and prunes and len(column) > keep:
-                best = least_rows(first.rough_numbers(column), keep)
-                return batch.take(best), [column.take(best)]
-            return batch, [column]
-        if not (keep and prunes):
+        prunes = keep and len(batch) > 4 * keep and not self._varies
+        is_enough = self._first_key_will_do(batch, frame)
+        if not is_enough and not (prunes and batch.scope is None):
             return self.keyed(batch, frame)
         found = first.by.of(batch, frame)
-        if len(found.values) > keep:
-            best = least_rows(first.rough_numbers(found.values), keep)
-            keyed = self.keyed(batch.take(best if found.rows is None else found.rows[best]), frame)
-            if len(keyed[0]) >= keep:  # or a later by() has dropped some, and others move up
-                return keyed
-        return self.keyed(batch, frame)
+        best, column = batch.take(found.rows), found.values
+        if keep and prunes and len(column) > keep:
+            numbers, scopes = first.rough_numbers(column), best.scope
+            rows = least_rows(numbers, keep) if scopes is None else least_rows_by_scope(scopes, numbers, keep)
+            best, column = best.take(rows), column.take(rows)
+        if is_enough:
+            return best, [column]
+        keyed = self.keyed(best, frame)
+        # Unless a later by() has dropped some, and others move up.
+        return keyed if len(keyed[0]) >= min(keep or 0, len(best)) else self.keyed(batch, frame)
 
     def _first_key_will_do(self, batch: Batch, frame: Frame) -> bool:
         """The later ones can drop no row, and will give the same when a tie needs them."""
@@ -243,11 +242,8 @@ class SortLocal(Sorting, MapColumn):
         items = [item for value, size in zip(values, sizes, strict=True) if size for item in members(value)]
         lists: list[list[Any]] = [[] for _ in values]
         if items:
-            spread = frame.spawn(frame.column(items), None).but(scope=np.arange(len(values)).repeat(sizes))
-            spread, columns = self.keyed(spread, frame)
-            if len(spread):
-                spread = spread.take(self.order(spread, columns, frame))
-                append_to_lists(lists, spread.scopes(), spread.values.to_list())
+            spread = self._sorted(np.arange(len(values)).repeat(sizes), frame.column(items), frame)
+            append_to_lists(lists, spread.scopes(), spread.values.to_list())
         return frame.column(list(map(_like, values, lists)))
 
     def _in_columns(self, nested: Collections, frame: Frame) -> Collections | None:
@@ -256,11 +252,13 @@ class SortLocal(Sorting, MapColumn):
             return None
         frame.query.budget.afford(100 * total)
         ((owners, items),) = nested.in_pieces(iter((total,)))
-        spread = frame.spawn(narrowed(items, frame.query.graph), None).but(scope=owners)
-        spread, columns = self.keyed(spread, frame)
-        spread = spread.take(self.order(spread, columns, frame)) if len(spread) else spread
+        spread = self._sorted(owners, narrowed(items, frame.query.graph), frame)
         sizes = np.bincount(spread.scopes(), minlength=len(nested))
         return collections(Map if nested.form is Map else list, spread.values, sizes)
+
+    def _sorted(self, owners: Indexes, items: Column, frame: Frame) -> Batch:
+        spread, columns = self.keyed(frame.spawn(items, None).but(scope=owners), frame)
+        return spread.take(self.order(spread, columns, frame)) if len(spread) else spread
 
 
 def _like(original: Any, items: list[Any]) -> Any:

@@ -182,7 +182,7 @@ class PropertyMap(MapColumn):
             if few := self._of_few(column, graph):
                 return Vector.of_objects(few)
             laid = self.laid_out(column, graph)
-            nested = laid.as_records() if frame.query.nests(len(column)) else None
+            nested = (laid.as_records() or laid.as_collections()) if frame.query.nests(len(column)) else None
             return Vector.of_objects(laid.to_list()) if nested is None else nested
         parts: list[tuple[Indexes, Column]] = []
         for rows, group in by_kind(column, frame.query.graph):

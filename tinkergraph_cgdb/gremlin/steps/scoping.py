@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from enum import Enum
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from tinkergraph_cgdb.core.values import Map
-from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.gremlin.operators.comparing import plain_mask
 from tinkergraph_cgdb.gremlin.operators.reading import labelled_stop
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import (
@@ -16,10 +17,13 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     NOTHING,
     Column,
     Elements,
+    Entries,
     Partial,
     Records,
     constant,
     holds_objects,
+    mask_of,
+    narrowed,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections, lists_across
@@ -27,6 +31,7 @@ from tinkergraph_cgdb.gremlin.structure import MAPS
 from tinkergraph_cgdb.gremlin.tokens import Pop
 
 _LAST = Pop.LAST
+_FEW_KEYS = 64
 
 
 def look_up(key: Any, batch: Batch, frame: Frame, pop: Pop = Pop.LAST) -> Partial:
@@ -36,7 +41,10 @@ def look_up(key: Any, batch: Batch, frame: Frame, pop: Pop = Pop.LAST) -> Partia
         return _beyond_the_map(key, batch, frame, pop) if stop is None else Partial(None, stop)
     if isinstance(column, Records) and (type(key) is str or isinstance(key, Enum)) and key in column.fields:
         return Partial(None, column.fields[key])
-    if holds_objects(column) or (type(column) is Collections and column.form is Map):
+    are_maps = type(column) is Collections and column.form is Map
+    if are_maps and (own := _in_entries(key, cast(Collections, column), frame)) is not None:
+        return _or_beyond(own, key, batch, frame, pop)
+    if are_maps or holds_objects(column):
         items = column.to_list()
         if type(key) is str and set(map(type, items)) == {dict}:
             values = [item[key] for item in items if key in item]
@@ -44,13 +52,31 @@ def look_up(key: Any, batch: Batch, frame: Frame, pop: Pop = Pop.LAST) -> Partia
                 return Partial(None, frame.column(values))
         in_map = np.array([has_key(item, key) for item in items], np.bool_)
         if in_map.any():
-            rows, rest = np.flatnonzero(in_map), np.flatnonzero(~in_map)
-            parts = [(rows, frame.column([items[row][key] for row in rows.tolist()]))]
-            if len(rest):
-                beyond = _beyond_the_map(key, batch.take(rest), frame, pop)
-                parts.append((rest[beyond.row_numbers()], beyond.values))
-            return Partial.join(parts, len(batch))
+            rows = np.flatnonzero(in_map)
+            return _or_beyond(
+                (rows, frame.column([items[row][key] for row in rows.tolist()])), key, batch, frame, pop
+            )
     return _beyond_the_map(key, batch, frame, pop)
+
+
+def _in_entries(key: Any, maps: Collections, frame: Frame) -> tuple[Indexes, Column] | None:
+    """None for maps that rows share, which are sooner hashed, and for keys that are not plain."""
+    keys, total = cast(Entries, maps.members).fields["keys"], int(maps.sizes().sum())
+    is_plain = type(key) is str and type(keys) is Vector and keys.type is ValueType.STRING
+    if not is_plain or not 0 < total <= min(len(keys), _FEW_KEYS * len(maps)):
+        return None
+    ((owners, entries),) = maps.in_pieces(iter((total,)))
+    keys, values = cast(Entries, entries).fields.values()
+    rows = np.flatnonzero(cast(Mask, plain_mask("eq", (key,), keys)))
+    return owners[rows], narrowed(values.take(rows), frame.query.graph)
+
+
+def _or_beyond(own: tuple[Indexes, Column], key: Any, batch: Batch, frame: Frame, pop: Pop) -> Partial:
+    parts, rest = [own], np.flatnonzero(~mask_of(own[0], len(batch)))
+    if len(rest):
+        beyond = _beyond_the_map(key, batch.take(rest), frame, pop)
+        parts.append((rest[beyond.row_numbers()], beyond.values))
+    return Partial.join(parts, len(batch))
 
 
 def must_look_up(key: str, batch: Batch, frame: Frame, step_name: str) -> Partial:

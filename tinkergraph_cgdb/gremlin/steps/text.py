@@ -22,7 +22,7 @@ from tinkergraph_cgdb.gremlin.steps.by import By, ByKey, in_turn
 from tinkergraph_cgdb.gremlin.steps.operands import SEQUENCES, MapOperands, Tally, listed, take_operand
 from tinkergraph_cgdb.gremlin.steps.registry import Call, describe, step
 from tinkergraph_cgdb.gremlin.steps.scoping import look_up
-from tinkergraph_cgdb.gremlin.string_forms import double_string, to_string, utc_strings
+from tinkergraph_cgdb.gremlin.string_forms import double_strings, to_string, utc_strings
 from tinkergraph_cgdb.gremlin.structure import Element
 
 # Java's white space leaves out the no-break spaces and U+0085, which Python's takes in.
@@ -219,7 +219,9 @@ def _strings_of(vector: Vector) -> list[str]:
         return utc_strings(vector.data)
     if vector.type in INTEGRAL_TYPES and vector.dictionary is None:
         return list(map(str, vector.data.tolist()))
-    return list(map(double_string if vector.type is ValueType.DOUBLE else to_string, vector.to_list()))
+    if vector.type is ValueType.DOUBLE and vector.dictionary is None:
+        return double_strings(vector.data)
+    return list(map(to_string, vector.to_list()))
 
 
 @step("asString([scope])")
