@@ -9,9 +9,13 @@ about log n more where the order is not the ids' own.
 
 cimport cython
 from cpython.long cimport PyLong_AsLongLongAndOverflow
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_INCREF
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_New
 from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy
 
-from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes, with_fewer_repeats
+from tinkergraph_cgdb.core.arrays cimport indexes_in, new_indexes, new_objects, with_fewer_repeats
 from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.ids.numbered cimport split_numbered
 from tinkergraph_cgdb.core.succinct.elias_fano cimport EliasFano, monotone_find, monotone_get
@@ -23,11 +27,34 @@ import numpy as np
 from tinkergraph_cgdb.core.columns.objects import encode_object
 from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Long, Short
-from tinkergraph_cgdb.core.vectors import ValueType, Vector, object_array
+from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.errors import InputError
+
+cdef extern from "Python.h":
+    bint PyUnicode_IS_ASCII(object text)
 
 cdef dict INTEGER_CLASSES = {"BYTE": Byte, "SHORT": Short, "INTEGER": int, "LONG": Long}
 cdef object STRING = ValueType.STRING, OBJECT = ValueType.OBJECT
+
+
+cdef enum:
+    FEW_IDS = 32
+    MOST_DIGITS = 20
+
+
+cdef str numbered(str prefix, int64_t number):
+    cdef char[MOST_DIGITS] digits
+    cdef Py_ssize_t start = MOST_DIGITS, length = len(prefix)
+    cdef uint64_t left = number
+    if number < 0 or not PyUnicode_IS_ASCII(prefix):
+        return f"{prefix}{number}"
+    while left or start == MOST_DIGITS:
+        start -= 1
+        digits[start], left = c'0' + left % 10, left // 10
+    cdef str text = PyUnicode_New(length + MOST_DIGITS - start, 127)
+    memcpy(PyUnicode_DATA(text), PyUnicode_DATA(prefix), length)
+    memcpy(<char*>PyUnicode_DATA(text) + length, digits + start, MOST_DIGITS - start)
+    return text
 
 
 @cython.final
@@ -74,15 +101,26 @@ cdef class Family:
             index = monotone_get(&self.numbers.view, index)
         return <int64_t>(self.low + index)
 
-    cdef object id_at(self, int64_t rank):
-        cdef int64_t number = rank - self.first
-        if self.prefix is None and self.integer_class is None:
-            return self.run.value(number)
-        if self.run is None:
-            number = self.number_at(rank)
-        else:
-            self.run.gather(&number, 1, False)
-        return self.integer_class(number) if self.prefix is None else f"{self.prefix}{number}"
+    cdef int make_ids(self, int64_t* ranks, Py_ssize_t count, PyObject** ids) except -1:
+        """Uses the ranks up."""
+        cdef Py_ssize_t row
+        cdef bint are_numbers = self.prefix is not None or self.integer_class is not None
+        for row in range(count):
+            ranks[row] = self.number_at(ranks[row]) if self.run is None else ranks[row] - self.first
+        if self.run is not None and are_numbers:
+            self.run.gather(ranks, count, False)
+        cdef list texts = None
+        if not are_numbers and count > FEW_IDS:
+            texts = self.run.take(np.asarray(<int64_t[:count]>ranks)).to_list()
+        for row in range(count):
+            if self.prefix is not None:
+                made = numbered(self.prefix, ranks[row])
+            elif are_numbers:
+                made = self.integer_class(ranks[row])
+            else:
+                made = self.run.value(ranks[row]) if texts is None else texts[row]
+            Py_INCREF(made)
+            ids[row] = <PyObject*>made
 
     cdef int64_t position_of(self, int64_t index) noexcept:
         cdef int64_t rank = self.first + index
@@ -200,14 +238,8 @@ cdef class VertexIds:
         cdef int64_t* out
         cdef Family family
         if self.type is STRING or self.type is OBJECT:
-            texts, fewer = [], with_fewer_repeats(positions, count) if self.type is STRING else None
-            if fewer is not None:
-                positions = indexes_in(fewer[0], &count)
-            for row in range(count):
-                family = self.family_of(positions[row], &rank)
-                texts.append(family.id_at(rank))
-            ids = Vector(self.type, object_array(texts))
-            return ids if fewer is None else ids.take(fewer[1])
+            fewer = with_fewer_repeats(positions, count) if self.type is STRING else None
+            return self.objects(vertices) if fewer is None else self.objects(fewer[0]).take(fewer[1])
         numbers = new_indexes(count, &out)
         while row < count:  # all the integers have one type, so each part has one family
             family, stop = self.family_of(positions[row], &rank), row + 1
@@ -218,6 +250,21 @@ cdef class VertexIds:
                 family.run.gather(out + row, stop - row, False)
             row = stop
         return Vector(self.type, numbers)
+
+    cdef object objects(self, vertices):
+        cdef Py_ssize_t row, count, start = 0
+        cdef const int64_t* positions = indexes_in(vertices, &count)
+        cdef int64_t* ranks
+        cdef PyObject** ids
+        cdef Family family, last = None
+        _ranks, objects = new_indexes(count, &ranks), new_objects(count, &ids)
+        for row in range(count + 1):
+            family = self.family_of(positions[row], ranks + row) if row < count else None
+            if family is not last and last is not None:
+                last.make_ids(ranks + start, row - start, ids + start)
+                start = row
+            last = family
+        return Vector(self.type, objects)
 
     def find(self, ids):
         cdef int64_t* out
