@@ -1,5 +1,6 @@
 """A WebSocket client that costs almost nothing: it encodes beforehand, decodes no reply, and stays awake."""
 
+import os
 import select
 import selectors
 import socket
@@ -62,7 +63,7 @@ class Connection:
         self._socket.sendall(frame)
         while True:
             while perf_counter() - started < awake and not self._arrivals.poll(0):
-                pass
+                os.sched_yield()  # the server may be on this core
             if self._finished():
                 return perf_counter() - started
 

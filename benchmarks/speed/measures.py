@@ -170,7 +170,7 @@ class Trial:
             asked["ladybug"] = in_ladybug(self.ladybug, question.cypher)
         if (
             not (question.tool and question.heavy)
-            and median(asked["ours"](value)() for value in values[:5]) < AWAKE
+            and min(asked["ours"](value)() for value in values[:5]) < AWAKE
         ):
             asked |= {
                 f"{name} asleep": over_socket(one, question.gremlin, 0) for name, one in servers.items()

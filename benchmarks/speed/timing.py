@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import cycle
+from pathlib import Path
 from statistics import median
-from time import perf_counter
+from time import perf_counter, sleep
 
 from benchmarks.speed.client import AWAKE, request
 from benchmarks.speed.peers import Server
@@ -15,6 +16,7 @@ Peer = Callable[[object], Run]  # prepares the run for a value
 
 FEWEST_RUNS, TURNS = 3, 5
 STEADY_RUNS, MORE_PATIENCE = 21, 5  # a median of fewer swings widely, so a slow peer gets longer for these
+LONGEST_WAIT = 1.0  # seconds
 _frame = cache(request)
 
 
@@ -35,6 +37,15 @@ def in_ladybug(connection, cypher: str) -> Peer:
             return perf_counter() - started
 
     return lambda value: partial(run, value)
+
+
+def _wait_for_quiet() -> None:
+    """The JVM goes on compiling and collecting after its turn, which would be charged to the next peer."""
+    quiet, end = 0, perf_counter() + LONGEST_WAIT
+    while quiet < 3 and perf_counter() < end:
+        sleep(0.001)
+        running = Path("/proc/loadavg").read_text().split()[3]
+        quiet = quiet + 1 if running.startswith("1/") else 0
 
 
 def _warm_up(peer: Peer, values: Sequence, seconds: float) -> float:
@@ -65,5 +76,6 @@ def milliseconds(
     turn = max(count // TURNS, 10)
     for start in range(0, count, turn):
         for number in timed:
+            _wait_for_quiet()
             times[number] += [run() for run in runs[number][start : start + turn]]
     return [1000 * median(taken or [once]) for taken, once in zip(times, warm, strict=True)]
