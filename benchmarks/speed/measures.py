@@ -7,13 +7,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import cycle, islice, product
-from math import inf
 from pathlib import Path
 from random import Random
 from statistics import median
 
 from benchmarks.speed import answers, peers
-from benchmarks.speed.client import AWAKE, request, requests_a_second
+from benchmarks.speed.client import request, requests_a_second
 from benchmarks.speed.peers import CGDB, Server, serving
 from benchmarks.speed.timing import as_script, in_ladybug, milliseconds, over_socket
 from benchmarks.speed.workloads import WORKLOADS, market
@@ -57,7 +56,7 @@ class Figure:
     reference: float | None = None  # Gremlin Server's; under "growth", ours on the smaller graph
     ladybug: float | None = None
     tool: bool = False
-    asleep: tuple[float, float] | None = None  # ours and Gremlin Server's, to a client that sleeps at once
+    asleep: tuple[float, ...] = ()  # ours and Gremlin Server's, to a client that sleeps at once
 
 
 def _typical(measure: Callable[[], float], seconds: float) -> float:
@@ -164,25 +163,18 @@ class Trial:
             self._agree(answers.difference_from_reference(gremlin, self.ours, self.theirs, loosely))
             if question.cypher:
                 self._agree(answers.difference_from_ladybug(question, value, self.graph, self.ladybug))
-        servers = {"ours": self.ours, "theirs": self.theirs}
-        asked = {name: over_socket(server, question.gremlin) for name, server in servers.items()}
+        servers = self.ours, self.theirs
+        asked = [over_socket(server, question.gremlin) for server in servers]
         if question.cypher:
-            asked["ladybug"] = in_ladybug(self.ladybug, question.cypher)
-        if (
-            not (question.tool and question.heavy)
-            and min(asked["ours"](value)() for value in values[:5]) < AWAKE
-        ):
-            asked |= {
-                f"{name} asleep": over_socket(one, question.gremlin, 0) for name, one in servers.items()
-            }
-        timed = milliseconds([*asked.values()], [values] * len(asked), seconds, "$x" in question.gremlin)
-        times = dict(zip(asked, timed, strict=True))
-        asleep = (times["ours asleep"], times["theirs asleep"]) if "ours asleep" in times else None
+            asked.append(in_ladybug(self.ladybug, question.cypher))
+        sleepers = [over_socket(server, question.gremlin, awake=0) for server in servers]
+        times = milliseconds(asked, [values] * len(asked), seconds, "$x" in question.gremlin, sleepers)
+        (ours, theirs, *ladybug), asleep = times[: len(asked)], tuple(times[len(asked) :])
         # A client that stays awake takes a core from the JVM's threads, so the JVM gets its better figure.
-        theirs = min(times["theirs"], times.get("theirs asleep", inf))
+        theirs = min([theirs, *asleep[1:]])
         kind = "heavy" if question.heavy else "point"
         return Figure(
-            self.name, kind, question.name, times["ours"], theirs, times.get("ladybug"), question.tool, asleep
+            self.name, kind, question.name, ours, theirs, *ladybug, tool=question.tool, asleep=asleep
         )
 
     def _new_scripts(self) -> Iterator[Figure]:

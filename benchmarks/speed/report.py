@@ -29,6 +29,7 @@ def _gain(figure: Figure, peer: float) -> float:
 
 
 def _gain_asleep(figure: Figure) -> float:
+    """A reply that takes us over a millisecond finds either client asleep."""
     ours, theirs = figure.asleep or (figure.ours, figure.reference)
     return theirs / ours
 
@@ -68,8 +69,8 @@ def _targets(figures: list[Figure]) -> Iterator[str]:
     def costs(kind: str, peer: str = "reference", **fields: object) -> list[float]:
         return [1 / gain for gain in gains(kind, peer, **fields)]
 
-    def asleep(kind: str) -> list[float]:
-        return [_gain_asleep(figure) for figure in figures if figure.kind == kind]
+    def asleep(kind: str, *tools: bool) -> list[float]:
+        return [_gain_asleep(figure) for figure in figures if figure.kind == kind and figure.tool in tools]
 
     gains, mean = partial(_gains, figures), geometric_mean
     heavy, tools, points = gains("heavy", tool=False), gains("heavy", tool=True), gains("point")
@@ -78,13 +79,13 @@ def _targets(figures: list[Figure]) -> Iterator[str]:
     for target, ratios, summary, must, aim in (
         ("heavy queries against Gremlin Server, geometric mean", heavy, mean, 30, 100),
         ("the least of them", heavy, min, 5, None),
-        ("the least, to a client that sleeps", asleep("heavy"), min, None, None),
+        ("the least, to a client that sleeps", asleep("heavy", False), min, None, None),
         ("visualisers' heavy requests, geometric mean", tools, mean, 30, 100),
         ("the least of them", tools, min, 5, None),
         ("heavy queries against Ladybug, geometric mean", gains("heavy", "ladybug"), mean, 2, 5),
         ("point queries' latency, geometric mean", points, mean, 1.25, 2),
         ("the least of them", points, min, None, None),
-        ("the mean, to a client that sleeps", asleep("point"), mean, None, None),
+        ("the mean, to a client that sleeps", asleep("point", False, True), mean, None, None),
         ("point queries a second, geometric mean", gains("throughput"), mean, 1.25, 2),
         *((f"{name}, geometric mean", ratios, mean, 20, 50) for name, ratios in scripts.items()),
         ("Gremlin Server's memory over ours, on market", gains("memory", graph="market"), min, 10, 20),

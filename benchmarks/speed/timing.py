@@ -1,5 +1,6 @@
 """Times peers in turn on the same values."""
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import cycle
@@ -46,6 +47,8 @@ def _wait_for_quiet() -> None:
         sleep(0.001)
         running = Path("/proc/loadavg").read_text().split()[3]
         quiet = quiet + 1 if running.startswith("1/") else 0
+    if quiet < 3:
+        print("A turn starts on a busy machine", file=sys.stderr)
 
 
 def _warm_up(peer: Peer, values: Sequence, seconds: float) -> float:
@@ -58,21 +61,31 @@ def _warm_up(peer: Peer, values: Sequence, seconds: float) -> float:
 
 
 def milliseconds(
-    peers: Sequence[Peer], values: Sequence[Sequence], patience: float, varies: bool = True
+    peers: Sequence[Peer],
+    values: Sequence[Sequence],
+    patience: float,
+    varies: bool = True,
+    asleep: Sequence[Peer] = (),
 ) -> list[float]:
     """The median for each peer, which warms up for `patience` seconds on a quarter of its values.
 
     The other values are asked once each, as many as the slowest peer can answer in that time.
     Where the work never varies and one run outlasts it, the run is the figure: checking warmed it up.
+    `asleep` are the first peers again, with a client that sleeps. Where that could matter they are timed
+    too, on values of their own, and their medians follow.
     """
     spare = min(map(len, values)) // 4
     warm = [_warm_up(peer, each[:spare], patience) for peer, each in zip(peers, values, strict=True)]
+    asked = [(peer, each[spare:]) for peer, each in zip(peers, values, strict=True)]
+    if asleep and warm[0] < AWAKE:
+        again = [(peer, each[1::2]) for peer, (_, each) in zip(asleep, asked, strict=False)]
+        asked, warm = [(peer, each[::2]) for peer, each in asked] + again, warm + warm[: len(asleep)]
     timed = [number for number, taken in enumerate(warm) if varies or taken < patience]
     slowest = max((warm[number] for number in timed), default=patience)
     steady = min(STEADY_RUNS, int(MORE_PATIENCE * patience / slowest))
-    count = min(max(FEWEST_RUNS, steady, int(patience / slowest)), 3 * spare)
-    runs = {number: list(map(peers[number], values[number][spare : spare + count])) for number in timed}
-    times: list[list[float]] = [[] for _ in peers]
+    count = min(max(FEWEST_RUNS, steady, int(patience / slowest)), *(len(each) for _, each in asked))
+    runs = {number: list(map(asked[number][0], asked[number][1][:count])) for number in timed}
+    times: list[list[float]] = [[] for _ in asked]
     turn = max(count // TURNS, 10)
     for start in range(0, count, turn):
         for number in timed:
