@@ -86,6 +86,8 @@ def test_rewrites(graph):
         "local(both().groupCount().by('zone').unfold().order().by(values).by(keys).limit(2))",
         "group().by(label).by(groupCount().by('zone').unfold().order().by(keys).fold())",
         "groupCount().unfold().select(keys).values('name')",
+        "match(__.as('a').both().as('b'), __.as('b').both().as('c'), __.as('a').out().as('c')).path()",
+        "local(both().order().by(out().count()).by(out().id().max()).by(id).limit(1))",
     ],
 )
 def test_idioms_that_have_steps_of_their_own(graph, start, rest):
@@ -177,6 +179,8 @@ VISIT = "where(without('x')).local(aggregate('x'))"
         (f"id().repeat(V().limit(1).label().{VISIT}).emit()", False),
         (f"repeat(union(out(), both().label().constant(1).V().hasId(1)).{VISIT}).emit().id()", True),
         (f"label().repeat(union(concat('a'), concat('a')).{VISIT}).emit().times(3)", True),
+        (f"repeat(out()).emit().times(2).repeat(out().{VISIT}).times(2).count()", False),
+        (f"repeat(repeat(out()).emit().times(2).{VISIT}).emit().path()", False),
         (f"repeat(both().{VISIT}).emit().limit(3).cap('x')", False),
         (f"repeat(both().{VISIT}).emit().select('x').count(local)", False),
         (f"repeat(both().{VISIT}).until(select('x').count(local).is(gt(5)))", False),

@@ -1,7 +1,6 @@
 """Lists, maps and paths that stay in columns are the same as those that are made at once."""
 
 import builtins
-import tracemalloc
 from functools import partial, reduce
 from itertools import product, repeat
 from random import Random
@@ -11,6 +10,7 @@ import pytest
 
 from tests.support.graphs import Many, graph_of
 from tests.support.gremlin import run, show
+from tinkergraph_cgdb.cluster.packing import pack, unpack
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Char, Float, Long, Map, Set, equivalence_key
 from tinkergraph_cgdb.core.vectors import Vector
@@ -18,7 +18,15 @@ from tinkergraph_cgdb.errors import LimitExceeded, QueryError
 from tinkergraph_cgdb.gremlin.budget import Budget, answering
 from tinkergraph_cgdb.gremlin.engine import Results, Settings
 from tinkergraph_cgdb.gremlin.runtime import query
-from tinkergraph_cgdb.gremlin.runtime.columns import Elements, Entries, column_of, concatenate, records, stops
+from tinkergraph_cgdb.gremlin.runtime.columns import (
+    Elements,
+    Entries,
+    as_vector,
+    column_of,
+    concatenate,
+    records,
+    stops,
+)
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections, collections, lists_across
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.semantics import apply_operator, ranks
@@ -204,15 +212,27 @@ def test_lists_that_share_their_members_are_not_spread_out_for_a_reply():
         list(encoded([Results.of_column(lists, None, None, budget)], codec, 64, False, 2**19, True, budget))
 
 
-def test_a_sort_by_a_list_that_all_rows_share_reads_it_once(graph):
-    shared, other = list(range(3000)), list(range(1, 3001))
-    tracemalloc.start()
-    try:
+def test_a_sort_by_a_list_that_all_rows_share_reads_it_once():
+    class Counted(Budget):
+        turns = 0
+
+        def check(self):
+            self.turns += 1
+
+    shared, other = list(range(30_000)), list(range(1, 30_001))
+    with answering(Counted()) as budget:
         found = ranks(Vector.of_objects([{"k": shared, "n": n % 2} for n in range(2000)] + [{"k": other}]))
-        assert tracemalloc.get_traced_memory()[1] < 10**7
-    finally:
-        tracemalloc.stop()
     assert found.tolist() == [0, 1] * 1000 + [2]
+    assert budget.turns < 10 * 2000  # a walk of the list takes over a hundred
+
+
+def test_lists_that_come_as_objects_keep_their_rows_among_other_objects():
+    lists = collections(list, column_of(range(100), None), np.full(100, 1))
+    mixed = concatenate([lists, Vector.of_objects([None] * 100)]).take(
+        np.arange(200).reshape(2, -1).T.ravel()
+    )
+    arrived = unpack(pack(mixed), None)
+    assert concatenate([arrived, arrived]).to_list() == [it for n in range(100) for it in ([n], None)] * 2
 
 
 def test_immense_values_that_share_their_parts_are_sorted(graph):
@@ -298,3 +318,22 @@ def test_many_strings_are_told_apart():
         numbers, firsts = numbering.number(None, [column_of(some, None)])
         assert numbers.tolist() == [model.setdefault(word, len(model)) for word in some]
         assert [some[row] for row in firsts] == list(model)[known:]
+
+
+@pytest.mark.parametrize("with_numbers", [False, True])
+@pytest.mark.parametrize("width", [1, 2])
+def test_elements_in_scopes_that_come_and_go(graph, with_numbers, width):
+    rng = np.random.default_rng(6)
+    for first in Kind:
+        numbering, model = Numbering(width, graph), {}
+        for turn in range(14):
+            kind = Kind(rng.integers(2)) if turn > 2 else first
+            scopes = np.sort(rng.integers(0, 3 + 2 * turn, 200))
+            columns = [Elements(graph, kind, rng.integers(0, most, 200)) for most in (90, 3)[:width]]
+            keys = list(zip(scopes, *(column.to_list() for column in columns), strict=True))
+            columns = [as_vector(column) for column in columns] if turn % 5 == 4 else columns
+            known, expected = len(model), [model.setdefault(key, len(model)) for key in keys]
+            if with_numbers:
+                assert numbering.number(scopes, columns)[0].tolist() == expected
+            else:
+                assert [keys[row] for row in numbering.new_rows(scopes, columns)] == list(model)[known:]

@@ -9,16 +9,18 @@ import pytest
 from tests.support.graphs import Edge, Many, graph_of
 from tests.support.gremlin import run
 from tinkergraph_cgdb.core.reader import Kind
-from tinkergraph_cgdb.core.values import Long
+from tinkergraph_cgdb.core.values import Long, equivalence_key
 from tinkergraph_cgdb.core.vectors import vector_of
 from tinkergraph_cgdb.errors import LimitExceeded, QueryError
 from tinkergraph_cgdb.gremlin import predicates
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.engine import Settings
 from tinkergraph_cgdb.gremlin.operators.sorting import least_rows_by_scope, stable_order
+from tinkergraph_cgdb.gremlin.semantics import apply_operator, divide
 from tinkergraph_cgdb.gremlin.steps import order
 from tinkergraph_cgdb.gremlin.steps.where import compare_columns
 from tinkergraph_cgdb.gremlin.string_forms import double_string, double_strings
+from tinkergraph_cgdb.gremlin.tokens import Operator
 
 PLAIN = Settings(rewrites=False)
 STARTS = (
@@ -191,3 +193,30 @@ def test_strings_that_are_read_many_times_are_the_right_ones():
 def test_doubles_in_an_array_are_written_as_one_alone_is():
     numbers = [0.0, -0.0, 1e-3, 9e-4, 1e7, 9999999.5, -1e21, 0.1, float("nan"), float("-inf")]
     assert double_strings(np.array(numbers)) == list(map(double_string, numbers))
+
+
+@pytest.mark.parametrize("operator", [Operator.SUM, Operator.MIN, Operator.MAX])
+def test_sacks_merge_and_divide_as_the_operators_say(operator):
+    graph = graph_of([(0, "v", {})])
+    numbers = {
+        "3": 3,
+        "2147483647": 2**31 - 1,
+        "-2L": Long(-2),
+        "0.0d": 0.0,
+        "-0.0d": -0.0,
+        "1.7e308d": 1.7e308,
+    }
+    numbers |= {"NaN": float("nan"), "0.1d": 0.1}
+    for first, second in product(numbers, repeat=2):
+        start = f"g.withSack(0, {operator.value}).inject({first}, {second}).sack(assign)"
+        merged, _ = run(graph, f"{start}.constant(1).barrier().sack()")
+        assert equivalence_key(merged) == equivalence_key(
+            apply_operator(operator, numbers[first], numbers[second])
+        )
+        if numbers[second]:
+            (share,) = run(graph, f"g.withSack({first}).inject({second}).sack(div).sack()")
+            assert equivalence_key(share) == equivalence_key(divide(numbers[first], numbers[second]))
+
+
+def test_a_weight_of_zero_loses_whatever_its_sign():
+    assert run(graph_of([]), "g.inject(-0.0d, 0.0d, 1.0d).sample(1).by()") == [1.0]

@@ -10,6 +10,7 @@ from tinkergraph_cgdb.gremlin.steps.aggregate import Aggregate, Cap, RunAside, W
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.branches import Local
 from tinkergraph_cgdb.gremlin.steps.by import ByIdentity
+from tinkergraph_cgdb.gremlin.steps.match import Match
 from tinkergraph_cgdb.gremlin.steps.order import Sort
 from tinkergraph_cgdb.gremlin.steps.reducers import Reducer
 from tinkergraph_cgdb.gremlin.steps.repeat import Repeat
@@ -82,6 +83,8 @@ def search_in_batches(root: Traversal, sources: Sources) -> Traversal | None:
     before, (loop, *after) = root.steps[: loops[0]], root.steps[loops[0] :]
     assert isinstance(loop, Repeat)
     if loop.body.has_barrier or (found := _with_visit(loop.body.steps)) is None:
+        return None
+    if Traversal((*before, *loop.body.steps)).holds(Repeat, Match):  # their order follows the batch's size
         return None
     visit, body = found
     loop = replace(loop, body=Traversal(body))

@@ -22,6 +22,7 @@ from tinkergraph_cgdb.gremlin.steps.match import Match
 from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
 from tinkergraph_cgdb.gremlin.steps.walks import CUTS_SHORT, READS_CAME_FROM, READS_PATH, USES_SACK
+from tinkergraph_cgdb.gremlin.tokens import Operator
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,11 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
             )
             for key, (value, how) in sources.side_effects.items()
         },
-        SackRules(_supplied(initial, compiler.function), binary_function(merge, compiler)),
+        SackRules(
+            _supplied(initial, compiler.function),
+            binary_function(merge, compiler),
+            merge if isinstance(merge, Operator) else None,
+        ),
         sources.keeps_bulk,
         seed,
         criteria if criteria.steps else None,

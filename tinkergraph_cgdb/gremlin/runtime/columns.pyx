@@ -81,7 +81,7 @@ cdef class Elements:
         if self.kind is VERTEX:
             return [new_vertex(id_, label, position) for id_, label, position in zip(ids, labels, positions)]
         tails, heads = self.ends(Direction.OUT).to_list(), self.ends(Direction.IN).to_list()
-        return list(map(Edge, ids, labels, tails, heads, positions))
+        return [new_edge(ids[at], labels[at], tails[at], heads[at], positions[at]) for at in range(len(ids))]
 
 
 cdef object new_vertex(id_, label, position):
@@ -89,6 +89,12 @@ cdef object new_vertex(id_, label, position):
     vertex = new_with_two_slots(Vertex, "id", id_, "label", label)
     vertex.position, vertex.properties = position, None
     return vertex
+
+
+cdef object new_edge(id_, label, tail, head, position):
+    edge = new_with_two_slots(Edge, "id", id_, "label", label)
+    edge.out_vertex, edge.in_vertex, edge.position, edge.properties = tail, head, position, None
+    return edge
 
 
 cdef class Fields:
@@ -330,6 +336,8 @@ cdef object by_form(columns):
             number, group = groups.setdefault((type(part), form_of(part)), (len(groups), []))
             group.append(part)
             numbers.append(number)
+        if len(set(numbers)) < len(numbers):  # as when lists come from another process as objects
+            return None
         if len(numbers) > 1:
             which.append(at_rows(np.array(numbers), column.data))
         elif numbers:

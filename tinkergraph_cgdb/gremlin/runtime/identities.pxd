@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from tinkergraph_cgdb.gremlin.runtime.key_table cimport KeyTable
+from tinkergraph_cgdb.gremlin.runtime.key_table cimport TAG_BITS, KeyTable
 from tinkergraph_cgdb.gremlin.runtime.text_table cimport TextTable
 
 cdef enum:
@@ -13,7 +13,7 @@ cdef enum:
     TEXT_TAG = 5
     CHAIN_TAG = 6
     OTHER_TAG = 7
-    TAGS = 8
+    TAGS = 1 << TAG_BITS
 
 cdef struct Identity:
     int64_t tag, payload

@@ -3,6 +3,7 @@
 cimport cython
 from libc.stdint cimport UINT32_MAX, uint8_t
 from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes
 from tinkergraph_cgdb.core.succinct.words cimport prefetch
@@ -27,10 +28,28 @@ cdef inline Slot* slot_for(Slot* slots, uint64_t mask, int64_t high, int64_t low
     return slots + at
 
 
+cdef inline int64_t place_of(KeyTable table, uint64_t high, uint64_t low) noexcept nogil:
+    """-1 for a pair that is hashed."""
+    if low >= table.span or high >> TAG_BITS >= table.scopes or high & ((1 << TAG_BITS) - 1) != table.tag:
+        return -1
+    return (high >> TAG_BITS) * table.span + low
+
+
+cdef inline bint mark(KeyTable table, uint64_t place) noexcept nogil:
+    """Whether it is new."""
+    cdef uint64_t word
+    if table.marks_bytes:
+        word, (<uint8_t*>table.marks)[place] = (<uint8_t*>table.marks)[place], 1
+        return not word
+    word = table.marks[place >> 6]
+    table.marks[place >> 6] = word | <uint64_t>1 << (place & 63)
+    return ~word >> (place & 63) & 1
+
+
 cdef Py_ssize_t mark_new(
     KeyTable table, const int64_t* low, Py_ssize_t* row, Py_ssize_t rows, int64_t* firsts
 ) noexcept nogil:
-    """Stops at a number outside the span. Whether one is new cannot be predicted, so no branch asks."""
+    """In scope 0, up to a `low` outside the span. No branch asks whether one is new, which cannot be told."""
     cdef Py_ssize_t at = row[0], fresh = 0
     cdef uint64_t word, place, span = table.span
     cdef uint64_t* marks = table.marks
@@ -64,35 +83,42 @@ cdef class KeyTable:
         free(self.marks)
 
     cdef Py_ssize_t size(self) noexcept:
+        return (self.mask + 1) * sizeof(Slot) + self.direct_bytes()
+
+    cdef Py_ssize_t direct_bytes(self) noexcept:
         cdef uint64_t bits = 32 if self.direct else 8 if self.marks_bytes else 1
-        return (self.mask + 1) * sizeof(Slot) + self.span * bits // 8
+        return (self.scopes * self.span * bits + 63) // 64 * 8
 
     @property
     def nbytes(self):
         return self.size()
 
-    cdef int index_directly(self, uint64_t span, bint with_numbers) except -1:
-        """Call it once."""
+    cdef int index_directly(self, uint64_t tag, uint64_t scopes, uint64_t span, bint with_numbers) except -1:
+        """A later call may only add scopes."""
         cdef Slot* slot
-        cdef uint64_t at
-        cdef Py_ssize_t row
-        cdef int64_t first
-        if with_numbers:
-            self.direct = <uint32_t*>calloc(span + 1, 4)
-        else:
-            self.marks_bytes = span <= MOST_BYTES
-            self.marks = <uint64_t*>calloc(span // (8 if self.marks_bytes else 64) + 1, 8)
-        if not (self.direct or self.marks):
+        cdef uint64_t at, before = self.direct_bytes()
+        cdef int64_t place
+        cdef bint as_bytes = self.marks_bytes if self.span else scopes == 1 and span <= MOST_BYTES
+        cdef void* old = <void*>self.direct if with_numbers else <void*>self.marks
+        cdef uint64_t bits = 32 if with_numbers else 8 if as_bytes else 1
+        cdef void* memory = calloc(scopes * span * bits // 64 + 1, 8)
+        if memory == NULL:
             raise MemoryError
-        self.span = span
+        if old != NULL:
+            memcpy(memory, old, before)
+            free(old)
+        if with_numbers:
+            self.direct = <uint32_t*>memory
+        else:
+            self.marks = <uint64_t*>memory
+        self.tag, self.scopes, self.span, self.marks_bytes = tag, scopes, span, as_bytes
         for at in range(self.mask + 1):
             slot = self.slots + at
-            if slot.number and slot.high == 0 and <uint64_t>slot.low < span:
-                if with_numbers:
-                    self.direct[slot.low] = slot.number
-                else:
-                    row = 0
-                    mark_new(self, &slot.low, &row, 1, &first)
+            place = place_of(self, slot.high, slot.low) if slot.number else -1
+            if place >= 0 and with_numbers:
+                self.direct[place] = slot.number
+            elif place >= 0:
+                mark(self, place)
 
     cdef int resize(self, uint64_t size) except -1:
         cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
@@ -119,8 +145,9 @@ cdef class KeyTable:
         return self.count - 1
 
     cdef object add(self, Pairs pairs, int64_t* numbers):
-        cdef Py_ssize_t row = 0, fresh = 0, more
-        cdef int64_t high = pairs.tag, low, number, later
+        cdef Py_ssize_t row = 0, fresh = 0
+        cdef bint is_new
+        cdef int64_t high = pairs.tag, low, place, number, later
         cdef uint64_t size, expected
         cdef int64_t* firsts
         cdef Slot* slot
@@ -129,23 +156,24 @@ cdef class KeyTable:
             raise LimitExceeded("The query tells more than 2^32 values apart. Add a filter or a limit()")
         if not self.used and not self.span and pairs.rows > 8:  # spares a small table its growing
             self.resize(64 if pairs.rows < 32 else 256)
-        if self.marks and not pairs.high and not pairs.tag:
+        if self.marks and not pairs.high and <uint64_t>pairs.tag == self.tag:
             fresh = mark_new(self, pairs.low, &row, pairs.rows, firsts)
             self.count += fresh
         while row < pairs.rows:
             low = pairs.low[row]
             if pairs.high:
                 high = pairs.high[row] * pairs.scale + pairs.tag
-            if high == 0 and <uint64_t>low < self.span:
+            place = place_of(self, high, low)
+            if place >= 0:
                 if self.marks:
-                    more = mark_new(self, pairs.low, &row, row + 1, firsts + fresh)
-                    fresh, self.count = fresh + more, self.count + more
+                    is_new, firsts[fresh] = mark(self, place), row
+                    fresh, self.count, row = fresh + is_new, self.count + is_new, row + 1
                     continue
-                if not self.direct[low]:
+                if not self.direct[place]:
                     firsts[fresh] = row
                     fresh, self.count = fresh + 1, self.count + 1
-                    self.direct[low] = self.count
-                number = self.direct[low]
+                    self.direct[place] = self.count
+                number = self.direct[place]
             else:
                 if self.mask >= CACHED_SLOTS and row + AHEAD < pairs.rows:
                     later = (pairs.high[row + AHEAD] * pairs.scale if pairs.high else 0) + pairs.tag

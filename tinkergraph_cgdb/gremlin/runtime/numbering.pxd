@@ -1,5 +1,6 @@
 cimport cython
 
+from tinkergraph_cgdb.gremlin.runtime.columns cimport Elements
 from tinkergraph_cgdb.gremlin.runtime.identities cimport Identities
 from tinkergraph_cgdb.gremlin.runtime.key_table cimport KeyTable
 from tinkergraph_cgdb.gremlin.runtime.scope_table cimport ScopeTable
@@ -10,7 +11,7 @@ cdef class Numbering:
     cdef list tables        # one for each column
     cdef ScopeTable by_scope  # stands in for the only one, while it can
     cdef Identities identities
-    cdef Py_ssize_t vertex_rows
+    cdef Py_ssize_t element_rows
     cdef Py_ssize_t texts_alone  # how many strings it has numbered, while it has met nothing else
 
     cpdef double nbytes(self) except -1
@@ -19,4 +20,4 @@ cdef class Numbering:
     cdef tuple added(self, scopes, columns, bint with_numbers)
     cdef tuple in_scope_order(self, scopes, tags, payloads, bint with_numbers)
     cdef object new_texts(self, payloads)
-    cdef int consider_index(self, KeyTable table, object vertices, bint with_numbers) except -1
+    cdef int consider_index(self, KeyTable table, int tag, scopes, Elements column, bint numbered) except -1

@@ -1,19 +1,16 @@
 """Numbers values by equivalence, across batches: the heart of dedup(), group() and barrier()."""
 
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
-from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes
-from tinkergraph_cgdb.gremlin.runtime.columns cimport are_vertices
+from tinkergraph_cgdb.core.arrays cimport bounds_of, indexes_in, indexes_or_null, new_indexes
+from tinkergraph_cgdb.gremlin.runtime.columns cimport Elements
 from tinkergraph_cgdb.gremlin.runtime.identities cimport TAGS, TEXT_TAG
 from tinkergraph_cgdb.gremlin.runtime.key_table cimport Pairs
 
-from tinkergraph_cgdb.core.reader import Kind
-
-cdef object VERTEX = Kind.VERTEX
-
 cdef enum:
     FEW_ROWS = 64
+    MOST_BITS_FOR_SCOPES = 1 << 27
 
 
 @cython.final
@@ -59,14 +56,17 @@ cdef class Numbering:
             if width == 1 and not table.count and not self.texts_alone:
                 if (found := self.in_scope_order(scopes, tags, payloads, numbered)) is not None:
                     return found
-            if width == 1 and not table.count:
+            if width == 1 and not table.count and self.by_scope is None:
                 if numbers is None and type(tags) is int and tags == TEXT_TAG:
                     return payloads, self.new_texts(payloads)
                 for text in range(self.texts_alone):
                     table.number_of(TEXT_TAG, text)
                 self.texts_alone = 0
-            if numbers is None and not table.span and are_vertices(column):
-                self.consider_index(table, column, numbered)
+            if type(column) is Elements and (numbers is not None or not table.span):
+                self.consider_index(table, tags, numbers, <Elements>column, numbered)
+            if self.by_scope is not None:
+                self.by_scope.pour_into(table, TAGS)
+                self.by_scope = None
             if type(tags) is int:
                 highs, pairs.scale, pairs.tag = numbers, TAGS, tags
             else:
@@ -86,8 +86,6 @@ cdef class Numbering:
                 return None
             self.by_scope = ScopeTable(tags)
         if not (is_plain and self.by_scope.takes(scopes, tags)):
-            self.by_scope.pour_into(self.tables[0], TAGS)
-            self.by_scope = None
             return None
         numbers = new_indexes(len(scopes), &out) if with_numbers else None
         return numbers, self.by_scope.add(scopes, payloads, out)
@@ -104,13 +102,25 @@ cdef class Numbering:
         self.texts_alone += found
         return firsts[:found]
 
-    cdef int consider_index(self, KeyTable table, object vertices, bint with_numbers) except -1:
-        """A place for every vertex beats hashing, once there are rows enough to pay for clearing them."""
-        self.vertex_rows += len(vertices)
-        if self.vertex_rows > 32:
-            span = vertices.graph.extent(VERTEX)
-            if span <= (64 if with_numbers else 2048) * self.vertex_rows:
-                table.index_directly(span, with_numbers)
+    cdef int consider_index(self, KeyTable table, int tag, scopes, Elements column, bint numbered) except -1:
+        """A place for every element beats hashing, once there are rows enough to pay for clearing them."""
+        cdef int64_t[2] bounds
+        cdef Py_ssize_t count
+        self.element_rows += len(column)
+        cdef double rows = self.element_rows + (0 if self.by_scope is None else self.by_scope.count)
+        if rows <= 32:
+            return 0
+        cdef uint64_t needed = 1 if self.by_scope is None else self.by_scope.scope + 1
+        if scopes is not None and len(scopes):
+            bounds_of(indexes_in(scopes, &count), len(scopes), bounds)
+            needed = max(needed, <uint64_t>bounds[1] + 1)
+        if table.span and (needed <= table.scopes or <uint64_t>tag != table.tag):
+            return 0
+        needed = max(needed, 2 * table.scopes)
+        cdef uint64_t span = table.span or column.graph.extent(column.kind)
+        cdef double bits = (32.0 if numbered else 8.0 if table.marks_bytes else 1.0) * span * needed
+        if bits <= 2048 * rows and (bits <= MOST_BITS_FOR_SCOPES or needed == 1):
+            table.index_directly(tag, needed, span, numbered)
 
 
 def distinct(scopes, columns):

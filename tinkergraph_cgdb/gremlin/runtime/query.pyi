@@ -7,6 +7,7 @@ from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.java_random import JavaRandom
 from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffects
+from tinkergraph_cgdb.gremlin.tokens import Operator
 
 _State = TypeVar("_State")
 
@@ -23,6 +24,7 @@ class Parameter:
 class SackRules:
     initial: Any = None
     merge: Callable[[Any, Any], Any] | None = None
+    operator: Operator | None = None
 
 @dataclass(frozen=True)
 class Needs:

@@ -28,6 +28,7 @@ class Parameter:
 class SackRules:
     initial: object = None
     merge: object = None
+    operator: object = None  # that `merge` applies, unless it is a closure
 
 
 @cython.final

@@ -6,12 +6,12 @@ from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import Enum
-from itertools import repeat
+from itertools import repeat, starmap
 from types import NoneType
 from typing import Any
 from uuid import UUID
 
-from tinkergraph_cgdb.core.turns import parts_in_turns, take_turn
+from tinkergraph_cgdb.core.turns import in_turns, parts_in_turns, take_turn
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.gremlin.semantics.numbers import COMMON_TYPE, compare_numbers, is_number, number_bucket
 from tinkergraph_cgdb.gremlin.structure import (
@@ -129,7 +129,11 @@ def order_key(value: Any, shared: SharedKeys | None = None) -> OrderKey:
         if shared is not None and id(value) in shared.by_id:
             return shared.by_id[id(value)][0]
         family, parts = _COMPOSITES[kind]
-        key = family, *map(order_key, parts_in_turns(parts(value)), repeat(shared))
+        if family in (_SET, _MAP):
+            members = starmap(Entry, value.items()) if family == _MAP else iter(value)
+            key = family, *sorted(map(order_key, in_turns(members), repeat(shared)))
+        else:
+            key = family, *map(order_key, parts_in_turns(parts(value)), repeat(shared))
         return key if shared is None or len(key) <= _SHORT_KEY else shared.add(value, key)
     if isinstance(value, Enum):
         return _STRING, value.value  # so that T.id sorts among the other keys of a map

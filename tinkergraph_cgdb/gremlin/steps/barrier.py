@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from tinkergraph_cgdb.core.values import Long
-from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin import semantics
 from tinkergraph_cgdb.gremlin.operators.merging import merge
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
@@ -14,11 +14,19 @@ from tinkergraph_cgdb.gremlin.runtime.columns import Column, longs
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import add_bulks
 from tinkergraph_cgdb.gremlin.runtime.numbering import distinct
+from tinkergraph_cgdb.gremlin.semantics.ranking import has_negative_zero
 from tinkergraph_cgdb.gremlin.steps.base import Step
 from tinkergraph_cgdb.gremlin.steps.children import by_scope
 from tinkergraph_cgdb.gremlin.steps.hops import Hop
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
-from tinkergraph_cgdb.gremlin.tokens import Barrier
+from tinkergraph_cgdb.gremlin.tokens import Barrier, Operator
+
+_MERGERS: dict[Operator | None, np.ufunc] = {
+    Operator.SUM: np.add,
+    Operator.MIN: np.minimum,
+    Operator.MAX: np.maximum,
+}
+_LIMITS = {ValueType.INTEGER: 2**31 - 1, ValueType.LONG: 2**62, ValueType.DOUBLE: 1e300}
 
 
 @dataclass(frozen=True)
@@ -50,12 +58,30 @@ def merged(batch: Batch, frame: Frame) -> Batch:
     add_bulks(totals, numbers, batch.bulk, len(batch))
     result = batch.take(firsts).but(bulk=totals if frame.query.keeps_bulk else None)
     if batch.sacks is not None and merge_sacks is not None:
-        sacks: dict[int, object] = {}
-        for number, sack in zip(numbers.tolist(), batch.sacks.to_list(), strict=True):
-            frame.query.budget.check()
-            sacks[number] = merge_sacks(sacks[number], sack) if number in sacks else sack
-        result.sacks = frame.column(list(sacks.values()))
+        result.sacks = _sacks_in_arrays(batch.sacks, numbers, firsts, frame.query.sack.operator)
+        if result.sacks is None:
+            sacks: dict[int, object] = {}
+            for number, sack in zip(numbers.tolist(), batch.sacks.to_list(), strict=True):
+                frame.query.budget.check()
+                sacks[number] = merge_sacks(sacks[number], sack) if number in sacks else sack
+            result.sacks = frame.column(list(sacks.values()))
     return result
+
+
+def _sacks_in_arrays(
+    sacks: Column, numbers: Indexes, firsts: Indexes, operator: Operator | None
+) -> Vector | None:
+    """For plain numbers whose result needs no wider type."""
+    if operator not in _MERGERS or type(sacks) is not Vector or sacks.dictionary is not None:
+        return None
+    most = _LIMITS.get(sacks.type, 0) / (np.bincount(numbers).max() if operator is Operator.SUM else 1)
+    if not most or not np.abs(sacks.data, dtype=np.float64).max() < most:
+        return None
+    if sacks.type is ValueType.DOUBLE and has_negative_zero(sacks.data):
+        return None
+    totals = np.zeros(len(firsts), sacks.data.dtype) if operator is Operator.SUM else sacks.data[firsts]
+    _MERGERS[operator].at(totals, numbers, sacks.data)
+    return Vector(sacks.type, totals)
 
 
 @dataclass(frozen=True)

@@ -77,8 +77,8 @@ class Sample(Step):
                 batch, weights = self._weighed(piece, frame)
                 if not len(batch):
                     continue
-                with np.errstate(divide="ignore"):
-                    drawn = sortable_bits(generator.standard_exponential(len(batch)) / weights)
+                with np.errstate(divide="ignore"):  # adding 0.0 takes the sign off a weight of -0.0
+                    drawn = sortable_bits(generator.standard_exponential(len(batch)) / (weights + 0.0))
                 if batch.scope is None and 0 < self.count == len(times):
                     in_time = drawn < times[-1]
                     batch, drawn = batch.keep(in_time), drawn[in_time]

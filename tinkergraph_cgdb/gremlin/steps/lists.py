@@ -170,7 +170,7 @@ def _combined(name: str, first: Collections, second: Collections, frame: Frame, 
     sides = [list(side.in_pieces(repeat(_MEMBERS_AT_ONCE))) for side in (first, second)]
     kept = [*sides[0], *sides[1]] if name == "combine" else _chosen(name, *sides, frame=frame)
     owners, items = interleave(kept)
-    tally.add(int(column_bytes(items)))
+    tally.add(3 * int(column_bytes(items)))  # the halves are copied to be joined
     return collections(list if name == "combine" else Set, items, np.bincount(owners, minlength=len(first)))
 
 

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.budget import take_turn
+from tinkergraph_cgdb.gremlin.operators.linking import are_joined
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, records
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, records
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.steps.base import Node, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.children import all_results, leave
 from tinkergraph_cgdb.gremlin.steps.filters import Connective, Exists, Not
+from tinkergraph_cgdb.gremlin.steps.hops import Hop
 from tinkergraph_cgdb.gremlin.steps.labels import Label
 from tinkergraph_cgdb.gremlin.steps.maps import FlatMap
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
@@ -141,6 +144,8 @@ class Match(Step):
             return
         if pattern.start is not None:
             batch = batch.advance(in_history(pattern.start, batch).values)
+            if frame.query.takes_short_cuts and not len(batch := _with_an_edge(pattern, batch, frame)):
+                return
         for inner in all_results(pattern.body, batch, frame, in_order=False):
             if pattern.end is None:
                 yield leave(inner, batch)
@@ -156,6 +161,16 @@ class Match(Step):
         fields = {name: in_history(name, batch).values for name in self.variables if name in bound}
         empty: list[Any] = [] if fields else [{} for _ in range(len(batch))]
         return records(fields) if fields else Vector.of_objects(empty)
+
+
+def _with_an_edge(pattern: Pattern, batch: Batch, frame: Frame) -> Batch:
+    """A hop between two bound vertices closes a cycle, and as a rule few rows have that edge."""
+    match pattern.body.steps, batch.values:
+        case [Hop(direction, labels, Kind.VERTEX, False)], Elements(kind=Kind.VERTEX) as near if pattern.end:
+            rows, far = in_history(pattern.end, batch)
+            if rows is None and type(far) is Elements and far.kind is Kind.VERTEX:
+                return batch.keep(are_joined(near.data, far.data, direction, labels, frame.query))
+    return batch
 
 
 def _patterns(traversal: Traversal) -> Patterns:

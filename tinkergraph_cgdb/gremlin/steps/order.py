@@ -163,7 +163,7 @@ class Sort(Sorting):
         first, keep = self.keys[0], self.keep
         prunes = keep and len(batch) > 4 * keep and not self._varies
         is_enough = self._first_key_will_do(batch, frame)
-        if not is_enough and not (prunes and batch.scope is None):
+        if not is_enough and not prunes:
             return self.keyed(batch, frame)
         found = first.by.of(batch, frame)
         best, column = batch.take(found.rows), found.values
@@ -174,8 +174,8 @@ class Sort(Sorting):
         if is_enough:
             return best, [column]
         keyed = self.keyed(best, frame)
-        # Unless a later by() has dropped some, and others move up.
-        return keyed if len(keyed[0]) >= min(keep or 0, len(best)) else self.keyed(batch, frame)
+        needed = len(best) if batch.scope is not None else min(keep or 0, len(best))
+        return keyed if len(keyed[0]) >= needed else self.keyed(batch, frame)  # others may move up
 
     def _first_key_will_do(self, batch: Batch, frame: Frame) -> bool:
         """The later ones can drop no row, and will give the same when a tie needs them."""

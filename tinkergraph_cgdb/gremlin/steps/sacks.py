@@ -17,7 +17,12 @@ from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS
 from tinkergraph_cgdb.gremlin.tokens import Operator
 
-_ARITHMETIC = {Operator.SUM: np.add, Operator.MINUS: np.subtract, Operator.MULT: np.multiply}
+_ARITHMETIC: dict[Operator | None, np.ufunc] = {
+    Operator.SUM: np.add,
+    Operator.MINUS: np.subtract,
+    Operator.MULT: np.multiply,
+    Operator.DIV: np.divide,
+}
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,8 @@ class UpdateSack(Step):
         compute, widest = _ARITHMETIC[self.operator], max(types)
         with np.errstate(all="ignore"):
             estimate = compute(sacks.data, operands.data, dtype=np.float64)
+        if self.operator is Operator.DIV and not (widest is ValueType.DOUBLE and np.isfinite(estimate).all()):
+            return None
         if widest is ValueType.DOUBLE:
             return Vector(widest, estimate)
         if np.abs(estimate).max() >= (2**31 - 1 if widest is ValueType.INTEGER else 2**62):

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
+import numpy as np
+
 from tinkergraph_cgdb.core.arrays import filled
-from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import descend
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
@@ -119,7 +121,7 @@ class Extracted(SideEffect):
     def __init__(self, initial: Any = None, reducer: Any = None) -> None:
         super().__init__(Subgraph([], []))
         self.edges = KeyTable()
-        self.vertices: set[int] = set()
+        self.vertices = KeyTable()
 
 
 @dataclass(frozen=True)
@@ -135,12 +137,10 @@ class SubgraphInto(Writer):
             fresh = edges.take(extracted.edges.number(None, edges.data)[1])
             frame.query.budget.hold(_NODE_BYTES * len(fresh))
             frame.query.budget.check()
-            for edge in fresh.to_list():
-                extracted.current.edges.append(edge)
-                for end in (edge.out_vertex, edge.in_vertex):
-                    if end.position not in extracted.vertices:
-                        extracted.vertices.add(end.position)
-                        extracted.current.vertices.append(end)
+            ends = np.stack([fresh.ends(Direction.OUT).data, fresh.ends(Direction.IN).data], axis=1).ravel()
+            met = Elements(fresh.graph, Kind.VERTEX, ends[extracted.vertices.number(None, ends)[1]])
+            extracted.current.edges += fresh.to_list()
+            extracted.current.vertices += met.to_list()
 
 
 @step("subgraph(side effect)")
