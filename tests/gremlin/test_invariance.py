@@ -177,7 +177,7 @@ VISIT = "where(without('x')).local(aggregate('x'))"
         (f"repeat(out().{VISIT}).until(not(out())).cap('x').unfold()", True),
         (f"repeat(both().{VISIT}).emit().times(2).count().select('x').count(local)", True),
         (f"id().repeat(V().limit(1).label().{VISIT}).emit()", False),
-        (f"repeat(union(out(), both().label().constant(1).V().hasId(1)).{VISIT}).emit().id()", True),
+        (f"repeat(union(out(), __.in().out()).{VISIT}).emit().id()", True),
         (f"label().repeat(union(concat('a'), concat('a')).{VISIT}).emit().times(3)", True),
         (f"repeat(out()).emit().times(2).repeat(out().{VISIT}).times(2).count()", False),
         (f"repeat(repeat(out()).emit().times(2).{VISIT}).emit().path()", False),
