@@ -325,8 +325,10 @@ cdef tuple with_fewer_repeats(const int64_t* numbers, Py_ssize_t count):
     cdef int64_t* kept
     cdef int64_t* place
     cdef int64_t* last  # by a number's low bits, the place of the last one that had them
+    if count < 64:
+        return None
     find_falls(numbers, count, 1, &signs)
-    if count < 64 or signs >= 0:
+    if signs >= 0:
         return None
     while mask < count:
         mask = 2 * mask + 1

@@ -66,6 +66,11 @@ cdef class Elements:
     def labels(self):
         return self.graph.labels(self.kind, self.data)
 
+    def both_ends(self):
+        """The tail and then the head of each edge."""
+        ends = [self.graph.ends(self.data, direction) for direction in (Direction.OUT, Direction.IN)]
+        return new_elements(self.graph, VERTEX, np.stack(ends, axis=1).ravel())
+
     def ends(self, direction):
         return new_elements(self.graph, VERTEX, self.graph.ends(self.data, direction))
 

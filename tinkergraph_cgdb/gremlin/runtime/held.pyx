@@ -48,8 +48,7 @@ def held_by_key(elements, keys, graph):
 
 cdef object with_metas(list properties, metas):
     for made, meta in zip(properties, metas):
-        if meta is not None:
-            made.properties = [new_property(key, value, made) for key, value in meta.items()]
+        made.properties = metas_of(made, meta)
     return new_vector(ValueType.OBJECT, object_array(properties), None)
 
 
@@ -63,5 +62,9 @@ cdef object new_property(key, value, owner):
 cdef object new_vertex_property(id_, key, value, owner, meta):
     made = new(VertexProperty)
     made.id, made.label, made.value, made.owner = id_, key, value, owner
-    made.properties = NO_META if meta is None else [new_property(k, v, made) for k, v in meta.items()]
+    made.properties = metas_of(made, meta)
     return made
+
+
+cdef list metas_of(owner, meta):
+    return NO_META if meta is None else [new_property(key, value, owner) for key, value in meta.items()]

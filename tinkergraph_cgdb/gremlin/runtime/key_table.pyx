@@ -49,7 +49,7 @@ cdef inline bint mark(KeyTable table, uint64_t place) noexcept nogil:
 cdef Py_ssize_t mark_new(
     KeyTable table, const int64_t* low, Py_ssize_t* row, Py_ssize_t rows, int64_t* firsts
 ) noexcept nogil:
-    """In scope 0, up to a `low` outside the span. No branch asks whether one is new, which cannot be told."""
+    """In scope 0, up to a `low` outside the span. Which are new is unpredictable, so no branch asks."""
     cdef Py_ssize_t at = row[0], fresh = 0
     cdef uint64_t word, place, span = table.span
     cdef uint64_t* marks = table.marks

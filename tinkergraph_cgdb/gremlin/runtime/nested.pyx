@@ -227,6 +227,13 @@ cdef class Collections:
             left -= len(owners)
             yield owners, take_column(self.shelf.members, places)
 
+    def all_members(self):
+        """In one piece, with the rows that they belong to."""
+        cdef Py_ssize_t row = 0, done = 0
+        sizes = self.sizes()
+        owners, places = next_members(at_rows(self.shelf.starts, self.data), sizes, sizes.sum(), &row, &done)
+        return owners, take_column(self.shelf.members, places)
+
     def once_each(self):
         """Its different collections, on a shelf of their own, and the place of each row among those."""
         numbers, places = distinct(self.data)

@@ -54,25 +54,24 @@ def _distinct(data: NDArray[Any]) -> tuple[NDArray[Any], Indexes]:
 
 def _rank_texts(texts: list[str]) -> Indexes:
     """They are all different."""
+    order: Indexes | list[int]
     if len(texts) > _FEW_TEXTS and all(map(str.isascii, texts)) and max(map(len, texts)) <= _SHORT_TEXT:
-        return _rank_ascii(texts)
-    keys = texts if sort_as_in_java(object_array(texts)) else list(map(utf16_units, texts))
-    result = np.empty(len(keys), np.int64)
-    result[sorted(range(len(keys)), key=keys.__getitem__)] = np.arange(len(keys))
+        order = _order_of_ascii(texts)
+    else:
+        keys = texts if sort_as_in_java(object_array(texts)) else list(map(utf16_units, texts))
+        order = sorted(range(len(keys)), key=keys.__getitem__)
+    result = np.empty(len(texts), np.int64)
+    result[order] = np.arange(len(texts))
     return result
 
 
-def _rank_ascii(texts: list[str]) -> Indexes:
+def _order_of_ascii(texts: list[str]) -> Indexes:
     """Sorts eight letters as one number. The length tells a final NUL from padding."""
     lengths = np.fromiter(map(len, texts), np.uint64, len(texts))
     padded = np.array(texts, f"S{int(lengths.max()) // 8 * 8 + 8}")
     words = padded.view(">u8").reshape(len(texts), -1).T.astype(np.uint64, order="C")
     words[-1] |= lengths
-    order = sorting_aside(len(texts), lambda: np.lexsort(words[::-1]))
-    ordered = words[:, order]
-    result = np.zeros(len(texts), np.int64)
-    result[order[1:]] = np.cumsum((ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
-    return result
+    return sorting_aside(len(texts), lambda: np.lexsort(words[::-1]))
 
 
 def _rank_keys(keys: list[Any], sort_key: Callable[[Any], Any] | None) -> Indexes:

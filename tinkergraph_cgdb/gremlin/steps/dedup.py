@@ -53,7 +53,7 @@ class DedupLocal(MapValue):
         total = int(nested.sizes().sum()) if nested is not None and nested.form is list else 0
         if nested is None or not 0 < total <= _MEMBERS_AT_ONCE:
             return super().map(batch, frame)
-        ((owners, members),) = nested.in_pieces(iter((total,)))
+        owners, members = nested.all_members()
         firsts = Numbering(1, frame.query.graph).new_rows(owners, [members])
         return collections(Set, members.take(firsts), np.bincount(owners[firsts], minlength=len(batch)))
 

@@ -115,8 +115,7 @@ class EdgeEnd(Step):
         edges = only(Kind.EDGE, batch.values, frame.query.graph, self.name)
         if self.direction is not Direction.BOTH:
             return batch.advance(edges.ends(self.direction))
-        ends = np.stack([edges.ends(Direction.OUT).data, edges.ends(Direction.IN).data], axis=1).ravel()
-        return batch.advance(Elements(edges.graph, Kind.VERTEX, ends), np.arange(len(batch)).repeat(2))
+        return batch.advance(edges.both_ends(), np.arange(len(batch)).repeat(2))
 
 
 @step("outV()", "inV()", "bothV()", "toV(direction)")

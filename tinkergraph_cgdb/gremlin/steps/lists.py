@@ -230,7 +230,7 @@ class Index(MapOperands):
         if nested is None or not (sizes := nested.sizes()).any():
             return super().of_columns(columns, frame)
         frame.query.budget.afford(_PAIR_BYTES * int(sizes.sum()))
-        ((owners, items),) = nested.in_pieces(iter((int(sizes.sum()),)))
+        owners, items = nested.all_members()
         places = Vector(ValueType.INTEGER, np.arange(len(owners)) - (sizes.cumsum() - sizes)[owners])
         return collections(list, lists_across([items, places]), sizes)
 

@@ -251,7 +251,7 @@ class SortLocal(Sorting, MapColumn):
         if not total:
             return None
         frame.query.budget.afford(100 * total)
-        ((owners, items),) = nested.in_pieces(iter((total,)))
+        owners, items = nested.all_members()
         spread = self._sorted(owners, narrowed(items, frame.query.graph), frame)
         sizes = np.bincount(spread.scopes(), minlength=len(nested))
         return collections(Map if nested.form is Map else list, spread.values, sizes)

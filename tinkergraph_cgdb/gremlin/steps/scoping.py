@@ -65,7 +65,7 @@ def _in_entries(key: Any, maps: Collections, frame: Frame) -> tuple[Indexes, Col
     is_plain = type(key) is str and type(keys) is Vector and keys.type is ValueType.STRING
     if not is_plain or not 0 < total <= min(len(keys), _FEW_KEYS * len(maps)):
         return None
-    ((owners, entries),) = maps.in_pieces(iter((total,)))
+    owners, entries = maps.all_members()
     keys, values = cast(Entries, entries).fields.values()
     rows = np.flatnonzero(cast(Mask, plain_mask("eq", (key,), keys)))
     return owners[rows], narrowed(values.take(rows), frame.query.graph)

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
-import numpy as np
-
 from tinkergraph_cgdb.core.arrays import filled
-from tinkergraph_cgdb.core.reader import Direction, Kind
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements
+from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import descend
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
@@ -137,8 +135,8 @@ class SubgraphInto(Writer):
             fresh = edges.take(extracted.edges.number(None, edges.data)[1])
             frame.query.budget.hold(_NODE_BYTES * len(fresh))
             frame.query.budget.check()
-            ends = np.stack([fresh.ends(Direction.OUT).data, fresh.ends(Direction.IN).data], axis=1).ravel()
-            met = Elements(fresh.graph, Kind.VERTEX, ends[extracted.vertices.number(None, ends)[1]])
+            ends = fresh.both_ends()
+            met = ends.take(extracted.vertices.number(None, ends.data)[1])
             extracted.current.edges += fresh.to_list()
             extracted.current.vertices += met.to_list()
 

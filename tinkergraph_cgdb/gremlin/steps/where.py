@@ -8,7 +8,6 @@ from itertools import count, groupby, repeat
 
 import numpy as np
 
-from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Mask, ValueType, Vector
 from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
 from tinkergraph_cgdb.gremlin.bytecode import P
@@ -85,7 +84,7 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
 
 
 def _elements_among(elements: Column, lists: Column) -> Mask | None:
-    if type(elements) is not Elements or type(lists) is not Collections or lists.form is Map:
+    if type(elements) is not Elements or type(lists) is not Collections:
         return None
     if type(lists.members) is not Elements or lists.members.kind is not elements.kind:
         return None
