@@ -12,8 +12,8 @@ from tests.support.raw_client import post
 from tests.support.server import Server
 
 LIBRARIES = (
-    "charset_normalizer duckdb gremlin_python importlib.metadata prometheus_client prompt_toolkit "
-    "pydivsufsort ray re2 rich"
+    "duckdb gremlin_python importlib.metadata networkx prometheus_client prompt_toolkit pydivsufsort "
+    "python_calamine ray re2 rich webencodings"
 )
 OURS = "core.build core.ordering embedded formats.documents formats.export formats.tables"
 

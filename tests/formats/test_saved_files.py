@@ -38,9 +38,6 @@ def tarred(name, content):
 SAVED = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
-    "utf-16 with no mark": CLEAN.encode("utf-16-be"),
-    "utf-32": CLEAN.encode("utf-32"),
-    "cp1252": CLEAN.encode("cp1252"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.strip(),
@@ -70,18 +67,17 @@ def test_the_same_graph(bench, way):
     assert bench.load(SAVED[way]).vertices == GRAPH
 
 
-def test_a_guessed_code_page_is_shown(bench):
-    bench.load(SAVED["cp1252"])
-    assert "read as cp1252, which gives 'Ahörnchen'" in bench.said
-
-
-@pytest.mark.parametrize(("word", "encoding"), [("Берёза", "cp1251"), ("Łódź", "cp1250"), ("白樺", "cp932")])
-def test_a_code_page_that_the_text_does_not_show_must_be_named(bench, word, encoding):
-    content = f"id,name\n1,{word}\n".encode(encoding)
+@pytest.mark.parametrize(
+    ("word", "encoding"), [("Café", "cp1252"), ("Jiří", "cp1250"), ("Берёза", "cp1251"), ("白樺", "cp932")]
+)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_a_code_page_must_be_named(bench, small_blocks, word, encoding, line_end):
+    content = line_end.join(["id,name", *(f"{n},plain" for n in range(100)), f"100,{word}"]).encode(encoding)
     message = bench.refusal(content)
+    assert message.startswith("input1, line 102: ")
     assert "--encoding" in message
-    assert f"{encoding} gives '{word}'" in message
-    assert bench.load(content, encoding=encoding).vertices[1][1] == {"name": word}
+    assert "cp1252" in message
+    assert bench.load(content, encoding=encoding).vertices[100][1] == {"name": word}
 
 
 @pytest.mark.usefixtures("small_blocks")
@@ -89,7 +85,7 @@ def test_a_code_page_that_the_text_does_not_show_must_be_named(bench, word, enco
 def test_accents_that_start_late_and_cross_blocks(bench, encoding):
     names = ["plain"] * 100 + ["café"] * 200
     content = "id,name\n" + "".join(f"{n},{name}\n" for n, name in enumerate(names))
-    vertices = bench.load(content.encode(encoding)).vertices
+    vertices = bench.load(content.encode(encoding), encoding=encoding).vertices
     assert [vertices[n][1]["name"] for n in range(300)] == names
 
 
@@ -158,33 +154,40 @@ def test_a_pipe(bench):
 
 
 @pytest.mark.parametrize("saved_as", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
-def test_a_wide_encoding_needs_no_mark_once_it_is_named(bench, saved_as):
-    graph = bench.load("id,n\n1,北京\n".encode(saved_as), encoding=saved_as[:6])
-    assert graph.vertices[1][1] == {"n": "北京"}
+def test_a_wide_encoding_with_no_mark_must_be_named(bench, saved_as):
+    content = "id,n\n1,北京\n".encode(saved_as)
+    assert "--encoding utf-16-le" in bench.refusal(content)
+    assert bench.load(content, encoding=saved_as).vertices[1][1] == {"n": "北京"}
+
+
+def test_utf32_is_not_taken_for_utf16(bench):
+    assert "not text in UTF-8" in bench.refusal(CLEAN.encode("utf-32"))
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "base64", "utf-16"])
+def test_an_encoding_that_cannot_serve(bench, encoding):
+    assert "--encoding" in bench.refusal("id\n1\n".encode("utf-16-le"), encoding=encoding)
 
 
 def test_two_byte_order_marks(bench):
     assert list(bench.load("\ufeff\ufeffid,n\n1,a\n").vertices) == [1]
 
 
-def test_utf8_is_not_garbled_by_the_encoding_of_another_file(bench, small_blocks):
-    late = "id,n\n" + "".join(f"{n},a\n" for n in range(3, 200)) + "2,Привет\n"
-    graph = bench.load("id,n\n1,Привет\n".encode("cp1251"), late, encoding="cp1251")
+def test_a_byte_order_mark_outranks_the_named_encoding(bench):
+    files = "id,n\n1,Привет\n".encode("cp1251"), "id,n\n2,Привет\n".encode("utf-8-sig")
+    graph = bench.load(*files, encoding="cp1251")
     assert graph.vertices[1] == graph.vertices[2] == ("vertex", {"n": "Привет"})
-    assert "input2: read as UTF-8" in bench.said
 
 
-def test_utf8_is_not_garbled_by_a_stale_xml_declaration(bench):
-    text = '<?xml version="1.0" encoding="ISO-8859-1"?><graphml><graph><node id="é"/></graph></graphml>'
-    assert list(bench.load(text).vertices) == list(bench.load(text.encode("latin-1")).vertices) == ["é"]
+@pytest.mark.parametrize(("declared", "saved_as"), [("UTF-8", "cp1251"), ("UTF-8", "utf-16"), ("GBK", "gbk")])
+def test_xml_that_expat_cannot_decode_takes_the_named_encoding(bench, declared, saved_as):
+    text = f'<?xml version="1.0" encoding="{declared}"?><graphml><graph><node id="Ж"/></graph></graphml>'
+    assert "--encoding" in bench.refusal(text.encode(saved_as))
+    assert list(bench.load(text.encode(saved_as), encoding=saved_as).vertices) == ["Ж"]
 
 
 def test_short_chinese_text_that_is_valid_utf8_keeps_the_named_encoding(bench):
     assert list(bench.load("id\n茅\n".encode("gbk"), encoding="gbk").vertices) == ["茅"]
-
-
-def test_the_candidates_include_excels_other_code_pages(bench):
-    assert "mac_roman gives 'Müller'" in bench.refusal("id,n\r1,Café\r2,Müller\r".encode("mac_roman"))
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from tinkergraph_cgdb.core.file.header import MAGIC
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.decoding import Decoder
+from tinkergraph_cgdb.formats.decoding import decoded
 from tinkergraph_cgdb.formats.reading import Reading
 
 if sys.version_info >= (3, 14):
@@ -28,7 +28,7 @@ else:
     from backports import zstd
 
 BLOCK_BYTES = 2 << 20
-_HEAD_BYTES = 1 << 16
+_HEAD_LETTERS = 1 << 16
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
@@ -60,9 +60,9 @@ class InputFile:
         self.size = size
         self.path = path  # None inside an archive, and for a pipe
         self.named = True  # by the user, as opposed to found in a folder
+        self.encoding = reading.options.encoding
         self._opener = opener
         self._reading = reading
-        self._decoder = Decoder(name, reading, reading.options.encoding)
 
     @property
     def identity(self) -> object:
@@ -80,16 +80,10 @@ class InputFile:
 
     @property
     def is_binary(self) -> bool:
-        if (
-            self.magic.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff"))
-            or self._reading.options.encoding
-        ):
-            return False
-        controls = len(re.findall(rb"[\0-\x08\x0e-\x1a]", self.magic))
-        return controls > 3 and not re.match(rb"\0?(?:[\t-~]\0){4}", self.magic)
-
-    def use_encoding(self, encoding: str) -> None:
-        self._decoder = Decoder(self.name, self._reading, encoding)
+        start = self.magic
+        if start.startswith((b"\xff\xfe", b"\xfe\xff")) or re.search("16|32", self.encoding or ""):
+            start = self.head()[:512].encode()
+        return len(re.findall(rb"[\0-\x08\x0e-\x1a]", start)) > 3
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -110,9 +104,12 @@ class InputFile:
             except _DAMAGE as error:
                 raise self._unreadable(error) from None
 
+    def texts(self, counted: bool = True) -> Iterator[str]:
+        return decoded(self.name, self.blocks(BLOCK_BYTES, counted), self.encoding or "utf-8")
+
     def text_blocks(self, counted: bool = True) -> Iterator[bytes]:
         """The text as UTF-8."""
-        return filter(None, self._decoder.utf8(self.blocks(BLOCK_BYTES, counted)))
+        return map(str.encode, self.texts(counted))
 
     @cached_property
     def magic(self) -> bytes:
@@ -120,12 +117,12 @@ class InputFile:
 
     def head(self) -> str:
         """The first lines: whole ones, unless the first is very long."""
-        block = next(self.text_blocks(counted=False), b"")
-        lines = re.match(rb"(?:[^\r\n]*+[\r\n]++){50}", block)
-        size = max(_HEAD_BYTES, lines.end() if lines else len(block))
-        if len(block) > size:
-            block = block[: max(block.rfind(b"\n", 0, size), block.rfind(b"\r", 0, size)) + 1 or size]
-        return block.decode(errors="ignore")
+        text = next(self.texts(counted=False), "")
+        lines = re.match(r"(?:[^\r\n]*+[\r\n]++){50}", text)
+        size = max(_HEAD_LETTERS, lines.end() if lines else len(text))
+        if len(text) <= size:
+            return text
+        return text[: max(text.rfind("\n", 0, size), text.rfind("\r", 0, size)) + 1 or size]
 
     def as_path(self) -> Path:
         """A path to the decompressed bytes: the file's own, or that of a copy."""

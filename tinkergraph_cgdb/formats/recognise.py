@@ -11,6 +11,7 @@ from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.graphml import graphml_source
 from tinkergraph_cgdb.formats.documents.json_file import json_source
 from tinkergraph_cgdb.formats.documents.networkx_graph import networkx_source
+from tinkergraph_cgdb.formats.documents.xml_stream import xml_root
 from tinkergraph_cgdb.formats.files import InputFile, find_files
 from tinkergraph_cgdb.formats.graph_file import GraphFileSource
 from tinkergraph_cgdb.formats.ids import Source
@@ -25,7 +26,6 @@ from tinkergraph_cgdb.formats.tables.source import SharedSurveys, TableSource
 from tinkergraph_cgdb.formats.tables.table import Plan, Table
 
 _JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[\s*[{\]])')
-_GRAPHML = re.compile(r"<(\w+:)?graphml\b")
 _NETWORKX_EDGE = re.compile(r"[^\s,]+[\t ,][^\s,]+[\t ,]\{(\}|'.*\})\r?$", re.MULTILINE)
 _DATA_NAME = re.compile(r"\.(csv|tsv|tab|dat|parquet|jsonl?|graphml|mtx)(\.\w+)?$|^part[-_]\d", re.IGNORECASE)
 _EXPORT_METADATA = ("config.json", "stats.json", "metadata.json", "manifest.json")
@@ -113,6 +113,10 @@ class _Recogniser:
                 self._found.append((GraphFileSource(file, self._reading), file.size))
             elif file.is_parquet:
                 self._add_parquet(file)
+            elif (root := xml_root(file)) == "graphml":
+                self._found.append((graphml_source(file, self._reading), file.size))
+            elif root is not None:
+                raise _Unknown(f"{file.name} is XML or HTML, but not GraphML. Export the graph as GraphML.")
             elif is_mapping(head := self._head(file)):
                 for mapped, table, plans in MappingFile(file, self._reading).tables():
                     self._add_table(table, mapped.size, plans)
@@ -126,7 +130,10 @@ class _Recogniser:
 
     def _head(self, file: InputFile) -> str:
         if file.is_binary:
-            raise _Unknown(f"{file.name} is not text, nor a format that can be read. Save it as {_FORMATS}.")
+            raise _Unknown(
+                f"{file.name} is not text in UTF-8, nor a format that can be read. Save it as {_FORMATS}, in "
+                "UTF-8. If it is UTF-16 with no byte-order mark, give --encoding utf-16-le or utf-16-be."
+            )
         head = file.head()
         if not head.strip():
             raise _Unknown(f"{file.name} is empty. Export it again.")
@@ -140,10 +147,6 @@ class _Recogniser:
             raise InputError(f"{file.name} is a Git LFS pointer, not the data. Run `git lfs pull`.")
         if _JSON.match(head):
             self._found.append((json_source(file, self._reading), file.size))
-        elif start.startswith("<") and _GRAPHML.search(head):
-            self._found.append((graphml_source(file, self._reading), file.size))
-        elif start.startswith(("<?xml", "<!doctype", "<html", "<gexf")):
-            raise _Unknown(f"{file.name} is XML or HTML, but not GraphML. Export the graph as GraphML.")
         elif re.match("%%?matrixmarket", start):
             self._found.append((MatrixMarketSource(file, self._reading), file.size))
         else:

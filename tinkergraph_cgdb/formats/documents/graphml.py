@@ -7,9 +7,9 @@ from typing import Any
 from xml.parsers import expat
 
 from tinkergraph_cgdb.core.values import Byte, Long, Short, narrowest_integer
-from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.graphson_values import integer_reader, iso_date, single_precision
 from tinkergraph_cgdb.formats.documents.source import DocumentSource
+from tinkergraph_cgdb.formats.documents.xml_stream import parse_xml
 from tinkergraph_cgdb.formats.elements import (
     EDGE_LABEL,
     VERTEX_LABEL,
@@ -92,33 +92,15 @@ class _Parser:
         self._markup_depth = 0  # of tags inside <data> or <default>, that one included
         self._has_markup = False
         self._directed = True
-        self._expat = expat.ParserCreate("utf-8")  # whatever it declares, we have made it that
-        self._expat.buffer_text = True
+        self._expat = expat.ParserCreate()
         self._expat.StartElementHandler = self._start
         self._expat.EndElementHandler = self._end
         self._expat.CharacterDataHandler = self._text.append
-        self._expat.EntityDeclHandler = self._refuse_entity
-        self._expat.SkippedEntityHandler = self._refuse_entity
 
     def elements(self) -> Iterator[Element]:
-        try:
-            for number, block in enumerate(self._file.text_blocks()):
-                self._expat.Parse(block if number else block.lstrip(), False)
-                yield from self._done
-                self._done.clear()
-            self._expat.Parse(b"", True)
-        except expat.ExpatError as error:
-            raise InputError(
-                f"{self._file.name}, line {error.lineno}, column {error.offset + 1}: not well-formed XML "
-                f"({expat.ErrorString(error.code)}). Correct it, or export the graph again."
-            ) from None
-        yield from self._done
-
-    def _refuse_entity(self, name: str, *details: Any) -> None:
-        raise InputError(
-            f"{self._file.name}, line {self._expat.CurrentLineNumber}: the XML entity {shown(name)} is not "
-            "expanded, as entities can read other files or fill the memory. Write its text in its place."
-        )
+        for _ in parse_xml(self._file, self._expat):
+            yield from self._done
+            self._done.clear()
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]

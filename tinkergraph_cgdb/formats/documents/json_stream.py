@@ -37,7 +37,7 @@ class JsonStream:
         self.attributes: dict[str, Any] = {}  # what a wrapper holds besides its lists
         self._file = file
         self._on_bad_line = on_bad_line
-        self._blocks = file.text_blocks(counted)
+        self._blocks = file.texts(counted)
         self._decode = json.JSONDecoder(parse_float=Decimal).raw_decode
         self._text = ""
         self._at = 0
@@ -165,7 +165,7 @@ class JsonStream:
                 break
         if blocks:
             self._line_at(self._at)
-            self._text = self._text[self._at :] + b"".join(blocks).decode()
+            self._text = self._text[self._at :] + "".join(blocks)
             self._at = self._counted_to = 0
         return bool(blocks)
 

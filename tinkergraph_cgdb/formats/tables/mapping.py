@@ -117,7 +117,7 @@ class MappingFile:
 
             return parquet_table(file, self._reading)
         if entry.encoding:
-            file.use_encoding(entry.encoding)
+            file.encoding = entry.encoding
         head, delimiter = file.head(), entry.delimiter or self._reading.options.delimiter
         wanted = entry.source if isinstance(entry, _Edges) else entry.id
         dialect = (
