@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.contents import contents, exactly
 from tinkergraph_cgdb.core.build import build_graph
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.values import Float, Long
 from tinkergraph_cgdb.formats.sample import modern
 
@@ -64,7 +65,7 @@ def test_graphml_of_yed_and_apoc(bench):
     )
     body += f'<edge source="g" target="n" label="HAS">{data(label="HAS")}</edge>'
     graph = bench.load(graphml(body))
-    assert graph.vertices == {"g": ("vertex", {"label": "Group"}), "n": ("A::B", {})}
+    assert graph.vertices == {"g": ("vertex", {"label": "Group"}), "n": (label_of("AB"), {})}
     assert graph.edges == [("g", "HAS", "n", {})]
 
 
@@ -169,7 +170,7 @@ def test_apoc_json(bench):
         '{"type":"node","id":"0","labels":["A","B"],"properties":{"tags":["x","y"],"n":9007199254740993}}\n'
         '{"type":"relationship","id":"0","label":"IS","properties":{"r":["x"]},"start":{"id":"0"},"end":{"id":"0"}}'
     )
-    assert graph.vertices == {0: ("A::B", {"tags": ("x", "y"), "n": 2**53 + 1})}
+    assert graph.vertices == {0: (label_of("AB"), {"tags": ("x", "y"), "n": 2**53 + 1})}
     assert graph.edges == [(0, "IS", 0, {"r": ["x"]})]
 
 

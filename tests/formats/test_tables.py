@@ -3,6 +3,7 @@ import csv
 import pytest
 
 from tests.support.contents import exactly
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.values import Long
 
 NODES = "id,label\n1,tree\n2,tree\n"
@@ -13,7 +14,10 @@ def test_neptune(bench):
         "~id,~from,~to,~label,tags:String[]\ne1,a,b,near,x;y\n,b,a,,\n",
         "~id,~label,dc\\:title:String,type\na,oak;tree,Old,broad\nb,,,\n",
     )
-    assert graph.vertices == {"a": ("oak::tree", {"dc:title": "Old", "type": "broad"}), "b": ("vertex", {})}
+    assert graph.vertices == {
+        "a": (label_of(["oak", "tree"]), {"dc:title": "Old", "type": "broad"}),
+        "b": ("vertex", {}),
+    }
     assert graph.edges == [("a", "near", "b", {"tags": ["x", "y"]}), ("b", "edge", "a", {})]
     assert graph.edge_ids["e1"] == ("a", "near", "b")
 
@@ -37,7 +41,7 @@ def test_apoc(bench):
         '"_id","_labels","born","tags","_start","_end","_type","roles"\n'
         '"0",":A:B","","[""x"",""y""]",,,,\n"1",":A","1964","",,,,\n,,,,"1","0","IN","[""Neo""]"\n'
     )
-    assert graph.vertices == {0: ("A::B", {"tags": ("x", "y")}), 1: ("A", {"born": 1964})}
+    assert graph.vertices == {0: (label_of("AB"), {"tags": ("x", "y")}), 1: ("A", {"born": 1964})}
     assert graph.edges == [(1, "IN", 0, {"roles": ["Neo"]})]
 
 
@@ -279,7 +283,7 @@ def test_the_mapping_in_an_error_works_as_it_stands(bench):
 
 def test_several_label_columns(bench):
     graph = bench.load(":ID,:LABEL,:LABEL\n1,A,B;C\n2,,B\n3,,\n")
-    assert graph.vertices == {1: ("A::B::C", {}), 2: ("B", {}), 3: ("vertex", {})}
+    assert graph.vertices == {1: (label_of("ABC"), {}), 2: ("B", {}), 3: ("vertex", {})}
 
 
 def test_a_label_column_that_is_not_there_gets_a_warning(bench):

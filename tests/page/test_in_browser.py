@@ -177,3 +177,13 @@ def test_the_login(visit, browser, tmp_path):
         expect(page.locator("#table td")).to_have_text("6")
         with browser.new_context() as stranger:
             assert stranger.request.get(server.page_url, headers={"Accept": "text/html"}).status == 401
+
+
+def test_a_set_of_labels_counts_for_each_member(visit, tmp_path):
+    (tmp_path / "nodes.csv").write_text("~id,~label,name\na,person;pilot,Ida\nb,person,Jon\nc,person,Kim\n")
+    with cgdb.serve(tmp_path / "nodes.csv") as server:
+        page = visit(server.page_url)
+        expect(page.locator("#vertex-labels button")).to_have_text(["person3", "pilot1"])
+        page.locator("#schema").get_by_role("button", name="person", exact=True).dblclick()
+        expect(page.locator("#script")).to_have_value(re.compile(r"label\(\)\.is\('person'\)"))
+        expect(page.locator("#status")).to_contain_text("2 results")

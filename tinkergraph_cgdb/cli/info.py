@@ -50,6 +50,8 @@ def _lines(file: Path, facts: dict[str, Any]) -> Iterator[str]:
         ("vertex label", "vertices", "order"),
         [(name, label["count"], label["order"]) for name, label in vertex_labels.items()],
     )
+    if any(len(label["members"]) > 1 for label in vertex_labels.values()):
+        yield from _table(("alone or in a set", "vertices"), facts["vertices_by_member"])
     yield from _table(
         ("edge label", "edges", "most out", "most in", "bytes", "layout"),
         [

@@ -1,6 +1,9 @@
 """What tools ask for when they connect, known without reading the graph."""
 
+from collections import Counter
 from dataclasses import dataclass
+
+from tinkergraph_cgdb.core.labels import members_of
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class DegreeSummary:
 
 @dataclass(frozen=True)
 class Catalogue:
-    """Labels are in the order of their ranges of positions."""
+    """Labels are in the order of their ranges of positions. A set of labels is one entry."""
 
     vertex_count: int
     edge_count: int
@@ -44,3 +47,10 @@ class Catalogue:
     edge_labels: dict[str, LabelSummary]
     connections: tuple[Connection, ...]
     degrees: dict[str, DegreeSummary]
+
+    def vertices_by_member(self) -> Counter[str]:
+        """How many vertices have each label, alone or in a set."""
+        counts: Counter[str] = Counter()
+        for label, summary in self.vertex_labels.items():
+            counts.update(dict.fromkeys(members_of(label), summary.count))
+        return counts

@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
+from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
 
 
@@ -108,6 +109,7 @@ class StoredColumn(Protocol):
 
 class GraphReader(Protocol):
     """Where a call takes `labels`, none means every label, and an unknown label matches nothing.
+    A vertex with a set of labels answers to each member, and to the joined name.
 
     A reader's class may also have `columns(kind, elements)`. It gives each key's column, in order,
     if the elements all have one label and those columns hold all their properties; else None.
@@ -124,6 +126,9 @@ class GraphReader(Protocol):
     def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> Sequence[Run]:
         """The positions of the elements with these labels, ascending. Neighbouring ranges may be joined."""
 
+    def own_ranges(self, kind: Kind, label: str) -> Sequence[Run]:
+        """As `ranges`, for exactly one of the catalogue's labels, and not the sets that it is a member of."""
+
     def find(self, kind: Kind, ids: Sequence[Any]) -> Indexes:
         """The position of each public id, or -1. An integer id is found by 3, 3L, 3.0 and '3' alike."""
 
@@ -133,7 +138,12 @@ class GraphReader(Protocol):
         """As `search`, in the string forms of the vertices' ids."""
 
     def labels(self, kind: Kind, elements: Indexes) -> Vector:
-        """Codes into one dictionary, the same object in every call."""
+        """As `label()` shows them: codes into one dictionary, the same object in every call."""
+
+    def label_table(self, kind: Kind) -> LabelTable: ...
+
+    def label_codes(self, kind: Kind, elements: Indexes) -> Indexes:
+        """Into `label_table`."""
 
     def has_label(self, kind: Kind, elements: Indexes, labels: Sequence[str]) -> Mask: ...
 
@@ -164,3 +174,8 @@ class GraphReader(Protocol):
 
         All have those labels. Some may not match: the caller applies its own rules of comparison.
         """
+
+
+def stored_labels(graph: GraphReader, kind: Kind, elements: Indexes) -> list[str]:
+    """Each element's label as the catalogue has it, so a set is still a `LabelSet`."""
+    return list(map(graph.label_table(kind).labels.__getitem__, graph.label_codes(kind, elements).tolist()))

@@ -67,11 +67,6 @@ def spread(key: str, value: Any) -> list[Property]:
     return [Property(key, value)]
 
 
-def joined_label(labels: Iterable[str]) -> str:
-    """Gremlin has one label an element; several become `A::B`, as Neptune shows them."""
-    return "::".join(filter(None, labels))
-
-
 def cells_of(values: Sequence[Any]) -> Cells:
     return Texts.of(values) if set(map(type, values)) == {str} else vector_of(values)
 

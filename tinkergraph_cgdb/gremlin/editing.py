@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.objects import decode_object, encode_object
+from tinkergraph_cgdb.core.labels import LabelSet
 from tinkergraph_cgdb.core.overlay.fresh_ids import PROPERTY
 from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.values import Float, Long, Set, equivalence_key
@@ -61,6 +62,8 @@ def checked_name(name: Any, what: str) -> str:
     if not name or name[0] == "~":
         problem = f"a hidden key: {name}" if name else "empty"
         raise QueryError(f"{what} can not be {problem}. Choose another name")
+    if type(name) is LabelSet:  # from a file that io() reads
+        return name
     return name if type(name) is str and name.isascii() else _checked_text(str(name))
 
 

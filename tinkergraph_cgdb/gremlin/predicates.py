@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Set, Short
-from tinkergraph_cgdb.core.vectors import EPOCH, INTEGRAL_TYPES, Mask, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import EPOCH, INTEGRAL_TYPES, Indexes, Mask, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
 from tinkergraph_cgdb.gremlin.bytecode import P
@@ -87,6 +87,10 @@ class Predicate(ABC):
         if vector.type is ValueType.BOOLEAN:
             return np.where(vector.data, self.test(True), self.test(False))
         return self._mask_typed(vector)
+
+    def mask_of_groups(self, vector: Vector, groups: Indexes, count: int) -> Mask:
+        """Whether any value of each group passes. A negation holds where none passes what it negates."""
+        return np.bincount(groups[self.mask(vector)], minlength=count) > 0
 
     def wanted(self) -> Wanted:
         """What an index could look up to find at least every value that passes."""
@@ -327,6 +331,9 @@ class _Not(Predicate):
     def mask(self, vector: Vector) -> Mask:
         return ~self.inner.mask(vector)
 
+    def mask_of_groups(self, vector: Vector, groups: Indexes, count: int) -> Mask:
+        return ~self.inner.mask_of_groups(vector, groups, count)
+
 
 class _And(Predicate):
     def __init__(self, parts: Sequence[Predicate]) -> None:
@@ -337,6 +344,9 @@ class _And(Predicate):
 
     def mask(self, vector: Vector) -> Mask:
         return reduce(operator.and_, (part.mask(vector) for part in self.parts))
+
+    def mask_of_groups(self, vector: Vector, groups: Indexes, count: int) -> Mask:
+        return reduce(operator.and_, (part.mask_of_groups(vector, groups, count) for part in self.parts))
 
     def wanted(self) -> Wanted:
         wishes = [wish for part in self.parts if (wish := part.wanted()) is not None]
@@ -360,6 +370,9 @@ class _Or(Predicate):
 
     def mask(self, vector: Vector) -> Mask:
         return reduce(operator.or_, (part.mask(vector) for part in self.parts))
+
+    def mask_of_groups(self, vector: Vector, groups: Indexes, count: int) -> Mask:
+        return reduce(operator.or_, (part.mask_of_groups(vector, groups, count) for part in self.parts))
 
     def wanted(self) -> Wanted:
         values: list[Any] = []

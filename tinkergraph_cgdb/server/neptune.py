@@ -98,12 +98,13 @@ async def summary(service: Service, request: web.BaseRequest, connection: Connec
 
 def _summarise(catalogue: Catalogue) -> dict[str, Any]:
     vertex_keys, edge_keys = _count_values(catalogue.vertex_labels), _count_values(catalogue.edge_labels)
+    labels = catalogue.vertices_by_member()
     return {
         "numNodes": catalogue.vertex_count,
         "numEdges": catalogue.edge_count,
-        "numNodeLabels": len(catalogue.vertex_labels),
+        "numNodeLabels": len(labels),
         "numEdgeLabels": len(catalogue.edge_labels),
-        "nodeLabels": list(catalogue.vertex_labels),
+        "nodeLabels": list(labels),
         "edgeLabels": list(catalogue.edge_labels),
         "numNodeProperties": len(vertex_keys),
         "numEdgeProperties": len(edge_keys),

@@ -55,7 +55,7 @@ class LocalBackend:
         labels = *known.vertex_labels.values(), *known.edge_labels.values()
         keys = sorted({key for label in labels for key in label.keys})
         return Schema(
-            known.vertex_count, known.edge_count, [*known.vertex_labels], [*known.edge_labels], keys
+            known.vertex_count, known.edge_count, [*known.vertices_by_member()], [*known.edge_labels], keys
         )
 
     def close(self) -> None:

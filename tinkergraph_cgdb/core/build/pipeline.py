@@ -22,6 +22,7 @@ from tinkergraph_cgdb.core.build.workspace import Workspace
 from tinkergraph_cgdb.core.columns.options import STRING_CODECS
 from tinkergraph_cgdb.core.file.atomic import replacing
 from tinkergraph_cgdb.core.file.writing import FileWriter
+from tinkergraph_cgdb.core.labels import stored_form
 from tinkergraph_cgdb.core.ordering.orders import ORDERS
 from tinkergraph_cgdb.core.source import SourceBatch
 from tinkergraph_cgdb.errors import InputError
@@ -98,7 +99,7 @@ def _build(
         positions = ordering.positions[positions]
     directory: dict[str, Any] = {
         "optimize": work.options.optimize,
-        "vertex_labels": [list(entry) for entry in zip(labels.names, labels.counts, strict=True)],
+        "vertex_labels": list(zip(map(stored_form, labels.names), labels.counts, strict=True)),
         "orders": ordering.names,
         "vertex_ids": ids.write(positions, work),
     }

@@ -164,7 +164,8 @@ def stage(batches: Iterable[SourceBatch], work: Workspace) -> Staged:
             properties = list(batch.properties)
             if batch.ids is not None:
                 properties.append(PropertyCells(ID_KEY, np.arange(len(batch.ids)), batch.ids))
-            edges.add(ends, batch.labels, properties, batch.origin, batch.implies_vertices)
+            labels = replace(batch.labels, names=list(map(str, batch.labels.names)))  # an edge has no set
+            edges.add(ends, labels, properties, batch.origin, batch.implies_vertices)
         if len(numbering) > MOST_VERTICES:
             raise InputError(f"A graph holds at most {MOST_VERTICES:,} vertices. Split it into several.")
     vertices.close_page()

@@ -8,7 +8,7 @@ from xxhash import xxh3_64_intdigest
 from tinkergraph_cgdb.errors import DamagedFile, InputError
 
 MAGIC = b"\x89CGDB\r\n\x1a"  # as in PNG, a transfer in text mode cannot leave it intact
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 ALIGNMENT = 8
 BLOCK_BYTES = 1 << 16
 

@@ -1,18 +1,40 @@
 """What a file holds, what the builder chose, and where the bytes went."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
-from tinkergraph_cgdb.core.catalogue import LabelSummary
+from tinkergraph_cgdb.core.catalogue import Catalogue, LabelSummary
 from tinkergraph_cgdb.core.columns.column import Column
 from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.graph.graph import Graph
+from tinkergraph_cgdb.core.labels import members_of
 
 _ID_FORMS = {"STRING": "String", "NUMBERED": "String", "OBJECT": "other"}
 
 
 def describe(graph: Graph) -> dict[str, Any]:
     """As `cgdb info --json` prints it. The `parts` add up to `bytes`."""
+    return with_label_names(stored_facts(graph), graph.catalogue)
+
+
+def with_label_names(facts: dict[str, Any], catalogue: Catalogue) -> dict[str, Any]:
+    """A set of labels goes by its joined name, or as `a;b` where a single label has that name."""
+    labels = catalogue.vertex_labels
+    names = {label: ";".join(members_of(label)) if str(label) in labels else str(label) for label in labels}
+    return facts | {
+        "vertex_labels": {
+            names[label]: entry | {"members": list(members_of(label))}
+            for label, entry in facts["vertex_labels"].items()
+        },
+        "vertices_by_member": list(map(list, catalogue.vertices_by_member().items())),
+        "connections": [
+            asdict(replace(link, out_label=names[link.out_label], in_label=names[link.in_label]))
+            for link in catalogue.connections
+        ],
+    }
+
+
+def stored_facts(graph: Graph) -> dict[str, Any]:
     file, catalogue = graph.file, graph.catalogue
     vertex_labels = _labels(file, catalogue.vertex_labels, file.entry("vertex_properties"))
     edge_labels = _labels(file, catalogue.edge_labels, file.entry("edge_properties"))
@@ -53,7 +75,6 @@ def describe(graph: Graph) -> dict[str, Any]:
         "parts": parts,
         "vertex_labels": vertex_labels,
         "edge_labels": edge_labels,
-        "connections": list(map(asdict, catalogue.connections)),
     }
 
 

@@ -13,6 +13,7 @@ from tinkergraph_cgdb.core.graph.topology import Topology
 from tinkergraph_cgdb.core.ids.edge_ids import EdgeIds
 from tinkergraph_cgdb.core.ids.text_search import IdTextSearch
 from tinkergraph_cgdb.core.ids.vertex_ids import VertexIds
+from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.reader import (
     Between,
     Direction,
@@ -134,6 +135,9 @@ class Graph:
     def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> list[range]:
         return (self._edge_labels if kind else self._vertex_labels).ranges(labels)
 
+    def own_ranges(self, kind: Kind, label: str) -> list[range]:
+        return (self._edge_labels if kind else self._vertex_labels).own_ranges(label)
+
     def find(self, kind: Kind, ids: Sequence[Any]) -> Indexes:
         return (self._edge_ids if kind else self._vertex_ids).find(ids)
 
@@ -145,6 +149,12 @@ class Graph:
 
     def labels(self, kind: Kind, elements: Indexes) -> Vector:
         return (self._edge_labels if kind else self._vertex_labels).labels(elements)
+
+    def label_table(self, kind: Kind) -> LabelTable:
+        return (self._edge_labels if kind else self._vertex_labels).table
+
+    def label_codes(self, kind: Kind, elements: Indexes) -> Indexes:
+        return (self._edge_labels if kind else self._vertex_labels).boundaries.ranges_of(elements)
 
     def has_label(self, kind: Kind, elements: Indexes, labels: Sequence[str]) -> Mask:
         return (self._edge_labels if kind else self._vertex_labels).has_label(elements, labels)

@@ -121,7 +121,7 @@ class Properties:
         return VertexProperties(rows, values, Vector.concatenate([p.ids for p in parts]).take(order), meta)
 
     def search(self, key: str, wanted: OneOf | Between | HasText, labels: Sequence[str]) -> Indexes | None:
-        return self._router.search(key, wanted, self._labels.codes(labels) if labels else None)
+        return self._router.search(key, wanted, self._labels.table.matching(labels) if labels else None)
 
 
 def _merged(row_parts: list[Indexes]) -> tuple[Indexes, Indexes]:

@@ -39,5 +39,5 @@ def all_batches(graph: GraphReader, name: str) -> Iterator[SourceBatch]:
 def slices(graph: GraphReader, kind: Kind, name: str, label: str) -> Iterator[tuple[Indexes, Origin]]:
     labels = graph.catalogue.edge_labels if kind else graph.catalogue.vertex_labels
     size = min(BATCH_ELEMENTS, _BATCH_CELLS // (len(labels[label].keys) + 1) + 1)
-    for positions in in_pieces(graph.ranges(kind, [label]), size):
+    for positions in in_pieces(graph.own_ranges(kind, label), size):
         yield positions, Origin(name, (int(positions[0]) + 1).__add__)

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 
 from tinkergraph_cgdb.core.catalogue import LabelSummary
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.overlay.arrays import ColumnIndex, Marks, Table
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short, equivalence_key
-from tinkergraph_cgdb.core.vectors import object_array
 
 PENDING = 2**62  # in place of a commit's number
 ABORTED = PENDING + 1
@@ -85,8 +85,7 @@ class ElementChanges:
 
     def __init__(self, first: int, labels: dict[str, LabelSummary]) -> None:
         self.first = first  # the position of the first added element
-        self.label_codes = {label: code for code, label in enumerate(labels)}
-        self.label_names = object_array(list(labels))
+        self.labels = LabelTable(labels)
         self.added = Table(4)
         self.ids: list[Any] = []
         self.has_only_integer_ids = True
@@ -97,12 +96,6 @@ class ElementChanges:
         self.maybe_dropped = Marks()
         self.properties: dict[str, KeyChanges] = {}
         self.last_writers: dict[int, int] = {}  # of an element's properties, or of its end
-
-    def code_of(self, label: str) -> int:
-        if label not in self.label_codes:
-            self.label_names = object_array([*self.label_codes, label])
-            self.label_codes[label] = len(self.label_codes)
-        return self.label_codes[label]
 
 
 class Overlay:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from tinkergraph_cgdb.core.graph.description import describe
+from tinkergraph_cgdb.core.graph.description import stored_facts, with_label_names
 from tinkergraph_cgdb.core.overlay.log import beside
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 
@@ -12,7 +12,7 @@ _LOGGED = "in the log"
 
 
 def describe_with_log(graph: Snapshot) -> dict[str, Any]:
-    facts, catalogue = describe(graph.base), graph.catalogue
+    facts, catalogue = stored_facts(graph.base), graph.catalogue
     for name, labels, new in (
         ("vertex_labels", catalogue.vertex_labels, {"order": _LOGGED}),
         ("edge_labels", catalogue.edge_labels, {"layout": _LOGGED, "bytes": 0}),
@@ -30,9 +30,5 @@ def describe_with_log(graph: Snapshot) -> dict[str, Any]:
     log = {"changes": graph.overlay.size, "bytes": 0}
     with suppress(OSError):  # a compaction may have removed it since
         log["bytes"] = beside(graph.base.path or "", "log").stat().st_size
-    return facts | {
-        "vertices": catalogue.vertex_count,
-        "edges": catalogue.edge_count,
-        "connections": list(map(asdict, catalogue.connections)),
-        "log": log,
-    }
+    facts |= {"vertices": catalogue.vertex_count, "edges": catalogue.edge_count, "log": log}
+    return with_label_names(facts, catalogue)

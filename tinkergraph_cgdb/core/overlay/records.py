@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tinkergraph_cgdb.core.labels import from_stored_form, stored_form
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS
 from tinkergraph_cgdb.core.overlay.changes import Cells
 from tinkergraph_cgdb.core.overlay.transaction import Transaction
-from tinkergraph_cgdb.core.reader import Direction, Kind
+from tinkergraph_cgdb.core.reader import Direction, Kind, stored_labels
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import Conflict
 
@@ -47,7 +48,7 @@ def record_of(done: Transaction) -> Record:
                 dropped = dropped[done.alive(Kind.VERTEX, done.ends(dropped, end))]
             record.dropped[kind] = ids(kind, dropped)
         if len(added := np.array(sorted(own - gone), np.int64)):
-            columns[:2] = done.labels(kind, added).to_list(), ids(kind, added)
+            columns[:2] = list(map(stored_form, stored_labels(done, kind, added))), ids(kind, added)
             if kind is Kind.EDGE:
                 columns[2:] = (ids(Kind.VERTEX, done.ends(added, end)) for end in _ENDS)
         for key, cells_of in done.settings[kind].items():
@@ -81,7 +82,7 @@ def replay(record: Record, into: Transaction) -> None:
         if record.dropped[kind]:
             into.drop(kind, positions(kind, record.dropped[kind]))
     if record.vertices[0]:
-        into.insert(Kind.VERTEX, *record.vertices)
+        into.insert(Kind.VERTEX, list(map(from_stored_form, record.vertices[0])), record.vertices[1])
     labels, ids, *ends = record.edges
     if labels:
         into.insert(Kind.EDGE, labels, ids, *(positions(Kind.VERTEX, end) for end in ends))

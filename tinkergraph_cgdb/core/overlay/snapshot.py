@@ -1,6 +1,6 @@
 """`GraphReader` over a file and the changes that had been committed at one moment."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from itertools import repeat
 from typing import Any, Self
@@ -9,6 +9,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.ids.spellings import spellings
+from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.overlay import properties
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, Survivors
 from tinkergraph_cgdb.core.overlay.changes import (
@@ -39,7 +40,7 @@ from tinkergraph_cgdb.core.reader import (
     Run,
     VertexProperties,
 )
-from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector, vector_of
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector, vector_of
 
 _FEW = 8
 
@@ -113,11 +114,7 @@ class Snapshot:
         return holes
 
     def among(self, kind: Kind, codes: Indexes, labels: Sequence[str]) -> Mask:
-        code_of = self.overlay.of_kind[kind].label_codes
-        wanted = [code_of[label] for label in labels if label in code_of]
-        chosen = np.full(len(code_of), not labels)
-        chosen[wanted] = True
-        return chosen.take(codes)
+        return self.label_table(kind).marks(labels).take(codes)
 
     def visible(self, version: "Version | None") -> Cells | None:
         """None if the file's values stand."""
@@ -155,11 +152,18 @@ class Snapshot:
         return changes.first + changes.added.size
 
     def ranges(self, kind: Kind, labels: Sequence[str] = ()) -> Sequence[Run]:
+        return self._runs(kind, self.base.ranges(kind, labels), lambda codes: self.among(kind, codes, labels))
+
+    def own_ranges(self, kind: Kind, label: str) -> Sequence[Run]:
+        code = self.label_table(kind).code_of.get(label, -1)
+        return self._runs(kind, self.base.own_ranges(kind, label), lambda codes: codes == code)
+
+    def _runs(self, kind: Kind, stored: list[range], is_wanted: Callable[[Indexes], Mask]) -> Sequence[Run]:
         changes, holes = self.overlay.of_kind[kind], self.dropped(kind)
-        runs: list[Run] = [Survivors.of(span, holes) for span in self.base.ranges(kind, labels)]
+        runs: list[Run] = [Survivors.of(span, holes) for span in stored]
         if changes.added.size:
             added = self.added(kind)
-            runs.append(added[self.among(kind, changes.added[LABEL][added - changes.first], labels)])
+            runs.append(added[is_wanted(changes.added[LABEL][added - changes.first])])
         return list(filter(len, runs))
 
     def find(self, kind: Kind, ids: Sequence[Any]) -> Indexes:
@@ -223,13 +227,18 @@ class Snapshot:
         return found[self.alive(Kind.VERTEX, found)]
 
     def labels(self, kind: Kind, elements: Indexes) -> Vector:
-        codes = self._column(kind, elements, LABEL, lambda some: self.base.labels(kind, some).data)
-        return Vector(ValueType.STRING, codes, self.overlay.of_kind[kind].label_names)
+        return self.label_table(kind).shown(self.label_codes(kind, elements))
+
+    def label_table(self, kind: Kind) -> LabelTable:
+        return self.overlay.of_kind[kind].labels
+
+    def label_codes(self, kind: Kind, elements: Indexes) -> Indexes:
+        return self._column(kind, elements, LABEL, lambda some: self.base.label_codes(kind, some))
 
     def has_label(self, kind: Kind, elements: Indexes, labels: Sequence[str]) -> Mask:
         if not len(self.new_rows(kind, elements)):
             return self.base.has_label(kind, elements, labels)
-        return self.among(kind, self.labels(kind, elements).data, labels)
+        return self.among(kind, self.label_codes(kind, elements), labels)
 
     def ends(self, edges: Indexes, direction: Direction) -> Indexes:
         column = SOURCE if direction is Direction.OUT else TARGET

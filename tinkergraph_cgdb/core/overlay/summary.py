@@ -9,7 +9,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue, Connection, DegreeSummary, KeySummary, LabelSummary
 from tinkergraph_cgdb.core.columns.objects import type_name
-from tinkergraph_cgdb.core.reader import Direction, Kind, in_pieces
+from tinkergraph_cgdb.core.reader import Direction, Kind, in_pieces, stored_labels
 from tinkergraph_cgdb.core.vectors import Indexes
 
 if TYPE_CHECKING:
@@ -44,17 +44,17 @@ def catalogue_of(graph: "Snapshot") -> Catalogue:
     )
 
 
-def _stored_labels(graph: "Snapshot", kind: Kind) -> dict[str, LabelSummary]:
+def _labels_in_file(graph: "Snapshot", kind: Kind) -> dict[str, LabelSummary]:
     return graph.base.catalogue.edge_labels if kind else graph.base.catalogue.vertex_labels
 
 
 def _by_label(graph: "Snapshot", kind: Kind, elements: Indexes) -> Counter[str]:
-    counts = np.bincount(graph.labels(kind, elements).data).tolist()
-    return +Counter(dict(zip(graph.overlay.of_kind[kind].label_names, counts, strict=False)))
+    counts = np.bincount(graph.label_codes(kind, elements)).tolist()
+    return +Counter(dict(zip(graph.label_table(kind).labels, counts, strict=False)))
 
 
 def _labels(graph: "Snapshot", kind: Kind) -> dict[str, LabelSummary]:
-    counts = Counter({name: label.count for name, label in _stored_labels(graph, kind).items()})
+    counts = Counter({name: label.count for name, label in _labels_in_file(graph, kind).items()})
     counts.update(_by_label(graph, kind, graph.added(kind)))
     counts.subtract(_by_label(graph, kind, graph.dropped(kind)))
     keys = cache(partial(_keys, graph, kind))
@@ -68,7 +68,7 @@ def _labels(graph: "Snapshot", kind: Kind) -> dict[str, LabelSummary]:
 def _keys(graph: "Snapshot", kind: Kind) -> dict[str, dict[str, KeySummary]]:
     """A type stays listed while any value of its key is left, since the file does not count by type."""
     changes, dropped = graph.overlay.of_kind[kind], graph.dropped(kind)
-    summaries = {name: dict(label.keys) for name, label in _stored_labels(graph, kind).items()}
+    summaries = {name: dict(label.keys) for name, label in _labels_in_file(graph, kind).items()}
 
     def adjust(label: str, key: str, elements: int, values: int, types: tuple[str, ...] = ()) -> None:
         keys = summaries.setdefault(label, {})
@@ -91,7 +91,7 @@ def _keys(graph: "Snapshot", kind: Kind) -> dict[str, dict[str, KeySummary]]:
         changed = changed[graph.alive(kind, changed)]
         shapes = Counter(
             (label, tuple(type(cell[0]) for cell in seen[at]))
-            for at, label in zip(changed.tolist(), graph.labels(kind, changed).to_list(), strict=True)
+            for at, label in zip(changed.tolist(), stored_labels(graph, kind, changed), strict=True)
         )
         for (label, types), count in shapes.items():
             if types:
@@ -103,15 +103,15 @@ def _connections(graph: "Snapshot") -> tuple[Connection, ...]:
     counts = Counter(
         {(c.out_label, c.edge_label, c.in_label): c.count for c in graph.base.catalogue.connections}
     )
-    vertex_names, edge_names = graph.overlay.vertices.label_names, graph.overlay.edges.label_names
+    vertex_names, edge_names = (graph.label_table(kind).labels for kind in Kind)
     for sign, edges in ((1, graph.added(Kind.EDGE)), (-1, graph.dropped(Kind.EDGE))):
         if not len(edges):
             continue
         tails, heads = (
-            graph.labels(Kind.VERTEX, graph.ends(edges, end)) for end in (Direction.OUT, Direction.IN)
+            graph.label_codes(Kind.VERTEX, graph.ends(edges, end)) for end in (Direction.OUT, Direction.IN)
         )
         shape = len(vertex_names), len(edge_names), len(vertex_names)
-        triples = np.ravel_multi_index((tails.data, graph.labels(Kind.EDGE, edges).data, heads.data), shape)
+        triples = np.ravel_multi_index((tails, graph.label_codes(Kind.EDGE, edges), heads), shape)
         distinct, times = np.unique(triples, return_counts=True)
         for tail, label, head, count in zip(*np.unravel_index(distinct, shape), times.tolist(), strict=True):
             counts[vertex_names[tail], edge_names[label], vertex_names[head]] += sign * count

@@ -84,7 +84,7 @@ class Transaction(Snapshot):
         positions = range(first, first + len(ids))
         changes.ids += ids
         changes.has_only_integer_ids &= INTEGERS.issuperset(map(type, ids))
-        codes = {label: changes.code_of(label) for label in dict.fromkeys(labels)}
+        codes = {label: changes.labels.add(label) for label in dict.fromkeys(labels)}
         changes.added.append(len(ids), self.writer, list(map(codes.get, labels)), sources, targets)
         for key, position in zip(keys, positions, strict=True):
             if key in changes.by_id:
@@ -117,7 +117,7 @@ class Transaction(Snapshot):
             self._drop_edges_of(elements)
         changes.droppers.update(dict.fromkeys(positions, self.writer))
         changes.maybe_dropped.add(elements)
-        changes.dropped.append(len(elements), self.writer, self.labels(kind, elements).data, *ends, elements)
+        changes.dropped.append(len(elements), self.writer, self.label_codes(kind, elements), *ends, elements)
         self.drops[kind].append(elements)
         self.changes += 1  # so that nothing worked out halfway is recalled
 

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.formats.documents.json_stream import Record
 from tinkergraph_cgdb.formats.documents.plain_records import properties_of
-from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex, joined_label
+from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex
 from tinkergraph_cgdb.formats.reading import BadValue, shown
 
 _FIELDS = frozenset(("type", "id", "labels", "label", "properties", "start", "end"))
@@ -26,7 +27,7 @@ def apoc_elements(record: Record) -> list[Element]:
         raise BadValue("'properties' must be an object, and 'labels' a list")
     given = given | {key: value for key, value in fields.items() if key not in _FIELDS and key not in given}
     if kind == "node":
-        label = joined_label(map(str, labels)) or VERTEX_LABEL
+        label = label_of(map(str, labels)) or VERTEX_LABEL
         return [Vertex(record.line, _id(fields, "node"), label, properties_of(given, on_vertex=True))]
     if kind != "relationship":
         raise BadValue(f"the type {shown(fields.get('type'))} is neither 'node' nor 'relationship'")

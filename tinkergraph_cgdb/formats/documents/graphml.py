@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.values import Byte, Long, Short, narrowest_integer
 from tinkergraph_cgdb.formats.documents.graphson_values import integer_reader, iso_date, single_precision
 from tinkergraph_cgdb.formats.documents.source import DocumentSource
@@ -17,7 +18,6 @@ from tinkergraph_cgdb.formats.elements import (
     Element,
     Property,
     Vertex,
-    joined_label,
     spread,
 )
 from tinkergraph_cgdb.formats.files import InputFile
@@ -176,9 +176,11 @@ class _Parser:
     def _vertex(self, node: _Open) -> Vertex:
         values = self._values(node)
         label = self._pop_label(values, "labelV")
+        if "cgdb.labels" in node.attributes:
+            label = label_of(map(str, json.loads(node.attributes["cgdb.labels"])))
         if "labels" in node.attributes:  # APOC
             values.pop("labels", None)
-            label = label or joined_label(node.attributes["labels"].split(":"))
+            label = label or label_of(node.attributes["labels"].split(":"))
         properties = [item for key, found in values.items() for value in found for item in spread(key, value)]
         return Vertex(node.line, _attribute(node, "id"), label or VERTEX_LABEL, properties)
 
@@ -209,7 +211,7 @@ class _Parser:
     def _pop_label(self, values: dict[str, list[Any]], usual_key: str) -> str:
         chosen = self._reading.options.label_column
         found = values.pop(chosen if chosen and chosen in values else usual_key, [])
-        return joined_label(str(label) for label in found if label is not None)
+        return label_of(str(label) for label in found if label is not None)
 
 
 def _attribute(element: _Open, name: str) -> str:

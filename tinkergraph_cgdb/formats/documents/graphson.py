@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.formats.documents.graphson_values import decode, entries_of, items_of
 from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, Record
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Property, Vertex
 from tinkergraph_cgdb.formats.reading import BadValue, shown
 
-_VERTEX_FIELDS = frozenset(("id", "label", "properties", "outE", "inE", "type", "@class"))
+_VERTEX_FIELDS = frozenset(("id", "label", "properties", "outE", "inE", "type", "@class", "cgdb.labels"))
 
 
 def is_graphson(records: list[Record]) -> bool:
@@ -76,10 +77,11 @@ def _required(fields: dict[str, Any], key: str) -> Any:
 
 
 def _label(fields: dict[str, Any], default: str) -> str:
-    label = fields.get("label") or default
-    if type(label) is not str:
+    label = fields.get("cgdb.labels") or fields.get("label") or default
+    names = label if type(label) is list else [label]
+    if set(map(type, names)) != {str}:
         raise BadValue(f"the label {shown(label)} is not text")
-    return label
+    return label_of(names) if type(label) is list else str(label)
 
 
 def _edge(line: int, fields: dict[str, Any], label: str, source: Any, target: Any) -> Edge:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.graph.stored import edge_batches, vertex_batches
+from tinkergraph_cgdb.core.labels import members_of
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.source import Cells, EdgeBatch, PropertyCells, SourceBatch, Texts
@@ -208,6 +209,11 @@ def joined_by_row(count: int, rows: Indexes, strings: Strings, between: str, aro
 def wrapped(before: str, strings: Strings, after: str) -> Strings:
     """numpy would drop a NUL at the end of a plain str, so each goes in as an object."""
     return object_array([before]) + strings + object_array([after]) if before or after else strings
+
+
+def label_cell(label: str) -> str:
+    """Neptune's `~label`."""
+    return ";".join(member.replace(";", "\\;") for member in members_of(label))
 
 
 def header_name(column: FlatColumn, typed: bool) -> str:

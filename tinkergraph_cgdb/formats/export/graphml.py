@@ -1,9 +1,11 @@
 """GraphML as TinkerPop reads it, with labels in the keys labelV and labelE."""
 
+import json
 import re
 from collections.abc import Iterator
 from json.encoder import encode_basestring
 
+from tinkergraph_cgdb.core.labels import LabelSet
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import object_array
 from tinkergraph_cgdb.formats.export.flat import Export, FlatColumn, Strings, joined_by_row, wrapped
@@ -42,6 +44,9 @@ def graphml_text(export: Export) -> Iterator[str]:
     yield '<graph id="G" edgedefault="directed">\n'
     for table in tables:
         tag, label_key = ("node", "labelV") if table.kind is Kind.VERTEX else ("edge", "labelE")
+        label = f'><data key="{label_key}">{_escape(table.label, export)}</data>'
+        if isinstance(table.label, LabelSet):  # other tools read the joined name
+            label = f' cgdb.labels="{_escape(json.dumps(table.label.members), export)}"{label}'
         for ids, cells in export.batches(table):
             count = len(ids[0])
             starts = (f'<{tag} id="', ' source="', ' target="')
@@ -49,7 +54,7 @@ def graphml_text(export: Export) -> Iterator[str]:
                 wrapped(start, _escaped(strings, export), '"').tolist()
                 for start, strings in zip(starts, ids, strict=False)
             ]
-            parts.append([f'><data key="{label_key}">{_escape(table.label, export)}</data>'] * count)
+            parts.append([label] * count)
             for column, (rows, strings) in cells.items():
                 start = f'<data key="{key_ids[table.kind, column]}">'
                 if table.kind is Kind.EDGE and column.many:

@@ -14,6 +14,7 @@ from uuid import UUID
 import numpy as np
 
 from tinkergraph_cgdb.core.graph.stored import BATCH_ELEMENTS, slices, vertex_batches
+from tinkergraph_cgdb.core.labels import LabelSet
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
 from tinkergraph_cgdb.core.source import Cells, PropertyCells, Texts
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
@@ -28,10 +29,13 @@ _NUMBERS |= {float: "g:Double", Float: "g:Float", Decimal: "gx:BigDecimal"}  # t
 def graphson_text(export: Export) -> Iterator[str]:
     graph = export.graph
     for label in graph.catalogue.vertex_labels:
+        named = f',"label":{quoted(label)}'
+        if isinstance(label, LabelSet):  # TinkerPop 3 reads the joined name
+            named += f',"cgdb.labels":[{",".join(map(quoted, label.members))}]'
         positions = slices(graph, Kind.VERTEX, "", label)
         for (vertices, _), batch in zip(positions, vertex_batches(graph, "", label), strict=True):
             count = len(batch.ids)
-            heads = wrapped('{"id":', _encoded(batch.ids), f',"label":{quoted(label)}')
+            heads = wrapped('{"id":', _encoded(batch.ids), named)
             properties = _object(count, [_vertex_property(count, cells) for cells in batch.properties])
             # TinkerPop's reader takes the edges from inE, and others from outE.
             sides = [_Side(graph, vertices, direction) for direction in (Direction.IN, Direction.OUT)]

@@ -12,6 +12,7 @@ from tinkergraph_cgdb.formats.export.flat import (
     Strings,
     header_name,
     joined_by_row,
+    label_cell,
     wrapped,
 )
 from tinkergraph_cgdb.formats.reading import shown
@@ -32,7 +33,7 @@ def write_csv(export: Export, folder: Path) -> None:
             for ids, cells in export.batches(table):
                 count = len(ids[0])
                 columns = [_ids(strings, export) for strings in ids]
-                columns.append([_cell(_escape_semicolons(table.label))] * count)
+                columns.append([_cell(label_cell(table.label))] * count)
                 for column in table.columns:
                     if column not in cells:
                         columns.append([""] * count)

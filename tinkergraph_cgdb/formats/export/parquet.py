@@ -16,6 +16,7 @@ from tinkergraph_cgdb.formats.export.flat import (
     Strings,
     header_name,
     joined_by_row,
+    label_cell,
     wrapped,
 )
 from tinkergraph_cgdb.formats.reading import shown
@@ -79,7 +80,7 @@ def _column_names(export: Export, table: FlatTable) -> list[str]:
 def _stage(export: Export, table: FlatTable, names: list[str], path: Path) -> int:
     """Every value goes as a JSON string, which DuckDB casts. Returns the length of the longest line."""
     longest, keys = 0, list(map(encode_basestring, names))
-    start = '{"~label":' + encode_basestring(table.label.replace(";", "\\;"))
+    start = '{"~label":' + encode_basestring(label_cell(table.label))
     with path.open("w", encoding="utf-8", newline="") as out:
         for ids, cells in export.batches(table):
             count = len(ids[0])

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.source import (
     Cells,
     EdgeBatch,
@@ -19,7 +20,7 @@ from tinkergraph_cgdb.core.source import (
 )
 from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, Mask, ValueType, Vector
 from tinkergraph_cgdb.formats.documents.plain_records import graph_value
-from tinkergraph_cgdb.formats.elements import cells_of, joined_label, origin_of, values_of
+from tinkergraph_cgdb.formats.elements import cells_of, origin_of, values_of
 from tinkergraph_cgdb.formats.ids import IdSurvey, ids_as_texts
 from tinkergraph_cgdb.formats.kernels.texts import distinct_texts, split_texts, strings_of, take_texts
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, Reading, shown
@@ -290,15 +291,16 @@ def _labels(plan: Plan, chunk: Chunk) -> Labels:
     column = chunk.column(plan.label_column)
     if plan.more_label_columns:
         column = _merged([column, *map(chunk.column, plan.more_label_columns)])
+    separator = plan.label_separator
     if column.is_list:
-        column = _as_lists(column)
+        column, separator = _as_lists(column), separator or "\0"
         column = Column(
-            column.rows, Texts.of([joined_label(map(str, labels)) for labels in values_of(column.cells)])
+            column.rows, Texts.of([separator.join(map(str, labels)) for labels in values_of(column.cells)])
         )
     written, found = _distinct(column.cells)
-    if plan.label_separator is not None:
-        places, pieces = split_texts(Texts.of(written), plan.label_separator)
-        written = list(map(joined_label, values_of(_as_lists(Column(places, pieces)).cells)))
+    if separator is not None:
+        places, pieces = split_texts(Texts.of(written), separator)
+        written = list(map(label_of, values_of(_as_lists(Column(places, pieces)).cells)))
     code_of: dict[str, int] = {}
     recoded = np.array([code_of.setdefault(name or plan.label, len(code_of)) for name in written], np.int64)
     codes = recoded[found]

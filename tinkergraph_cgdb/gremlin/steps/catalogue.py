@@ -7,8 +7,9 @@ from typing import cast
 import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
-from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
-from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector, object_array
+from tinkergraph_cgdb.core.labels import LabelTable
+from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, stored_labels
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements
@@ -22,8 +23,9 @@ class StandIns:
     def __init__(self, catalogue: Catalogue, kind: Kind) -> None:
         self.catalogue = catalogue
         connections = catalogue.connections if kind is Kind.EDGE else ()
-        number = {label: at for at, label in enumerate(catalogue.vertex_labels)}
-        self._names = object_array(list(number)), object_array([each.edge_label for each in connections])
+        self._tables = vertices, edges = LabelTable(catalogue.vertex_labels), LabelTable(())
+        self._edge_codes = np.array([edges.add(each.edge_label) for each in connections], np.int64)
+        number = vertices.code_of
         self._ends = {
             Direction.OUT: np.array([number[each.out_label] for each in connections], np.int64),
             Direction.IN: np.array([number[each.in_label] for each in connections], np.int64),
@@ -32,15 +34,20 @@ class StandIns:
         self.counts = np.array([each.count for each in counted], np.int64)
 
     def labels(self, kind: Kind, elements: Indexes) -> Vector:
-        return Vector(ValueType.STRING, self._names[kind][elements])
+        return self._tables[kind].shown(self.label_codes(kind, elements))
+
+    def label_table(self, kind: Kind) -> LabelTable:
+        return self._tables[kind]
+
+    def label_codes(self, kind: Kind, elements: Indexes) -> Indexes:
+        return self._edge_codes[elements] if kind else elements
 
     def ids(self, kind: Kind, elements: Indexes) -> Vector:
         """Only the message for a step on the wrong kind of element asks."""
         return self.labels(kind, elements)
 
     def has_label(self, kind: Kind, elements: Indexes, labels: Sequence[str]) -> Mask:
-        wanted = set(labels)
-        return np.array([not wanted or name in wanted for name in self._names[kind][elements]], np.bool_)
+        return self._tables[kind].marks(labels)[self.label_codes(kind, elements)]
 
     def ends(self, edges: Indexes, direction: Direction) -> Indexes:
         return self._ends[direction][edges]
@@ -75,7 +82,7 @@ class KeysOfLabel(Step):
         assert isinstance(batch.values, Elements)
         catalogue, kind = frame.query.graph.catalogue, batch.values.kind
         summaries = catalogue.edge_labels if kind is Kind.EDGE else catalogue.vertex_labels
-        keys = [summaries[label].keys for label in batch.values.labels().to_list()]
+        keys = [summaries[label].keys for label in stored_labels(batch.values.graph, kind, batch.values.data)]
         if kind is Kind.EDGE and not self.by_key and any(keys):
             raise QueryError("label() needs an element, but met the property of an edge. Use key()")
         rows = np.arange(len(batch)).repeat(list(map(len, keys)))

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from tinkergraph_cgdb.core.arrays import is_every_row
-from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
-from tinkergraph_cgdb.core.vectors import Mask
+from tinkergraph_cgdb.core.labels import LabelTable
+from tinkergraph_cgdb.core.reader import Between, HasText, Kind, OneOf
+from tinkergraph_cgdb.core.vectors import Mask, vector_of
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
 from tinkergraph_cgdb.gremlin.operators.comparing import plain_mask
 from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
@@ -18,7 +19,13 @@ from tinkergraph_cgdb.gremlin.runtime.held import Held
 from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
 from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step, Traversal
-from tinkergraph_cgdb.gremlin.steps.elements import held_field, property_values, token_values, wrong_type
+from tinkergraph_cgdb.gremlin.steps.elements import (
+    by_kind,
+    held_field,
+    property_values,
+    token_values,
+    wrong_type,
+)
 from tinkergraph_cgdb.gremlin.steps.filters import Exists, Not
 from tinkergraph_cgdb.gremlin.steps.ids import ids_match
 from tinkergraph_cgdb.gremlin.steps.parameters import open_wanted
@@ -130,9 +137,31 @@ class HasToken(Filter):
         return kept
 
     def _test(self, column: Column, frame: Frame) -> Mask:
+        graph = frame.query.graph
         if self.token is T.ID:
-            return ids_match(self.test.bound(frame.query), column, frame.query.graph)
-        return self.test.mask(token_values(self.token, column, frame.query.graph, "has()"), frame.query)
+            return ids_match(self.test.bound(frame.query), column, graph)
+        if self.token is T.LABEL and type(column) is not Held and graph.label_table(Kind.VERTEX).has_sets:
+            return self._test_sets(column, frame.query)
+        return self.test.mask(token_values(self.token, column, graph, "has()"), frame.query)
+
+    def _test_sets(self, column: Column, query: Query) -> Mask:
+        passes = np.empty(len(column), np.bool_)
+        for rows, group in by_kind(column, query.graph):
+            if isinstance(group, Elements):
+                table = group.graph.label_table(group.kind)
+                passes[rows] = _passing(self.test, table, query)[
+                    group.graph.label_codes(group.kind, group.data)
+                ]
+            else:
+                passes[rows] = self.test.mask(vector_of([item.label for item in group]), query)
+        return passes
+
+
+def _passing(test: Test, table: LabelTable, query: Query) -> Mask:
+    """For each label. A set passes a test if any of its names does, and a negated one if none does."""
+    given = [(name, code) for name, codes in table.answering.items() for code in codes]
+    names, codes = vector_of([name for name, _ in given]), np.array([code for _, code in given], np.int64)
+    return test.predicate(query).mask_of_groups(names, codes, len(table.labels))
 
 
 def _has_token(token: T, wanted: Any) -> Step:

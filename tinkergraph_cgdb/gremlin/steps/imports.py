@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tinkergraph_cgdb.core.graph import Graph
-from tinkergraph_cgdb.core.reader import Direction, Kind, in_pieces
+from tinkergraph_cgdb.core.reader import Direction, Kind, in_pieces, stored_labels
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.editing import Editor, Partition
@@ -40,7 +40,7 @@ class ReadFile(Mutation):
 
 def _copy_vertices(source: Graph, vertices: Indexes, editor: Editor) -> Indexes:
     pairs = [[(T.ID, id_)] for id_ in source.ids(Kind.VERTEX, vertices).to_list()]
-    added = editor.add(Kind.VERTEX, source.labels(Kind.VERTEX, vertices).to_list(), pairs)
+    added = editor.add(Kind.VERTEX, stored_labels(source, Kind.VERTEX, vertices), pairs)
     keeps_ids = source.has_given_property_ids()
     for key in source.keys(Kind.VERTEX, vertices):
         rows, values, ids, metas = source.vertex_properties(vertices, key)

@@ -60,9 +60,8 @@ class Route(Node):
 
     def starts(self, query: Query, allowance: float) -> Indexes | None:
         """The vertices from which the whole route can be gone, or None if they cost more to find."""
-        catalogue, frame = query.graph.catalogue, Frame(query, Scopes(1))
-        labels = self.far_end.labels or catalogue.vertex_labels
-        among = sum(catalogue.vertex_labels[name].count for name in labels if name in catalogue.vertex_labels)
+        frame = Frame(query, Scopes(1))
+        among = sum(map(len, query.graph.ranges(Kind.VERTEX, self.far_end.labels)))
         if among > (64 if self.far_end.lookups else 1) * allowance:  # an index may have to be built
             return None
         runs = self.far_end.runs(query)

@@ -76,9 +76,11 @@ class Scan(Step):
             else:
                 return matches if len(matches) == 1 else [np.unique(np.concatenate(matches))]
         if self.per_label is not None:
-            catalogue = graph.catalogue
-            labels = self.labels or (catalogue.edge_labels if self.kind else catalogue.vertex_labels)
-            spans = [span[: self.per_label] for label in labels for span in graph.ranges(self.kind, (label,))]
+            table = graph.label_table(self.kind)
+            labels = [table.labels[code] for code in table.matching(self.labels)]
+            spans = [
+                span[: self.per_label] for label in labels for span in graph.own_ranges(self.kind, label)
+            ]
             return sorted(spans, key=lambda span: positions_of(span[:1]).tolist())
         spans, skip = [], self.skip or 0
         for span in graph.ranges(self.kind, self.labels):

@@ -4,7 +4,7 @@
 import { hideDetails, pairs, showDetails } from './details.js';
 import { Diagram } from './diagram.js';
 import { byId, choice, dot, faint, html } from './dom.js';
-import { counted, quoted, whole } from './text.js';
+import { counted, quoted, shownAs, whole } from './text.js';
 
 const PAGE = 25, MOST_VERTICES = 600, MOST_GROUPS = 60, MOST_LEGENDS = 12;
 const LIKELY_CAPTIONS = ['name', 'title', 'code', 'caption', 'label', 'firstname', 'username'];
@@ -83,7 +83,7 @@ export class Explorer {
   }
 
   #schemaOf(label) {
-    return this.graph.facts.vertex_labels.find(({ name }) => name === label) ?? { keys: [] };
+    return this.graph.facts.vertex_labels.find((one) => shownAs(one) === label) ?? { keys: [] };
   }
 
   #captionKey(label) {
@@ -141,9 +141,10 @@ export class Explorer {
   /** A button for each label and direction in which the vertex has edges. */
   async #edgeGroups(vertex) {
     const groups = new Map();
+    const own = new Set(this.graph.facts.vertex_labels.filter((one) => shownAs(one) === vertex.label).map(({ name }) => name));
     for (const { out_label: from, edge_label: name, in_label: to } of this.graph.facts.connections) {
-      if (from === vertex.label) groups.set(`outE(${quoted(name)})`, { name, arrow: '→' });
-      if (to === vertex.label) groups.set(`inE(${quoted(name)})`, { name, arrow: '←' });
+      if (own.has(from)) groups.set(`outE(${quoted(name)})`, { name, arrow: '→' });
+      if (own.has(to)) groups.set(`inE(${quoted(name)})`, { name, arrow: '←' });
     }
     const steps = [...groups.keys()].slice(0, MOST_GROUPS);
     if (!steps.length) return [];

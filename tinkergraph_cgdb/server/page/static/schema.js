@@ -3,7 +3,7 @@
 import { hideDetails, pairs, showDetails } from './details.js';
 import { Diagram } from './diagram.js';
 import { byId, choice, dot, faint, html, note } from './dom.js';
-import { brief, colourAt, counted, quoted, whole } from './text.js';
+import { brief, colourAt, counted, quoted, shownAs, whole } from './text.js';
 
 const MOST_DRAWN = 40, MOST_CONNECTIONS = 150, MOST_LISTED = 200;
 
@@ -36,13 +36,18 @@ export class Schema {
     const vertexLabels = largestFirst(facts.vertex_labels);
     const list = (id, step, labels, mark) => byId(id).replaceChildren(...labels.slice(0, MOST_LISTED).map(
       ({ name, count }) => choice(() => this.run(sampleOf(step, name)), mark(name), name, whole(count))));
-    list('vertex-labels', 'V', vertexLabels, (name) => dot(this.colourOf(name)));
+    const members = largestFirst(facts.vertices_by_member.map(([name, count]) => ({ name, count })));
+    list('vertex-labels', 'V', members, (name) => dot(this.colourOf(name)));
+    // hasLabel() also finds the sets that hold a label, and those are drawn apart.
+    const inSets = new Set(vertexLabels.flatMap((label) => (label.members.length > 1 ? label.members : [])));
+    const having = (label) => label.members.map((name) => `.hasLabel(${quoted(name)})`).join('')
+      + (label.members.every((name) => inSets.has(name)) ? `.where(label().is(${quoted(shownAs(label))}))` : '');
     list('edge-labels', 'E', largestFirst(facts.edge_labels), () => faint('→'));
 
     const vertices = new Map(vertexLabels.slice(0, MOST_DRAWN).map((label) => [label.name, {
-      label, caption: label.name, colour: this.colourOf(label.name), count: brief(label.count),
+      label, caption: label.name, colour: this.colourOf(shownAs(label)), count: brief(label.count),
       radius: 20 + (14 * Math.log1p(label.count)) / Math.log1p(vertexLabels[0].count || 1),
-      sample: sampleOf('V', label.name), total: counted(label.count, 'vertex', 'vertices'),
+      sample: `g.V()${having(label)}.limit(25)`, total: counted(label.count, 'vertex', 'vertices'),
     }]));
     const edgeLabels = new Map(facts.edge_labels.map((label) => [label.name, label]));
     const edges = largestFirst(facts.connections)
@@ -51,8 +56,8 @@ export class Schema {
       .map((link) => ({
         label: edgeLabels.get(link.edge_label), caption: `${link.edge_label} · ${brief(link.count)}`,
         source: vertices.get(link.out_label), target: vertices.get(link.in_label),
-        sample: `g.V().hasLabel(${quoted(link.out_label)}).outE(${quoted(link.edge_label)})`
-          + `.where(inV().hasLabel(${quoted(link.in_label)})).limit(25)`,
+        sample: `g.V()${having(vertices.get(link.out_label).label)}.outE(${quoted(link.edge_label)})`
+          + `.where(inV()${having(vertices.get(link.in_label).label)}).limit(25)`,
         total: `${counted(link.count, 'edge')} from ${link.out_label} to ${link.in_label}`,
       }));
     const isCut = vertices.size < vertexLabels.length || edges.length < facts.connections.length;

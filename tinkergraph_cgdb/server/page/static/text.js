@@ -16,3 +16,6 @@ export function size(bytes) {
 /** Text as a Gremlin string. */
 export const quoted = (text) =>
   `'${text.replace(/['\\]/g, '\\$&').replace(/\p{Cc}/gu, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`)}'`;
+
+/** What label() gives for one of the schema's vertex labels, which may be a set. */
+export const shownAs = (label) => label.members.join('::');

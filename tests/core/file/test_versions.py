@@ -1,6 +1,6 @@
-"""Files of format version 1 must open for ever.
+"""Files of every format version must open for ever.
 
-`python -m tests.core.file.test_version_1` writes them anew. Once a version is released, never do that:
+`python -m tests.core.file.test_versions` writes the current version's. Once it is released, never do that:
 a failure here means that users' files would be misread.
 """
 
@@ -15,10 +15,23 @@ from tests.support.graphs import Many, Value, batches_of
 from tests.support.naive_graph import assert_holds
 from tinkergraph_cgdb.core.build import BuildOptions
 from tinkergraph_cgdb.core.build.pipeline import build_in_memory
+from tinkergraph_cgdb.core.file.header import FORMAT_VERSION
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.labels import label_of
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Float, Long
 
-ARCHIVE = Path(__file__).with_name("version_1.zip")
+
+def archive_of(version):
+    return Path(__file__).with_name(f"version_{version}.zip")
+
+
+def stored(version, name):
+    with zipfile.ZipFile(archive_of(version)) as archive:
+        graph = Graph.from_bytes(archive.read(f"{name}.cgdb"))
+    graph.file.verify()
+    assert graph.file.header.version == version
+    return graph
 
 
 def property_graph():
@@ -72,17 +85,25 @@ FILES = {
 }
 
 
+def label_sets():
+    return [(1, label_of(["b", "a"])), (2, "b::a"), (3, "a")], [(1, "to", 2)]
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 @pytest.mark.parametrize("name", FILES)
-def test_all_of_it_is_read(name):
-    with zipfile.ZipFile(ARCHIVE) as archive:
-        graph = Graph.from_bytes(archive.read(f"{name}.cgdb"))
-    graph.file.verify()
-    assert graph.file.header.version == 1
-    assert_holds(graph, *FILES[name][0]())
+def test_all_of_it_is_read(name, version):
+    assert_holds(stored(version, name), *FILES[name][0]())
+
+
+def test_version_2_holds_sets_of_labels():
+    graph = stored(2, "label-sets")
+    vertices = graph.find(Kind.VERTEX, [1, 2, 3])
+    assert graph.labels(Kind.VERTEX, vertices).to_list() == ["b::a", "b::a", "a"]
+    assert graph.has_label(Kind.VERTEX, vertices, ["a"]).tolist() == [True, False, True]
 
 
 if __name__ == "__main__":
-    with zipfile.ZipFile(ARCHIVE, "w") as archive:
-        for name, (make, options) in FILES.items():
+    with zipfile.ZipFile(archive_of(FORMAT_VERSION), "w") as archive:
+        for name, (make, options) in (FILES | {"label-sets": (label_sets, BuildOptions())}).items():
             content = build_in_memory(batches_of(*make()), options)
             archive.writestr(zipfile.ZipInfo(f"{name}.cgdb"), content, zipfile.ZIP_DEFLATED)
