@@ -1,6 +1,8 @@
 """However a build ends, the earlier file is intact, and the next build clears any litter."""
 
+import errno
 import os
+import stat
 import subprocess
 import sys
 from pathlib import Path
@@ -81,3 +83,34 @@ def test_a_link_and_a_private_mode_are_kept(path):
 def test_a_target_that_cannot_be_written_is_named(tmp_path, target):
     with pytest.raises(InputError, match="Cannot write"), replacing(Path(tmp_path, target)):
         pass
+
+
+@pytest.mark.skipif(sys.platform == "win32" or os.getuid() != 0, reason="only root gives a file away")
+def test_the_owner_and_the_group_are_kept(path):
+    os.chown(path, 1234, 5678)
+    build_graph([], path)
+    assert (path.stat().st_uid, path.stat().st_gid) == (1234, 5678)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="others sync a folder differently")
+def test_a_folder_that_fails_to_sync_is_reported_unless_its_file_system_never_syncs_one(path, monkeypatch):
+    def fsync(descriptor):
+        if stat.S_ISDIR(os.fstat(descriptor).st_mode):
+            raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    number = errno.EINVAL
+    build_graph([], path)
+    number = errno.EIO
+    with pytest.raises(InputError, match="folder cannot be synced: Input/output error"):
+        build_graph([], path)
+
+
+def test_macos_gets_the_full_sync_for_the_file_and_its_folder(path, monkeypatch):
+    fcntl, calls = pytest.importorskip("fcntl"), []
+    monkeypatch.setattr(sys, "platform", "darwin")
+    monkeypatch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+    monkeypatch.setattr(fcntl, "fcntl", lambda descriptor, call: calls.append((os.fstat(descriptor), call)))
+    with replacing(path):
+        pass
+    assert [(stat.S_ISDIR(status.st_mode), call) for status, call in calls] == [(False, 51), (True, 51)]

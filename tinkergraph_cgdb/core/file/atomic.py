@@ -6,20 +6,22 @@ import re
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from tinkergraph_cgdb.errors import InputError
 
 _DRAFT_NAME = re.compile(r"\.cgdb-[0-9a-f]{16}\.partial")
+_CANNOT_SYNC = errno.EINVAL, errno.ENOTSUP, errno.ENOTTY  # the file system has no such call
 
 
 @contextmanager
-def replacing(target: Path) -> Iterator[BinaryIO]:
+def replacing(target: Path, guard: AbstractContextManager[object] | None = None) -> Iterator[BinaryIO]:
     """A draft beside `target` that is synced and takes its name if the block ends well.
 
-    A killed process leaves its draft behind, and the next call in that folder removes it.
+    The rename happens inside `guard`, which may refuse it. A killed process leaves its draft behind, and the
+    next call in that folder removes it.
     """
     target = Path(os.path.realpath(target))  # write through a symbolic link, not over it
     if target.exists() and not target.is_file():
@@ -27,19 +29,65 @@ def replacing(target: Path) -> Iterator[BinaryIO]:
     draft, file = _open_draft(target)
     try:
         with file:
-            with suppress(OSError):
-                draft.chmod(target.stat().st_mode & 0o777)  # a private file stays private
+            copy_permissions(target, file.fileno())
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            sync(file.fileno())
             if sys.platform == "win32":
                 file.close()  # an open file cannot be renamed there
-            draft.replace(target)
+            with guard or nullcontext():
+                draft.replace(target)
     except BaseException as error:
         draft.unlink(missing_ok=True)
         _explain_full_disk(error, target)
         raise
-    _sync_folder(target.parent)
+    try:
+        sync_folder(target.parent)
+    except OSError as error:
+        raise InputError(
+            f"{target} was written, but a power cut could undo that, since its folder cannot be synced: "
+            f"{error.strerror}. Mend the disk, and write it again."
+        ) from error
+
+
+def copy_permissions(model: Path, descriptor: int, more: int = 0) -> None:
+    """The mode, and the group and owner as far as this user may give them: root's work stays its owner's."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            status = model.stat()
+            for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+                with suppress(OSError):
+                    os.fchown(descriptor, owner, group)
+            os.fchmod(descriptor, status.st_mode & 0o777 | more)
+
+
+def sync(descriptor: int) -> None:
+    if sys.platform == "darwin":  # there fsync stops at the drive's cache
+        import fcntl
+
+        try:
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+        except OSError as error:
+            if error.errno not in _CANNOT_SYNC:
+                raise
+        else:
+            return
+    os.fsync(descriptor)
+
+
+def sync_folder(folder: Path) -> None:
+    """Makes its renames durable, on a system that has a way to."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:  # Windows, or a folder that may be written but not listed
+        return
+    try:
+        sync(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC:
+            raise
+    finally:
+        os.close(descriptor)
 
 
 @contextmanager
@@ -111,12 +159,3 @@ def _claim(file: BinaryIO) -> bool:
         except OSError as error:
             return not isinstance(error, BlockingIOError)  # some network file systems have no locks
     return True
-
-
-def _sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows and some file systems cannot
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
