@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -38,16 +39,18 @@ def build_graph(
     on_bad_row: OnBadRow | None = None,
     entries: dict[str, Any] | None = None,
     least_next_ids: dict[str, int] | None = None,
+    guard: AbstractContextManager[object] | None = None,
 ) -> None:
     """Write a graph file, or leave `path` as it was.
 
     An edge to an unknown vertex, or a row that contradicts an earlier one with its id, raises InputError.
     With `on_bad_row`, that is called instead, and the row is left out. The batches' arrays are kept
     until the build ends, so their maker must not write to them again. `entries` go into the directory.
-    `least_next_ids` keeps later writes from generating an id that an earlier file has given.
+    `least_next_ids` keeps this build and later writes from generating an id that an earlier file has given.
+    The new file takes its name inside `guard`, which may refuse that.
     """
     _check(options)
-    with replacing(Path(path)) as output:
+    with replacing(Path(path), guard) as output:
         scratch = Path(os.path.realpath(path)).parent
         work = Workspace(FileWriter(output), scratch, options, progress, on_bad_row)
         _build(batches, work, entries, least_next_ids or {})
@@ -104,21 +107,26 @@ def _build(
         "vertex_ids": ids.write(positions, work),
     }
     highest = ids.highest_integer()
-    next_vertex = 0 if highest is None else max(highest + 1, 0)
+    next_vertex = max(0 if highest is None else highest + 1, least_next_ids.get("vertex", 0))
     del ids, ordering
     work.progress("Ordering vertices", 1, 1)
 
-    next_property = _write_vertex_properties(vertices, positions, labels.bounds, directory, work)
+    least_id = least_next_ids.get("property", 0)
+    next_property = _write_vertex_properties(vertices, positions, labels.bounds, least_id, directory, work)
     # Some viewers take ids to be unique across vertices and edges, which is free while they are small.
-    first_edge_id = next_vertex if next_vertex < 2**31 else 0
+    first_edge_id = max(next_vertex if next_vertex < 2**31 else 0, least_next_ids.get("edge", 0))
     next_edge = _write_edges(edges, positions, labels.bounds, first_edge_id, directory, work)
-    marks = {"vertex": next_vertex, "edge": next_edge, "property": next_property}
-    directory["next_ids"] = {name: max(mark, least_next_ids.get(name, 0)) for name, mark in marks.items()}
+    directory["next_ids"] = {"vertex": next_vertex, "edge": next_edge, "property": next_property}
     work.writer.finish(directory | (entries or {}))
 
 
 def _write_vertex_properties(
-    vertices: Rows, positions: Vertices, bounds: list[int], directory: dict[str, Any], work: Workspace
+    vertices: Rows,
+    positions: Vertices,
+    bounds: list[int],
+    least_id: int,
+    directory: dict[str, Any],
+    work: Workspace,
 ) -> int:
     """Gives the next free id of a vertex property."""
     writer = PropertyWriter("vertex", vertices, bounds, work)
@@ -128,7 +136,7 @@ def _write_vertex_properties(
     vertices.pages.clear()
     entry = directory["vertex_properties"] = writer.write()
     count = sum(column["values"] for column in entry.get("columns", ()))
-    first = writer.taken_ids.first_free(0, count)
+    first = writer.taken_ids.first_free(least_id, count)
     if count:
         entry["first_id"] = first
     return first + count
