@@ -146,7 +146,8 @@ def test_writes_that_are_not_compacted(opened, small_pieces):
     assert as_dict(ids, graph.values("rank")) == pytest.approx(ranks_of(model), abs=1e-4)
     assert as_dict(ids, graph.values("t")) == nx.triangles(nx.Graph(model))
     assert set(ids[~graph.values("reached").mask]) == nx.node_connected_component(nx.Graph(model), 0)
-    assert graph.values("r").mask.all()
+    with pytest.raises(InputError, match="No vertex has the property"):
+        graph.values("r")
 
 
 @pytest.mark.parametrize("damping", [0, 0.5, 0.85, 0.99])

@@ -9,11 +9,11 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 from gremlin_python.driver.driver_remote_connection import DriverRemoteConnection
-from gremlin_python.process.anonymous_traversal import traversal
 from gremlin_python.process.graph_traversal import __
 from gremlin_python.process.traversal import P, T
 
 import tinkergraph_cgdb as cgdb
+from tests.support.server import remote_g
 
 ENDLESS = "g.V().repeat(both()).until(has('absent')).path()"
 
@@ -47,7 +47,7 @@ def test_a_traversal_gives_what_a_server_gives(modern):
             for ask in questions:
                 local, remote = (
                     ask(modern.traversal()).to_list(),
-                    ask(traversal().with_(connection)).to_list(),
+                    ask(remote_g(connection)).to_list(),
                 )
                 assert local == remote != []
                 assert list(map(type, local)) == list(map(type, remote))
@@ -106,7 +106,7 @@ def test_arrays(modern):
     ages = modern.values("age", [6, 3, 1])
     assert (ages.tolist(), ages.dtype) == ([35, None, 29], np.int64)
     assert modern.values("name", [3]).tolist() == ["lop"]
-    assert modern.values("absent").count() == 0
+    assert modern.values("lang", [1, 2]).count() == 0
     assert [len(part) for part in modern.neighbours([])] == [1, 0]
     with pytest.raises(cgdb.InputError, match="No vertex has the id 99"):
         modern.degrees([1, 99])

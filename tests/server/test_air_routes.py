@@ -9,12 +9,11 @@ from collections import Counter, defaultdict
 
 import pytest
 from gremlin_python.driver.driver_remote_connection import DriverRemoteConnection
-from gremlin_python.process.anonymous_traversal import traversal
 from gremlin_python.process.graph_traversal import __
 from gremlin_python.process.traversal import Order, P, T, TextP
 
 from tests.support.raw_client import post
-from tests.support.server import Server
+from tests.support.server import Server, remote_g
 
 pytestmark = pytest.mark.shared
 
@@ -88,7 +87,7 @@ async def test_gremlinpython_reads_air_routes(server, sources):
     def drive():  # the driver runs an event loop of its own
         remote = DriverRemoteConnection(server.ws_url, "g", pool_size=1)
         try:
-            check_answers(traversal().with_(remote), *map(read_rows, sources))
+            check_answers(remote_g(remote), *map(read_rows, sources))
         finally:
             remote.close()
 

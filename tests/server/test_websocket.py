@@ -5,9 +5,9 @@ import aiohttp
 import pytest
 from gremlin_python.driver.driver_remote_connection import DriverRemoteConnection
 from gremlin_python.driver.serializer import GraphBinarySerializersV1, GraphSONSerializersV3d0
-from gremlin_python.process.anonymous_traversal import traversal
 
 from tests.support.raw_client import ENDLESS, RUNAWAY, becomes_idle, connect, eventually, metric, running
+from tests.support.server import remote_g
 
 TYPED = "application/vnd.gremlin-v3.0+json"
 
@@ -20,7 +20,7 @@ def bytecode(*steps, sources=()):
 @pytest.mark.parametrize("serializer", [GraphBinarySerializersV1, GraphSONSerializersV3d0])
 def test_a_stock_driver(server, serializer):
     remote = DriverRemoteConnection(server.ws_url, "g", pool_size=1, message_serializer=serializer())
-    g = traversal().with_(remote)
+    g = remote_g(remote)
     try:
         assert sorted(g.V(1).out().values("name").to_list()) == ["josh", "lop", "vadas"]
         assert sorted(g.V().out().barrier().label().to_list()) == ["person"] * 2 + ["software"] * 4

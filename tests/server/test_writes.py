@@ -9,11 +9,10 @@ from urllib.request import urlopen
 import pytest
 from gremlin_python.driver.driver_remote_connection import DriverRemoteConnection
 from gremlin_python.driver.protocol import GremlinServerError
-from gremlin_python.process.anonymous_traversal import traversal
 from gremlin_python.process.traversal import Cardinality, CardinalityValue, Merge
 
 from tests.support.raw_client import call, connect
-from tests.support.server import Server
+from tests.support.server import Server, remote_g
 from tests.support.writing import COMPACTING_OFTEN, read, sample_file
 from tinkergraph_cgdb import build
 
@@ -41,7 +40,7 @@ def writable(tmp_path_factory):
 def driver(server):
     connection = DriverRemoteConnection(server.ws_url, "g")
     try:
-        yield traversal().with_(connection)
+        yield remote_g(connection)
     finally:
         connection.close()
 

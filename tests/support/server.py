@@ -7,6 +7,14 @@ import tempfile
 import time
 from pathlib import Path
 
+from gremlin_python.process.anonymous_traversal import traversal
+
+
+def remote_g(connection):
+    """With either gremlinpython: 3.7 lacks with_(), and 3.8 warns of with_remote()."""
+    source = traversal()
+    return getattr(source, "with_", source.with_remote)(connection)
+
 
 class Server:
     """`with Server("air.cgdb", "--timeout", 5) as server:` gives `server.port`, `.ws_url` and `.http_url`."""

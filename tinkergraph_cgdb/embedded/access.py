@@ -1,11 +1,12 @@
 """Hands out the graph for one request at a time, whether it is read-only or takes writes."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.errors import CgdbError, ReadOnlyError
@@ -38,6 +39,14 @@ class Access:
             yield self._opened
         except ReadOnlyError as error:
             raise ReadOnlyError(str(error).replace("--writable", self._option)) from None
+
+    def lasting_catalogue(self) -> Callable[[], Catalogue]:
+        """It can be read after `close`. A store's costs a pass over its changes, so it is not made yet."""
+        opened = self._opened
+        if isinstance(opened, Store):
+            return lambda: opened.catalogue
+        catalogue = opened.catalogue
+        return lambda: catalogue
 
     def end(self, session: Session, commit: bool) -> None:
         with self._lock:

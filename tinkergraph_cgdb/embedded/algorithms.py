@@ -13,6 +13,7 @@ from tinkergraph_cgdb.core.algorithms import centrality, clusters
 from tinkergraph_cgdb.core.algorithms.network import Network, by_property, living
 from tinkergraph_cgdb.core.algorithms.searches import Searcher
 from tinkergraph_cgdb.core.algorithms.work import Work
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.embedded import arrays
 from tinkergraph_cgdb.embedded.access import Access
 from tinkergraph_cgdb.embedded.arrays import Labels, Side
@@ -102,7 +103,8 @@ class Algorithms:
     @contextmanager
     def _network(self, direction: Side, labels: Labels) -> Iterator[Network]:
         with self._access.request() as graph:
-            yield Network(graph, arrays.direction_of(direction), tuple(arrays.listed(labels)), living(graph))
+            known = tuple(arrays.known_labels(graph, Kind.EDGE, labels))
+            yield Network(graph, arrays.direction_of(direction), known, living(graph))
 
 
 def _require(holds: bool, problem: str) -> None:

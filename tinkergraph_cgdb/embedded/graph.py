@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.embedded import arrays
 from tinkergraph_cgdb.embedded.access import Access
 from tinkergraph_cgdb.embedded.algorithms import Algorithms
@@ -78,8 +79,8 @@ class Graph(Algorithms):
     def degrees(self, ids: Ids = None, direction: Side = "out", labels: Labels = ()) -> NDArray[np.int64]:
         """How many edges with these labels each vertex has."""
         with self._access.request() as graph:
-            hops = arrays.find(graph, ids), arrays.direction_of(direction), arrays.listed(labels)
-            return np.asarray(graph.degrees(*hops))
+            known = arrays.known_labels(graph, Kind.EDGE, labels)
+            return np.asarray(graph.degrees(arrays.find(graph, ids), arrays.direction_of(direction), known))
 
     def neighbours(
         self, ids: Ids = None, direction: Side = "out", labels: Labels = ()

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
-from gremlin_python.process.anonymous_traversal import traversal
+from gremlin_python.driver.remote_connection import RemoteStrategy
 from gremlin_python.process.graph_traversal import GraphTraversalSource
-from gremlin_python.process.traversal import Traversal
+from gremlin_python.process.traversal import Traversal, TraversalStrategies
+from gremlin_python.structure.graph import Graph
 
 from tinkergraph_cgdb.embedded.access import Access
 from tinkergraph_cgdb.embedded.connection import LocalConnection, run_bytecode
@@ -23,7 +24,11 @@ from tinkergraph_cgdb.gremlin.tables import each_result
 
 
 def traversal_source(access: Access) -> GraphTraversalSource:
-    return traversal().with_(LocalConnection(access))
+    """Put together here, since 3.7 has no with_(), and 3.8 warns of with_remote()."""
+    source = GraphTraversalSource(Graph(), TraversalStrategies())
+    source.remote_connection = LocalConnection(access)
+    source.traversal_strategies.add_strategies([RemoteStrategy(source.remote_connection)])
+    return source
 
 
 def run(
@@ -38,4 +43,6 @@ def run(
                 results = list(run_script(gremlin, {"g": graph}, variables, budget))
         else:
             results = run_bytecode(graph, gremlin.bytecode, timeout or inf)
-    return Result(list(each_result(results)))
+        catalogue = access.lasting_catalogue()
+    query = gremlin if isinstance(gremlin, str) else list(gremlin.bytecode.step_instructions)
+    return Result(list(each_result(results)), query, catalogue)

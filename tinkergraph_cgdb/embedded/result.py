@@ -1,16 +1,18 @@
 """A query's results, as Python values, a table or a NetworkX graph."""
 
 import importlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.embedded.driver_values import to_driver
+from tinkergraph_cgdb.embedded.value_maps import gives_value_maps
 from tinkergraph_cgdb.errors import CgdbError
 from tinkergraph_cgdb.gremlin.elements_in import elements_in
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
-from tinkergraph_cgdb.gremlin.tables import fields_of, tabulate
+from tinkergraph_cgdb.gremlin.tables import Table, fields_of, tabulate
 
 if TYPE_CHECKING:
     import networkx
@@ -23,8 +25,8 @@ _SHOWN = 10
 class Result(Sequence[Any]):
     """A sequence of the values that gremlinpython would give. It outlives the graph that it came from."""
 
-    def __init__(self, values: list[Any]) -> None:
-        self._values = values
+    def __init__(self, values: list[Any], query: str | list[Any], catalogue: Callable[[], Catalogue]) -> None:
+        self._values, self._query, self._catalogue = values, query, catalogue
 
     @cached_property
     def _converted(self) -> list[Any]:
@@ -49,7 +51,7 @@ class Result(Sequence[Any]):
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each result. A map's keys or an element's properties are the columns."""
         library = _needed("pandas")
-        names, columns = tabulate(self._values)
+        names, columns = self._table()
         series = {}
         for name, column in zip(names, map(to_driver, columns), strict=True):
             kinds = set(map(type, column))
@@ -66,7 +68,7 @@ class Result(Sequence[Any]):
         """The same table. A column that no one Arrow type can hold comes as text."""
         library = _needed("pyarrow")
         arrays = {}
-        for name, column in zip(*tabulate(self._values), strict=True):
+        for name, column in zip(*self._table(), strict=True):
             try:
                 arrays[name] = library.array(to_driver(column))
             except (library.ArrowException, OverflowError, TypeError):
@@ -77,20 +79,38 @@ class Result(Sequence[Any]):
 
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """The vertices and edges anywhere in the results. Ids are the nodes and the edges' keys."""
-        graph = _needed("networkx").MultiDiGraph()
+        graph, several = _needed("networkx").MultiDiGraph(), _multi_valued(self._catalogue())
         for element in elements_in(self._values):
             if isinstance(element, Vertex):
-                graph.add_nodes_from([_with_attributes(element)])
+                graph.add_nodes_from([_with_attributes(element, several)])
                 continue
-            source, target = _with_attributes(element.out_vertex), _with_attributes(element.in_vertex)
+            source, target = (
+                _with_attributes(end, several) for end in (element.out_vertex, element.in_vertex)
+            )
             graph.add_nodes_from(end for end in (source, target) if end[0] not in graph)
             graph.add_edges_from([(source[0], target[0], *_with_attributes(element))])
         return graph
 
+    def _table(self) -> Table:
+        """Which columns hold lists follows from the query and the graph, whichever rows there are."""
+        catalogue, of_value_maps = self._catalogue(), gives_value_maps(self._query)
+        listed = set() if all(type(value) is Edge for value in self._values) else _multi_valued(catalogue)
+        if of_value_maps:  # an edge's are not wrapped, so a list there is the value itself
+            labels = catalogue.edge_labels.values()
+            listed |= {key for label in labels for key, held in label.keys.items() if "List" in held.types}
+        return tabulate(self._values, of_value_maps, listed)
 
-def _with_attributes(element: Vertex | Edge) -> tuple[Any, dict[str, Any]]:
+
+def _multi_valued(catalogue: Catalogue) -> set[str]:
+    labels = catalogue.vertex_labels.values()
+    return {key for label in labels for key, held in label.keys.items() if held.values > held.elements}
+
+
+def _with_attributes(element: Vertex | Edge, listed: Container[str] = ()) -> tuple[Any, dict[str, Any]]:
     fields = {
-        key: found[0] if len(found) == 1 else found for key, found in fields_of(element) if type(key) is str
+        key: found[0] if len(found) == 1 and key not in listed else found
+        for key, found in fields_of(element)
+        if type(key) is str
     }
     id_, *values = to_driver([element.id, *fields.values()])
     return id_, {

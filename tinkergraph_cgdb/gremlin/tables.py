@@ -1,6 +1,6 @@
 """Results as rows and columns, the same in a CSV file, a data frame, the prompt and the page."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
@@ -36,17 +36,27 @@ def fields_of(result: Any) -> Iterable[tuple[Any, Any]]:
     return fields.items()
 
 
-def tabulate(results: Sequence[Any]) -> Table:
-    """A column whose lists all have one member holds those members, since valueMap() wraps every value."""
-    found: dict[Hashable, tuple[Any, list[Any]]] = {}
+def tabulate(results: Sequence[Any], of_value_maps: bool = True, listed: Container[str] = ()) -> Table:
+    """An element's values come in lists, and so do a map's if `of_value_maps`. A column holds the members
+    of those lists instead, unless one has several or its key is `listed`."""
+    wrappers = (Vertex, Edge, Entry, *MAPS) if of_value_maps else (Vertex, Edge)
+    found: dict[Hashable, tuple[Any, list[Any], list[int]]] = {}
     for row, result in enumerate(results):
+        wraps = isinstance(result, wrappers)
         for key, value in fields_of(result):
             identity = equivalence_key(key)
             if identity not in found:
-                found[identity] = key, [None] * len(results)
-            found[identity][1][row] = value
-    keys = [key for key, _ in found.values()]
-    return Table(_distinct_names(keys), [_unwrapped(column) for _, column in found.values()])
+                found[identity] = key, [None] * len(results), []
+            _, column, wrapped = found[identity]
+            column[row] = value
+            if wraps and type(value) is list and type(key) is str:
+                wrapped.append(row)
+    for key, column, wrapped in found.values():
+        if wrapped and key not in listed and all(len(column[row]) == 1 for row in wrapped):
+            for row in wrapped:
+                column[row] = column[row][0]
+    keys = [key for key, _, _ in found.values()]
+    return Table(_distinct_names(keys), [column for _, column, _ in found.values()])
 
 
 def for_reading(results: Sequence[Any]) -> Sequence[Any]:
@@ -54,12 +64,6 @@ def for_reading(results: Sequence[Any]) -> Sequence[Any]:
     if len(results) == 1 and isinstance(results[0], MAPS) and results[0]:
         return [Entry(key, value) for key, value in results[0].items()]
     return results
-
-
-def _unwrapped(column: list[Any]) -> list[Any]:
-    if any(type(value) is list and len(value) != 1 for value in column):
-        return column
-    return [value[0] if type(value) is list else value for value in column]
 
 
 def _distinct_names(keys: list[Any]) -> list[str]:
