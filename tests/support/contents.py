@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from tinkergraph_cgdb.core.graph import Graph
-from tinkergraph_cgdb.core.graph.stored import edge_batches, vertex_batches
+from tinkergraph_cgdb.core.graph.stored import label_batches
+from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.formats.elements import values_of
 
@@ -19,7 +20,7 @@ def contents(path):
     vertices, edges, edge_ids, vertex_properties = {}, [], {}, {}
     with Graph(path) as graph:
         for label in graph.catalogue.vertex_labels:
-            for batch in vertex_batches(graph, "", label):
+            for batch in label_batches(graph, Kind.VERTEX, label):
                 ids = values_of(batch.ids)
                 vertices.update(zip(ids, ((label, found) for found in _properties(batch)), strict=True))
                 for cells in batch.properties:
@@ -27,7 +28,7 @@ def contents(path):
                     for row, id_, meta in zip(cells.rows, values_of(cells.ids), metas, strict=True):
                         vertex_properties.setdefault((ids[row], cells.key), []).append((id_, meta))
         for label in graph.catalogue.edge_labels:
-            for batch in edge_batches(graph, "", label):
+            for batch in label_batches(graph, Kind.EDGE, label):
                 columns = map(values_of, (batch.ids, batch.sources, batch.targets))
                 for id_, source, target, found in zip(*columns, _properties(batch), strict=True):
                     edges.append((source, label, target, found))

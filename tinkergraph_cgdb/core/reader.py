@@ -167,6 +167,12 @@ class GraphReader(Protocol):
 
     def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties: ...
 
+    def weights(self, kind: Kind, elements: Indexes) -> Indexes:
+        """About how many bytes each element's properties take once read. It does not read them."""
+
+    def note_scanned(self, weight: int) -> None:
+        """A scan says how much it has read and will not need again, so that its pages do not pile up."""
+
     def search(
         self, kind: Kind, key: str, wanted: OneOf | Between | HasText, labels: Sequence[str] = ()
     ) -> Indexes | None:

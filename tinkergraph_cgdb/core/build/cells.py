@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.encoders.cells import cut, take_texts
+from tinkergraph_cgdb.core.footprint import OBJECT_BYTES, cell_bytes, value_bytes
 from tinkergraph_cgdb.core.source import Cells, PropertyCells, Texts
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 
-_OBJECT_BYTES = 96  # a guess at a small Python object and its pointer
+PIECE_BYTES = 12 * OBJECT_BYTES  # of a PropertyCells and its arrays, however few values they hold
 
 
 def take(cells: Cells, rows: Indexes | slice) -> Cells:
@@ -37,7 +38,8 @@ def joined(parts: Sequence[Cells]) -> Cells:
 def size_of(cells: Cells) -> int:
     if isinstance(cells, Texts):
         return cells.offsets.nbytes + int(cells.offsets[-1] - cells.offsets[0])
-    return len(cells) * (_OBJECT_BYTES if cells.data.dtype == object else 8)
+    is_plain = cells.dictionary is None and cells.data.dtype != object
+    return cells.data.nbytes if is_plain else int(cell_bytes(cells).sum())
 
 
 def take_property(
@@ -67,5 +69,5 @@ def joined_property(parts: Sequence[PropertyCells]) -> PropertyCells:
 
 def property_size(cells: PropertyCells) -> int:
     ids = 0 if cells.ids is None else size_of(cells.ids)
-    meta = 0 if cells.meta is None else 3 * _OBJECT_BYTES * len(cells.meta)
-    return 8 * _OBJECT_BYTES + cells.rows.nbytes + size_of(cells.values) + ids + meta
+    meta = 0 if cells.meta is None else sum(map(value_bytes, cells.meta))
+    return PIECE_BYTES + cells.rows.nbytes + size_of(cells.values) + ids + meta

@@ -43,8 +43,8 @@ class Workspace:
         # the work in hand, and the rest to the arrays that have an entry for each vertex.
         memory = options.memory or DEFAULT_MEMORY
         memory = max(memory - _BYTES_OF_THE_PROCESS, memory // 2)
-        self.spool = Spool(scratch, memory // 8)
+        self.spool = Spool(scratch, min(memory // 8, 128 << 20))  # the system caches what spills
         self.page_bytes = min(memory // 64, 16 << 20)  # of rows that are handled at once
-        self.sort_bytes = min(memory // 16, 64 << 20)  # of cells that are sorted at once
+        self.sort_bytes = min(memory // 16, 32 << 20)  # of cells that are sorted at once
         self.order_bytes = memory * 3 // 4  # for ordering, its arrays by vertex included
         self.shard_edges = min(memory // 2 // _BYTES_TO_SORT_AND_ENCODE_AN_EDGE + 1, _MOST_SHARD_EDGES)

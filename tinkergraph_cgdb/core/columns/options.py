@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+CHUNK_TEXT = 4 << 20  # the most bytes of text in a chunk, unless it is one value
 STRING_CODECS = ("plain", "symbols", "fm")
 
 

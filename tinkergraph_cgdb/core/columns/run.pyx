@@ -23,7 +23,9 @@ from importlib import import_module
 
 import numpy as np
 
+from tinkergraph_cgdb.core.columns.options import CHUNK_TEXT
 from tinkergraph_cgdb.core.columns.unpacked import UNPACKED
+from tinkergraph_cgdb.core.footprint import OBJECT_BYTES
 from tinkergraph_cgdb.core.reader import OneOf
 from tinkergraph_cgdb.core.vectors import ValueType
 from tinkergraph_cgdb.errors import DamagedFile
@@ -33,6 +35,7 @@ for module in ("fm_index", "numbers", "ranked", "symbols", "texts"):  # each reg
 
 # A larger dictionary stays in the file: reading it whole would cost a point query too much.
 cdef int64_t MOST_DICTIONARY_OBJECTS = 4096
+cdef int64_t OBJECT_GROWTH = 4  # of a list or a map, from its stored bytes to Python's
 
 cdef object empty = np.empty
 cdef object FLOAT64 = np.dtype(np.float64), OBJECTS = np.dtype(object)
@@ -281,6 +284,21 @@ cdef class Run:
         rows = new_indexes(count, &data)
         memcpy(data, wanted, count * 8)
         return self.take_rows(rows, data, count)
+
+    def weights(self, indexes):
+        """About how many bytes each of these values takes once read: a chunk's share, not its own size."""
+        if self.type is not STRING and self.type is not OBJECT or not len(indexes):
+            return np.full(len(indexes), OBJECT_BYTES)
+        cdef int64_t chunk, rows, size
+        stops, sizes = [], []
+        for chunk in range(self.chunk_of(indexes.min()), self.chunk_of(indexes.max()) + 1):
+            rows = self.chunks[chunk].stop - self.chunks[chunk].first
+            size = CHUNK_TEXT // rows  # only text cuts a chunk short, so it need not be opened
+            if chunk == self.chunk_count - 1 and isinstance(self.codec(chunk), Typed):
+                size = min(size, (<Typed>self.codec(chunk)).longest)
+            stops.append(self.chunks[chunk].stop)
+            sizes.append(OBJECT_BYTES + size * (1 if self.type is STRING else OBJECT_GROWTH))
+        return np.array(sizes)[np.searchsorted(stops, indexes, "right")]
 
     def search(self, wanted):
         """Ascending indexes that include every match, and rarely another."""

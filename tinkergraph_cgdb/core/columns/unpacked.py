@@ -18,12 +18,20 @@ class UnpackedChunks:
         """Makes room at random, since dropping the oldest would fail every chunk of a repeated scan."""
         with self._lock:
             while self._chunks and self._bytes + size > self.most_bytes:
-                owner, dropped, freed = self._chunks.pop(self._random.randrange(len(self._chunks)))
-                self._bytes -= freed
-                if (alive := owner()) is not None:
-                    alive.drop_chunk(dropped)
+                self._drop(self._random.randrange(len(self._chunks)))
             self._chunks.append((weakref.ref(run), chunk, size))
             self._bytes += size
+
+    def clear(self) -> None:
+        with self._lock:
+            while self._chunks:
+                self._drop(-1)
+
+    def _drop(self, at: int) -> None:
+        owner, chunk, size = self._chunks.pop(at)
+        self._bytes -= size
+        if (run := owner()) is not None:
+            run.drop_chunk(chunk)
 
 
 UNPACKED = UnpackedChunks(256 << 20)

@@ -67,6 +67,11 @@ class GraphFile:
         for block in range(self.header.block_count):
             self._check_block(block)
 
+    def release(self) -> None:
+        """Unmaps the pages that were read. They stay in the system's cache, and come back when needed."""
+        if isinstance(self.content.obj, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+            self.content.obj.madvise(mmap.MADV_DONTNEED)
+
     def trust(self) -> None:
         """For a file that has just been verified, so that a reader of a part of a shard maps no more."""
         self._checked = bytearray(b"\1") * self.header.block_count

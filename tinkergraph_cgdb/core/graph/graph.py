@@ -6,6 +6,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from tinkergraph_cgdb.core.catalogue import Catalogue, Connection, DegreeSummary, KeySummary, LabelSummary
 from tinkergraph_cgdb.core.columns.column import Column
+from tinkergraph_cgdb.core.columns.unpacked import UNPACKED
 from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.graph.labels import LabelRanges
 from tinkergraph_cgdb.core.graph.properties import Properties, StoredColumn
@@ -29,6 +30,8 @@ from tinkergraph_cgdb.errors import CgdbError
 
 T = TypeVar("T")
 
+_MOST_SCANNED_BYTES = 32 << 20
+
 
 class _Once(Generic[T]):
     """A cached property of which every thread gets the same value, even if two work it out."""
@@ -45,6 +48,8 @@ class _Once(Generic[T]):
 
 class Graph:
     """Safe across threads. The calls are described in `core.reader`."""
+
+    _scanned = 0
 
     def __init__(self, path: Path | str) -> None:
         self.path: Path | None = Path(path)
@@ -184,6 +189,16 @@ class Graph:
 
     def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
         return self._vertex_properties.vertex_properties(vertices, key)
+
+    def weights(self, kind: Kind, elements: Indexes) -> Indexes:
+        return (self._edge_properties if kind else self._vertex_properties).weights(elements)
+
+    def note_scanned(self, weight: int) -> None:
+        self._scanned += weight
+        if self._scanned >= _MOST_SCANNED_BYTES:
+            self._scanned = 0
+            self.file.release()
+            UNPACKED.clear()
 
     def has_given_property_ids(self) -> bool:
         """Whether any vertex property has an id from the source, as opposed to a generated one."""

@@ -100,6 +100,16 @@ class Properties:
                 by_code.setdefault(code, []).append((self.columns[self._keys[code]][label], holders))
         return {self._keys[code]: by_code[code] for code in sorted(by_code)}
 
+    def weights(self, elements: Indexes) -> Indexes:
+        weights = np.zeros(len(elements), np.int64)
+        for key in self.keys(elements):
+            for stored, asked in self._router.requests(elements, key):
+                column = stored.open()
+                rows, slots = column.slots(elements if asked is None else elements[asked])
+                for run in filter(None, (column.cells, column.ids, column.meta)):
+                    np.add.at(weights, rows if asked is None else asked[rows], run.weights(slots))
+        return weights
+
     def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
         parts = []
         for stored, asked in self._router.requests(vertices, key):

@@ -48,7 +48,7 @@ cdef class Router:
         # what was found then saves probing every column for every element.
         if self.last_listed is not None:
             listed, holders = self.last_listed
-            if len(listed) == elements.nbytes and listed == elements.tobytes():
+            if len(listed) == elements.nbytes and elements.flags.c_contiguous and listed.startswith(elements):
                 return holders.get(key, [])
         cdef dict by_label = self.columns.get(key, NO_COLUMNS)
         if len(by_label) <= 1:

@@ -2,42 +2,52 @@
 
 from collections.abc import Iterator
 
+from tinkergraph_cgdb.core.footprint import spans_of_about
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, in_pieces
 from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCells, SourceBatch, VertexBatch
 from tinkergraph_cgdb.core.vectors import Indexes
 
 BATCH_ELEMENTS = 1 << 15
-_BATCH_CELLS = 1 << 23  # an export lays out every key for every element of a batch
+BATCH_BYTES = 8 << 20
 
 
-def vertex_batches(graph: GraphReader, name: str, label: str) -> Iterator[VertexBatch]:
-    for vertices, origin in slices(graph, Kind.VERTEX, name, label):
-        properties = []
-        for key in graph.catalogue.vertex_labels[label].keys:
-            rows, values, ids, meta = graph.vertex_properties(vertices, key)
-            if len(rows):
-                properties.append(PropertyCells(key, rows, values, ids, meta))
-        yield VertexBatch(graph.ids(Kind.VERTEX, vertices), Labels([label]), properties, origin)
+def in_batches(graph: GraphReader, kind: Kind, elements: Indexes) -> Iterator[slice]:
+    """Spans of these elements whose properties fit in a batch."""
+    weights = graph.weights(kind, elements)
+    for span in spans_of_about(BATCH_BYTES, weights):
+        yield span
+        graph.note_scanned(int(weights[span].sum()))
 
 
-def edge_batches(graph: GraphReader, name: str, label: str) -> Iterator[EdgeBatch]:
-    for edges, origin in slices(graph, Kind.EDGE, name, label):
-        found = {key: graph.values(Kind.EDGE, edges, key) for key in graph.catalogue.edge_labels[label].keys}
-        properties = [PropertyCells(key, rows, values) for key, (rows, values) in found.items() if len(rows)]
-        sources, targets = (
-            graph.ids(Kind.VERTEX, graph.ends(edges, end)) for end in (Direction.OUT, Direction.IN)
+def slices(graph: GraphReader, kind: Kind, label: str) -> Iterator[Indexes]:
+    for elements in in_pieces(graph.own_ranges(kind, label), BATCH_ELEMENTS):
+        yield from map(elements.__getitem__, in_batches(graph, kind, elements))
+
+
+def stored_properties(graph: GraphReader, kind: Kind, elements: Indexes) -> list[PropertyCells]:
+    read = (
+        PropertyCells(
+            key, *(graph.values(kind, elements, key) if kind else graph.vertex_properties(elements, key))
         )
-        yield EdgeBatch(sources, targets, Labels([label]), properties, origin, graph.ids(Kind.EDGE, edges))
+        for key in graph.keys(kind, elements)
+    )
+    return [cells for cells in read if len(cells.rows)]
+
+
+def label_batches(graph: GraphReader, kind: Kind, label: str, name: str = "") -> Iterator[SourceBatch]:
+    for elements in slices(graph, kind, label):
+        ids, properties = graph.ids(kind, elements), stored_properties(graph, kind, elements)
+        origin = Origin(name, (int(elements[0]) + 1).__add__)
+        if kind is Kind.VERTEX:
+            yield VertexBatch(ids, Labels([label]), properties, origin)
+        else:
+            sources, targets = (
+                graph.ids(Kind.VERTEX, graph.ends(elements, end)) for end in (Direction.OUT, Direction.IN)
+            )
+            yield EdgeBatch(sources, targets, Labels([label]), properties, origin, ids)
 
 
 def all_batches(graph: GraphReader, name: str) -> Iterator[SourceBatch]:
-    for kind, batches in ((Kind.VERTEX, vertex_batches), (Kind.EDGE, edge_batches)):
+    for kind in Kind:
         for label in graph.catalogue.edge_labels if kind else graph.catalogue.vertex_labels:
-            yield from batches(graph, name, label)
-
-
-def slices(graph: GraphReader, kind: Kind, name: str, label: str) -> Iterator[tuple[Indexes, Origin]]:
-    labels = graph.catalogue.edge_labels if kind else graph.catalogue.vertex_labels
-    size = min(BATCH_ELEMENTS, _BATCH_CELLS // (len(labels[label].keys) + 1) + 1)
-    for positions in in_pieces(graph.own_ranges(kind, label), size):
-        yield positions, Origin(name, (int(positions[0]) + 1).__add__)
+            yield from label_batches(graph, kind, label, name)

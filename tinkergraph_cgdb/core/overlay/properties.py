@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tinkergraph_cgdb.core.footprint import cell_bytes
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, spread
 from tinkergraph_cgdb.core.overlay.changes import Cell, KeyChanges
 from tinkergraph_cgdb.core.overlay.merging import joined, merge_order
@@ -108,3 +109,14 @@ def vertex_properties(graph: "Snapshot", vertices: Indexes, key: str) -> VertexP
     all_values = joined(stored.values, vector_of([cell[0] for cell in cells]))
     ids = joined(stored.ids, vector_of([cell[1] for cell in cells]))
     return VertexProperties(merged, all_values.take(order), ids.take(order), meta)
+
+
+def weights(graph: "Snapshot", kind: Kind, elements: Indexes) -> Indexes:
+    changes, found = graph.overlay.of_kind[kind], np.zeros(len(elements), np.int64)
+    if len(in_file := np.flatnonzero(elements < changes.first)):
+        found[in_file] = graph.base.weights(kind, elements[in_file])
+    for key in filter(changes.properties.__contains__, graph.keys(kind, elements)):
+        suspects = _suspects(graph, kind, elements, key)
+        counts, written = _written(graph, kind, elements[suspects], key)
+        np.add.at(found, suspects.repeat(np.maximum(counts, 0)), cell_bytes(written))
+    return found

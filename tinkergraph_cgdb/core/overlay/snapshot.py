@@ -293,6 +293,12 @@ class Snapshot:
     def vertex_properties(self, vertices: Indexes, key: str) -> VertexProperties:
         return properties.vertex_properties(self, vertices, key)
 
+    def weights(self, kind: Kind, elements: Indexes) -> Indexes:
+        return properties.weights(self, kind, elements)
+
+    def note_scanned(self, weight: int) -> None:
+        self.base.note_scanned(weight)
+
     def has_given_property_ids(self) -> bool:
         """Those of written properties count, since a new build would not give them again."""
         return bool(self.overlay.vertices.properties) or self.base.has_given_property_ids()

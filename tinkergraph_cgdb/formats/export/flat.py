@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import chain
+from functools import cache
+from itertools import chain, groupby
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +16,11 @@ from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.core.graph import Graph
-from tinkergraph_cgdb.core.graph.stored import edge_batches, vertex_batches
+from tinkergraph_cgdb.core.graph.stored import label_batches
 from tinkergraph_cgdb.core.labels import members_of
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.reader import Kind
-from tinkergraph_cgdb.core.source import Cells, EdgeBatch, PropertyCells, SourceBatch, Texts
+from tinkergraph_cgdb.core.source import Cells, EdgeBatch, PropertyCells, Texts
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector, object_array
 from tinkergraph_cgdb.formats.elements import cells_of, values_of
@@ -26,6 +28,12 @@ from tinkergraph_cgdb.formats.kernels.numbers import parse_longs
 from tinkergraph_cgdb.formats.reading import shown
 
 Strings = NDArray[Any]  # of str objects
+Pieces = tuple[Indexes, Strings]  # rows, which never decrease, and a text for each
+
+# A label whose table would be mostly empty cells is spread over tables of a few keys each.
+_PART_KEYS = 64
+_SPARSE_SHARE = 1 / 8
+_MOST_SPARSE_CELLS = 1 << 22
 
 # By TinkerPop's name, each type that a table holds, under Neptune's name. All others become text.
 _TABLE_TYPES = {name: name for name in ("Byte", "Short", "Long", "Float", "Double", "String")}
@@ -47,7 +55,7 @@ class FlatColumn:
 
 class FlatBatch(NamedTuple):
     ids: list[Strings]  # the element's, then an edge's two ends
-    cells: dict[FlatColumn, tuple[Indexes, Strings]]  # rows, and the values as text
+    cells: dict[FlatColumn, Pieces]
 
 
 class FlatTable(NamedTuple):
@@ -65,6 +73,7 @@ class Export:
         self._word_ids: set[Kind] = set()
         self._progress = progress
         self._done = 0
+        self._item_types = cache(self._find_item_types)
 
     def lose(self, what: str) -> None:
         self.losses[what] = None
@@ -83,11 +92,8 @@ class Export:
             for number, (label, summary) in enumerate(labels.items(), 1):
                 columns = []
                 for key, found in summary.keys.items():
-                    item_type = (
-                        self._item_type(label, key)
-                        if kind is Kind.EDGE and found.types == ("List",)
-                        else None
-                    )
+                    is_list = kind is Kind.EDGE and found.types == ("List",)
+                    item_type = self._item_types(label).get(key) if is_list else None
                     types = (
                         [item_type]
                         if item_type
@@ -108,7 +114,8 @@ class Export:
 
     def batches(self, table: FlatTable) -> Iterator[FlatBatch]:
         columns = {(column.key, column.type): column for column in table.columns}
-        for batch in self._stored(table.kind, table.label):
+        lists = {column.key for column in table.columns if column.many and table.kind is Kind.EDGE}
+        for batch in label_batches(self.graph, table.kind, table.label):
             assert batch.ids is not None
             self._observe_ids(table.kind, batch.ids)
             ids = [batch.ids, batch.sources, batch.targets] if isinstance(batch, EdgeBatch) else [batch.ids]
@@ -116,10 +123,36 @@ class Export:
             for stored in batch.properties:
                 if stored.meta and any(stored.meta):
                     self.lose(f"the meta-properties of {shown(stored.key)} are left out; GraphSON holds them")
-                for type_, rows, values in self._by_type(stored, table, columns):
+                for type_, rows, values in self._by_type(stored, stored.key in lists):
                     cells[columns[stored.key, type_]] = rows, as_strings(values)
             yield FlatBatch(list(map(as_strings, ids)), cells)
             self.advance(len(batch.ids))
+
+    def parts(self, table: FlatTable) -> list[FlatTable]:
+        """For the formats that have a cell for every row and column."""
+        catalogue = self.graph.catalogue
+        summary = (catalogue.edge_labels if table.kind else catalogue.vertex_labels)[table.label]
+        cells, filled = summary.count * len(summary.keys), sum(key.elements for key in summary.keys.values())
+        if len(summary.keys) <= _PART_KEYS or cells <= max(_MOST_SPARSE_CELLS, filled / _SPARSE_SHARE):
+            return [table]
+        number_of = {key: at // _PART_KEYS + 1 for at, key in enumerate(summary.keys)}
+        return [
+            table._replace(file_stem=f"{table.file_stem}-part{number:04}", columns=list(columns))
+            for number, columns in groupby(table.columns, lambda column: number_of[column.key])
+        ]
+
+    def batches_of_parts(self, table: FlatTable, parts: list[FlatTable]) -> Iterator[tuple[int, FlatBatch]]:
+        """The first part has a row for every element, and each other one for those that have its keys."""
+        part_of = {column: number for number, part in enumerate(parts) for column in part.columns}
+        for ids, cells in self.batches(table):
+            shares: dict[int, dict[FlatColumn, Pieces]] = {0: {}}
+            for column, pieces in cells.items():
+                shares.setdefault(part_of[column], {})[column] = pieces
+            yield 0, FlatBatch(ids, shares.pop(0))
+            for number, share in shares.items():
+                held = np.unique(np.concatenate([rows for rows, _ in share.values()]))
+                own = {column: (held.searchsorted(rows), texts) for column, (rows, texts) in share.items()}
+                yield number, FlatBatch([strings[held] for strings in ids], own)
 
     def note_column_names(self, table: FlatTable) -> None:
         for column in table.columns:
@@ -133,16 +166,15 @@ class Export:
             if types - read_back:
                 self.lose(f"{kind.name.lower()} ids have no type here, and read back as {name}")
 
-    def _stored(self, kind: Kind, label: str) -> Iterator[SourceBatch]:
-        return (vertex_batches if kind is Kind.VERTEX else edge_batches)(self.graph, "", label)
-
-    def _item_type(self, label: str, key: str) -> str | None:
-        """The one type of all the items in the lists that these edges have, if there is one."""
-        types: set[type] = set()
-        for batch in self._stored(Kind.EDGE, label):
-            for lists in (values_of(cells.values) for cells in batch.properties if cells.key == key):
-                types.update(map(type, chain.from_iterable(lists)), [] if all(lists) else [list])
-        return _TYPE_OF_CLASS.get(types.pop()) if len(types) == 1 else None
+    def _find_item_types(self, label: str) -> dict[str, str | None]:
+        """For each key under which these edges have lists, the one type of all the items, if there is one."""
+        keys = self.graph.catalogue.edge_labels[label].keys
+        found: dict[str, set[type]] = {key: set() for key in keys if keys[key].types == ("List",)}
+        for batch in label_batches(self.graph, Kind.EDGE, label):
+            for cells in (cells for cells in batch.properties if cells.key in found):
+                lists = values_of(cells.values)
+                found[cells.key].update(map(type, chain.from_iterable(lists)), [] if all(lists) else [list])
+        return {key: _TYPE_OF_CLASS.get(types.pop()) for key, types in found.items() if len(types) == 1}
 
     def _observe_ids(self, kind: Kind, ids: Cells) -> None:
         if isinstance(ids, Vector) and ids.type in INTEGRAL_TYPES:
@@ -152,16 +184,12 @@ class Export:
         if kind not in self._word_ids and parse_longs(Texts.of(as_strings(ids).tolist()), True)[1]:
             self._word_ids.add(kind)
 
-    def _by_type(
-        self, stored: PropertyCells, table: FlatTable, columns: dict[tuple[str, str], FlatColumn]
-    ) -> Iterator[tuple[str, Indexes, Cells]]:
+    def _by_type(self, stored: PropertyCells, spreads_lists: bool) -> Iterator[tuple[str, Indexes, Cells]]:
         if isinstance(stored.values, Vector) and stored.values.type in _TYPE_OF_VECTOR:
             yield _TYPE_OF_VECTOR[stored.values.type], stored.rows, stored.values
             return
         rows, values = stored.rows, values_of(stored.values)
-        if table.kind is Kind.EDGE and any(
-            column.many for column in columns.values() if column.key == stored.key
-        ):
+        if spreads_lists:
             rows, values = np.repeat(rows, list(map(len, values))), list(chain.from_iterable(values))
         if any(type(value) is datetime and value.utcoffset() for value in values):
             self.lose(f"the dates of {shown(stored.key)} keep their instants, but not their offsets from UTC")
@@ -195,20 +223,44 @@ def as_strings(cells: Cells) -> Strings:
     return strings
 
 
-def joined_by_row(count: int, rows: Indexes, strings: Strings, between: str, around: str = "{}") -> Strings:
-    """For each of `count` rows, its strings joined and put inside `around`, or nothing if it has none."""
+def joined_by_row(rows: Indexes, strings: Strings, between: str, around: str = "{}") -> Pieces:
+    """For each row that has any, its strings joined and put inside `around`."""
     before, _, after = around.rpartition("{}")
     if (rows[1:] == rows[:-1]).any():
         rows, starts = np.unique(rows, return_index=True)
         strings = object_array([between.join(part) for part in np.split(strings, starts[1:])])
-    result = np.full(count, "", object)
-    result[rows] = wrapped(before, strings, after)
-    return result
+    return rows, wrapped(before, strings, after)
+
+
+def in_every_row(count: int, strings: Strings | str) -> Pieces:
+    return np.arange(count), object_array([strings]).repeat(count) if isinstance(strings, str) else strings
+
+
+def row_by_row(parts: list[Pieces]) -> tuple[Indexes, list[str]]:
+    """The pieces of one row after those of another. It costs nothing for a row that a part lacks."""
+    rows = np.concatenate([rows for rows, _ in parts])
+    order = np.argsort(rows, kind="stable")
+    return rows[order], np.concatenate([strings for _, strings in parts])[order].tolist()
+
+
+def lines_of(count: int, parts: list[Pieces]) -> Strings:
+    """For each of `count` rows, its pieces joined."""
+    if not parts:
+        return np.full(count, "", object)
+    rows, pieces = row_by_row(parts)
+    cuts = rows.searchsorted(np.arange(count + 1)).tolist()
+    return object_array(list(map("".join, map(pieces.__getitem__, map(slice, cuts, cuts[1:])))))
 
 
 def wrapped(before: str, strings: Strings, after: str) -> Strings:
     """numpy would drop a NUL at the end of a plain str, so each goes in as an object."""
     return object_array([before]) + strings + object_array([after]) if before or after else strings
+
+
+def append_text(path: Path, text: str) -> None:
+    """A label may have more parts than a process may have open files."""
+    with path.open("ab") as file:
+        file.write(text.encode())
 
 
 def label_cell(label: str) -> str:

@@ -8,7 +8,15 @@ from json.encoder import encode_basestring
 from tinkergraph_cgdb.core.labels import LabelSet
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import object_array
-from tinkergraph_cgdb.formats.export.flat import Export, FlatColumn, Strings, joined_by_row, wrapped
+from tinkergraph_cgdb.formats.export.flat import (
+    Export,
+    FlatColumn,
+    Strings,
+    in_every_row,
+    joined_by_row,
+    row_by_row,
+    wrapped,
+)
 from tinkergraph_cgdb.formats.reading import shown
 
 _START = """<?xml version="1.0" encoding="UTF-8"?>
@@ -51,21 +59,18 @@ def graphml_text(export: Export) -> Iterator[str]:
             count = len(ids[0])
             starts = (f'<{tag} id="', ' source="', ' target="')
             parts = [
-                wrapped(start, _escaped(strings, export), '"').tolist()
+                in_every_row(count, wrapped(start, _escaped(strings, export), '"'))
                 for start, strings in zip(starts, ids, strict=False)
             ]
-            parts.append([label] * count)
+            parts.append(in_every_row(count, label))
             for column, (rows, strings) in cells.items():
                 start = f'<data key="{key_ids[table.kind, column]}">'
                 if table.kind is Kind.EDGE and column.many:
                     items = _escaped(object_array(list(map(encode_basestring, strings.tolist()))), export)
-                    parts.append(joined_by_row(count, rows, items, ",", start + "[{}]</data>").tolist())
+                    parts.append(joined_by_row(rows, items, ",", start + "[{}]</data>"))
                 else:
-                    values = _escaped(strings, export)
-                    parts.append(
-                        joined_by_row(count, rows, values, "</data>" + start, start + "{}</data>").tolist()
-                    )
-            yield f"</{tag}>\n".join(map("".join, zip(*parts, strict=True))) + f"</{tag}>\n"
+                    parts.append((rows, wrapped(start, _escaped(strings, export), "</data>")))
+            yield "".join(row_by_row([*parts, in_every_row(count, f"</{tag}>\n")])[1])
     yield "</graph>\n</graphml>\n"
     export.note_untyped_ids()
 

@@ -13,14 +13,28 @@ from uuid import UUID
 
 import numpy as np
 
-from tinkergraph_cgdb.core.graph.stored import BATCH_ELEMENTS, slices, vertex_batches
+from tinkergraph_cgdb.core.graph.stored import (
+    BATCH_BYTES,
+    BATCH_ELEMENTS,
+    in_batches,
+    slices,
+    stored_properties,
+)
 from tinkergraph_cgdb.core.labels import LabelSet
-from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind
+from tinkergraph_cgdb.core.reader import Direction, GraphReader, Hops, Kind
 from tinkergraph_cgdb.core.source import Cells, PropertyCells, Texts
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, object_array
 from tinkergraph_cgdb.formats.elements import values_of
-from tinkergraph_cgdb.formats.export.flat import Export, Strings, as_strings, joined_by_row, wrapped
+from tinkergraph_cgdb.formats.export.flat import (
+    Export,
+    Pieces,
+    Strings,
+    as_strings,
+    joined_by_row,
+    lines_of,
+    wrapped,
+)
 
 _NUMBERS = {int: "g:Int32", Long: "g:Int64", Short: "gx:Int16", Byte: "gx:Byte", BigInteger: "gx:BigInteger"}
 _NUMBERS |= {float: "g:Double", Float: "g:Float", Decimal: "gx:BigDecimal"}  # type: ignore[dict-item]
@@ -32,11 +46,11 @@ def graphson_text(export: Export) -> Iterator[str]:
         named = f',"label":{quoted(label)}'
         if isinstance(label, LabelSet):  # TinkerPop 3 reads the joined name
             named += f',"cgdb.labels":[{",".join(map(quoted, label.members))}]'
-        positions = slices(graph, Kind.VERTEX, "", label)
-        for (vertices, _), batch in zip(positions, vertex_batches(graph, "", label), strict=True):
-            count = len(batch.ids)
-            heads = wrapped('{"id":', _encoded(batch.ids), named)
-            properties = _object(count, [_vertex_property(count, cells) for cells in batch.properties])
+        for vertices in slices(graph, Kind.VERTEX, label):
+            count = len(vertices)
+            heads = wrapped('{"id":', _encoded(graph.ids(Kind.VERTEX, vertices)), named)
+            entries = list(map(_vertex_property, stored_properties(graph, Kind.VERTEX, vertices)))
+            properties = _object(count, entries)
             # TinkerPop's reader takes the edges from inE, and others from outE.
             sides = [_Side(graph, vertices, direction) for direction in (Direction.IN, Direction.OUT)]
             for row in range(count):
@@ -55,6 +69,11 @@ class _Side:
         self._direction = direction
         self._vertices = vertices
         self._is_hub = graph.degrees(vertices, direction) > BATCH_ELEMENTS
+        others = np.flatnonzero(~self._is_hub)
+        weights = np.zeros(len(others))
+        for rows, edges in self._hops(vertices[others]):
+            weights += np.bincount(rows, graph.weights(Kind.EDGE, edges), len(others))
+        self._is_hub[others] = weights > BATCH_BYTES
         self._other_rows = np.flatnonzero(~self._is_hub).tolist()
         self._runs = self._read(vertices[~self._is_hub])
         self._next = next(self._runs, None)
@@ -82,42 +101,44 @@ class _Side:
         for label in self._graph.catalogue.edge_labels:
             yield from (run[1:] for run in self._read(self._vertices[row : row + 1], [label]))
 
-    def _read(self, vertices: Indexes, only: Sequence[str] = ()) -> Iterator[tuple[int, str, str]]:
-        graph = self._graph
-        far_end = Direction.IN if self._direction is Direction.OUT else Direction.OUT
-        expansion = graph.expand(vertices, self._direction, only, edges=True)
+    def _hops(self, vertices: Indexes, only: Sequence[str] = ()) -> Iterator[Hops]:
+        expansion = self._graph.expand(vertices, self._direction, only, edges=True)
         while len((hops := expansion.take(BATCH_ELEMENTS)).rows):
-            edges, count = hops.targets, len(hops.rows)
-            entries = []
-            for key in graph.keys(Kind.EDGE, edges):
-                rows, values = graph.values(Kind.EDGE, edges, key)
-                entries.append(joined_by_row(count, rows, _encoded(values), "", f",{quoted(key)}:{{}}"))
-            texts = wrapped('{"id":', _encoded(graph.ids(Kind.EDGE, edges)), f',"{far_end.value.lower()}V":')
-            texts += (
-                _encoded(graph.ids(Kind.VERTEX, graph.ends(edges, far_end))) + _object(count, entries) + "}"
-            )
-            labels = graph.labels(Kind.EDGE, edges).to_list()
-            for (row, label), run in groupby(
-                zip(hops.rows.tolist(), labels, texts, strict=True), itemgetter(0, 1)
-            ):
-                yield row, label, ",".join(map(itemgetter(2), run))
+            yield hops
+
+    def _read(self, vertices: Indexes, only: Sequence[str] = ()) -> Iterator[tuple[int, str, str]]:
+        for rows, edges in self._hops(vertices, only):
+            for span in in_batches(self._graph, Kind.EDGE, edges):
+                labels = self._graph.labels(Kind.EDGE, edges[span]).to_list()
+                found = zip(rows[span].tolist(), labels, self._texts(edges[span]), strict=True)
+                for (row, label), run in groupby(found, itemgetter(0, 1)):
+                    yield row, label, ",".join(map(itemgetter(2), run))
+
+    def _texts(self, edges: Indexes) -> Strings:
+        graph, far_end = self._graph, Direction.IN if self._direction is Direction.OUT else Direction.OUT
+        entries = [
+            (cells.rows, wrapped(f",{quoted(cells.key)}:", _encoded(cells.values), ""))
+            for cells in stored_properties(graph, Kind.EDGE, edges)
+        ]
+        texts = wrapped('{"id":', _encoded(graph.ids(Kind.EDGE, edges)), f',"{far_end.value.lower()}V":')
+        texts += _encoded(graph.ids(Kind.VERTEX, graph.ends(edges, far_end)))
+        return texts + wrapped("", _object(len(edges), entries), "}")
 
 
-def _object(count: int, entries: list[Strings]) -> Strings:
-    """For each row, its `properties`. Each entry is empty, or starts with a comma."""
-    joined = map("".join, zip(*entries, strict=True)) if entries else [""] * count
-    return object_array([text and f',"properties":{{{text[1:]}}}' for text in joined])
+def _object(count: int, entries: list[Pieces]) -> Strings:
+    """For each row, its `properties`. Each entry starts with a comma."""
+    return object_array([text and f',"properties":{{{text[1:]}}}' for text in lines_of(count, entries)])
 
 
-def _vertex_property(count: int, cells: PropertyCells) -> Strings:
+def _vertex_property(cells: PropertyCells) -> Pieces:
     assert cells.ids is not None
     items = wrapped('{"id":', _encoded(cells.ids), ',"value":') + _encoded(cells.values)
     if cells.meta is not None:
         entries = [
             "".join(f",{quoted(key)}:{_encode(value)}" for key, value in meta.items()) for meta in cells.meta
         ]
-        items += _object(len(entries), [object_array(entries)])
-    return joined_by_row(count, cells.rows, items + "}", ",", f",{quoted(cells.key)}:[{{}}]")
+        items += _object(len(entries), [(np.arange(len(entries)), object_array(entries))])
+    return joined_by_row(cells.rows, items + "}", ",", f",{quoted(cells.key)}:[{{}}]")
 
 
 def _encoded(cells: Cells) -> Strings:

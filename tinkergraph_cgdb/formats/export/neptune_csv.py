@@ -4,12 +4,17 @@ import re
 from operator import methodcaller
 from pathlib import Path
 
+import numpy as np
+
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import object_array
 from tinkergraph_cgdb.formats.export.flat import (
     Export,
+    FlatBatch,
     FlatColumn,
+    FlatTable,
     Strings,
+    append_text,
     header_name,
     joined_by_row,
     label_cell,
@@ -25,40 +30,44 @@ _escape_semicolons = methodcaller("replace", ";", "\\;")
 
 def write_csv(export: Export, folder: Path) -> None:
     for table in export.tables():
-        header = ["~id", "~label"] if table.kind is Kind.VERTEX else ["~id", "~from", "~to", "~label"]
-        header += [_cell(header_name(column, typed=True)) for column in table.columns]
         export.note_column_names(table)
-        with (folder / f"{table.file_stem}.csv").open("w", encoding="utf-8", newline="") as out:
-            out.write(",".join(header) + "\n")
-            for ids, cells in export.batches(table):
-                count = len(ids[0])
-                columns = [_ids(strings, export) for strings in ids]
-                columns.append([_cell(label_cell(table.label))] * count)
-                for column in table.columns:
-                    if column not in cells:
-                        columns.append([""] * count)
-                        continue
-                    rows, strings = cells[column]
-                    is_text = column.type == "String"
-                    strings = _escaped(strings, column, export) if is_text else strings
-                    columns.append(
-                        joined_by_row(count, rows, strings, ";", '"{}"' if is_text else "{}").tolist()
-                    )
-                out.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+        parts = export.parts(table)
+        paths = [folder / f"{part.file_stem}.csv" for part in parts]
+        for part, path in zip(parts, paths, strict=True):
+            header = ["~id", "~label"] if table.kind is Kind.VERTEX else ["~id", "~from", "~to", "~label"]
+            header += [_cell(header_name(column, typed=True)) for column in part.columns]
+            append_text(path, ",".join(header) + "\n")
+        for number, batch in export.batches_of_parts(table, parts):
+            append_text(paths[number], _lines(parts[number], batch, export))
     export.note_untyped_ids()
+
+
+def _lines(table: FlatTable, batch: FlatBatch, export: Export) -> str:
+    count, first = len(batch.ids[0]), len(batch.ids) + 1
+    cells = np.full((count, first + len(table.columns)), "", object)
+    for at, strings in enumerate(batch.ids):
+        cells[:, at] = _ids(strings, export)
+    cells[:, first - 1] = object_array([_cell(label_cell(table.label))])
+    for at, column in enumerate(table.columns, first):
+        if column in batch.cells:
+            (rows, strings), is_text = batch.cells[column], column.type == "String"
+            strings = _escaped(strings, column, export) if is_text else strings
+            rows, strings = joined_by_row(rows, strings, ";", '"{}"' if is_text else "{}")
+            cells[rows, at] = strings
+    return "\n".join(map(",".join, cells.tolist())) + "\n"
 
 
 def _cell(text: str) -> str:
     return f'"{_double_quotes(text)}"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _ids(strings: Strings, export: Export) -> list[str]:
+def _ids(strings: Strings, export: Export) -> Strings:
     ids: list[str] = strings.tolist()
     if "" in ids:
         export.lose("an empty id cannot be told from a missing one")
     if re.search(r'[",\s]', "".join(ids)):
-        return wrapped('"', object_array(list(map(_double_quotes, ids))), '"').tolist()  # type: ignore[no-any-return]
-    return ids
+        return wrapped('"', object_array(list(map(_double_quotes, ids))), '"')
+    return strings
 
 
 def _escaped(strings: Strings, column: FlatColumn, export: Export) -> Strings:

@@ -1,6 +1,7 @@
 """Parquet with Neptune's column names, and a file for each label. DuckDB writes it from staged JSON lines."""
 
 from collections import Counter
+from dataclasses import dataclass
 from json.encoder import encode_basestring
 from pathlib import Path
 
@@ -14,9 +15,12 @@ from tinkergraph_cgdb.formats.export.flat import (
     Export,
     FlatTable,
     Strings,
+    append_text,
     header_name,
+    in_every_row,
     joined_by_row,
     label_cell,
+    lines_of,
     wrapped,
 )
 from tinkergraph_cgdb.formats.reading import shown
@@ -24,33 +28,42 @@ from tinkergraph_cgdb.formats.tables.columnar import connect, literal_path
 
 _SQL_TYPES = {"Bool": "BOOLEAN", "Byte": "TINYINT", "Short": "SMALLINT", "Int": "INTEGER", "Long": "BIGINT"}
 _SQL_TYPES |= {"Float": "FLOAT", "Double": "DOUBLE", "Date": "TIMESTAMPTZ", "String": "VARCHAR"}
+_GROUP_BYTES = 16 << 20
+
+
+@dataclass
+class _Staged:
+    table: FlatTable
+    path: Path
+    names: list[str]
+    longest_line: int = 0
 
 
 def write_parquet(export: Export, folder: Path) -> None:
-    staged = []
-    for table in export.tables():
-        path, names = folder / f"{table.file_stem}.jsonl", _column_names(export, table)
-        staged.append((table, path, names, _stage(export, table, names, path)))
+    staged = [part for table in export.tables() for part in _stage(export, table, folder)]
     id_types = {kind: _id_type(export, kind) for kind in Kind}  # known only now that all ids were seen
     with connect() as connection:
-        for table, path, names, longest_line in staged:
-            types = [
-                id_types[table.kind],
-                *[id_types[Kind.VERTEX]] * 2 * (table.kind is Kind.EDGE),
-                "VARCHAR",
-            ]
+        # One thread keeps the order all the same, and only so can a row group be bounded in bytes.
+        connection.execute("SET threads = 1; SET preserve_insertion_order = false")
+        for part in staged:
+            table = part.table
+            types = [id_types[table.kind], *[id_types[Kind.VERTEX]] * 2 * table.kind, "VARCHAR"]
             types += [_SQL_TYPES[column.type] + "[]" * column.many for column in table.columns]
             try:
                 connection.read_json(
-                    literal_path(path),
-                    columns=dict(zip(names, types, strict=True)),
+                    literal_path(part.path),
+                    columns=dict(zip(part.names, types, strict=True)),
                     format="newline_delimited",
-                    maximum_object_size=max(1 << 24, 4 * longest_line),
+                    maximum_object_size=max(1 << 20, 4 * part.longest_line),
                     hive_partitioning=False,
-                ).write_parquet(str(path.with_suffix(".parquet")), compression="zstd")
+                ).write_parquet(
+                    str(part.path.with_suffix(".parquet")),
+                    compression="zstd",
+                    row_group_size_bytes=_GROUP_BYTES,
+                )
             except duckdb.Error as error:
                 raise InputError(f"Cannot write the {shown(table.label)} table as Parquet: {error}") from None
-            path.unlink()
+            part.path.unlink()
 
 
 def _id_type(export: Export, kind: Kind) -> str:
@@ -77,25 +90,26 @@ def _column_names(export: Export, table: FlatTable) -> list[str]:
     return names
 
 
-def _stage(export: Export, table: FlatTable, names: list[str], path: Path) -> int:
-    """Every value goes as a JSON string, which DuckDB casts. Returns the length of the longest line."""
-    longest, keys = 0, list(map(encode_basestring, names))
-    start = '{"~label":' + encode_basestring(label_cell(table.label))
-    with path.open("w", encoding="utf-8", newline="") as out:
-        for ids, cells in export.batches(table):
-            count = len(ids[0])
-            parts = [[start] * count]
-            for key, strings in zip(keys, ids, strict=False):
-                parts.append(wrapped(f",{key}:", _quoted(strings), "").tolist())
-            for key, column in zip(keys[len(ids) + 1 :], table.columns, strict=True):
-                if column in cells:
-                    rows, strings = cells[column]
-                    around = f",{key}:" + ("[{}]" if column.many else "{}")
-                    parts.append(joined_by_row(count, rows, _quoted(strings), ",", around).tolist())
-            lines = list(map("".join, zip(*parts, strict=True)))
-            longest = max(longest, *map(len, lines))
-            out.write("}\n".join(lines) + "}\n")
-    return longest
+def _stage(export: Export, table: FlatTable, folder: Path) -> list[_Staged]:
+    """Every value goes as a JSON string, which DuckDB casts."""
+    parts, start = export.parts(table), '{"~label":' + encode_basestring(label_cell(table.label))
+    staged = [
+        _Staged(part, folder / f"{part.file_stem}.jsonl", _column_names(export, part)) for part in parts
+    ]
+    for number, (ids, cells) in export.batches_of_parts(table, parts):
+        part, count = staged[number], len(ids[0])
+        keys, pieces = list(map(encode_basestring, part.names)), [in_every_row(count, start)]
+        for key, strings in zip(keys, ids, strict=False):
+            pieces.append(in_every_row(count, wrapped(f",{key}:", _quoted(strings), "")))
+        for key, column in zip(keys[len(ids) + 1 :], part.table.columns, strict=True):
+            if column in cells:
+                rows, strings = cells[column]
+                around = f",{key}:" + ("[{}]" if column.many else "{}")
+                pieces.append(joined_by_row(rows, _quoted(strings), ",", around))
+        lines = lines_of(count, pieces).tolist()
+        part.longest_line = max(part.longest_line, *map(len, lines))
+        append_text(part.path, "}\n".join(lines) + "}\n")
+    return staged
 
 
 def _quoted(strings: Strings) -> Strings:

@@ -18,12 +18,12 @@ from tinkergraph_cgdb.core.columns.encoders.numbers import is_sorted, plan_ranke
 from tinkergraph_cgdb.core.columns.encoders.plan import Parts, Plan, encode_head
 from tinkergraph_cgdb.core.columns.encoders.texts import TextEncoder
 from tinkergraph_cgdb.core.columns.objects import type_names, varint
-from tinkergraph_cgdb.core.columns.options import ColumnOptions
+from tinkergraph_cgdb.core.columns.options import CHUNK_TEXT, ColumnOptions
+from tinkergraph_cgdb.core.footprint import cell_bytes, spans_of_about
 from tinkergraph_cgdb.core.source import Cells, Texts
 from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, INTEGRAL_TYPES, Indexes, ValueType
 
 CHUNK_ROWS = 1 << 16  # an index numbers a chunk's rows in 16 bits
-_CHUNK_TEXT = 4 << 20
 _COMPRESSED_CHUNK_TEXT = 512 << 10  # reading one row of such a chunk unpacks all of it
 
 Write = Callable[[bytes], object]
@@ -52,7 +52,7 @@ class Chunker:
         self.type_names: dict[str, None] = {}
         self._blob, self._options = blob, options
         self._ranked = ranked  # the numbers are known to be sorted, and will be searched more than read
-        self._text_limit = _COMPRESSED_CHUNK_TEXT if options.optimize == "size" else _CHUNK_TEXT
+        self._text_limit = _COMPRESSED_CHUNK_TEXT if options.optimize == "size" else CHUNK_TEXT
         self._parts = Parts()
         self._dictionary = SharedDictionary(options)
         self._more_follow = True
@@ -80,8 +80,8 @@ class Chunker:
         return TextEncoder(replace(self._options, strings=None), self._parts)
 
     def add(self, cells: Cells) -> None:
-        for start in range(0, len(cells), CHUNK_ROWS):
-            rows = Rows.of(cut(cells, start, start + CHUNK_ROWS))
+        for span in spans_of_about(CHUNK_TEXT, np.maximum(cell_bytes(cells), CHUNK_TEXT // CHUNK_ROWS)):
+            rows = Rows.of(cut(cells, span.start, span.stop))
             self.rows += len(rows)
             self._pending.append(rows)
             self._pending_rows += len(rows)
