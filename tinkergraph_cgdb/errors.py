@@ -36,6 +36,10 @@ class WriteFailed(QueryError):
     """A commit could not be made durable, and was rolled back."""
 
 
+class WriteInDoubt(QueryError):
+    """A commit could be neither made durable nor taken back, so a reopened graph may have it."""
+
+
 class FailStepError(QueryError):
     """A traverser reached fail()."""
 

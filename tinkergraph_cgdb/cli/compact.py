@@ -10,14 +10,20 @@ from tinkergraph_cgdb.core.overlay.store import Store
 
 @click.command("compact")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-def command(file: Path) -> None:
+@click.option("--salvage", is_flag=True, help="Give up the writes from the first damage in the log onwards.")
+def command(file: Path, salvage: bool) -> None:
     """Fold the writes in a graph file's log into the file. Every id stays as it is.
 
     \b
         cgdb compact air.cgdb
     """
-    with Store.open(file) as store:
-        if not store.has_log:
+    with Store.open(file, salvage) as store:
+        assert store.log is not None
+        if store.log.salvaged is not None:
+            click.echo(
+                f"Warning: writes were given up. The damaged log is now {store.log.salvaged}", err=True
+            )
+        if not store.log.exists:
             click.echo(f"{file} has no writes to fold in")
             return
         with progress_bars() as progress:

@@ -1,13 +1,15 @@
 """cgdb export: a graph file out, in another format."""
 
+import glob
 from pathlib import Path
 
 import click
 
 from tinkergraph_cgdb.cli.progress import progress_bars
+from tinkergraph_cgdb.core.overlay.log import beside
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.export import FORMATS, export_graph
-from tinkergraph_cgdb.formats.load import open_source
+from tinkergraph_cgdb.formats.load import is_graph_file, open_source, refuse_companion
 from tinkergraph_cgdb.formats.reading import counted, printable
 
 
@@ -31,8 +33,7 @@ def command(file: str, output: Path, format: str | None) -> None:
     \b
         cgdb export air.cgdb -o air.graphml
     """
-    if output.exists() and Path(file).exists() and output.samefile(file):
-        raise InputError(f"The export would replace its own source, {file}. Name another output.")
+    _check_output(file, output)
     with open_source([file]) as graph, progress_bars() as progress:
         losses = export_graph(graph, output, format, progress)
         vertices, edges = graph.catalogue.vertex_count, graph.catalogue.edge_count
@@ -41,3 +42,16 @@ def command(file: str, output: Path, format: str | None) -> None:
     click.echo(
         printable(f"Wrote {output}: {counted(vertices, 'vertex', 'vertices')}, {counted(edges, 'edge')}")
     )
+
+
+def _check_output(source: str, output: Path) -> None:
+    refuse_companion(output)
+    if is_graph_file(output) or (output.suffix == ".cgdb" and beside(output, "log").exists()):
+        raise InputError(f"The export would replace the graph {output}. Name another output.")
+    if not (output.is_file() or any(output.glob("*"))):
+        return
+    replaced = output.resolve()  # a folder loses the files in it
+    for name in [source] if Path(source).exists() else glob.glob(source, recursive=True):
+        read = Path(name).resolve()
+        if output.samefile(read) or replaced == read.parent or read in replaced.parents:
+            raise InputError(f"The export would replace its own source, {source}. Name another output.")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from tinkergraph_cgdb.core.graph import Graph
-from tinkergraph_cgdb.core.overlay.files import open_graph
+from tinkergraph_cgdb.core.overlay.files import recover
+from tinkergraph_cgdb.errors import DamagedFile
 
 
 @click.command("verify")
@@ -13,15 +13,21 @@ from tinkergraph_cgdb.core.overlay.files import open_graph
 def command(file: Path) -> None:
     """Check every byte of a graph file, and of its log, against its checksums.
 
+    The exit status is 0 only if nothing is damaged and nothing was left out.
+
     \b
         cgdb verify air.cgdb
     """
-    with Graph(file) as stored:
-        stored.file.verify()
-        size = stored.file.header.file_bytes
-    with open_graph(file) as graph:  # which reads all of a log
+    graph, log = recover(file)  # which reads all of a log
+    with graph:
+        graph.base.file.verify()
+        if log.flaw is not None and not log.has_changed():  # or else a writer was in the middle of a record
+            raise DamagedFile(
+                f"{log.path} is not whole: {log.flaw}. A crash in the middle of a write leaves that. "
+                "If there was none, restore the log from a copy. `cgdb compact` keeps every whole record."
+            )
         catalogue = graph.catalogue
         click.echo(
             f"{file} is intact: {catalogue.vertex_count:,} vertices, {catalogue.edge_count:,} edges, "
-            f"{size:,} bytes"
+            f"{graph.base.file.header.file_bytes:,} bytes"
         )

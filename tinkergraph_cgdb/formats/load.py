@@ -1,6 +1,7 @@
 """Builds a graph file from sources, and opens whatever a command was given as a graph."""
 
 import logging
+import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -45,7 +46,7 @@ def load_sources(
 
     output = Path(output)
     _check_output(output)
-    with rebuilding(output), Reading(read_options, output.parent) as reading:
+    with rebuilding(output) as guard, Reading(read_options, output.parent) as reading:
         readers = recognise(sources, reading)
         surveys = [reader.survey() for reader in _measured(readers, "Surveying", reading, progress)]
         rule = IdRule(surveys, reading)
@@ -64,6 +65,7 @@ def load_sources(
             progress,
             on_bad_row,
             least_next_ids=reading.next_ids,
+            guard=guard,
         )
         if read_options.skip_bad_rows:
             listing = output.with_suffix(".bad-rows.csv")
@@ -119,9 +121,17 @@ def is_graph_file(path: Path) -> bool:
         return path.suffix == ".cgdb" or file.read(len(MAGIC)) == MAGIC
 
 
+def refuse_companion(output: Path) -> None:
+    """Anything else under the name of a graph's log would lose its writes, or keep it from opening."""
+    graph, ending = os.path.splitext(os.path.realpath(output))
+    if ending in (".log", ".lock") and (graph.endswith(".cgdb") or is_graph_file(Path(graph))):
+        raise InputError(f"The name {output} belongs to the {ending[1:]} of {graph}. Name another output.")
+
+
 def _check_output(output: Path) -> None:
     if not output.parent.is_dir():
         raise InputError(f"Cannot write {output}: there is no folder {output.parent}. Create it first.")
+    refuse_companion(output)
     if output.is_file() and output.stat().st_size and not is_graph_file(output):
         raise InputError(
             f"{output} exists and is not a graph file, so it is not replaced. Remove it, or name another."

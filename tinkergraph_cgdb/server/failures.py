@@ -11,6 +11,7 @@ from tinkergraph_cgdb.errors import (
     QueryCancelled,
     QueryTimeout,
     WriteFailed,
+    WriteInDoubt,
 )
 from tinkergraph_cgdb.server.limits import RequestTooLarge, TooBusy
 from tinkergraph_cgdb.server.wire import MalformedRequest, UnwritableResult
@@ -62,6 +63,7 @@ _FAILURES: dict[type, Failure] = {
     WorkerLost: Failure("lost", 596, 503, "ServerErrorException"),
     Conflict: Failure("conflict", 596, 409, "ConcurrentModificationException"),
     WriteFailed: Failure("disk", 500, 500, "ServerErrorException"),
+    WriteInDoubt: Failure("disk", 500, 500, "ServerErrorException"),
     FailStepError: Failure("error", 595, 500, "ServerFailStepException"),
     QueryTimeout: Failure("timeout", 598, 500, "ServerTimeoutExceededException"),
     UnwritableResult: Failure("error", 599, 500, "ServerSerializationException"),

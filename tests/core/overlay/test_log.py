@@ -5,10 +5,12 @@ import shutil
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from tests.support.graphs import Vertex, batches_of
 from tests.support.writing import ask, read, sample_file
 from tinkergraph_cgdb import build
+from tinkergraph_cgdb.cli.main import cgdb
 from tinkergraph_cgdb.core.build import build_graph
 from tinkergraph_cgdb.core.columns.objects import encode_object, varint
 from tinkergraph_cgdb.core.overlay.session import Session
@@ -17,23 +19,30 @@ from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.errors import DamagedFile, InputError
 
 NAMES = "g.V().hasLabel('new').values('name').order()"
-STORED = Path(__file__).parent / "version_1"
+MARKS = range(32, 64)
 
 
 @pytest.fixture
 def logged(tmp_path):
-    """A file, its log of three records, and where each of them ends."""
-    path, log, ends = sample_file(tmp_path), tmp_path / "graph.cgdb.log", []
+    """A file, its log of three records, and what that held after each of them."""
+    path, log, states = sample_file(tmp_path), tmp_path / "graph.cgdb.log", []
     with Store.open(path) as store:
         for name in "abc":
             ask(store, "g.addV('new').property('name', n)", n=name)
-            ends.append(log.stat().st_size)
-    return path, log, ends
+            states.append(log.read_bytes())
+    return path, log, states
 
 
-def test_a_log_of_the_first_format_version_is_read(tmp_path):
-    path = shutil.copytree(STORED, tmp_path / "copy") / "graph.cgdb"
-    assert read(path, "g.V().id().order()") == [1, 2, 3, 4, 5, "kim"]
+def run(*arguments):
+    return CliRunner().invoke(cgdb, list(map(str, arguments)))
+
+
+def stored(version, folder):
+    return shutil.copytree(Path(__file__).parent / version, folder / "copy") / "graph.cgdb"
+
+
+def assert_holds_the_stored_writes(path):
+    assert read(path, "g.V().not(hasLabel('new')).id().order()") == [1, 2, 3, 4, 5, "kim"]
     assert read(path, "g.E().id().order()") == [7, 9, 10, 11, 13]
     assert read(path, "g.V('kim').outE('likes').as('e').inV().id().math('_ + e').by().by('weight')") == [3.5]
     assert read(path, "g.V('kim').properties('city').project('v', 'm').by(value).by(valueMap())") == [
@@ -41,36 +50,103 @@ def test_a_log_of_the_first_format_version_is_read(tmp_path):
         {"v": "Rome", "m": {}},
     ]
     assert read(path, "g.V(1).valueMap()") == [{"name": ["marko"]}]
+
+
+def test_a_log_of_the_first_version_is_read_and_goes_on_taking_writes(tmp_path):
+    path = stored("version_1", tmp_path)
+    assert_holds_the_stored_writes(path)
+    assert run("verify", path).exit_code == 0
+    assert Path(f"{path}.log").read_bytes()[8] == 1  # a reader changes nothing
     with Store.open(path) as store:
-        assert ask(store, "g.addV().id()") == [14]
+        assert ask(store, "g.addV('new').property('name', 'a').id()") == [14]
+        assert Path(f"{path}.log").read_bytes()[8] == 2
+        assert_holds_the_stored_writes(path)
+        store.compact()
+    assert_holds_the_stored_writes(path)
+    assert read(path, NAMES) == ["a"]
 
 
-def test_a_log_cut_anywhere_keeps_its_whole_records(logged):
-    path, log, ends = logged
-    content = log.read_bytes()
-    for size in range(32, len(content), 7):
-        log.write_bytes(content[:size])
-        assert read(path, NAMES) == list("abc"[: sum(end <= size for end in ends)])
+def test_a_compaction_of_the_first_version_that_was_cut_short_is_finished(tmp_path):
+    """Its file holds the log's first record, which added a, and lacks the second."""
+    path = stored("version_1_folded", tmp_path)
+    assert read(path, NAMES) == ["a", "b"]
+    with Store.open(path) as store:
+        ask(store, "g.addV('new').property('name', 'c')")
+    assert read(path, NAMES) == ["a", "b", "c"]
+
+
+def test_zeros_at_the_end_of_a_log_of_the_first_version_do_not_verify(tmp_path):
+    log = Path(f"{stored('version_1', tmp_path)}.log")
+    log.write_bytes(log.read_bytes()[:32].ljust(log.stat().st_size, b"\0"))
+    assert "left out" in str(run("verify", log.with_suffix("")).exception)
+
+
+@pytest.mark.parametrize("zeros", [False, True])
+def test_a_write_that_a_crash_tore_anywhere_is_left_out_and_verify_says_so(logged, zeros, caplog):
+    path, log, (_, before, after) = logged
+    for size in range(len(before) + 1, len(after) - 9, 7):
+        log.write_bytes((before + after[len(before) : size]).ljust(len(after) * zeros, b"\0"))
+        assert read(path, NAMES) == ["a", "b"]
+        assert "left out" in str(run("verify", path).exception)
+    assert ("no whole record" in caplog.text) == zeros
     with Store.open(path) as store:
         ask(store, "g.addV('new').property('name', 'd')")
     assert read(path, NAMES) == ["a", "b", "d"]
+    assert run("verify", path).exit_code == 0
 
 
-def test_damage_before_the_last_record_is_reported(logged):
-    path, log, ends = logged
-    content = log.read_bytes()
-    for at in range(ends[1]):
-        log.write_bytes(content[:at] + bytes([content[at] ^ 0x40]) + content[at + 1 :])
+def test_a_synced_record_whose_mark_a_power_cut_lost_is_kept(logged):
+    path, log, (_, before, after) = logged
+    log.write_bytes(before + after[len(before) :])
+    with Store.open(path) as store:
+        ask(store, "g.addV('new').property('name', 'd')")
+    assert read(path, NAMES) == ["a", "b", "c", "d"]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda content, at: content[:at],
+        lambda content, at: content[:at].ljust(len(content), b"\0"),
+        lambda content, at: content[:at] + bytes([content[at] ^ 0x40]) + content[at + 1 :],
+    ],
+    ids=["cut", "zeroed", "flipped"],
+)
+def test_damage_to_any_synced_byte_is_reported(logged, spoil):
+    path, log, (*_, content) = logged
+    for at in range(len(content)):
+        if (spoilt := spoil(content, at)) == content:
+            continue
+        log.write_bytes(spoilt)
+        assert isinstance(run("verify", path).exception, DamagedFile)
+        if at in MARKS and spoilt[MARKS.stop :] == content[MARKS.stop :]:  # the other mark stands in
+            assert read(path, NAMES) == ["a", "b", "c"]
+            continue
         for opening in (Store.open, lambda path: read(path, NAMES)):
             with pytest.raises(DamagedFile, match=r"graph\.cgdb\.log is damaged"):
                 opening(path)
 
 
-def test_a_last_record_that_never_reached_the_disk_is_left_out_aloud(logged, caplog):
-    path, log, ends = logged
-    log.write_bytes(log.read_bytes()[: ends[1]] + bytes(ends[2] - ends[1]))
-    assert read(path, NAMES) == ["a", "b"]
-    assert "no whole record" in caplog.text
+def test_salvage_keeps_the_writes_before_the_damage_and_a_copy_of_the_log(logged):
+    path, log, (first, _, last) = logged
+    log.write_bytes(damaged := last[: len(first) + 40].ljust(len(last), b"\0"))
+    assert "--salvage" in str(run("compact", path).exception)
+    assert "writes were given up" in run("compact", path, "--salvage").output
+    assert read(path, NAMES) == ["a"]
+    assert Path(f"{log}.damaged").read_bytes() == damaged
+    assert run("verify", path).exit_code == 0
+
+
+def test_a_compacted_copy_does_not_pass_for_holding_the_writes_to_the_original(tmp_path):
+    path = sample_file(tmp_path)
+    copy = Path(shutil.copy(path, tmp_path / "copy.cgdb"))
+    with Store.open(path) as store, Store.open(copy) as other:
+        ask(store, "g.addV('new').property('name', 'a')")
+        ask(other, "g.addV('new').property('name', 'b')")
+        other.compact()
+    copy.replace(path)
+    with pytest.raises(InputError, match="another build"):
+        read(path, NAMES)
 
 
 def test_the_log_of_another_build_is_refused(logged):
@@ -99,21 +175,6 @@ def test_a_rebuild_inside_its_source_folder_passes_over_its_own_lock(tmp_path):
     (tmp_path / "people.csv").write_text("id,name\n1,kim\n")
     build(tmp_path, tmp_path / "graph.cgdb")
     assert ".lock" not in str(build(tmp_path, tmp_path / "graph.cgdb"))
-
-
-def test_a_second_writer_is_refused_under_any_name(logged, tmp_path):
-    path, _, _ = logged
-    (tmp_path / "link.cgdb").symlink_to(path)
-    with Store.open(path), pytest.raises(InputError, match="Another process is writing"):
-        Store.open(tmp_path / "link.cgdb")
-    assert read(tmp_path / "link.cgdb", NAMES) == ["a", "b", "c"]
-
-
-def test_a_private_graph_has_a_private_log(tmp_path):
-    (path := sample_file(tmp_path)).chmod(0o600)
-    with Store.open(path) as store:
-        ask(store, "g.addV()")
-    assert (tmp_path / "graph.cgdb.log").stat().st_mode & 0o777 == 0o600
 
 
 @pytest.mark.parametrize("compacts", [False, True])

@@ -1,7 +1,7 @@
 """A graph file together with its log, as every command must see it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from tinkergraph_cgdb.core.graph import Graph
@@ -20,11 +20,11 @@ def unchanged(base: Graph) -> Transaction:
     return Transaction(Overlay(base), 0, FreshIds([marks[name] for name in NAMES]))
 
 
-def recover(path: Path) -> tuple[Transaction, Log]:
+def recover(path: Path, salvage: bool = False) -> tuple[Transaction, Log]:
     """The file with its log applied, as commit 0."""
     attempts = 3
     while True:
-        log, graph = Log(path), unchanged(Graph(path))
+        log, graph = Log(path, salvage), unchanged(Graph(path))
         try:
             for record in log.records(graph.base):
                 replay(record, graph)
@@ -51,19 +51,30 @@ def open_with_next_ids(path: Path) -> tuple[Graph | Snapshot, dict[str, int]]:
 
 
 @contextmanager
-def rebuilding(path: Path) -> Iterator[None]:
-    """Guards a build that replaces a file, so that no write to the old one is lost."""
-    log = beside(path, "log")
-    if not (path.exists() or log.exists()):
-        yield
-        return
-    lock = FileLock(path)
-    try:
+def rebuilding(path: Path) -> Iterator[AbstractContextManager[None]]:
+    """Keeps writers from a file that a build will replace, and gives the guard for its rename."""
+    log, lock = beside(path, "log"), None
+
+    def check() -> None:
+        nonlocal lock
+        if lock is None and (path.exists() or log.exists()):
+            lock = FileLock(path)
+        if lock is not None and (cause := lock.why_lost()):
+            raise InputError(f"{path} is not replaced: {cause}. Build it again.")
         if log.exists():
             raise InputError(
                 f"{path} has writes in {log} that this build would lose. Build to another name, "
                 f"fold them in first with `cgdb compact`, or remove the log to give them up."
             )
+
+    @contextmanager
+    def guard() -> Iterator[None]:
+        check()
         yield
+
+    try:
+        check()
+        yield guard()
     finally:
-        lock.release()
+        if lock is not None:
+            lock.release()

@@ -151,6 +151,7 @@ class Session:
 
     def _await_turn(self) -> None:
         if self._turn is None:
+            self.store.admit_writer()
             self._turn = self.store.turns.ask()
         if not self._turn.done():
             self.waiting.for_turn(self._turn)

@@ -3,6 +3,8 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import wait
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,12 +15,13 @@ from tinkergraph_cgdb.core.overlay.changes import Overlay
 from tinkergraph_cgdb.core.overlay.files import recover, unchanged
 from tinkergraph_cgdb.core.overlay.fresh_ids import NAMES, FreshIds
 from tinkergraph_cgdb.core.overlay.locks import FileLock, Turns
-from tinkergraph_cgdb.core.overlay.log import Log, framed, identity_of
+from tinkergraph_cgdb.core.overlay.log import framed
+from tinkergraph_cgdb.core.overlay.log_writer import LogWriter
 from tinkergraph_cgdb.core.overlay.records import Record, record_of, replay
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.transaction import Transaction
 from tinkergraph_cgdb.core.source import SourceBatch
-from tinkergraph_cgdb.errors import CgdbError, Conflict
+from tinkergraph_cgdb.errors import CgdbError, Conflict, WriteFailed
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.core.build.options import Progress
@@ -34,37 +37,36 @@ Aside = Callable[[Callable[[], Any]], Any]  # runs slow work to its end, letting
 
 
 class _Abandoned(CgdbError):
-    """The store was closed during a compaction."""
+    """The store was stopped during a compaction."""
 
 
 class Store:
     """Its transactions run on one thread. Only a compaction has another."""
 
-    def __init__(self, graph: Transaction, log: Log | None = None, lock: FileLock | None = None) -> None:
+    def __init__(self, graph: Transaction, log: LogWriter | None = None) -> None:
         self.path = graph.base.path.resolve() if graph.base.path and log else None
         self.turns = Turns()
         self.read_file: Callable[[str, str | None], Graph] | None = None  # what io() may read, by name
         self._head = graph.overlay, 0  # with the last commit; one tuple, so that both change at once
         self._fresh_ids = graph.fresh_ids
         self._logged_ids = FreshIds(graph.fresh_ids.marks)
-        self._log, self._lock = log, lock
+        self.log = log
         self._compaction: threading.Thread | None = None
+        self._is_compacting = False
         self._since_folded: list[Record] | None = None  # the commits during a compaction
         self._retry_at = 0  # changes, after a compaction has failed
         self._closed = False
 
     @classmethod
-    def open(cls, path: Path) -> Self:
+    def open(cls, path: Path, salvage: bool = False) -> Self:
         path.stat()  # so that a missing file leaves no lock
         lock = FileLock(path)
         try:
-            graph, log = recover(path)
-            if log.identity != identity_of(graph.base):  # a compaction was cut short at its last step
-                log.restart(graph.base)
+            graph, log = recover(path, salvage)
+            return cls(graph, LogWriter(path, graph.base, log, lock))
         except BaseException:
             lock.release()
             raise
-        return cls(graph, log, lock)
 
     @classmethod
     def in_memory(cls, base: Graph) -> Self:
@@ -72,16 +74,32 @@ class Store:
         return cls(unchanged(base))
 
     def close(self) -> None:
+        """Finishes a compaction that is due, or a file with only short-lived writers would never get one."""
+        try:
+            self.compact_if_due()
+        finally:
+            self.stop()
+
+    def stop(self) -> None:
+        """Closes at once. No commit needs the compaction that this abandons."""
         self._closed = True
         self.await_compaction()
-        if self._lock is not None:
-            self._lock.release()
+        if self.log is not None:
+            self.log.close()
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        self.close()
+    def __exit__(self, kind: type | None, *exception: object) -> None:
+        self.stop() if kind is KeyboardInterrupt else self.close()
+
+    def admit_writer(self) -> None:
+        """Before it waits for a turn, which in a forked process may never come."""
+        if self.log is not None and self.log.lock.is_inherited:
+            raise WriteFailed(
+                "A forked process cannot write to a graph that its parent opened. Nothing was changed. "
+                "Write from the parent, or serve the graph and send the writes to the server"
+            )
 
     def snapshot(self) -> Snapshot:
         return Snapshot(*self._head)
@@ -89,10 +107,6 @@ class Store:
     @property
     def catalogue(self) -> Catalogue:
         return self.snapshot().catalogue
-
-    @property
-    def has_log(self) -> bool:
-        return self._log is not None and self._log.exists
 
     def begin(self, like: Snapshot | None = None) -> Transaction:
         """On the latest commit that has the positions of `like`."""
@@ -110,7 +124,8 @@ class Store:
 
     def commit(self, done: Transaction, aside: Aside) -> None:
         """Durable and visible, or else rolled back."""
-        (overlay, last), original = self._head, done
+        overlay, original = self._head[0], done
+        logged = self.log and self.log.end
         try:
             if self._closed:
                 raise CgdbError("The graph is closed. Open it again.")
@@ -122,20 +137,23 @@ class Store:
                 replay(record, done)
             self._append(record, aside)
         except BaseException:
-            done.roll_back()
-            original.roll_back()
+            if logged == (self.log and self.log.end):
+                done.roll_back()
+                original.roll_back()
+            else:  # Ctrl-C came just after the sync, and memory must agree with the log
+                self._publish(done, original, record)
             raise
+        self._publish(done, original, record)
+
+    def _publish(self, done: Transaction, original: Transaction, record: Record) -> None:
+        overlay, last = self._head
         done.settle(last + 1)
-        if (
-            original.overlay.last_commit == last
-        ):  # the old file lacks nothing else, so a script can stay on it
+        if original.overlay.last_commit == last:  # the old file lacks nothing else: a script can stay on it
             original.settle(last + 1)
         self._head = overlay, last + 1
         if self._since_folded is not None:
             self._since_folded.append(record)
-        elif self._is_overgrown():
-            self._compaction = threading.Thread(target=self._compact_aside, args=(self._plan(),), daemon=True)
-            self._compaction.start()
+        self._start_compaction_if_due()
 
     def reserve_ids(self, aside: Aside) -> None:
         """An open transaction shows its client ids, which must not come again after a crash."""
@@ -144,10 +162,10 @@ class Store:
 
     def has_unlogged_ids(self) -> bool:
         pairs = zip(self._fresh_ids.marks, self._logged_ids.marks, strict=True)
-        return self._log is not None and any(new > old for new, old in pairs)
+        return self.log is not None and any(new > old for new, old in pairs)
 
     def _append(self, record: Record, aside: Aside) -> None:
-        if (log := self._log) is not None:
+        if (log := self.log) is not None:
             aside(lambda: log.append(framed(record)))
         self._logged_ids.raise_to(record.next_ids)
 
@@ -156,13 +174,21 @@ class Store:
     def compact(self, progress: "Progress | None" = None) -> None:
         """Fold every commit into a new file. Its transactions may go on meanwhile."""
         self.await_compaction()
-        turn = self.turns.ask()
-        try:
-            turn.result()
-            plan = self._plan()
-        finally:
-            self.turns.leave(turn)
-        self._compact(*plan, progress)
+        self._is_compacting = True
+        self._compact(progress)
+
+    def compact_if_due(self) -> None:
+        """Waits for it. Only a file gains by that."""
+        if self.log is not None and not self.log.lock.is_inherited:
+            self.await_compaction()
+            self._start_compaction_if_due()
+            self.await_compaction()
+
+    def _start_compaction_if_due(self) -> None:
+        if not (self._is_compacting or self._closed) and self._is_overgrown():
+            self._is_compacting = True
+            self._compaction = threading.Thread(target=self._compact_aside, daemon=True)
+            self._compaction.start()
 
     def await_compaction(self) -> None:
         if self._compaction is not None:
@@ -171,7 +197,7 @@ class Store:
     def _is_overgrown(self) -> bool:
         overlay = self._head[0]
         limit = min(max((overlay.vertices.first + overlay.edges.first) // 20, FEWEST_TO_FOLD), MOST_TO_FOLD)
-        is_long = self._log is not None and self._log.end > _LONGEST_LOG
+        is_long = self.log is not None and self.log.end > _LONGEST_LOG
         return overlay.size >= self._retry_at and (overlay.size >= limit or is_long)
 
     def _plan(self) -> tuple[Snapshot, dict[str, Any]]:
@@ -179,13 +205,14 @@ class Store:
         self._since_folded = []
         marks = map(max, self._fresh_ids.marks, self._logged_ids.marks)
         entries: dict[str, Any] = {"next_ids": dict(zip(NAMES, marks, strict=True))}
-        if self._log is not None:
-            entries["folded"] = {"log": self._log.identity, "bytes": self._log.end}
+        if self.log is not None:
+            self.log.check()  # rather than after a long build
+            entries["folded"] = self.log.as_folded()
         return self.snapshot(), entries
 
-    def _compact_aside(self, plan: tuple[Snapshot, dict[str, Any]]) -> None:
+    def _compact_aside(self) -> None:
         try:
-            self._compact(*plan, None)
+            self._compact(None)
         except _Abandoned:
             pass
         except Exception as error:
@@ -195,21 +222,30 @@ class Store:
         else:
             _logger.info("Compacted %s", self.path or "a graph in memory")
 
-    def _compact(self, folded: Snapshot, entries: dict[str, Any], progress: "Progress | None") -> None:
+    def _compact(self, progress: "Progress | None") -> None:
         """The new file says how much of the log it holds, so a crash between any two steps loses nothing."""
         try:
+            with self._turn():
+                folded, entries = self._plan()
             overlay = Overlay(self._build(folded, entries, progress), folded.commit)
             last = self._catch_up(overlay, folded.commit)
-            turn = self.turns.ask()
-            try:
-                turn.result()
+            with self._turn():
                 self._head, self._retry_at = (overlay, self._catch_up(overlay, last)), 0
-                if self._log is not None:
-                    self._log.restart(overlay.base)
-            finally:
-                self.turns.leave(turn)
+                if self.log is not None:
+                    self.log.keep_from(entries["folded"]["bytes"])
         finally:
-            self._since_folded = None
+            self._since_folded, self._is_compacting = None, False
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        turn = self.turns.ask()
+        try:
+            while wait([turn], 0.1).not_done:
+                if self._closed:
+                    raise _Abandoned
+            yield
+        finally:
+            self.turns.leave(turn)
 
     def _build(self, folded: Snapshot, entries: dict[str, Any], progress: "Progress | None") -> Graph:
         # A server that only reads has no use for the builder.
@@ -228,11 +264,12 @@ class Store:
                 report("Reading", min(done := done + len(batch.ids or ()), total), total)
                 yield batch
 
-        options, path = BuildOptions(folded.base.file.entry("optimize")), self.path
-        if path is None:
+        options, log = BuildOptions(folded.base.file.entry("optimize")), self.log
+        if log is None or self.path is None:
             return Graph.from_bytes(build_in_memory(batches(), options, entries))
-        build_graph(batches(), path, options, report, entries=entries)
-        return Graph(path)
+        guard = log.renaming_graph(entries["folded"])
+        build_graph(batches(), self.path, options, report, entries=entries, guard=guard)
+        return log.graph
 
     def _catch_up(self, overlay: Overlay, last: int) -> int:
         """Each commit keeps its number, so that an open transaction can be moved over when it commits."""
