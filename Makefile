@@ -5,7 +5,7 @@ RUN_VENV ?= .venv-run
 APT = apt-get -qq -o DPkg::Lock::Timeout=300
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: conformance serve test test-shared test-clients test-docs test-page test-package test-portable test-ray fuzz lint
+.PHONY: conformance nginx serve test test-shared test-clients test-docs test-page test-package test-portable test-ray fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
@@ -16,13 +16,16 @@ test: $(VENV)/installed  ## The quick tests, with Cython's bounds checks on
 test-shared: $(VENV)/installed  ## The tests that read the data sets in ../shared
 	$(VENV)/bin/pytest -q -m 'shared and not java' $(ARGS)
 
-test-clients: $(VENV)/installed  ## The Console, stock drivers and curl against a running server
+nginx:
+	command -v nginx || test -x /usr/sbin/nginx || { $(APT) update && $(APT) install -y --no-install-recommends nginx; }
+
+test-clients: $(VENV)/installed nginx  ## The Console, stock drivers and curl against a running server, and behind nginx
 	$(VENV)/bin/pytest -q -m clients tests/clients $(ARGS)
 
 test-docs: $(VENV)/installed  ## The commands and snippets in the manual and in --help, and the examples
 	$(VENV)/bin/pytest -q -m docs tests/docs $(ARGS)
 
-test-page: $(VENV)/installed  ## The page, in headless Chromium; CHROMIUM names one that is not on PATH
+test-page: $(VENV)/installed nginx  ## The page, in headless Chromium; CHROMIUM names one that is not on PATH
 	test -n "$$CHROMIUM" || command -v chromium || command -v chromium-browser || command -v google-chrome \
 		|| { $(APT) update && $(APT) install -y --no-install-recommends chromium; }
 	$(VENV)/bin/pytest -q -m page tests/page $(ARGS)

@@ -14,6 +14,7 @@ import pytest
 from tests.support.server import Server
 
 BUILD = Path(__file__).resolve().parents[2] / "build" / "clients"
+DRIVERS = Path(__file__).parent / "drivers"
 
 
 @pytest.fixture(scope="session")
@@ -52,3 +53,14 @@ def installed(run):
         return BUILD / name
 
     return installed
+
+
+@pytest.fixture(scope="session")
+def java(installed, run):
+    def java(version, program, *arguments):
+        maven = "mvn", "-q", "-B", "-f", DRIVERS / "pom.xml", "dependency:copy-dependencies"
+        jars = installed(f"java-{version}", *maven, "-DoutputDirectory={}", f"-Dtinkerpop.version={version}")
+        options = "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Dfile.encoding=UTF-8"
+        return run("java", "-cp", jars / "*", *options, DRIVERS / program, *arguments)
+
+    return java

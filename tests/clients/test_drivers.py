@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.server import Server
+
 pytestmark = pytest.mark.clients
 DRIVERS = Path(__file__).parent / "drivers"
 
@@ -100,11 +102,8 @@ def test_javascript(installed, run, port, version, mime_type):
         ("3.8.1", ["GRAPHBINARY_V1", "GRAPHSON_V3"]),
     ],
 )
-def test_java(installed, run, port, version, serializers):
-    maven = "mvn", "-q", "-B", "-f", DRIVERS / "pom.xml", "dependency:copy-dependencies"
-    jars = installed(f"java-{version}", *maven, "-DoutputDirectory={}", f"-Dtinkerpop.version={version}")
-    java = "java", "-cp", jars / "*", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Dfile.encoding=UTF-8"
-    lines = run(*java, DRIVERS / "Ask.java", port, *serializers).splitlines()
+def test_java(java, port, version, serializers):
+    lines = java(version, "Ask.java", port, *serializers).splitlines()
     expected = ANSWERS | {
         "tree": ["josh", "vadas"],
         "profile": True,
@@ -113,3 +112,8 @@ def test_java(installed, run, port, version, serializers):
     for serializer, line in zip(serializers, lines, strict=True):
         subgraph = {"subgraph": "tinkergraph[vertices:3 edges:2]"} if "BINARY" in serializer else {}
         assert json.loads(line) == expected | subgraph
+
+
+def test_java_reuses_its_connections_for_more_transactions_than_there_are_sessions(java):
+    with Server(":memory:") as server:
+        assert java("3.8.1", "Transact.java", 250, server.port) == "125\n"

@@ -14,7 +14,9 @@ def browser():
     assert path, "Install Chromium, or name it in CHROMIUM"
     expect.set_options(timeout=20_000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(
+            executable_path=path, args=["--host-resolver-rules=MAP *.test 127.0.0.1"]
+        )
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import tinkergraph_cgdb as cgdb
+from tests.support.nginx import HOSTS, nginx
 from tinkergraph_cgdb.core.build import build_graph
 from tinkergraph_cgdb.formats.sample import modern
 from tinkergraph_cgdb.server.users import set_password
@@ -187,3 +188,11 @@ def test_a_set_of_labels_counts_for_each_member(visit, tmp_path):
         page.locator("#schema").get_by_role("button", name="person", exact=True).dblclick()
         expect(page.locator("#script")).to_have_value(re.compile(r"label\(\)\.is\('person'\)"))
         expect(page.locator("#status")).to_contain_text("2 results")
+
+
+@pytest.mark.parametrize("host", HOSTS)
+def test_behind_nginx(visit, host):
+    with cgdb.serve(allow_host="graph.test") as server, nginx(server.port, host) as port:
+        page = visit(f"http://graph.test:{port}/")
+        run(page, "g.V().has('name', 'marko')")
+        expect(vertex(page, "marko")).to_be_visible()

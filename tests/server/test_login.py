@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from gremlin_python.driver.client import Client
 from gremlin_python.driver.protocol import GremlinServerError
 
-from tests.support.raw_client import call, connect, post
+from tests.support.raw_client import call, connect, eventually, post
 from tests.support.server import Server
 from tinkergraph_cgdb.cli import passwd
 from tinkergraph_cgdb.errors import InputError
@@ -122,4 +122,48 @@ async def test_tls(modern_file, tmp_path, workers):
         assert (await call(server, "GET", "/health", ssl=trust)).status == 200
         async with connect(server, ssl=trust) as socket:
             assert len(await socket.ask("g.V().repeat(both()).times(11).id()")) == 83_160
+        assert "Traceback" not in server.log
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+async def test_a_removed_user_is_out_whatever_else_fails(modern_file, tmp_path, workers):
+    users, path = tmp_path / "users", shutil.copy(modern_file, tmp_path / "graph.cgdb")
+    for name in ("ada", "bob"):
+        set_password(users, name, PASSWORD)
+    ada, bob = basic("ada", PASSWORD), basic("bob", PASSWORD)
+
+    async def statuses(login):  # workers take connections in turn
+        return {(await post(server, "1", login))[0] for _ in range(workers)}
+
+    async def is_out(login):
+        return await statuses(login) == {401}
+
+    async def is_in(login):
+        return await statuses(login) == {200}
+
+    with Server(path, "--users", users, "--workers", workers) as server:
+        async with connect(server, headers=ada) as kept, connect(server, headers=bob) as by_header:
+            async with connect(server) as by_sasl:
+                assert (await by_sasl.status("1"))[0] == 407
+                await by_sasl.send(
+                    op="authentication", sasl=base64.b64encode(f"\0bob\0{PASSWORD}".encode()).decode()
+                )
+                assert (await by_sasl.frame())["status"]["code"] == 200
+                set_password(users, "bob", None)
+                path.unlink()
+                server.process.send_signal(signal.SIGHUP)
+                for socket in by_header, by_sasl:
+                    assert (
+                        await socket.socket.receive(timeout=30)
+                    ).data == aiohttp.WSCloseCode.POLICY_VIOLATION
+            await eventually(lambda: is_out(bob))
+            assert await kept.ask("g.V().count()") == [6] and await is_in(ada)
+
+        users.rename(tmp_path / "aside")
+        server.process.send_signal(signal.SIGHUP)
+        await eventually(lambda: is_out(ada))
+        server.wait_for_log("nobody can log in")
+        (tmp_path / "aside").rename(users)
+        server.process.send_signal(signal.SIGHUP)
+        await eventually(lambda: is_in(ada))
         assert "Traceback" not in server.log

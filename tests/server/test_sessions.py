@@ -1,6 +1,10 @@
 import asyncio
 
+import pytest
+
 from tests.support.raw_client import RUNAWAY, becomes_idle, connect, eventually, metric
+
+TYPED = "application/vnd.gremlin-v3.0+json"
 
 
 def session(name):
@@ -49,3 +53,28 @@ async def test_a_session_belongs_to_its_connection_and_ends_with_it(server, sock
 
     await eventually(none_left)
     await becomes_idle(server)
+
+
+def traversal(*steps, **more):
+    return {"op": "bytecode", "gremlin": {"@type": "g:Bytecode", "@value": {"step": steps, **more}}}
+
+
+@pytest.mark.parametrize("ending", ["commit", "rollback"])
+@pytest.mark.parametrize("alias", ["g", "empty"])  # on a read-only graph both endings fail
+async def test_a_transaction_needs_no_close_to_give_up_its_session(socket, alias, ending):
+    for number in range(110):
+        options = {"aliases": {"g": alias}, "mime": TYPED, **session(f"tx{number}")}
+        assert (await socket.status(**traversal(["inject", "a"]), **options))[0] == 200
+        code, _ = await socket.status(**traversal(source=[["tx", ending]]), **options)
+        assert code == (500 if alias == "g" else 204)
+
+
+async def test_the_end_of_a_transaction_leaves_what_else_its_session_holds(socket):
+    commit, on_empty = traversal(source=[["tx", "commit"]]), {"aliases": {"g": "empty"}, "mime": TYPED}
+    await socket.ask("x = 5", **session("variable"))
+    await socket.ask(None, **commit, **on_empty, **session("variable"))
+    assert await socket.ask("x", **session("variable")) == [5]
+
+    await socket.ask(None, **traversal(["addV"]), **on_empty, **session("open"))
+    await socket.status(**commit, aliases={"g": "g"}, mime=TYPED, **session("open"))
+    assert await socket.ask("empty.V().count()", **session("open")) == [1]

@@ -51,8 +51,7 @@ def serve(settings: Settings, open_graphs: OpenGraphs) -> None:
         listeners = _bind(settings, stack)
         addresses = [listener.getsockname()[0].partition("%")[0] for listener in listeners]
         loopback = all(ipaddress.ip_address(address).is_loopback for address in addresses)
-        hosts = (settings.host, *settings.allowed_hosts) if loopback or settings.allowed_hosts else None
-        origins = OriginPolicy(settings.allowed_origins, hosts)
+        origins = OriginPolicy(settings, loopback)
         resources = Resources(settings, open_graphs)
         if not loopback:
             _warn_of_exposure(settings)
@@ -146,14 +145,16 @@ class _Worker:
         self._stop.set()
 
     def _reload(self) -> None:
+        has_users = self._service.resources.reload_users()
+        self._router.close_revoked_websockets()
         if self._service.cluster is None:
-            self._reload_now()
+            self._reload_files(has_users)
         else:  # files take a while to reach the workers, and the old ones are served meanwhile
-            threading.Thread(target=self._reload_now, daemon=True).start()
+            threading.Thread(target=self._reload_files, args=(has_users,), daemon=True).start()
 
-    def _reload_now(self) -> None:
+    def _reload_files(self, has_users: bool) -> None:
         with self._reloading:
-            if self._service.resources.reload():
+            if self._service.resources.reload_files() and has_users:
                 log.info("Reloaded")
 
 

@@ -1,12 +1,19 @@
 """Keeps out web pages that the user merely visited, since any of them can make the browser call us."""
 
 import ipaddress
-from collections.abc import Iterable, Mapping
+import shlex
 from urllib.parse import urlsplit
 
+from aiohttp import web
+
 from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.server.page.endpoints import FILE_PATHS
+from tinkergraph_cgdb.server.settings import Settings
+from tinkergraph_cgdb.server.wire import Client
 
 _DEFAULT_PORTS = {"http": 80, "ws": 80, "https": 443, "wss": 443}
+_PAGE = "X-Cgdb-Page"
+_LONGEST_SHOWN = 300
 Origin = tuple[str, str, int | None]
 
 
@@ -27,49 +34,77 @@ def _is_address(name: str) -> bool:
     return True
 
 
-class OriginPolicy:
-    """`hosts` are the names that we may be called by, or None for any."""
+def _shown(text: str) -> str:
+    """A client's text, for a log and for a command that may be pasted from it."""
+    return shlex.quote(ascii(text[:_LONGEST_SHOWN])[1:-1])
 
-    def __init__(self, origins: Iterable[str], hosts: Iterable[str] | None) -> None:
+
+def _is_from_no_other_page(request: web.BaseRequest) -> bool:
+    """Signs that no page can give to another origin. They matter where a proxy hides our address."""
+    headers = request.headers
+    if headers.get("Upgrade", "").lower() == "websocket":
+        # The Java driver sends an Origin. A page cannot choose the User-Agent of a WebSocket.
+        return Client.from_user_agent(headers.get("User-Agent")).version is not None
+    # A header of our page's own needs a preflight from elsewhere, and its files hold nothing of the graph.
+    return headers.get("Sec-Fetch-Site") == "same-origin" or _PAGE in headers or request.path in FILE_PATHS
+
+
+class OriginPolicy:
+    def __init__(self, settings: Settings, on_loopback: bool) -> None:
         self._origins: set[Origin | str] = set()
-        for origin in origins:
+        for origin in settings.allowed_origins:
             parsed = origin if origin in ("*", "null") else _parse(origin)
             if parsed is None:
                 raise InputError(
                     f"--allow-origin {origin} is not an origin. Write one as http://localhost:5173"
                 )
             self._origins.add(parsed)
-        self._hosts = None if hosts is None else {"localhost", *map(self._host_name, hosts)}
+        hosts = settings.allowed_hosts
+        self._proxies = {_parse(f"{scheme}://{host}") for host in hosts for scheme in ("http", "https")}
+        self._checks_names = on_loopback or bool(hosts)
+        self._hosts = set(map(self._host_name, ("localhost", settings.host, *hosts)))
         self._last_good_host = ""
 
-    def refusal(self, headers: Mapping[str, str]) -> str | None:
-        """Why a request with these headers may not run, if it may not."""
+    def refusal(self, request: web.BaseRequest) -> str | None:
+        """Why a request may not run, if it may not, with the option that lets it in."""
+        headers = request.headers
         host = headers.get("Host", "")
         if host != self._last_good_host:
-            if not self._knows(host):
-                return f"This server does not answer to the name {host!r}. Allow it with --allow-host"
+            if not self._knows(name := self._host_name(host)):
+                return f"An unknown host name was refused. Allow it with --allow-host {_shown(name)}"
             self._last_good_host = host
         # Browsers send no Origin for an image, a script or a link.
         page = headers.get("Origin") or headers.get("Referer")
-        if page is None and headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
-            page = "a hidden origin"
-        if page is None or self._allows(page, host):
+        if page is None and headers.get("Sec-Fetch-Site") not in ("cross-site", "same-site"):
             return None
-        return f"Requests from web pages at {page} are refused. Allow an origin with --allow-origin"
-
-    def _knows(self, host: str) -> bool:
-        """A foreign page reaches loopback as its own origin only through a name that it controls."""
-        if self._hosts is None:
-            return True
-        name = self._host_name(host)
-        return name in self._hosts or name.endswith(".localhost") or _is_address(name)
-
-    def _allows(self, page: str, host: str) -> bool:
-        origin = _parse(page)
+        origin = _parse(page or "")
         if "*" in self._origins or (origin or page) in self._origins:
-            return True
-        # The Java driver sends the server's own address as its origin.
-        return origin is not None and origin == _parse(f"{origin[0]}://{host}")
+            return None
+        if origin is None:
+            option = "null" if page == "null" else "'*', which lets in every page"
+            return f"A web page that hides its origin was refused. Allow it with --allow-origin {option}"
+        scheme, name, port = origin
+        called = _parse(f"{scheme}://{host}")
+        # A Host with that name and another port shows that the origin is a neighbour, not our proxy.
+        is_neighbour = called is not None and called[1] == name and called[2] != _DEFAULT_PORTS.get(scheme)
+        if origin == called or (origin in self._proxies and not is_neighbour):
+            return None
+        if self._knows(name) and _is_from_no_other_page(request):
+            return None
+        address = f"[{name}]" if ":" in name else name
+        address += "" if port == _DEFAULT_PORTS.get(scheme) else f":{port}"
+        return (
+            f"A request from another origin was refused. Allow it with --allow-origin "
+            f"{_shown(f'{scheme}://{address}')} or, if a proxy for this server is there, "
+            f"--allow-host {_shown(address)}"
+        )
+
+    def _knows(self, name: str) -> bool:
+        """A foreign page reaches loopback as its own origin only through a name that it controls."""
+        name = name.removesuffix(".")
+        return (
+            not self._checks_names or name in self._hosts or name.endswith(".localhost") or _is_address(name)
+        )
 
     @staticmethod
     def _host_name(host: str) -> str:

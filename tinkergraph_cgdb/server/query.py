@@ -100,7 +100,7 @@ class Query(Job):
                 gremlin, graphs, variables, self.budget, language=language, with_properties=with_properties
             )
         graph = arguments.graph(served)
-        if gremlin.sources and gremlin.sources[0].name == "tx":
+        if self.ends_transaction():
             _end_transaction(graph, gremlin.sources[0].arguments)
             return iter(())
         # A driver's g.tx().begin() sends nothing: it only puts its traversals in a session.
@@ -112,6 +112,10 @@ class Query(Job):
         ):
             graph.begin()
         return execute(graph, gremlin, self.budget, with_properties=with_properties)
+
+    def ends_transaction(self) -> bool:
+        gremlin = self.arguments.gremlin
+        return not isinstance(gremlin, str) and bool(gremlin.sources) and gremlin.sources[0].name == "tx"
 
     def batches(
         self,

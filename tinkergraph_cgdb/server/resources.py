@@ -8,7 +8,7 @@ from typing import NoReturn
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.errors import CgdbError, InputError
 from tinkergraph_cgdb.server.settings import Graphs, OpenGraphs, Settings
-from tinkergraph_cgdb.server.users import Users
+from tinkergraph_cgdb.server.users import Account, Users, read_users
 
 log = logging.getLogger(__name__)
 
@@ -29,22 +29,46 @@ class Resources:
         self.graphs = self._open_graphs()
         self.is_writable = any(isinstance(graph, Store) for graph in self.graphs.values())
 
-    def reload(self) -> bool:
-        """All or nothing: a bad file leaves the server as it was."""
+    def reload(self) -> None:
+        self.reload_users()
+        self.reload_files()
+
+    def reload_users(self) -> bool:
+        """A file that cannot be read may have been meant to remove someone, so it lets nobody in."""
         try:
-            users, graphs = self._read_users(), self._open_graphs()
-            if self.tls is not None:
-                # A failed load spoils a context, so a spare one goes first.
-                self._read_certificate(ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
-                self._read_certificate(self.tls)
+            self.users = self._read_users()
         except (CgdbError, OSError) as error:
-            log.error("Not reloaded, and still serving as before: %s", error)
+            self.users = Users({})
+            log.error("Not reloaded, and nobody can log in until it is mended and SIGHUP sent: %s", error)
             return False
-        self.users, self.graphs = users, graphs
         return True
 
+    def reload_files(self) -> bool:
+        """A bad certificate or graph leaves the old certificate, or all the old graphs."""
+        is_whole = True
+        for load in (self._renew_certificate, self.open_graphs):
+            try:
+                load()
+            except (CgdbError, OSError) as error:
+                log.error("Not reloaded, and still serving as before: %s", error)
+                is_whole = False
+        return is_whole
+
+    async def log_in(self, name: bytes, password: bytes) -> Account | None:
+        account = None if self.users is None else await self.users.verify(name, password)
+        return account if self.admits(account) else None  # a reload may have come meanwhile
+
+    def admits(self, account: Account | None) -> bool:
+        return self.users is None or account in self.users
+
     def _read_users(self) -> Users | None:
-        return None if self._settings.users is None else Users(self._settings.users)
+        return None if self._settings.users is None else Users(read_users(self._settings.users))
+
+    def _renew_certificate(self) -> None:
+        if self.tls is not None:
+            # A failed load spoils a context, so a spare one goes first.
+            self._read_certificate(ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
+            self._read_certificate(self.tls)
 
     def _read_certificate(self, context: ssl.SSLContext) -> ssl.SSLContext | None:
         certificate, key = self._settings.tls_certificate, self._settings.tls_key

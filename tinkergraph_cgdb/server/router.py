@@ -14,9 +14,11 @@ from tinkergraph_cgdb.server.failures import describe
 from tinkergraph_cgdb.server.http import run_query
 from tinkergraph_cgdb.server.http_messages import common_headers, error_response, json_response
 from tinkergraph_cgdb.server.http_repeats import offer_short_cut
+from tinkergraph_cgdb.server.notices import Notices
 from tinkergraph_cgdb.server.origins import OriginPolicy
 from tinkergraph_cgdb.server.page import endpoints as page
 from tinkergraph_cgdb.server.service import Service
+from tinkergraph_cgdb.server.users import Account
 from tinkergraph_cgdb.server.websocket import WebSocket
 
 Endpoint = Callable[[Service, web.BaseRequest, Connection], Awaitable[web.StreamResponse]]
@@ -49,6 +51,7 @@ class Router:
     def __init__(self, service: Service, origins: OriginPolicy) -> None:
         self._service = service
         self._origins = origins
+        self._notices = Notices()
         self._websockets: set[WebSocket] = set()
         service.connections = Connections(self._handle, service.limits)
 
@@ -60,9 +63,14 @@ class Router:
         if closing:
             await asyncio.wait(closing, timeout=3.0)
 
+    def close_revoked_websockets(self) -> None:
+        for websocket in filter(WebSocket.is_revoked, self._websockets):
+            websocket.close(WSCloseCode.POLICY_VIOLATION, "The login has been revoked")
+
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
-        refusal = self._origins.refusal(request.headers)
+        refusal = self._origins.refusal(request)
         if refusal is not None:
+            self._notices.warn(refusal)  # a browser shows its page neither the status nor the body
             return self._refuse("origin", 403, refusal)
         try:
             response = await self._route(request)
@@ -91,10 +99,10 @@ class Router:
                 else json_response({"status": "healthy"})
             )
         users = service.resources.users
-        logged_in = users is None or await self._has_login(request)
+        account = None if users is None else await self._log_in(request)
         if request.headers.get("Upgrade", "").lower() == "websocket":
-            return await self._upgrade(WebSocket(service, request, connection, logged_in))
-        if not logged_in:
+            return await self._upgrade(WebSocket(service, request, connection, account))
+        if not service.resources.admits(account):
             response = self._refuse("login", 401, "This server needs a right user name and password")
             response.headers["WWW-Authenticate"] = 'Basic realm="cgdb", charset="UTF-8"'
             return response
@@ -121,14 +129,13 @@ class Router:
         finally:
             self._websockets.remove(websocket)
 
-    async def _has_login(self, request: web.BaseRequest) -> bool:
+    async def _log_in(self, request: web.BaseRequest) -> Account | None:
         scheme, _, encoded = request.headers.get("Authorization", "").partition(" ")
         try:
             name, password = base64.b64decode(encoded).split(b":", 1)
         except ValueError:
-            return False
-        users = self._service.resources.users
-        return scheme.lower() == "basic" and users is not None and await users.verify(name, password)
+            return None
+        return await self._service.resources.log_in(name, password) if scheme.lower() == "basic" else None
 
     def _refuse_connection(self) -> web.Response:
         message = (

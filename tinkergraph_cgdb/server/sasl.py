@@ -9,6 +9,7 @@ from uuid import UUID
 from tinkergraph_cgdb.errors import CgdbError
 from tinkergraph_cgdb.server.failures import LoginFailed
 from tinkergraph_cgdb.server.service import Service
+from tinkergraph_cgdb.server.users import Account
 from tinkergraph_cgdb.server.wire import Request
 
 F = TypeVar("F")  # whatever the connection needs in order to answer a request
@@ -28,6 +29,7 @@ class Login(Generic[F]):
         self._accept, self._refuse, self._challenge = accept, refuse, challenge
         self._held: list[tuple[F, Request]] = []
         self.held_bytes = 0
+        self.account: Account | None = None
         self._answer: tuple[F, Request] | None = None
         self._timer: asyncio.TimerHandle | None = None
 
@@ -50,8 +52,9 @@ class Login(Generic[F]):
             return False
         answer, self._answer = self._answer, None
         held = self._release()
-        users, credentials = self._service.resources.users, _credentials(answer[1].args.get("sasl"))
-        if users is not None and credentials is not None and await users.verify(*credentials):
+        credentials = _credentials(answer[1].args.get("sasl"))
+        self.account = credentials and await self._service.resources.log_in(*credentials)
+        if self.account is not None:
             for form, request in held:
                 self._accept(form, request)
                 await asyncio.sleep(0)

@@ -14,7 +14,8 @@ from tinkergraph_cgdb.server.transactions import Transactions
 
 
 class Session:
-    def __init__(self, connection: Connection, scheduler: Scheduler, limits: Limits) -> None:
+    def __init__(self, name: str, connection: Connection, scheduler: Scheduler, limits: Limits) -> None:
+        self.name = name
         self.connection = connection
         self.variables: dict[str, Any] = {}
         self.transactions = Transactions(scheduler, lasting=True)
@@ -25,6 +26,11 @@ class Session:
         self._sizes: dict[str, int] = {}
         self._size = 0
         self._closed = False
+
+    @property
+    def is_empty(self) -> bool:
+        """A new session would do as well."""
+        return not (self.variables or self._jobs or self.transactions.is_open)
 
     def submit(self, job: Job) -> None:
         if self._jobs:
@@ -99,11 +105,15 @@ class Sessions:
                     f"The server is at its limit of {self._limits.sessions} sessions. "
                     "Close one, or raise the limit with --max-sessions"
                 )
-            session = self._sessions[name] = Session(connection, self._scheduler, self._limits)
+            session = self._sessions[name] = Session(name, connection, self._scheduler, self._limits)
             connection.in_use += 1
         elif session.connection is not connection:
             raise QueryError(f"The session {name} belongs to another connection. Give this one a new name")
         return session
+
+    def close_if_empty(self, session: Session) -> None:
+        if session.is_empty and self._sessions.get(session.name) is session:
+            self.close(session.connection, session.name)
 
     def close(self, connection: Connection, only: str | None = None) -> None:
         for name, session in list(self._sessions.items()):

@@ -27,7 +27,7 @@ class Supervisor:
         listeners: Sequence[socket.socket],
         count: int,
         run_worker: Callable[[Siblings], None],
-        reload: Callable[[], bool],
+        reload: Callable[[], None],
     ) -> None:
         self._listeners = list(listeners)
         self._run_worker = run_worker
@@ -80,9 +80,9 @@ class Supervisor:
         if number == signal.SIGCHLD:
             self._reap()
         elif number == signal.SIGHUP:
-            if self._reload():
-                gc.collect()  # lets go of the old files
-                self._tell_workers(signal.SIGHUP)
+            self._tell_workers(signal.SIGHUP)
+            self._reload()  # for the workers that are yet to be forked
+            gc.collect()  # lets go of the old files
         elif not self._stopping:
             self._stopping = True
             while self._listeners:

@@ -26,6 +26,10 @@ class Transactions(Waiting):
         self._scheduler = scheduler
         self._sessions: dict[Store, Session] = {}
 
+    @property
+    def is_open(self) -> bool:
+        return any(session.is_open for session in self._sessions.values())
+
     def graphs(self, served: Graphs) -> Mapping[str, GraphReader]:
         return {alias: self._session(g) if isinstance(g, Store) else g for alias, g in served.items()}
 

@@ -5,11 +5,11 @@ import hashlib
 import hmac
 import os
 import re
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple, Self
 
+from tinkergraph_cgdb.core.file.atomic import replacing
 from tinkergraph_cgdb.errors import InputError
 
 _LINE = re.compile(r"([^:]+):scrypt\$(1[0-8])\$((?:[0-9a-f]{2})+)\$([0-9a-f]{64})")
@@ -31,6 +31,9 @@ class PasswordHash(NamedTuple):
 
     def __str__(self) -> str:
         return f"scrypt${self.cost}${self.salt.hex()}${self.digest.hex()}"
+
+
+Account = tuple[bytes, PasswordHash]  # a name, and the password that it logged in with
 
 
 def _scrypt(password: bytes, salt: bytes, cost: int) -> bytes:
@@ -71,28 +74,31 @@ def set_password(path: Path, name: str, password: str | None) -> None:
     lines = [line for line in lines if not line.strip().startswith(f"{name}:")]
     if password is not None:
         lines.append(f"{name}:{PasswordHash.of(password.encode())}")
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=path.parent, delete=False) as file:
-        file.writelines(f"{line}\n" for line in lines)
-    if existed:
-        os.chmod(file.name, path.stat().st_mode)
-    os.replace(file.name, path)
+    if not existed:
+        path.touch(0o600)  # its replacement gets this mode
+    with replacing(path) as file:
+        file.writelines(f"{line}\n".encode() for line in lines)
 
 
 class Users:
     """Checks logins off the event loop, and remembers good ones, since HTTP sends one with each request."""
 
-    def __init__(self, path: Path) -> None:
-        self._hashes = {name.encode(): hashed for name, hashed in read_users(path).items()}
+    def __init__(self, hashes: dict[str, PasswordHash]) -> None:
+        self._hashes = {name.encode(): hashed for name, hashed in hashes.items()}
         self._nobody = PasswordHash(_COST, os.urandom(16), os.urandom(32))
         self._key = os.urandom(32)
         self._verified: dict[bytes, bytes] = {}
         self._thread = ThreadPoolExecutor(1)  # so that a flood of guesses takes one core at most
 
-    async def verify(self, name: bytes, password: bytes) -> bool:
+    def __contains__(self, account: Account | None) -> bool:
+        return account is not None and self._hashes.get(account[0]) == account[1]
+
+    async def verify(self, name: bytes, password: bytes) -> Account | None:
         token = hmac.digest(self._key, password, "sha256")
-        return self._remembers(name, token) or await asyncio.get_running_loop().run_in_executor(
+        is_right = self._remembers(name, token) or await asyncio.get_running_loop().run_in_executor(
             self._thread, self._verify_slowly, name, password, token
         )
+        return (name, self._hashes[name]) if is_right else None
 
     def _remembers(self, name: bytes, token: bytes) -> bool:
         return hmac.compare_digest(self._verified.get(name, b""), token)

@@ -19,6 +19,7 @@ from tinkergraph_cgdb.server.query import BATCH_BYTES, Query
 from tinkergraph_cgdb.server.sasl import Login
 from tinkergraph_cgdb.server.service import DECODED_AT_ONCE, Service
 from tinkergraph_cgdb.server.sessions import Session
+from tinkergraph_cgdb.server.users import Account
 from tinkergraph_cgdb.server.wire import Client, MalformedRequest, Request, find_codec, split_frame
 from tinkergraph_cgdb.server.wire.messages import Frames
 
@@ -50,7 +51,7 @@ class WebSocket(Channel):
     """One connection. It never waits for a query, so pings are answered throughout."""
 
     def __init__(
-        self, service: Service, request: web.BaseRequest, connection: Connection, logged_in: bool
+        self, service: Service, request: web.BaseRequest, connection: Connection, account: Account | None
     ) -> None:
         super().__init__(request, connection, service.limits)
         self.service = service
@@ -58,9 +59,10 @@ class WebSocket(Channel):
         host, port, *_ = connection.transport.get_extra_info("peername") or ("", 0)
         self.attributes = {"host": f"/{host}:{port}"}
         self._client = Client.from_user_agent(request.headers.get("User-Agent"))
-        self._login = (
-            None if logged_in else Login[Format](service, self._accept, self._refuse, self._challenge)
-        )
+        self._account = account
+        self._login: Login[Format] | None = None
+        if not service.resources.admits(account):
+            self._login = Login(service, self._accept, self._refuse, self._challenge)
         self._format = Format(self._client, _GRAPHBINARY)  # of the last request
         self._read_at_once = min(DECODED_AT_ONCE, service.limits.request_size)
 
@@ -71,6 +73,11 @@ class WebSocket(Channel):
             for query in self.queries:
                 self.service.scheduler.stop(query)
             self.service.sessions.close(self.connection)
+
+    def is_revoked(self) -> bool:
+        """Its user has been removed, or given another password."""
+        account = self._account if self._login is None else self._login.account
+        return account is not None and not self.service.resources.admits(account)
 
     def held_back(self) -> int:
         return 0 if self._login is None else self._login.held_bytes
@@ -113,7 +120,7 @@ class WebSocket(Channel):
         else:
             self._login.receive(form, request)
             if await self._login.conclude():
-                self._login = None
+                self._account, self._login = self._login.account, None
 
     def send_failure(self, form: Format, id_: UUID | None, failure: Failure) -> None:
         attributes = {"failStepMessage": failure.message} if failure.code == 595 else None
@@ -175,6 +182,8 @@ class _SocketQuery(Query):
             self._socket.queries.discard(self)
             if self.session is not None:
                 self.session.finish()
+                if self.ends_transaction():  # a driver that reuses its connection sends no `close`
+                    self.service.sessions.close_if_empty(self.session)
 
     def send_results(self) -> None:
         socket, form, served = self._socket, self._form, self.service.resources.graphs

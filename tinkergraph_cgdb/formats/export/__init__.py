@@ -9,7 +9,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from tinkergraph_cgdb.core.build.options import Progress
-from tinkergraph_cgdb.core.file.atomic import draft_folder, replacing
+from tinkergraph_cgdb.core.file.atomic import copy_permissions, draft_folder, replacing
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.errors import InputError
@@ -69,7 +69,12 @@ def _replacing_folder(output: Path) -> Iterator[Path]:
     with draft_folder(output.resolve()) as draft:
         yield draft
         output.mkdir(exist_ok=True)
-        for earlier in list(output.iterdir()):
-            earlier.unlink()
+        earlier = sorted(output.iterdir())
+        for table in draft.iterdir() if earlier else ():
+            with table.open("rb") as file:
+                namesake = output / table.name
+                copy_permissions(namesake if namesake.exists() else earlier[0], file.fileno())
+        for table in earlier:
+            table.unlink()
         for table in list(draft.iterdir()):
             shutil.move(table, output / table.name)

@@ -3,7 +3,8 @@
 async function call(path, parameters, options) {
   // Not location.href, which may hold a password, and fetch() refuses those.
   const url = new URL(`page/${path}?${new URLSearchParams(parameters)}`, location.origin + location.pathname);
-  const response = await fetch(url, options).catch((error) => {
+  // Behind a proxy, this header is how the server knows that the call is from its own origin.
+  const response = await fetch(url, { headers: { 'X-Cgdb-Page': '1' }, ...options }).catch((error) => {
     throw error.name === 'AbortError' ? error : new Error('The server does not answer. Is it still running?');
   });
   if (response.ok) return response;
