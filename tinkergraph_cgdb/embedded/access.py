@@ -20,6 +20,8 @@ class Access:
         self._lock = threading.RLock()  # a store's transactions must not run at the same moment
         self.is_writable = isinstance(self._opened, Store)
         self.is_closed = False
+        if isinstance(self._opened, Store):
+            self._opened.compact_if_due()  # a program that never closes its graph leaves that to the next
 
     def session(self) -> Session:
         if not isinstance(self._opened, Store):

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import repeat
+from sys import getsizeof
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.objects import decode_object, encode_object
+from tinkergraph_cgdb.core.footprint import value_bytes
 from tinkergraph_cgdb.core.labels import LabelSet
 from tinkergraph_cgdb.core.overlay.fresh_ids import PROPERTY
+from tinkergraph_cgdb.core.overlay.transaction import CHANGE_BYTES, COPIES, Splice, Transaction
 from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.values import Float, Long, Set, equivalence_key
 from tinkergraph_cgdb.core.vectors import Indexes
-from tinkergraph_cgdb.errors import InputError, QueryError
+from tinkergraph_cgdb.errors import InputError, LimitExceeded, QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction
 from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.semantics import java_type_name
@@ -22,9 +25,7 @@ from tinkergraph_cgdb.gremlin.tokens import Cardinality, T
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.core.overlay.changes import Cell, Cells
-    from tinkergraph_cgdb.core.overlay.transaction import Transaction
 
-_CHANGE_BYTES = 400  # in the overlay and, while it is committed, in a record
 _SIMPLE = frozenset((bool, int, Long, float, Float))
 _DEEPEST = 50
 
@@ -89,29 +90,42 @@ def _without_bulk(value: Any, query: Query, depth: int = 0) -> Any:
 
 
 class Editor:
-    """Makes one step's changes, and counts them against its query's memory."""
+    """Makes one step's changes, and counts them against its query's memory and its transaction's."""
 
     def __init__(self, query: Query, partition: Partition | None) -> None:
-        self.graph = cast("Transaction", query.graph)
+        self.graph = cast(Transaction, query.graph)
         self._query = query
         self._own: Pairs = (
             () if partition is None or partition.name is None else ((partition.key, partition.name),)
         )
         self._own_meta = dict(self._own) if partition is not None and partition.on_properties else {}
 
-    def _storable(self, value: Any) -> Any:
+    def _hold(self, changes: int = 0, size: int = 0, is_name: bool = False) -> None:
+        """Before they are made. A transaction has one query's limit for all its requests together."""
+        budget, wanted = self._query.budget, CHANGE_BYTES * changes + COPIES * size
+        budget.hold(wanted)
+        if self.graph.footprint + wanted > budget.memory:
+            raise LimitExceeded(
+                f"The transaction's changes need more than the limit of {budget.memory / 2**20:g} MiB. "
+                "Commit more often, or raise the limit with --query-memory"
+            )
+        self.graph.weigh(size, is_name)
+
+    def _storable(self, value: Any, is_name: bool = False) -> Any:
         """A copy that nothing else can change."""
         kind = type(value)
         if kind in _SIMPLE:
             return value
         if kind is str:
-            self._query.budget.hold(2 * len(value))
+            self._hold(0, len(value) if value.isascii() else getsizeof(value), is_name)
             return value if value.isascii() else _checked_text(value)
+        plain = _without_bulk(value, self._query)
+        self._hold(0, estimate := value_bytes(plain), is_name)
         try:
-            encoded = encode_object(_without_bulk(value, self._query))
+            encoded = encode_object(plain)
         except InputError as error:
             raise QueryError(f"A property or an id is refused: {error}") from None
-        self._query.budget.hold(2 * len(encoded))
+        self._hold(0, max(len(encoded) - estimate, 0), is_name)  # wide characters, or a huge number
         return decode_object(encoded)
 
     def _all_storable(self, values: list[Any]) -> list[Any]:
@@ -119,7 +133,7 @@ class Editor:
         if kinds <= _SIMPLE:
             return values
         if kinds == {str} and all(map(str.isascii, values)):
-            self._query.budget.hold(2 * sum(map(len, values)))
+            self._hold(0, sum(map(len, values)))
             return values
         return list(map(self._storable, values))
 
@@ -128,7 +142,7 @@ class Editor:
             return given
         if isinstance(given, (list, Set, BulkSet, *MAPS)) or given != given:
             raise QueryError("An id cannot be NaN or a collection. Give a number or a string")
-        return self._storable(given)
+        return self._storable(given, is_name=True)
 
     def find_vertices(self, given: Sequence[Any]) -> Indexes:
         """Each is a vertex or an id; -1 if there is none such."""
@@ -139,7 +153,7 @@ class Editor:
         self, kind: Kind, labels: Sequence[Any], pairs: Sequence[Pairs], ends: Sequence[Indexes] = ()
     ) -> Indexes:
         """The keys may include T.id and T.label. A vertex's key that comes twice is a multi-property."""
-        self._query.budget.hold(_CHANGE_BYTES * (len(pairs) + sum(map(len, pairs))))
+        self._hold(len(pairs) + sum(map(len, pairs)))
         names, ids = list(labels), [None] * len(labels)
         by_key: _ByKey = {}
         for row, own in enumerate(pairs):
@@ -163,7 +177,7 @@ class Editor:
     ) -> Indexes:
         """As `add`, for elements that have the same keys. Each key comes with a list of all their values."""
         count = len(labels)
-        self._query.budget.hold(_CHANGE_BYTES * count * (1 + len(columns)))
+        self._hold(count * (1 + len(columns)))
         for own_key, name in self._own:
             columns = [*(column for column in columns if column[0] != own_key), (own_key, [name] * count)]
         ids: list[Any] = [None] * count
@@ -189,6 +203,7 @@ class Editor:
             unnamed = "edge" if kind else "vertex"
             labels = [unnamed if label is None else checked_name(label, "Label") for label in labels]
         by_key = {key: (rows, self._all_storable(values)) for key, (rows, values) in by_key.items()}
+        self._hold(0, sum(map(len, labels)) + sum(map(len, by_key)), is_name=True)
         added = self.graph.add(kind, labels, ids, *ends)
         positions = added.tolist()
         for key, (rows, values) in by_key.items():
@@ -203,9 +218,10 @@ class Editor:
         cells = list(zip(values, ids, repeat(self._own_meta or None)))
         cells_of: dict[int, Cells] = dict(zip(owners, zip(cells), strict=True))
         if len(cells_of) < len(cells):  # multi-properties
-            cells_of = dict.fromkeys(owners, ())
+            lists: dict[int, list[Cell]] = {owner: [] for owner in owners}
             for owner, cell in zip(owners, cells, strict=True):
-                cells_of[owner] += (cell,)
+                lists[owner].append(cell)
+            cells_of.update(lists)
         return cells_of
 
     def set(
@@ -219,7 +235,7 @@ class Editor:
     ) -> None:
         """Null takes the place of the old value, and is not stored."""
         key, is_single = checked_name(key, "Property key"), cardinality in (None, Cardinality.SINGLE)
-        self._query.budget.hold(_CHANGE_BYTES)
+        self._hold(1, len(key), is_name=True)
         if kind is Kind.EDGE and (meta or not is_single):
             raise QueryError(
                 "Only a vertex has multi-properties and meta-properties. Use property(key, value)"
@@ -232,25 +248,34 @@ class Editor:
         if kind is Kind.EDGE:
             self.graph.put(kind, key, {element: ((value, None, None),)})
             return
-        cells = [] if is_single else list(self.graph.cells(kind, element, key))
+        cells = () if is_single else self.graph.cells(kind, element, key)
         held = [equivalence_key(cell[0]) for cell in cells] if cardinality is Cardinality.SET else []
         if held and equivalence_key(value) in held:
             at = held.index(equivalence_key(value))
+            stop, cell = at + 1, cells[at]
         else:
             ids = [self._id(given) for name, given in meta if name is T.ID and given is not None]
             self.graph.fresh_ids.avoid(PROPERTY, ids)
-            at = len(cells)
-            cells.append((value, (ids or self.graph.fresh_ids.take(PROPERTY, 1))[-1], self._own_meta or None))
-        cells[at] = self._with_meta(cells[at], [pair for pair in meta if pair[0] is not T.ID])
-        self.graph.put(kind, key, {element: tuple(cells)})
+            at = stop = len(cells)
+            cell = value, (ids or self.graph.fresh_ids.take(PROPERTY, 1))[-1], self._own_meta or None
+        cell = self._with_meta(cell, [pair for pair in meta if pair[0] is not T.ID])
+        if is_single:
+            self.graph.put(kind, key, {element: (cell,)})
+        else:
+            self._splice(element, key, cells, Splice(at, stop, (cell,)))
+
+    def _splice(self, vertex: int, key: str, held: "Cells", change: Splice) -> None:
+        if self.graph.written(Kind.VERTEX, vertex, key) is None:  # the file's values come into memory with it
+            self._hold(0, value_bytes(list(map(list, held))))
+        self.graph.splice(vertex, key, change)
 
     def _with_meta(self, cell: "Cell", pairs: Pairs) -> "Cell":
         if not pairs:
             return cell
-        self._query.budget.hold(_CHANGE_BYTES * len(pairs))
         meta = (cell[2] or {}) | {
             checked_name(key, "Property key"): self._storable(value) for key, value in pairs
         }
+        self._hold(0, CHANGE_BYTES // COPIES * len(pairs) + sum(map(len, meta)))
         return cell[0], cell[1], {key: value for key, value in meta.items() if value is not None} or None
 
     def set_meta(self, owner: VertexProperty, key: Any, value: Any) -> None:
@@ -261,17 +286,25 @@ class Editor:
             raise QueryError(
                 f"The vertex property with id {owner.id} was removed. Add it again before changing it"
             )
-        cells[at] = self._with_meta(cells[at], [(key, value)])
-        self.graph.put(Kind.VERTEX, owner.key, {vertex: tuple(cells)})
-        owner.properties = [Property(*entry, owner) for entry in (cells[at][2] or {}).items()]
+        cell = self._with_meta(cells[at], [(key, value)])
+        self._splice(vertex, owner.key, cells, Splice(at, at + 1, (cell,)))
+        owner.properties = [Property(*entry, owner) for entry in (cell[2] or {}).items()]
 
-    def _locate(self, wanted: VertexProperty) -> tuple[int, list["Cell"], int | None]:
-        vertex = self._owner(wanted)
-        cells = list(self.graph.cells(Kind.VERTEX, vertex, wanted.key))
-        places = [at for at, cell in enumerate(cells) if cell[1] == wanted.id]
-        if len(places) > 1:  # users' ids of properties need not be distinct
-            places = [at for at in places if equivalence_key(cells[at][0]) == equivalence_key(wanted.value)]
-        return vertex, cells, places[0] if places and self.graph.is_alive(Kind.VERTEX, vertex) else None
+    def _locate(self, wanted: VertexProperty) -> tuple[int, "Cells", int | None]:
+        """By its value too, since users' ids of properties need not be distinct."""
+        vertex, value = self._owner(wanted), equivalence_key(wanted.value)
+        cells = (
+            self.graph.cells(Kind.VERTEX, vertex, wanted.key)
+            if self.graph.is_alive(Kind.VERTEX, vertex)
+            else ()
+        )
+        places = []
+        for at, cell in enumerate(cells):
+            if cell[1] == wanted.id:
+                if equivalence_key(cell[0]) == value:
+                    return vertex, cells, at
+                places.append(at)
+        return vertex, cells, places[0] if len(places) == 1 else None
 
     def _owner(self, given: Property | VertexProperty) -> int:
         if type(given.owner) is not int:
@@ -280,17 +313,18 @@ class Editor:
 
     def drop(self, kind: Kind, elements: Indexes) -> None:
         edges = 0 if kind else int(self.graph.degrees(np.unique(elements), Direction.BOTH).sum())
-        self._query.budget.afford(_CHANGE_BYTES * edges / 2)
+        self._query.budget.afford(CHANGE_BYTES * edges / 2)
         before = self.graph.changes
         self.graph.drop(kind, elements)
-        self._query.budget.hold(_CHANGE_BYTES * (self.graph.changes - before))
+        self._query.budget.hold(CHANGE_BYTES * (self.graph.changes - before))
+        self._hold()  # for the transaction, which has counted them
 
     def drop_property(self, given: Property | VertexProperty) -> None:
-        self._query.budget.hold(_CHANGE_BYTES)
+        self._hold(1)
         if isinstance(given, VertexProperty):
             vertex, cells, at = self._locate(given)
             if at is not None:
-                self.graph.put(Kind.VERTEX, given.key, {vertex: (*cells[:at], *cells[at + 1 :])})
+                self._splice(vertex, given.key, cells, Splice(at, at + 1, ()))
         elif isinstance(given.owner, VertexProperty):
             self.set_meta(given.owner, given.key, None)
         elif self.graph.is_alive(Kind.EDGE, edge := self._owner(given)):

@@ -97,18 +97,19 @@ class Client:
 
     def _edit(self, session, vertex, state, key, value):
         cells, how = state[1].setdefault(key, []), self.rng.choice(["single", "list", "drop", "meta"])
+        at = self.rng.randrange(len(cells) or 1)
         if how == "drop" and cells:
-            ask(session, "g.V(v).properties(k).hasId(p).drop()", v=vertex, k=key, p=cells.pop(0)[1])
+            ask(session, "g.V(v).properties(k).hasId(p).drop()", v=vertex, k=key, p=cells.pop(at)[1])
         elif how == "meta" and cells:
             ask(
                 session,
                 "g.V(v).properties(k).hasId(p).property('m', x)",
                 v=vertex,
                 k=key,
-                p=cells[0][1],
+                p=cells[at][1],
                 x=value,
             )
-            cells[0][2]["m"] = value
+            cells[at][2]["m"] = value
         else:
             how = "single" if how == "single" else "list"
             script = f"g.V(v).property(Cardinality.{how}, k, x).properties(k).id()"

@@ -1,19 +1,24 @@
 """Every change made since the file was built, each stamped with the transaction that made it.
 
-Nothing is overwritten, so a snapshot is only a number: it sees the writers that had committed by then.
-Committing or rolling back sets one stamp. New elements take the positions after the file's, and keep them.
+A snapshot is only a number: it sees the writers that had committed by then, and committing sets one stamp.
+A value stays for as long as a snapshot may see it. New elements keep their positions, after the file's.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from weakref import ref
 
 from tinkergraph_cgdb.core.catalogue import LabelSummary
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.overlay.arrays import ColumnIndex, Marks, Table
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short, equivalence_key
+
+if TYPE_CHECKING:
+    from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 
 PENDING = 2**62  # in place of a commit's number
 ABORTED = PENDING + 1
@@ -22,10 +27,19 @@ NOBODY = 0  # a writer that never commits
 WRITER, LABEL, SOURCE, TARGET, POSITION = range(5)  # the columns of added and dropped elements
 
 Cell: TypeAlias = tuple[Any, Any, dict[str, Any] | None]  # a value, and a vertex property's id and meta
-Cells: TypeAlias = tuple[Cell, ...]  # all that one element has under one key
+Cells: TypeAlias = Sequence[Cell]  # all that one element has under one key
 Version: TypeAlias = "tuple[int, Cells, Version | None]"  # its writer, and the version before
+UNDONE: Version = NOBODY, (), None  # in place of a first version that was rolled back
 
 INTEGERS = frozenset((Byte, Short, int, Long))  # an id of these types equals its `id_key`
+
+
+class State(NamedTuple):
+    """Equal for snapshots of one overlay that see the same."""
+
+    commit: int
+    writer: int
+    changes: int
 
 
 def id_key(id_: Any) -> Hashable:
@@ -37,15 +51,15 @@ def id_keys(ids: Sequence[Any]) -> Sequence[Hashable]:
     return ids if {int, str}.issuperset(map(type, ids)) else list(map(id_key, ids))
 
 
-def bucket_of(value: Any) -> Hashable:
+def bucket_of(value: Any) -> float | None:
     """The same for values that may be equal. None is the bucket that every search includes."""
     if isinstance(value, str):
-        return value
+        return hash(value)  # which keeps no long text alive
     if isinstance(value, int | float | Decimal):
         if type(value) is Float or not (math.isfinite(value) if type(value) is float else value == value):
             return None
         return float(value) if -1e300 < value < 1e300 else None
-    return value if isinstance(value, Hashable) else None
+    return hash(value) if isinstance(value, Hashable) else None
 
 
 class KeyChanges:
@@ -54,7 +68,7 @@ class KeyChanges:
     def __init__(self) -> None:
         self.versions: dict[int, Version] = {}  # the latest, by position
         self.in_file = Marks()  # those of the file's elements that are among them
-        self._buckets: dict[Hashable, list[int]] | None = None  # made by the first search
+        self._buckets: dict[float | None, int | set[int]] | None = None  # made by the first search
 
     def holders(self, values: Iterable[Any]) -> list[int]:
         """At least the positions that ever had one of these values."""
@@ -68,7 +82,10 @@ class KeyChanges:
         buckets = set(map(bucket_of, values))
         if None in buckets:
             return list(self.versions)
-        return [position for bucket in (None, *buckets) for position in self._buckets.get(bucket, ())]
+        found: list[int] = []
+        for held in map(self._buckets.get, (None, *buckets)):
+            found += (held,) if isinstance(held, int) else held or ()
+        return found
 
     def index_all(self, cells_of: dict[int, Cells]) -> None:
         for position, cells in cells_of.items() if self._buckets is not None else ():
@@ -77,7 +94,11 @@ class KeyChanges:
     def index(self, position: int, cells: Cells) -> None:
         if self._buckets is not None:
             for value, _, _ in cells:
-                self._buckets.setdefault(bucket_of(value), []).append(position)
+                held = self._buckets.setdefault(bucket := bucket_of(value), position)
+                if isinstance(held, set):
+                    held.add(position)
+                elif held != position:
+                    self._buckets[bucket] = {held, position}
 
 
 class ElementChanges:
@@ -90,7 +111,7 @@ class ElementChanges:
         self.ids: list[Any] = []
         self.has_only_integer_ids = True
         self.by_id: dict[Hashable, int] = {}  # the last added element with each id
-        self.namesakes: dict[int, int] = {}  # and from one to the one before
+        self.namesakes: dict[int, int] = {}  # and from one to the one before, which it saw dropped
         self.dropped = Table(5)
         self.droppers: dict[int, int] = {}
         self.maybe_dropped = Marks()
@@ -105,6 +126,7 @@ class Overlay:
         self.first_commit = first_commit  # the last one that is in the file
         self.last_commit = first_commit
         self.size = 0  # changes, rolled back ones too
+        self.bytes = 0  # of the values that were committed, and of all ids, labels and keys
         self.vertices = ElementChanges(catalogue.vertex_count, catalogue.vertex_labels)
         self.edges = ElementChanges(catalogue.edge_count, catalogue.edge_labels)
         self.of_kind = self.vertices, self.edges
@@ -112,7 +134,8 @@ class Overlay:
         self.dropped_at = [ColumnIndex(self.edges.dropped, end) for end in (SOURCE, TARGET)]
         self.commits: list[int] = []  # by writer
         self.commit_column = Table(1)  # the same, for whole batches
-        self._derived: dict[Hashable, Any] = {}
+        self._derived: dict[tuple[Any, ...], Any] = {}
+        self._readers: set[ref[Snapshot]] = set()
         self.settle(self.new_writer(), ABORTED)
 
     def new_writer(self) -> int:
@@ -125,14 +148,42 @@ class Overlay:
         if commit < PENDING:
             self.last_commit = commit
 
-    def recall(self, key: Hashable) -> Any:
-        """What an earlier reader worked out, or None."""
+    def add_reader(self, snapshot: "Snapshot") -> None:
+        """What it sees is kept for as long as it lives."""
+        self._readers.add(ref(snapshot, self._readers.discard))
+
+    def commits_in_use(self) -> list[int]:
+        """Ascending. A transaction that has committed sees its own commit too."""
+        readers = [reader for held in list(self._readers) if (reader := held()) is not None]
+        own = (self.commits[reader.writer] for reader in readers if reader.writer >= 0)
+        return sorted({PENDING, *own, *(reader.commit for reader in readers)})
+
+    def pruned(self, latest: Version, in_use: list[int]) -> Version:
+        """A committed version, with only those before it that one of these commits sees."""
+        kept, later = [latest], latest
+        while (version := later[2]) is not None:
+            if in_use[bisect_left(in_use, self.commits[version[0]])] < self.commits[later[0]]:
+                kept.append(version)
+            later = version
+        chain: Version = (*kept.pop()[:2], None)
+        while kept:
+            chain = (*kept.pop()[:2], chain)
+        return chain
+
+    def forget(self, writer: int | None = None) -> None:
+        """What was worked out for one transaction, or for anyone."""
+        for key in list(self._derived):
+            if writer is None or (type(key[1]) is State and key[1].writer == writer):
+                self._derived.pop(key, None)
+
+    def recall(self, key: tuple[Any, ...]) -> Any:
+        """What an earlier reader worked out, or None. The key is a name, then the `State` if that matters."""
         value = self._derived.pop(key, None)
         if value is not None:
             self._derived[key] = value
         return value
 
-    def remember(self, key: Hashable, value: Any) -> None:
+    def remember(self, key: tuple[Any, ...], value: Any) -> None:
         self._derived[key] = value
         for oldest in list(self._derived)[:-24]:
             self._derived.pop(oldest, None)

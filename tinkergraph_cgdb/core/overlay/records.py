@@ -3,7 +3,8 @@
 These lists are the log's format, and docs/format.md describes them.
 """
 
-from itertools import chain
+from collections.abc import Collection
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from tinkergraph_cgdb.core.labels import from_stored_form, stored_form
 from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS
 from tinkergraph_cgdb.core.overlay.changes import Cells
-from tinkergraph_cgdb.core.overlay.transaction import Transaction
+from tinkergraph_cgdb.core.overlay.transaction import Splice, Transaction
 from tinkergraph_cgdb.core.reader import Direction, Kind, stored_labels
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import Conflict
@@ -24,7 +25,9 @@ class Record(NamedTuple):
     dropped: list[list[Any]]  # the ids of vertices, and of edges that did not go with a vertex
     vertices: list[list[Any]]  # labels and ids
     edges: list[list[Any]]  # labels, ids, and the ids of both ends
-    properties: list[list[Any]]  # each a kind, a key, ids, and the columns of `_flattened`
+    properties: list[
+        list[Any]
+    ]  # each a kind, a key, ids, the columns of `_flattened`, and maybe two of slices
 
     @staticmethod
     def of_ids(next_ids: list[int]) -> "Record":
@@ -37,6 +40,14 @@ def record_of(done: Transaction) -> Record:
         if len(elements) and elements.min() >= changes.first:
             return list(map(changes.ids.__getitem__, (elements - changes.first).tolist()))
         return done.ids(kind, elements).to_list() if len(elements) else []
+
+    def entry(kind: Kind, key: str, owners: Collection[int], all_cells: list[Cells]) -> list[Any]:
+        return [
+            int(kind),
+            key,
+            ids(kind, np.fromiter(owners, np.int64, len(owners))),
+            *_flattened(kind, all_cells),
+        ]
 
     record = Record.of_ids(list(done.fresh_ids.marks))
     for kind, columns in zip(Kind, (record.vertices, record.edges), strict=True):
@@ -52,9 +63,18 @@ def record_of(done: Transaction) -> Record:
             if kind is Kind.EDGE:
                 columns[2:] = (ids(Kind.VERTEX, done.ends(added, end)) for end in _ENDS)
         for key, cells_of in done.settings[kind].items():
-            if kept := {at: cells for at, cells in cells_of.items() if at not in gone} if gone else cells_of:
-                owners = ids(kind, np.fromiter(kept, np.int64, len(kept)))
-                record.properties.append([int(kind), key, owners, *_flattened(kind, list(kept.values()))])
+            spliced = done.splices.get(key, {}) if kind is Kind.VERTEX else {}
+            if gone or spliced:
+                cells_of = {
+                    at: cells for at, cells in cells_of.items() if at not in gone and at not in spliced
+                }
+            if cells_of:
+                record.properties.append(entry(kind, key, cells_of, list(cells_of.values())))
+            if rows := [
+                (at, *change) for at, changes in spliced.items() if at not in gone for change in changes
+            ]:
+                owners, starts, stops, all_cells = map(list, zip(*rows, strict=True))
+                record.properties.append([*entry(kind, key, owners, all_cells), starts, stops])
     return record
 
 
@@ -86,8 +106,13 @@ def replay(record: Record, into: Transaction) -> None:
     labels, ids, *ends = record.edges
     if labels:
         into.insert(Kind.EDGE, labels, ids, *(positions(Kind.VERTEX, end) for end in ends))
-    for number, key, owners, counts, values, own_ids, meta in record.properties:
+    for number, key, owners, counts, values, own_ids, meta, *slices in record.properties:
         nothing = [None] * len(values)
-        cells = iter(zip(values, own_ids or nothing, meta or nothing, strict=True))
-        shares = zip(positions(Kind(number), owners).tolist(), counts or [1] * len(owners), strict=True)
-        into.put(Kind(number), key, {at: tuple(next(cells) for _ in range(count)) for at, count in shares})
+        cells = zip(values, own_ids or nothing, meta or nothing, strict=True)
+        shares = [tuple(islice(cells, count)) for count in counts] if counts else zip(cells)
+        elements = positions(Kind(number), owners).tolist()
+        if slices:
+            for vertex, change in zip(elements, map(Splice, *slices, shares), strict=True):
+                into.splice(vertex, key, change)
+        else:
+            into.put(Kind(number), key, dict(zip(elements, shares, strict=True)))

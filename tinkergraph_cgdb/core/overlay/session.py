@@ -33,7 +33,7 @@ class Session:
         self.store = store
         self.waiting = waiting or Waiting()
         self.is_open = False  # the client began a transaction, which outlasts its requests
-        self._has_failed = False  # and that was rolled back, which the client has yet to accept
+        self._failure: str | None = None  # why that was rolled back, which the client has yet to accept
         self._transaction: Transaction | None = None
         self.latest: Snapshot | None = None  # has the positions of the elements that it last gave
         self._pinned: Snapshot | None = None  # a request keeps to one file, even past a commit of its own
@@ -49,6 +49,11 @@ class Session:
         return self._turn is not None or bool(self._transaction and self._transaction.changes)
 
     @property
+    def footprint(self) -> int:
+        """The bytes that its transaction's changes take."""
+        return 0 if self._transaction is None else self._transaction.footprint
+
+    @property
     def request_has_written(self) -> bool:
         return self._transaction is not None and self._transaction.changes > self._changes_before
 
@@ -57,9 +62,9 @@ class Session:
         return self._turn is not None or self.request_has_written
 
     def reader(self) -> Transaction:
-        if self._has_failed:
+        if self._failure is not None:
             raise QueryError(
-                "The transaction was rolled back when a request failed. Call rollback() and begin again"
+                f"The transaction was rolled back {self._failure}. Call rollback() and begin again"
             )
         if self._transaction is None:
             must_be_current = self._has_committed or self._turn is not None
@@ -98,9 +103,9 @@ class Session:
 
     def commit(self) -> None:
         try:
-            if self._has_failed:
+            if self._failure is not None:
                 raise QueryError(
-                    "Nothing was committed: a request of the transaction failed. Run it all again"
+                    f"Nothing was committed: the transaction was rolled back {self._failure}. Run it again"
                 )
             if self._transaction is not None and self._transaction.changes:
                 self._await_turn()
@@ -112,8 +117,8 @@ class Session:
 
     def roll_back(self) -> None:
         if self._transaction is not None:
-            self._transaction.roll_back()
-        self._transaction, self.is_open, self._has_failed, self._changes_before = None, False, False, 0
+            self.store.roll_back(self._transaction)
+        self._transaction, self.is_open, self._failure, self._changes_before = None, False, None, 0
         self._leave_turn()
 
     def end_request(self) -> None:
@@ -131,9 +136,13 @@ class Session:
         if not self.is_open:
             self.roll_back()
         elif self.request_has_written or isinstance(error, Conflict):
-            self.roll_back()
-            self.is_open = self._has_failed = True
+            self.abort("when a request failed")
         self._leave_request()
+
+    def abort(self, why: str) -> None:
+        """Rolls an open transaction back, and tells its client so until the client ends it."""
+        self.roll_back()
+        self.is_open, self._failure = True, why
 
     @contextmanager
     def request(self) -> Iterator[Any]:

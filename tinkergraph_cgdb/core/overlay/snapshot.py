@@ -1,7 +1,6 @@
 """`GraphReader` over a file and the changes that had been committed at one moment."""
 
-from collections.abc import Callable, Hashable, Sequence
-from copy import copy
+from collections.abc import Callable, Sequence
 from itertools import repeat
 from typing import Any, Self
 
@@ -22,6 +21,7 @@ from tinkergraph_cgdb.core.overlay.changes import (
     WRITER,
     Cells,
     Overlay,
+    State,
     Version,
     id_key,
 )
@@ -53,6 +53,7 @@ class Snapshot:
         self.commit = commit  # the last one that it sees
         self.writer = -1  # a transaction also sees itself
         self.changes = 0  # of its own
+        overlay.add_reader(self)
 
     def close(self) -> None:
         self.base.close()
@@ -65,9 +66,8 @@ class Snapshot:
 
     # What is visible.
 
-    def state(self) -> Hashable:
-        """Equal for snapshots of one overlay that see the same."""
-        return self.commit, self.writer, self.changes
+    def state(self) -> State:
+        return State(self.commit, self.writer, self.changes)
 
     def sees(self, writers: Indexes) -> Mask:
         seen: Mask = self.overlay.commit_column[0].take(writers) <= self.commit
@@ -103,7 +103,7 @@ class Snapshot:
 
     def dropped(self, kind: Kind) -> Indexes:
         """The ascending positions of the file's elements that are gone."""
-        changes, key = self.overlay.of_kind[kind], ("dropped", kind, self.state())
+        changes, key = self.overlay.of_kind[kind], ("dropped", self.state(), kind)
         if not changes.dropped.size:
             return NO_ROWS
         holes: Indexes | None = self.overlay.recall(key)
@@ -144,7 +144,9 @@ class Snapshot:
         key = "catalogue", self.state()
         catalogue: Catalogue | None = self.overlay.recall(key)
         if catalogue is None:
-            self.overlay.remember(key, catalogue := catalogue_of(copy(self)))  # as it is now
+            now = Snapshot(self.overlay, self.commit)
+            now.writer, now.changes = self.writer, self.changes
+            self.overlay.remember(key, catalogue := catalogue_of(now))
         return catalogue
 
     def extent(self, kind: Kind) -> int:
@@ -197,14 +199,16 @@ class Snapshot:
             rows, positions = rows[positions >= 0], positions[positions >= 0]
             alive = self.alive(kind, positions)
             found[rows[alive]] = positions[alive]
-            rows, holders = rows[~alive], map(changes.namesakes.get, positions[~alive].tolist(), repeat(-1))
+            unseen = ~self.sees(changes.added[WRITER][positions - changes.first])
+            rows, holders = rows[unseen], map(changes.namesakes.get, positions[unseen].tolist(), repeat(-1))
 
     def _added_with_id(self, kind: Kind, id_: Any) -> int:
+        """Only the last one whose addition it sees can be alive."""
         changes = self.overlay.of_kind[kind]
         position = changes.by_id.get(id_key(id_), -1)
-        while position >= 0 and not self.is_alive(kind, position):
+        while position >= 0 and not self.sees_one(changes.added[WRITER][position - changes.first]):
             position = changes.namesakes.get(position, -1)
-        return position
+        return -1 if self.sees_one(changes.droppers.get(position, NOBODY)) else position
 
     def ids(self, kind: Kind, elements: Indexes) -> Vector:
         changes, rows = self.overlay.of_kind[kind], self.new_rows(kind, elements)

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _logger = logging.getLogger(__name__)
 
 FEWEST_TO_FOLD, MOST_TO_FOLD = 100_000, 2_000_000  # changes; between them, a twentieth of the elements
-_LONGEST_LOG = 256 << 20
+FEWEST_BYTES, MOST_BYTES = 32 << 20, 256 << 20  # in memory or in the log; between them, the file's size
 _IDS_RESERVED = 1024
 _RECORDED_AT_ONCE = 4096  # changes; more would hold readers up
 
@@ -47,6 +47,7 @@ class Store:
         self.path = graph.base.path.resolve() if graph.base.path and log else None
         self.turns = Turns()
         self.read_file: Callable[[str, str | None], Graph] | None = None  # what io() may read, by name
+        self.compaction_memory: int | None = None  # as a build's
         self._head = graph.overlay, 0  # with the last commit; one tuple, so that both change at once
         self._fresh_ids = graph.fresh_ids
         self._logged_ids = FreshIds(graph.fresh_ids.marks)
@@ -95,11 +96,14 @@ class Store:
 
     def admit_writer(self) -> None:
         """Before it waits for a turn, which in a forked process may never come."""
-        if self.log is not None and self.log.lock.is_inherited:
+        if self._is_inherited():
             raise WriteFailed(
                 "A forked process cannot write to a graph that its parent opened. Nothing was changed. "
                 "Write from the parent, or serve the graph and send the writes to the server"
             )
+
+    def _is_inherited(self) -> bool:
+        return self.log is not None and self.log.lock.is_inherited
 
     def snapshot(self) -> Snapshot:
         return Snapshot(*self._head)
@@ -120,7 +124,13 @@ class Store:
         overlay, last = self._head
         return snapshot.overlay is not overlay and snapshot.overlay.last_commit < last
 
-    # The caller of the next two has the turn.
+    def roll_back(self, failed: Transaction) -> None:
+        """What it leaves behind is small, and a compaction clears that too."""
+        failed.roll_back()
+        if failed.changes:
+            self._start_compaction_if_due()
+
+    # The caller of `commit` and `reserve_ids` has the turn.
 
     def commit(self, done: Transaction, aside: Aside) -> None:
         """Durable and visible, or else rolled back."""
@@ -139,7 +149,7 @@ class Store:
         except BaseException:
             if logged == (self.log and self.log.end):
                 done.roll_back()
-                original.roll_back()
+                self.roll_back(original)
             else:  # Ctrl-C came just after the sync, and memory must agree with the log
                 self._publish(done, original, record)
             raise
@@ -150,6 +160,7 @@ class Store:
         done.settle(last + 1)
         if original.overlay.last_commit == last:  # the old file lacks nothing else: a script can stay on it
             original.settle(last + 1)
+        overlay.bytes += original.value_bytes
         self._head = overlay, last + 1
         if self._since_folded is not None:
             self._since_folded.append(record)
@@ -179,13 +190,13 @@ class Store:
 
     def compact_if_due(self) -> None:
         """Waits for it. Only a file gains by that."""
-        if self.log is not None and not self.log.lock.is_inherited:
+        if self.log is not None:
             self.await_compaction()
             self._start_compaction_if_due()
             self.await_compaction()
 
     def _start_compaction_if_due(self) -> None:
-        if not (self._is_compacting or self._closed) and self._is_overgrown():
+        if not (self._is_compacting or self._closed) and self._is_overgrown() and not self._is_inherited():
             self._is_compacting = True
             self._compaction = threading.Thread(target=self._compact_aside, daemon=True)
             self._compaction.start()
@@ -197,7 +208,8 @@ class Store:
     def _is_overgrown(self) -> bool:
         overlay = self._head[0]
         limit = min(max((overlay.vertices.first + overlay.edges.first) // 20, FEWEST_TO_FOLD), MOST_TO_FOLD)
-        is_long = self.log is not None and self.log.end > _LONGEST_LOG
+        room = min(max(overlay.base.file.header.file_bytes, FEWEST_BYTES), MOST_BYTES)
+        is_long = max(overlay.bytes, 0 if self.log is None else self.log.end) > room
         return overlay.size >= self._retry_at and (overlay.size >= limit or is_long)
 
     def _plan(self) -> tuple[Snapshot, dict[str, Any]]:
@@ -227,10 +239,13 @@ class Store:
         try:
             with self._turn():
                 folded, entries = self._plan()
+                folded_bytes = folded.overlay.bytes
             overlay = Overlay(self._build(folded, entries, progress), folded.commit)
             last = self._catch_up(overlay, folded.commit)
             with self._turn():
                 self._head, self._retry_at = (overlay, self._catch_up(overlay, last)), 0
+                overlay.bytes = folded.overlay.bytes - folded_bytes
+                folded.overlay.forget()  # those are cycles, which would keep all of it in memory
                 if self.log is not None:
                     self.log.keep_from(entries["folded"]["bytes"])
         finally:
@@ -264,8 +279,8 @@ class Store:
                 report("Reading", min(done := done + len(batch.ids or ()), total), total)
                 yield batch
 
-        options, log = BuildOptions(folded.base.file.entry("optimize")), self.log
-        if log is None or self.path is None:
+        options = BuildOptions(folded.base.file.entry("optimize"), memory=self.compaction_memory)
+        if (log := self.log) is None or self.path is None:
             return Graph.from_bytes(build_in_memory(batches(), options, entries))
         guard = log.renaming_graph(entries["folded"])
         build_graph(batches(), self.path, options, report, entries=entries, guard=guard)

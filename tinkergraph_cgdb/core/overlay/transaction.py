@@ -1,7 +1,7 @@
 """A snapshot that can be written to. Of two that change the same thing, the second is refused at once."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from tinkergraph_cgdb.core.overlay.changes import (
     ABORTED,
     INTEGERS,
     NOBODY,
+    UNDONE,
     WRITER,
     Cells,
     KeyChanges,
@@ -24,7 +25,17 @@ from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import Conflict, QueryError
 
+CHANGE_BYTES = 400  # in the overlay and, while it is committed, in a record
+COPIES = 2  # of each value, likewise
 _EDGES_AT_ONCE = 1 << 14
+
+
+class Splice(NamedTuple):
+    """These cells take the place of a slice of a multi-property."""
+
+    start: int
+    stop: int
+    cells: Cells
 
 
 class Transaction(Snapshot):
@@ -38,7 +49,21 @@ class Transaction(Snapshot):
         self.additions: tuple[set[int], set[int]] = set(), set()
         self.drops: tuple[list[Indexes], list[Indexes]] = [], []
         self.settings: tuple[dict[str, dict[int, Cells]], ...] = {}, {}
+        self.splices: dict[str, dict[int, list[Splice]]] = {}  # how some of the vertices' settings came about
         self._earlier_writers: tuple[dict[int, int], ...] = {}, {}
+        self.value_bytes = self._name_bytes = 0
+
+    @property
+    def footprint(self) -> int:
+        return CHANGE_BYTES * self.changes + COPIES * (self.value_bytes + self._name_bytes)
+
+    def weigh(self, size: int, is_name: bool) -> None:
+        """Its caller knows the bytes that it writes. A rollback frees values, but no id, label or key."""
+        if is_name:
+            self._name_bytes += size
+            self.overlay.bytes += size
+        else:
+            self.value_bytes += size
 
     def add(
         self, kind: Kind, labels: Sequence[str], ids: Sequence[Any], sources: Any = 0, targets: Any = 0
@@ -73,12 +98,7 @@ class Transaction(Snapshot):
         changes, keys = self.overlay.of_kind[kind], id_keys(ids)
         if kind is Kind.EDGE:
             self._check_ends(np.concatenate([sources, targets]).tolist())
-        holders = [changes.by_id[key] for key in keys if key in changes.by_id]
-        while holders:
-            writers = changes.added[WRITER][np.array(holders) - changes.first].tolist()
-            for writer in filter(self._is_rival, dict.fromkeys(writers)):
-                raise self._conflict(kind, holders[writers.index(writer)])
-            holders = [changes.namesakes[holder] for holder in holders if holder in changes.namesakes]
+        earlier = {key: self._last_holder(kind, key) for key in keys if key in changes.by_id}
         self._count(len(ids))
         first = changes.first + changes.added.size
         positions = range(first, first + len(ids))
@@ -87,11 +107,24 @@ class Transaction(Snapshot):
         codes = {label: changes.labels.add(label) for label in dict.fromkeys(labels)}
         changes.added.append(len(ids), self.writer, list(map(codes.get, labels)), sources, targets)
         for key, position in zip(keys, positions, strict=True):
-            if key in changes.by_id:
-                changes.namesakes[position] = changes.by_id[key]
+            if key in earlier:
+                changes.namesakes[position] = earlier[key]
             changes.by_id[key] = position
         self.additions[kind].update(positions)
         return np.arange(first, positions.stop)
+
+    def _last_holder(self, kind: Kind, key: Hashable) -> int:
+        """That was not rolled back, or -1. It was checked against all before it, so it alone counts."""
+        changes = self.overlay.of_kind[kind]
+        holder = changes.by_id[key]
+        while holder >= 0:
+            writer = changes.added[WRITER][holder - changes.first]
+            if self._is_rival(writer):
+                raise self._conflict(kind, holder)
+            if self.overlay.commits[writer] != ABORTED:
+                break
+            holder = changes.namesakes.get(holder, -1)
+        return holder
 
     def _check_ends(self, vertices: list[int]) -> None:
         droppers = self.overlay.vertices.droppers
@@ -135,11 +168,14 @@ class Transaction(Snapshot):
                 break
         self.drop(Kind.EDGE, np.concatenate(edges))
 
+    def written(self, kind: Kind, element: int, key: str) -> Cells | None:
+        """None if the file's values stand."""
+        changed = self.overlay.of_kind[kind].properties.get(key)
+        return None if changed is None else self.visible(changed.versions.get(element))
+
     def cells(self, kind: Kind, element: int, key: str) -> Cells:
-        changes = self.overlay.of_kind[kind]
-        changed = changes.properties.get(key)
-        cells = None if changed is None else self.visible(changed.versions.get(element))
-        if cells is not None or element >= changes.first:
+        cells = self.written(kind, element, key)
+        if cells is not None or element >= self.overlay.of_kind[kind].first:
             return cells or ()
         if kind is Kind.EDGE:
             return tuple(
@@ -150,41 +186,76 @@ class Transaction(Snapshot):
 
     def put(self, kind: Kind, key: str, cells_of: dict[int, Cells]) -> None:
         """Replace all that each of these elements has under the key."""
+        self._write(kind, key, cells_of).index_all(cells_of)
+        if kind is Kind.VERTEX and (spliced := self.splices.get(key)):
+            for vertex in cells_of:
+                spliced.pop(vertex, None)
+
+    def splice(self, vertex: int, key: str, change: Splice) -> None:
+        """Replace some of a vertex's values. Only the change is logged, and only the first makes a copy."""
+        held = self.cells(Kind.VERTEX, vertex, key)
+        if change.stop - change.start == len(held):
+            self.put(Kind.VERTEX, key, {vertex: change.cells})
+            return
+        is_own = vertex in self.settings[Kind.VERTEX].get(key, ())
+        cells = held if is_own and isinstance(held, list) else list(held)
+        self._write(Kind.VERTEX, key, {vertex: cells}).index(vertex, change.cells)
+        cells[change.start : change.stop] = change.cells
+        spliced = self.splices.setdefault(key, {})
+        if vertex in spliced or not is_own:
+            spliced.setdefault(vertex, []).append(change)
+
+    def _write(self, kind: Kind, key: str, cells_of: dict[int, Cells]) -> KeyChanges:
         self._count(len(cells_of))
         changes, own = self.overlay.of_kind[kind], self.additions[kind]
         changed = changes.properties.get(key) or changes.properties.setdefault(key, KeyChanges())
         elements, writer = cells_of.keys(), self.writer
+        self.settings[kind].setdefault(key, {}).update(cells_of)
         if (
             own.issuperset(elements)
             and changed.versions.keys().isdisjoint(elements)
             and changes.droppers.keys().isdisjoint(elements)
         ):  # the first values of its own new elements, which no one else can have touched
             changed.versions.update({element: (writer, cells, None) for element, cells in cells_of.items()})
-            changed.index_all(cells_of)
         else:
             self._supersede(kind, changed, cells_of)
-        self.settings[kind].setdefault(key, {}).update(cells_of)
+        return changed
 
     def _supersede(self, kind: Kind, changed: KeyChanges, cells_of: dict[int, Cells]) -> None:
         changes, own = self.overlay.of_kind[kind], self.additions[kind]
-        versions, commits = changed.versions, self.overlay.commits
+        versions, in_use = changed.versions, None
         if stored := [at for at in cells_of if at < changes.first and at not in versions]:
             changed.in_file.add(stored)
         for element, cells in cells_of.items():
             if element not in own or element in changes.droppers:
                 self._check_alive(kind, element)
                 self._claim(kind, element)
-            before = versions.get(element)
-            if before is not None and (before[0] == self.writer or commits[before[0]] == ABORTED):
-                before = before[2]
-            versions[element] = self.writer, cells, before
-            changed.index(element, cells)
+            before = versions.get(element, UNDONE)
+            if before is UNDONE or before[0] == self.writer:
+                versions[element] = self.writer, cells, before[2]
+            elif before[2] is None:
+                versions[element] = self.writer, cells, before
+            else:
+                in_use = in_use or self.overlay.commits_in_use()
+                versions[element] = self.writer, cells, self.overlay.pruned(before, in_use)
 
     def settle(self, commit: int) -> None:
+        """Its client may keep it for long, so it lets go of its values."""
         if self.writer >= 0:
             self.overlay.settle(self.writer, commit)
+            self.overlay.forget(self.writer)
+        self.settings, self.splices = ({}, {}), {}
 
     def roll_back(self) -> None:
+        if self.writer < 0:
+            return
+        for changes, settings in zip(self.overlay.of_kind, self.settings, strict=True):
+            for key, cells_of in settings.items():
+                versions = changes.properties[key].versions
+                for element in cells_of:
+                    writer, _, before = versions.get(element, UNDONE)
+                    if writer == self.writer:
+                        versions[element] = before or UNDONE
         self.settle(ABORTED)
         for changes, earlier in zip(self.overlay.of_kind, self._earlier_writers, strict=True):
             changes.last_writers.update(earlier)
