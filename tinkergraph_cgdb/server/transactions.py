@@ -6,6 +6,7 @@ from concurrent.futures import Future
 from typing import Any, cast
 
 from tinkergraph_cgdb.core.overlay.session import Session, Waiting
+from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.errors import QueryError
@@ -44,8 +45,8 @@ class Transactions(Waiting):
             return  # so a write that waits for its turn is free to start on a newer file
         for session in self._sessions.values():
             earlier, current = session.latest, session.pin()
-            if earlier is not None and earlier.overlay is not current.overlay:
-                relocate(variables, earlier, current)
+            if earlier is not None and earlier is not current.overlay:
+                relocate(variables, Snapshot(earlier, earlier.last_commit), current)
 
     def for_turn(self, turn: Future[None]) -> None:
         self._scheduler.wait(asyncio.wrap_future(turn))

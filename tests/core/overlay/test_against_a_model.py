@@ -92,6 +92,8 @@ class Client:
             return "edge", edge, None
         state, value = deepcopy(model.edges[edge]), rng.choice([value, None])
         ask(session, "g.E(e).property(k, x)", e=edge, k=key, x=value)
+        if value is None and key not in state[1]:
+            return None  # which changes nothing, so it neither conflicts with another's change nor undoes it
         state[1] = {k: v for k, v in (state[1] | {key: value}).items() if v is not None}
         return "edge", edge, state
 
@@ -157,7 +159,9 @@ def test_the_graph_agrees_with_the_model(tmp_path, monkeypatch, seed):
             model.apply(change)
         outcomes.add("committed" if changes else "empty")
 
-    for step in range(400):
+    for step in range(2000):
+        if step >= 400 and "conflict" in outcomes:
+            break
         choice = rng.random()
         one = rng.choice(open_ones) if open_ones else None
         try:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.overlay.changes import Overlay
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.overlay.transaction import Transaction
@@ -35,7 +36,7 @@ class Session:
         self.is_open = False  # the client began a transaction, which outlasts its requests
         self._failure: str | None = None  # why that was rolled back, which the client has yet to accept
         self._transaction: Transaction | None = None
-        self.latest: Snapshot | None = None  # has the positions of the elements that it last gave
+        self.latest: Overlay | None = None  # has the positions of the elements that it last gave
         self._pinned: Snapshot | None = None  # a request keeps to one file, even past a commit of its own
         self._has_committed = False  # in this request
         self._turn: Future[None] | None = None
@@ -71,12 +72,13 @@ class Session:
             if must_be_current and self._pinned is not None and self.store.has_left_behind(self._pinned):
                 raise Conflict("the graph was compacted and written to while this script ran")
             self._transaction = self.store.begin(self._pinned)
-        self.latest = self._pinned = self._transaction
+        self.latest, self._pinned = self._transaction.overlay, self._transaction
         return self._transaction
 
     def pin(self) -> Snapshot:
         """Keep to one file until the request ends, so that the positions in a script's variables hold."""
-        self.latest = self._pinned = self._transaction or self.store.snapshot()
+        self._pinned = self._transaction or self.store.snapshot()
+        self.latest = self._pinned.overlay
         return self._pinned
 
     def opened(self, writes: bool) -> Transaction:
