@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
+from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.overlay import properties
@@ -54,6 +55,10 @@ class Snapshot:
         self.writer = -1  # a transaction also sees itself
         self.changes = 0  # of its own
         overlay.add_reader(self)
+
+    @property
+    def file(self) -> GraphFile:
+        return self.base.file
 
     def close(self) -> None:
         self.base.close()

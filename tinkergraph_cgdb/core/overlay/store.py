@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
+from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.graph.stored import all_batches
 from tinkergraph_cgdb.core.overlay.changes import Overlay
@@ -107,6 +108,10 @@ class Store:
 
     def snapshot(self) -> Snapshot:
         return Snapshot(*self._head)
+
+    @property
+    def file(self) -> GraphFile:
+        return self._head[0].base.file
 
     @property
     def catalogue(self) -> Catalogue:
