@@ -82,6 +82,8 @@ class Transactions(Waiting):
             if not self.lasting:
                 session.commit()
             session.end_request()
+        if not self.lasting:
+            self.roll_back()
 
     def fail_request(self, error: BaseException) -> None:
         for session in self._sessions.values():
@@ -92,3 +94,4 @@ class Transactions(Waiting):
     def roll_back(self) -> None:
         for session in self._sessions.values():
             session.roll_back()
+        self._sessions.clear()  # each makes a cycle with this, which would keep a compacted graph in memory

@@ -66,6 +66,15 @@ def test_a_log_of_the_first_version_is_read_and_goes_on_taking_writes(tmp_path):
     assert read(path, NAMES) == ["a"]
 
 
+def test_a_log_of_the_second_version_is_read(tmp_path):
+    path = stored("version_2", tmp_path)
+    assert_holds_the_stored_writes(path)
+    assert read(path, "g.V().hasLabel('pilot').label()") == ["new::pilot"]
+    values = "g.V('ada').properties('n').map(union(value(), values('m')).fold())"
+    assert read(path, values) == [[1], [3, "x"], [4]]
+    assert run("verify", path).exit_code == 0
+
+
 def test_a_compaction_of_the_first_version_that_was_cut_short_is_finished(tmp_path):
     """Its file holds the log's first record, which added a, and lacks the second."""
     path = stored("version_1_folded", tmp_path)
