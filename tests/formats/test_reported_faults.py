@@ -1,4 +1,4 @@
-"""Each case stands for a kind of fault that users of other graph stores reported."""
+"""Each case stands for a kind of fault that users reported, of other graph stores or of this one."""
 
 import io
 import json
@@ -25,8 +25,9 @@ def canonical(results, ordered):
     return texts if ordered else sorted(texts)
 
 
-def test_every_case(shared, tmp_path):
-    folder = shared / "cases/reports"
+@pytest.mark.parametrize(("subject", "count"), [("reports", 32), ("answers", 12)])
+def test_every_case(shared, tmp_path, subject, count):
+    folder = shared / "cases" / subject
     known = {"modern": open_source([]), "air-routes": open_source([f"{shared}/data/air-routes/*.csv"])}
     cases = list(map(json.loads, (folder / "cases.jsonl").read_text("utf-8").splitlines()))
     found, expected = {}, {}
@@ -44,5 +45,5 @@ def test_every_case(shared, tmp_path):
         except QueryError as error:
             found[name] = "an error" if "query_error" in case else str(error)
         expected[name] = "an error" if "query_error" in case else canonical(case["expect"], case["ordered"])
-    assert len(found) == 32
+    assert len(found) == count
     assert found == expected

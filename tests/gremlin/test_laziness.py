@@ -135,7 +135,7 @@ def test_a_count_past_a_long_is_an_error_and_not_a_wrong_number(ring):
         "g.V().as('a').both().both().both().aggregate('x').select('a')",
         "g.V().both().both().both().tree()",
         "g.withSack([1]).inject(1).repeat(sack(addAll).by(sack())).sack()",
-        "g.inject([1, 2]).repeat(map(union(identity(), identity()).fold([], addAll)))",
+        "g.inject([1, 2]).repeat(map(union(unfold(), unfold()).fold([], addAll)))",
     ],
 )
 def test_the_memory_limit_holds(ring, gremlin):

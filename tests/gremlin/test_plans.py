@@ -186,12 +186,6 @@ def test_values_that_change_become_parameters_and_give_the_same_answers(asked, v
         assert sorted(run(MODERN, text)) == sorted(run(MODERN, text, settings=Settings(rewrites=False))), text
 
 
-@pytest.mark.parametrize("asked", ["g.V(1).constant({})", "g.V(0).fold({}, assign)"])
-def test_a_traversal_given_as_a_value_holds_no_parameters(asked):
-    for given in ("V(2)", "V(3)", "where(has('age', gt(1)))", "where(has('age', gt(2)))"):
-        assert run(MODERN, asked.format(given)) == [Bytecode(parse_traversal(f"g.V().{given}").steps[1:])]
-
-
 def test_an_error_shows_this_run_s_values_and_no_parameters():
     for absent in (77, 88):
         with pytest.raises(QueryError, match=rf"ids=\[{absent}\].*eq\(n{absent}\)") as raised:

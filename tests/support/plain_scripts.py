@@ -9,13 +9,12 @@ BINDINGS = {"x": [1, "a"], "n": Long(5), "desc": "hidden", "true": 0, "nested": 
 
 def check_plain(text):
     """Whether it was plain. Types count, so bytecode is compared by its `equivalence_key`."""
-    plain = read_plain(text, {"g": object()}, dict(BINDINGS))
-    if plain is None:
-        return False
-    _, bytecode, last_call = plain
-    if last_call is not None:
-        text = text[: text.rindex(last_call)].rstrip().removesuffix(".")
     for language in ("gremlin-groovy", "gremlin-lang"):
-        interpreted = parse_traversal(text, BINDINGS, language=language)
+        plain = read_plain(text, {"g": object()}, dict(BINDINGS), language == "gremlin-groovy")
+        if plain is None:
+            return False
+        _, bytecode, last_call = plain
+        steps = text if last_call is None else text[: text.rindex(last_call)].rstrip().removesuffix(".")
+        interpreted = parse_traversal(steps, BINDINGS, language=language)
         assert bytecode.equivalence_key() == interpreted.equivalence_key(), text
     return True

@@ -1,6 +1,6 @@
 """Runs bytecode on a graph."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import cast
 
 from tinkergraph_cgdb.core.reader import GraphReader
@@ -9,6 +9,7 @@ from tinkergraph_cgdb.errors import LimitExceeded, ReadOnlyError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.detach import load_properties
+from tinkergraph_cgdb.gremlin.handles import locate
 from tinkergraph_cgdb.gremlin.planner.hidden_properties import HiddenProperties
 from tinkergraph_cgdb.gremlin.planner.plan import Plan, make_plan
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace
@@ -17,14 +18,13 @@ from tinkergraph_cgdb.gremlin.results import Results, results_of
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.computed import ComputedProperties
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding, Scopes
-from tinkergraph_cgdb.gremlin.runtime.history import History
 from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect, SideEffects
 from tinkergraph_cgdb.gremlin.steps.base import Traversal
 from tinkergraph_cgdb.gremlin.steps.closures import called_by
 from tinkergraph_cgdb.gremlin.steps.starts import START
-from tinkergraph_cgdb.gremlin.structure import Explanation
+from tinkergraph_cgdb.gremlin.structure import Edge, Explanation, Vertex
 
 __all__ = ["Distributed", "Results", "Settings", "execute", "execute_here", "explain", "load_properties"]
 
@@ -50,11 +50,15 @@ def execute(
     *,
     with_properties: bool = True,
     settings: Settings = DEFAULT_SETTINGS,
+    handles: Sequence[Vertex | Edge] = (),
 ) -> Iterator[Results]:
-    """Lazily: nothing is planned or read until the first results are asked for."""
+    """Lazily: nothing is planned or read until the first results are asked for.
+
+    `handles` are the elements that a script has put into the bytecode.
+    """
     if isinstance(graph, Distributed):
         return graph.execute(bytecode, budget or Budget(), with_properties)
-    return execute_here(graph, bytecode, budget, with_properties, settings)
+    return execute_here(graph, bytecode, budget, with_properties, settings, handles=handles)
 
 
 def execute_here(
@@ -64,6 +68,7 @@ def execute_here(
     with_properties: bool,
     settings: Settings = DEFAULT_SETTINGS,
     share: Callable[[Plan, Query], Plan] | None = None,
+    handles: Sequence[Vertex | Edge] = (),
 ) -> Iterator[Results]:
     """`share` gives the plan with only the steps that this process is to run."""
     try:
@@ -72,6 +77,8 @@ def execute_here(
         )
         query = _query(plan, _opened(graph, plan), budget or Budget(), settings)
         query.parameters = parameters
+        if handles:
+            locate(handles, query.graph)
         if share is not None:
             plan = share(plan, query)
         loaded_from = query.visible if with_properties and not plan.gives_references else None
@@ -79,6 +86,8 @@ def execute_here(
             yield from (
                 Results(*part) for part in results_of(_run_whole(plan, query), None, query, loaded_from)
             )
+        elif plan.sack.in_place:  # a sack among the results may change until the end
+            yield from results_of(_run_whole(plan, query), None, query, loaded_from)
         else:
             body, ending = plan.ending if settings.rewrites else (plan.root, None)
             yield from results_of(_run(plan, body, query), ending, query, loaded_from)
@@ -117,7 +126,9 @@ def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -
         graph = cast(GraphReader, ComputedProperties(graph))
     query = Query(graph, budget, plan.needs, batch_size, effects, plan.sack, plan.keeps_bulk, plan.seed)
     query.may_stop_early = plan.may_stop_early
-    query.may_nest = plan.is_rewritten and not (plan.may_call_closures or plan.changes_graph)
+    query.may_nest = plan.is_rewritten and not (
+        plan.may_call_closures or plan.changes_graph or plan.sack.in_place
+    )
     for key, kind in plan.keys_written:
         effects.declare(key, kind)
     if plan.is_profiled:
@@ -131,15 +142,12 @@ def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -
 
 def _run(plan: Plan, root: Traversal, query: Query) -> Stream:
     frame = Frame(query, Scopes(1))
-    start = frame.spawn(_START, None)
-    if start.history is not None:
-        start.history = History(start.history.whole)
-    batches = root.run(iter((start,) if root.steps else ()), frame)
+    batches = root.run(iter((frame.start(_START),) if root.steps else ()), frame)
     return called_by(query, batches) if plan.may_call_closures else batches
 
 
 def _run_whole(plan: Plan, query: Query) -> Iterable[Batch]:
     """All of a traversal's writes are made, however few of its results are read."""
-    query.is_changing = True
+    query.is_changing = plan.changes_graph
     with Holding(Frame(query, Scopes(1))) as holding:
         return holding.drain(_run(plan, plan.root, query))

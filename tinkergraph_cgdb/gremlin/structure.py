@@ -183,3 +183,12 @@ class Explanation:
 
 MAPS = (dict, Map)
 COLLECTIONS = (list, Set, BulkSet)
+
+
+def copy_of(value: Any) -> Any:
+    """A collection or a map as a new one with the same members. Anything else cannot change."""
+    if isinstance(value, MAPS):
+        return type(value)(value.items())
+    if isinstance(value, list):
+        return list(value)
+    return BulkSet(value.bulks()) if type(value) is BulkSet else Set(value) if type(value) is Set else value

@@ -9,6 +9,7 @@ from typing import Any
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda
+from tinkergraph_cgdb.gremlin.planner.value_arguments import check_values
 from tinkergraph_cgdb.gremlin.steps import step_names, step_table
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.labels import Label
@@ -22,7 +23,13 @@ _NAME = attrgetter("name")
 
 
 class StepCompiler:
-    def __init__(self, productive_keys: frozenset[str] | None = None, infix: bool = True) -> None:
+    def __init__(
+        self,
+        productive_keys: frozenset[str] | None = None,
+        infix: bool = True,
+        decimals: frozenset[float] | None = None,
+    ) -> None:
+        self.decimals = decimals
         self.productive_keys = productive_keys
         self.infix = infix
         self.has_closures = False
@@ -75,6 +82,7 @@ class StepCompiler:
         calls: list[Call] = []
         for instruction in instructions:
             take_turn()
+            check_values(instruction)
             name, arguments = instruction
             last = calls[-1] if calls else None
             if name == "as":

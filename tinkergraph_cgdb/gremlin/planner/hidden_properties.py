@@ -1,17 +1,30 @@
 """A view of a graph without the vertex properties that a strategy hides."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from tinkergraph_cgdb.core.reader import Kind, PropertyValues, VertexProperties
-from tinkergraph_cgdb.core.vectors import Indexes
+from tinkergraph_cgdb.core.vectors import Indexes, Mask
+from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Scopes
 from tinkergraph_cgdb.gremlin.runtime.held import held_by_key
 from tinkergraph_cgdb.gremlin.runtime.query import Query
-from tinkergraph_cgdb.gremlin.steps.base import Traversal
+from tinkergraph_cgdb.gremlin.steps.base import Filter, Traversal
 from tinkergraph_cgdb.gremlin.steps.children import has_results
+
+
+@dataclass(frozen=True)
+class SeeingEverything(Filter):
+    """A strategy's own filter on elements, from which no property is hidden."""
+
+    child: Traversal
+
+    def mask(self, batch: Batch, frame: Frame) -> Mask:
+        query = frame.query.state(self, frame.query.seeing_everything)
+        return has_results(self.child, batch, Frame(query, frame.scopes, frame.loops))
 
 
 class HiddenProperties:

@@ -6,10 +6,17 @@ from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
+from tinkergraph_cgdb.gremlin.planner.compiler import StepCompiler
 from tinkergraph_cgdb.gremlin.planner.lazy_effects import search_in_batches, watches_its_writes
-from tinkergraph_cgdb.gremlin.planner.mutations import paced, under_strategies, with_additions_joined
+from tinkergraph_cgdb.gremlin.planner.mutations import (
+    paced,
+    refuse_empty_lists,
+    under_strategies,
+    with_additions_joined,
+)
 from tinkergraph_cgdb.gremlin.planner.programs import has_programs, with_starts_marked
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace, rewritten
+from tinkergraph_cgdb.gremlin.planner.sack_steps import changes_sacks_in_place, with_sack_steps
 from tinkergraph_cgdb.gremlin.planner.sorted_order import keeping_sorted_order
 from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
 from tinkergraph_cgdb.gremlin.planner.strategies import compiler_for, verify, visibility
@@ -22,6 +29,7 @@ from tinkergraph_cgdb.gremlin.steps.match import Match
 from tinkergraph_cgdb.gremlin.steps.profiling import Report
 from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
 from tinkergraph_cgdb.gremlin.steps.walks import CUTS_SHORT, READS_CAME_FROM, READS_PATH, USES_SACK
+from tinkergraph_cgdb.gremlin.structure import copy_of
 from tinkergraph_cgdb.gremlin.tokens import Operator
 
 
@@ -69,9 +77,12 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     verify(root, sources, compiler.has_closures)
     if trace is not None:
         trace.append(("", "", root))
+    sack = _sack_rules(root, sources, compiler)
     if computes := has_programs(root, sources):
         root = with_starts_marked(root)
+    root = with_sack_steps(root, sack)
     if changes_graph := root.changes_graph:
+        refuse_empty_lists(root)
         root = under_strategies(root, sources)
     hidden = visibility(sources)
     root = hidden.applied(root)
@@ -86,14 +97,13 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         may_merge = sources.keeps_bulk and sources.sack is None and not (watches or changes_graph)
         root = rewritten(root, may_merge, sees_all_properties=not (criteria.steps or computes), trace=trace)
     root = keeping_sorted_order(paced(root) if changes_graph else root)
-    initial, merge = sources.sack or (None, None)
     seed = sources.strategies.get("SeedStrategy", {}).get("seed")
     if seed is not None and not isinstance(seed, int):
         raise QueryError("The seed of SeedStrategy must be an integer")
     return Plan(
         root,
         _needs(Traversal((*root.steps, *criteria.steps)) if criteria.steps else root, sources),
-        one_at_a_time,
+        one_at_a_time or sack.in_place,
         {
             key: (
                 _supplied(value, compiler.function),
@@ -101,11 +111,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
             )
             for key, (value, how) in sources.side_effects.items()
         },
-        SackRules(
-            _supplied(initial, compiler.function),
-            binary_function(merge, compiler),
-            merge if isinstance(merge, Operator) else None,
-        ),
+        sack,
         sources.keeps_bulk,
         seed,
         criteria if criteria.steps else None,
@@ -116,6 +122,20 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         _may_stop_early(root),
         rewrite and sources.rewrites,
     )
+
+
+def _sack_rules(root: Traversal, sources: Sources, compiler: StepCompiler) -> SackRules:
+    first, split, merge = sources.sack or (None, None, None)
+    supplier = compiler.function(first) if isinstance(first, Lambda) else None
+    sack = SackRules(
+        None if supplier else copy_of(first),  # no plan with a collection in it is kept, so one run has it
+        binary_function(merge, compiler),
+        merge if isinstance(merge, Operator) else None,
+        supplier,
+        None if split is None else compiler.function(split),
+    )
+    sack.in_place = changes_sacks_in_place(root, sack)
+    return sack
 
 
 def _may_stop_early(root: Traversal) -> bool:

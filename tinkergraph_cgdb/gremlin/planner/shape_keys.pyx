@@ -13,6 +13,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from datetime import datetime
+from decimal import Decimal
 from enum import Enum
 from uuid import UUID
 
@@ -113,7 +114,8 @@ cdef class Walk:
         """The options of g.with() are for the server, and no plan depends on any but `rewrites`."""
         if name == "with" and arguments[:1] != ("rewrites",):
             return 0
-        if name == "withSack":
+        if name == "withSack" or name == "withDecimals":
+            self.text(name)
             self.head(b"k", len(arguments))
             for value in arguments:
                 self.constant(value)
@@ -156,7 +158,7 @@ cdef class Walk:
             key = arguments[count - 2] if count == 2 or count == 3 else None
             place = OPERAND if type(key) is str else ID if key is T_ID else FIXED
             return self.arguments(arguments, place, count - 1)
-        if place == START_ID and count == 1 and type(arguments[0]) is list:
+        if place == START_ID and count == 1 and type(arguments[0]) is list and arguments[0]:
             arguments = tuple(arguments[0])
         elif place == BOUND and not are_bounds(arguments, 2 if name == "range" else 1):
             place = FIXED
@@ -233,6 +235,9 @@ cdef class Walk:
             fraction = value
             self.identity(b"f", kind)
             self.write(&fraction, sizeof(fraction))
+        elif kind is Decimal:
+            self.identity(b"d", kind)
+            self.text(str(value))
         elif value is None or kind is bool or PyObject_TypeCheck(value, <PyTypeObject*>Enum):
             self.identity(b"o", value)
         else:
@@ -254,7 +259,9 @@ cdef bint may_vary(value, Place place) except -1:
         return False
     if is_whole(kind) or kind is UUID:
         return True
-    return place == OPERAND and (kind is datetime or (kind is float and 0 < fabs(value) < 2.0**53))
+    if kind is float or kind is Decimal:
+        return place == OPERAND and (kind is Decimal or value != 0) and fabs(float(value)) < 2.0**53
+    return place == OPERAND and kind is datetime
 
 
 cdef bint are_bounds(tuple arguments, Py_ssize_t count) except -1:

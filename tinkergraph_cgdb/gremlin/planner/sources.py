@@ -6,6 +6,7 @@ from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Instruction, JavaClass, Lambda, Strategy
+from tinkergraph_cgdb.gremlin.planner.value_arguments import check_values
 from tinkergraph_cgdb.gremlin.tokens import Operator
 
 
@@ -14,14 +15,19 @@ class Sources:
     strategies: dict[str, dict[str, Any]] = field(default_factory=dict)
     switched_off: set[str] = field(default_factory=set)
     side_effects: dict[str, tuple[Any, Operator | Lambda | None]] = field(default_factory=dict)
-    sack: tuple[Any, Operator | Lambda | None] | None = None  # its first value, and how two merge
+    sack: tuple[Any, Lambda | None, Operator | Lambda | None] | None = None  # first value, split and merge
     keeps_bulk: bool = True
     rewrites: bool = True
+    # Only scripts set these.
+    decimals: frozenset[float] | None = None  # the Doubles that Groovy would hold as BigDecimals
+    has_graph: bool = True  # `__` has none, but for the elements that it is given
 
 
 def read_sources(instructions: Sequence[Instruction]) -> Sources:
     sources = Sources()
-    for name, arguments in instructions:
+    for instruction in instructions:
+        check_values(instruction)
+        name, arguments = instruction
         match name, arguments:
             case "withStrategies", _:
                 for strategy in map(_strategy, arguments):
@@ -37,10 +43,18 @@ def read_sources(instructions: Sequence[Instruction]) -> Sources:
                 sources.side_effects[key] = value, None
             case "withSideEffect", [str(key), value, Operator() | Lambda() as reducer]:
                 sources.side_effects[key] = value, reducer
-            case "withSack", [value, *functions] if len(functions) < 3:
-                # A closure of one argument splits a sack. Ours are never changed in place, so need none.
-                merges = [f for f in functions if isinstance(f, Operator) or getattr(f, "arity", 1) == 2]
-                sources.sack = value, merges[-1] if merges else None
+            case "withSack", [value]:
+                sources.sack = value, None, None
+            case "withSack", [value, Operator() | Lambda(arity=2) | None as merge]:
+                sources.sack = value, None, merge
+            case "withSack", [value, Lambda() as split]:
+                sources.sack = value, split, None
+            case "withSack", [value, Lambda() | None as split, Operator() | Lambda() | None as merge]:
+                sources.sack = value, split, merge
+            case "withDecimals", _ if all(type(number) is float for number in arguments):
+                sources.decimals = frozenset(arguments).union(sources.decimals or ())
+            case "withoutGraph", []:
+                sources.has_graph = False
             case "withBulk", [bool(keeps_bulk)]:
                 sources.keeps_bulk = keeps_bulk
             case "withComputer", _:

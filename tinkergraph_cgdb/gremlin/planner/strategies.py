@@ -1,6 +1,6 @@
 """The strategies that change what a traversal gives, or refuse it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
 from tinkergraph_cgdb.gremlin.planner.compiler import StepCompiler
+from tinkergraph_cgdb.gremlin.planner.hidden_properties import SeeingEverything
 from tinkergraph_cgdb.gremlin.planner.sources import Sources
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.filters import Exists
@@ -35,7 +36,7 @@ def compiler_for(sources: Sources) -> StepCompiler:
         )
     productive = sources.strategies.get("ProductiveByStrategy")
     keys = None if productive is None else frozenset(_listed(productive.get("productiveKeys")))
-    return StepCompiler(keys, infix="ConnectiveStrategy" not in sources.switched_off)
+    return StepCompiler(keys, "ConnectiveStrategy" not in sources.switched_off, sources.decimals)
 
 
 def _listed(given: Any) -> tuple[Any, ...]:
@@ -44,6 +45,8 @@ def _listed(given: Any) -> tuple[Any, ...]:
 
 def verify(root: Traversal, sources: Sources, has_closures: bool) -> None:
     chosen = sources.strategies
+    if root.changes_graph and not sources.has_graph:
+        raise QueryError("A traversal that starts with __ has no graph to write to. Start it with g")
     if has_closures and "LambdaRestrictionStrategy" in chosen:
         raise QueryError(
             "The provided traversal contains a lambda step, which LambdaRestrictionStrategy forbids"
@@ -68,9 +71,10 @@ class Visibility:
     crossings: tuple[Step, ...] = ()  # for the edges that out(), in() and both() cross
     vertex_properties: tuple[Step, ...] = ()
     edges_join_paths: bool = False  # as in TinkerPop, where a filter on edges makes out() outE().inV()
+    scans: bool = True  # whether V() and E() find anything
 
     def applied(self, traversal: Traversal) -> Traversal:
-        if not (self.vertices or self.edges):
+        if self.scans and not (self.vertices or self.edges):
             return traversal
         return Traversal(tuple(each for step in traversal.steps for each in self._filtered(step)))
 
@@ -80,6 +84,8 @@ class Visibility:
                 far = OtherEnd() if direction is Direction.BOTH else EdgeEnd(opposite(direction))
                 crossing = Hop(direction, labels, Kind.EDGE), *self.crossings, far
                 yield from crossing if self.edges_join_paths else (FlatMap(Traversal(crossing)),)
+            case Scan(kind) if not self.scans:
+                yield Scan(kind, ids=())
             case _:
                 yield step.with_children(self.applied)
         match step:
@@ -95,8 +101,9 @@ def opposite(direction: Direction) -> Direction:
 
 def visibility(sources: Sources) -> Visibility:
     subgraph = sources.strategies.get("SubgraphStrategy", {})
-    vertices, crossings, properties = (
-        _criterion(subgraph, key) for key in ("vertices", "edges", "vertexProperties")
+    properties = _criterion(subgraph, "vertexProperties", Exists)
+    vertices, crossings = (
+        _criterion(subgraph, key, SeeingEverything if properties else Exists) for key in ("vertices", "edges")
     )
     if vertices and subgraph.get("checkAdjacentVertices", True):
         ends = (Exists(Traversal((EdgeEnd(end), *vertices))) for end in (Direction.OUT, Direction.IN))
@@ -111,13 +118,15 @@ def visibility(sources: Sources) -> Visibility:
         vertices, edges = (*vertices, inside), (*edges, inside)
         if partition.get("includeMetaProperties"):
             properties = (*properties, inside)
-    return Visibility(vertices, edges, crossings, properties, subgraph.get("edges") is not None)
+    return Visibility(
+        vertices, edges, crossings, properties, subgraph.get("edges") is not None, sources.has_graph
+    )
 
 
-def _criterion(options: dict[str, Any], key: str) -> tuple[Step, ...]:
+def _criterion(options: dict[str, Any], key: str, asking: Callable[[Traversal], Step]) -> tuple[Step, ...]:
     given = options.get(key)
     if given is None:
         return ()
     if not isinstance(given, Bytecode):
         raise QueryError(f"The '{key}' of SubgraphStrategy must be a traversal")
-    return (Exists(StepCompiler().traversal(given)),)
+    return (asking(StepCompiler().traversal(given)),)

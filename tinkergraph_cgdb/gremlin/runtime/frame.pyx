@@ -127,23 +127,38 @@ cdef class Frame:
 
     cpdef Batch spawn(self, values, scopes):
         """New traversers with no past, as a start step or a reducer makes them."""
-        cdef Batch batch = new_batch(values)
+        cdef Batch batch = with_no_past(self.query, values)
         if self.scopes.count > 1 or self.scopes.parents:
             batch.scope = scopes
         if self.query.needs.whole_path:
             batch.history = NO_PATH.extended(values)
-        elif self.query.needs.labels:
-            batch.history = NO_LABELS
-        if self.query.needs.sacks:
-            batch.sacks = constant(self.query.sack.initial, len(values))
-        if self.query.needs.came_from:
-            batch.came_from = filled(len(values), -1)
-        return batch
+        return batch if batch.sacks is None or self.query.sack.supplier is None else self.supplied(batch)
+
+    def start(self, values):
+        """What sets a root traversal going. It is no stop of a path, and no sack is supplied for it."""
+        return with_no_past(self.query, values)
+
+    def supplied(self, Batch batch):
+        supplier = self.query.sack.supplier
+        return batch.but(sacks=self.column([supplier() for _ in range(len(batch))]))
 
     cpdef object emit(self, Batch batch):
         """A barrier's result, in batches of the usual sizes."""
         cdef Py_ssize_t rows = len(batch)
         return iter((batch,) if rows else ()) if rows <= self.first_size() else _in_sizes(self, batch)
+
+
+cdef Batch with_no_past(Query query, values):
+    cdef Batch batch = new_batch(values)
+    if query.needs.whole_path:
+        batch.history = NO_PATH
+    elif query.needs.labels:
+        batch.history = NO_LABELS
+    if query.needs.sacks:
+        batch.sacks = constant(query.sack.initial, len(values))
+    if query.needs.came_from:
+        batch.came_from = filled(len(values), -1)
+    return batch
 
 
 def _in_sizes(Frame frame, Batch batch):

@@ -25,6 +25,9 @@ class SackRules:
     initial: Any = None
     merge: Callable[[Any, Any], Any] | None = None
     operator: Operator | None = None
+    supplier: Callable[[], Any] | None = None
+    split: Callable[[Any], Any] | None = None
+    in_place: bool = False
 
 @dataclass(frozen=True)
 class Needs:

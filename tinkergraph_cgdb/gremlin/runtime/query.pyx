@@ -29,6 +29,9 @@ class SackRules:
     initial: object = None
     merge: object = None
     operator: object = None  # that `merge` applies, unless it is a closure
+    supplier: object = None  # of a first value for each new traverser, in place of `initial`
+    split: object = None
+    in_place: bool = False  # a sack may be changed, which every traverser that shares it then sees
 
 
 @cython.final

@@ -47,7 +47,7 @@ def run_script(
 
     `variables` holds the bindings and receives the assignments, so a session passes the same one each time.
     """
-    plain = read_plain(text, graphs, variables) if language in _IS_GROOVY else None
+    plain = read_plain(text, graphs, variables, _IS_GROOVY[language]) if language in _IS_GROOVY else None
     if plain is not None and plain[2] is None:
         graph, bytecode, _ = plain
         with_properties = wants_properties(bytecode.sources, with_properties)

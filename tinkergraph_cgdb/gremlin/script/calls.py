@@ -8,6 +8,7 @@ from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.bytecode import Instruction, P, Strategy
 from tinkergraph_cgdb.gremlin.script import names
 from tinkergraph_cgdb.gremlin.script.conversion import SMALL, Arguments, adopt
+from tinkergraph_cgdb.gremlin.script.fractions import compares
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.methods import methods
 from tinkergraph_cgdb.gremlin.script.objects import ANONYMOUS, Namespace, StrategyBuilder, TraversalSource
@@ -30,20 +31,20 @@ _SOURCE_STEPS = frozenset((
 def add_step(
     run: "Interpreter", traversal: Traversal, name: str, arguments: tuple[Any, ...], literal: bool
 ) -> Traversal:
-    traversal.add(Instruction(name, arguments if literal else _convert(run, traversal, arguments)))
+    traversal.add(Instruction(name, arguments if literal else _convert(run, traversal, name, arguments)))
     return traversal
 
 
 def _convert(
-    run: "Interpreter", parent: Traversal | TraversalSource, arguments: tuple[Any, ...]
+    run: "Interpreter", parent: Traversal | TraversalSource, name: str, arguments: tuple[Any, ...]
 ) -> tuple[Any, ...]:
     run.budget.check()
-    converted = []
+    converted: list[Any] = []
     for argument in arguments:
         if type(argument) is Traversal:
             argument = adopt(parent, argument)
         elif type(argument) not in SMALL and type(argument) is not str:
-            conversion = Arguments(run, parent)
+            conversion = Arguments(run, parent, compares(name, len(converted)))
             argument = conversion.of(argument)
             parent.size += conversion.bytes // 1024  # a copy counts against the size of the traversal
         converted.append(argument)
@@ -148,8 +149,10 @@ def _class_member(run: "Interpreter", owner: Namespace, name: str, arguments: tu
 def _configure(
     run: "Interpreter", source: TraversalSource, name: str, arguments: tuple[Any, ...]
 ) -> TraversalSource:
-    source = replace(source, size=source.size + 1)
-    arguments = _convert(run, source, arguments)
+    source = replace(
+        source, size=source.size + 1, decimals=set(source.decimals), handles=list(source.handles)
+    )
+    arguments = _convert(run, source, name, arguments)
     if name == "with":
         if not (1 <= len(arguments) <= 2 and type(arguments[0]) is str):
             raise wrong_arguments(name, arguments)

@@ -4,6 +4,7 @@ Variables let a short script build a value that is cyclic, or exponentially larg
 way out copies the value under the budget and a depth limit, and nothing downstream needs to care.
 """
 
+from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 from enum import Enum
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, JavaClass, Lambda, P, Strategy
 from tinkergraph_cgdb.gremlin.script import limits
+from tinkergraph_cgdb.gremlin.script.fractions import as_argument
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.limits import MAX_STEPS
 from tinkergraph_cgdb.gremlin.script.objects import (
@@ -24,6 +26,7 @@ from tinkergraph_cgdb.gremlin.script.objects import (
     TraversalSource,
 )
 from tinkergraph_cgdb.gremlin.script.traversal import Traversal
+from tinkergraph_cgdb.gremlin.semantics.types import DecimalLiteral
 from tinkergraph_cgdb.gremlin.structure import (
     BulkSet,
     Edge,
@@ -76,7 +79,7 @@ class Copy:
         if kind is BulkSet:
             return BulkSet([(self.of(member, depth), bulk) for member, bulk in value.bulks()])
         if kind is P:
-            return P(value.name, tuple([self.of(operand, depth) for operand in value.operands]))
+            return self.predicate(value, depth)
         if kind is Strategy:
             return Strategy(value.name, self.of(value.options, depth))
         if kind is Entry:
@@ -88,6 +91,9 @@ class Copy:
         if kind is BigInteger or kind is Decimal:
             self.bytes += value.__sizeof__()
         return self.other(value, depth)
+
+    def predicate(self, given: P, depth: int) -> P:
+        return P(given.name, tuple([self.of(operand, depth) for operand in given.operands]))
 
     def instructions(self, instructions: tuple[Instruction, ...], depth: int) -> tuple[Instruction, ...]:
         return tuple(Instruction(name, tuple(self.of(list(values), depth))) for name, values in instructions)
@@ -105,6 +111,8 @@ class Plain(Copy):
         match value:
             case Vertex() | Edge() | VertexProperty() | Property() | Enum():
                 return value
+            case DecimalLiteral():
+                return float(value)
             case Traversal():
                 return [self.of(result, depth) for result in value]
             case Traverser():
@@ -126,6 +134,35 @@ class Plain(Copy):
         return value
 
 
+class Members(Plain):
+    """For a set that stays in the script."""
+
+    __slots__ = ()
+
+    def other(self, value: Any, depth: int) -> Any:
+        return value if type(value) is DecimalLiteral else super().other(value, depth)
+
+
+class Returned(Plain):
+    """For a step that called a closure. It gets copies of the elements, which are kept in `handles`."""
+
+    __slots__ = ("handles",)
+
+    def __init__(self, run: "Interpreter") -> None:
+        super().__init__(run)
+        self.handles: list[Vertex | Edge] = []
+
+    def other(self, value: Any, depth: int) -> Any:
+        return (
+            _noted(value, self.handles) if isinstance(value, Vertex | Edge) else super().other(value, depth)
+        )
+
+
+def _noted(element: Vertex | Edge, handles: list[Vertex | Edge]) -> Vertex | Edge:
+    handles.append(handle := copy(element))
+    return handle
+
+
 class References(Plain):
     """Also leaves out the properties that the script happened to load."""
 
@@ -140,14 +177,26 @@ class References(Plain):
 class Arguments(Copy):
     """Gives what a driver would send, and adds the child traversals to the measures of their `parent`."""
 
-    __slots__ = ("parent",)
+    __slots__ = ("is_compared", "parent")
 
-    def __init__(self, run: "Interpreter", parent: Traversal | TraversalSource) -> None:
+    def __init__(
+        self, run: "Interpreter", parent: Traversal | TraversalSource, is_compared: bool = False
+    ) -> None:
         super().__init__(run)
-        self.parent = parent
+        self.parent, self.is_compared = parent, is_compared
+
+    def predicate(self, given: P, depth: int) -> P:
+        outside, self.is_compared = self.is_compared, True
+        converted = super().predicate(given, depth)
+        self.is_compared = outside
+        return converted
 
     def other(self, value: Any, depth: int) -> Any:
         match value:
+            case DecimalLiteral():
+                return as_argument(value, self.is_compared, self.parent.decimals)
+            case Vertex() | Edge():
+                return _noted(value, self.parent.handles)
             case Traversal():
                 return adopt(self.parent, value)
             case Closure():
@@ -175,6 +224,8 @@ def adopt(parent: Traversal | TraversalSource, child: Traversal) -> Bytecode:
         raise Mistake(
             f"A traversal may have {MAX_STEPS:,} steps and nest {limits.max_depth} deep. Split it up"
         )
+    parent.decimals |= child.decimals
+    parent.handles += child.handles
     return Bytecode(tuple(child.steps))
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.errors import QueryError, ScriptError
 from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.handles import locate
 from tinkergraph_cgdb.gremlin.script import calls, operators, syntax
-from tinkergraph_cgdb.gremlin.script.conversion import SMALL, Arguments, Copy, Plain
+from tinkergraph_cgdb.gremlin.script.conversion import SMALL, Arguments, Copy, Members, Plain, Returned
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake, Source
 from tinkergraph_cgdb.gremlin.script.names import GLOBALS
 from tinkergraph_cgdb.gremlin.script.objects import Closure, GraphHandle, TraversalSource, Variables
@@ -18,7 +18,7 @@ from tinkergraph_cgdb.gremlin.script.syntax import Expression, Link, Node
 from tinkergraph_cgdb.gremlin.script.traversal import RUNNING, Traversal
 from tinkergraph_cgdb.gremlin.steps.closures import CALLER
 from tinkergraph_cgdb.gremlin.string_forms import to_string
-from tinkergraph_cgdb.gremlin.structure import Entry
+from tinkergraph_cgdb.gremlin.structure import MAPS, Entry, Traverser
 
 Member = TypeVar("Member")
 
@@ -31,13 +31,14 @@ class _Returned(Exception):
 
 
 class Interpreter:
-    __slots__ = ("_held", "budget", "default_graph", "graphs", "session")
+    __slots__ = ("_held", "budget", "changes", "default_graph", "graphs", "session")
 
     def __init__(self, graphs: Mapping[str, GraphReader], session: dict[str, Any], budget: Budget) -> None:
         self.graphs = graphs
         self.session = session
         self.budget = budget
         self.default_graph = graphs["g"] if "g" in graphs else next(iter(graphs.values()), None)
+        self.changes = 0  # made to collections in place
         self._held: dict[str, int] = {}  # the bytes of each variable assigned so far
 
     def run(self, body: syntax.Block, variables: Variables, source: Source) -> Any:
@@ -84,9 +85,9 @@ class Interpreter:
                 run = outside
             entered = RUNNING.set(run)
             try:
-                if query is not None and query.graph is not run.default_graph:
-                    calls.load_arguments(query.graph, arguments)
-                return run.plain(run.call(closure, *arguments))
+                return run.call_for_step(
+                    closure, arguments, run.default_graph if query is None else query.graph
+                )
             except Mistake as mistake:
                 raise ScriptError(mistake.message) from None
             except RecursionError:
@@ -95,6 +96,31 @@ class Interpreter:
                 RUNNING.reset(entered)
 
         return function
+
+    def call_for_step(self, closure: Closure, arguments: tuple[Any, ...], graph: GraphReader | None) -> Any:
+        """The step gets plain values, also in a collection of its own that the closure has changed."""
+        other_graph = None if graph is self.default_graph else graph  # as a transaction is
+        if other_graph is not None:
+            calls.load_arguments(other_graph, arguments)
+        changes = self.changes
+        value = self.call(closure, *arguments)
+        if self.changes != changes:
+            for given in arguments:
+                for held in (given.value, given.sack) if type(given) is Traverser else (given,):
+                    self._make_plain(held)
+        if type(value) in SMALL or any(value is given for given in arguments if type(given) is not Traverser):
+            return value  # a sack stays the object that it was
+        if other_graph is None:
+            return self.plain(value)
+        value = (returned := Returned(self)).of(value)
+        locate(returned.handles, other_graph)
+        return value
+
+    def _make_plain(self, held: Any) -> None:
+        if isinstance(held, list):
+            held[:] = self.plain(held)
+        elif isinstance(held, MAPS):
+            held.update(self.plain(held).items())
 
     # What the tables of methods use to stay within the budget.
 
@@ -126,6 +152,9 @@ class Interpreter:
     def plain(self, value: Any) -> Any:
         return value if type(value) in SMALL else Plain(self).of(value)
 
+    def set_of(self, members: list[Any]) -> Set:
+        return Set(Members(self).of(members))
+
     def argument(self, value: Any) -> Any:
         return Arguments(self, TraversalSource(None)).of(value)
 
@@ -144,7 +173,7 @@ class Interpreter:
             return source.graph
         if self.default_graph is None:
             raise Mistake("There is no graph to run this traversal on. Leave out the terminal step")
-        return Graph.empty()
+        return self.default_graph  # which `__` needs for the elements that it is given
 
     # Names.
 

@@ -11,6 +11,7 @@ import numpy as np
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Short, narrowest_integer
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.limits import MAX_DIGITS
+from tinkergraph_cgdb.gremlin.semantics.types import DecimalLiteral
 
 _INTEGER = re.compile(r"(?:0x([0-9a-f]+)|0b([01]+)|0([0-7]+)|(0|[1-9][0-9]*))([bsilng]?)")
 _FRACTION = re.compile(r"((?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?)([fdmg]?)")
@@ -28,7 +29,7 @@ _PLACEHOLDER = re.compile(r"\\.|\$(\{|[^\W\d]\w*+(?:\.[^\W\d]\w*+)*+)", re.DOTAL
 _BRACE = re.compile(r"[{}]")
 
 
-def number(token: str, sign: int = 1) -> Any:
+def number(token: str, sign: int = 1, groovy: bool = False) -> Any:
     if len(token) > MAX_DIGITS:
         raise Mistake(f"A number may have at most {MAX_DIGITS:,} digits")
     text = token.replace("_", "").lower()
@@ -51,7 +52,7 @@ def number(token: str, sign: int = 1) -> Any:
     fraction = single_precision(sign * float(digits)) if suffix == "f" else sign * float(digits)
     if isinf(fraction):
         raise Mistake(f"{token} is too large for its type. Write Infinity, or use the suffix m")
-    return fraction
+    return DecimalLiteral(fraction) if groovy and not suffix else fraction
 
 
 def single_precision(value: float) -> Float:

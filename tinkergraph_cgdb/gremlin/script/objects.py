@@ -6,7 +6,7 @@ from typing import Any
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.gremlin.bytecode import Instruction
 from tinkergraph_cgdb.gremlin.script.syntax import ClosureOf
-from tinkergraph_cgdb.gremlin.structure import Subgraph
+from tinkergraph_cgdb.gremlin.structure import Edge, Subgraph, Vertex
 
 
 @dataclass(slots=True, eq=False)
@@ -17,6 +17,8 @@ class TraversalSource:
     instructions: tuple[Instruction, ...] = ()
     size: int = 0
     depth: int = 0
+    decimals: set[float] = field(default_factory=set)  # in the instructions: see `fractions`
+    handles: list[Vertex | Edge] = field(default_factory=list)  # the elements in them
 
 
 @dataclass(slots=True, eq=False)

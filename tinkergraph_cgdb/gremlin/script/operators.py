@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Long, Map, Set, Short, narrowest_integer
 from tinkergraph_cgdb.gremlin import semantics
 from tinkergraph_cgdb.gremlin.script import literals
+from tinkergraph_cgdb.gremlin.script.fractions import calculate
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.limits import MAX_RANGE
 from tinkergraph_cgdb.gremlin.script.objects import Optional
 from tinkergraph_cgdb.gremlin.script.overloads import Overloads, type_name, unknown
 from tinkergraph_cgdb.gremlin.script.traversal import Traversal
 from tinkergraph_cgdb.gremlin.semantics.numbers import to_decimal, to_double, to_single
+from tinkergraph_cgdb.gremlin.semantics.types import DecimalLiteral
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, BulkSet
 
 if TYPE_CHECKING:
@@ -62,7 +64,7 @@ def unary(run: "Interpreter", operator: str, value: Any) -> Any:
         return cast(run, value, operator)
     if not semantics.is_number(value):
         raise Mistake(f"'{operator}' needs a number, not {type_name(value)}")
-    return value if operator == "+" else semantics.multiply(value, Byte(-1))
+    return value if operator == "+" else calculate(semantics.multiply, value, Byte(-1))
 
 
 def cast(run: "Interpreter", value: Any, name: str) -> Any:
@@ -77,7 +79,7 @@ def cast(run: "Interpreter", value: Any, name: str) -> Any:
         return run.text(value)
     if name in ("List", "Set"):
         if isinstance(value, (*COLLECTIONS, Traversal)):
-            return run.gather(value) if name == "List" else Set(run.plain(run.gather(value)))
+            return run.gather(value) if name == "List" else run.set_of(run.gather(value))
     elif name == "Character":
         if isinstance(value, str) and len(value) == 1:
             return Char(value)
@@ -127,13 +129,13 @@ def _order(run: "Interpreter", left: Any, right: Any) -> int:
 
 @_operators("+")
 def _add(run: "Interpreter", left: Number, right: Number) -> Any:
-    return semantics.add(left, right)
+    return calculate(semantics.add, left, right)
 
 
 @_operators("+")
 def _extend(run: "Interpreter", left: Collection, right: Any) -> Any:
     members = run.gather(left) + (run.gather(right) if isinstance(right, COLLECTIONS) else [right])
-    return Set(run.plain(members)) if type(left) is Set else run.gather(members)
+    return run.set_of(members) if type(left) is Set else run.gather(members)
 
 
 @_operators("+")
@@ -153,7 +155,7 @@ def _prefix(run: "Interpreter", left: Number | None, right: str) -> str:
 
 @_operators("-")
 def _subtract(run: "Interpreter", left: Number, right: Number) -> Any:
-    return semantics.subtract(left, right)
+    return calculate(semantics.subtract, left, right)
 
 
 @_operators("-")
@@ -170,7 +172,7 @@ def by_value(value: Any) -> Any:
 
 @_operators("*")
 def _multiply(run: "Interpreter", left: Number, right: Number) -> Any:
-    return semantics.multiply(left, right)
+    return calculate(semantics.multiply, left, right)
 
 
 @_operators("*")
@@ -185,8 +187,8 @@ def _repeat(run: "Interpreter", left: str | list[Any], times: int) -> Any:
 def _divide(run: "Interpreter", left: Number, right: Number) -> Any:
     """Groovy's 1/2 is 0.5, where TinkerPop's is 0."""
     if isinstance(left, int) and isinstance(right, int) and right and left % right:
-        return semantics.divide(to_double(left), to_double(right))
-    return semantics.divide(left, right)
+        left, right = DecimalLiteral(to_double(left)), DecimalLiteral(to_double(right))
+    return calculate(semantics.divide, left, right)
 
 
 @_operators("%")
@@ -236,6 +238,7 @@ def _member(run: "Interpreter", value: Any, container: Collection | AnyMap) -> b
 @_operators("<<")
 def _append(run: "Interpreter", collection: Collection, value: Any) -> Any:
     run.hold(run.weigh(value))
+    run.changes += 1
     if isinstance(collection, list):
         collection.append(value)
     else:

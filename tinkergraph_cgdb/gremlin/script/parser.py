@@ -23,6 +23,7 @@ from tinkergraph_cgdb.gremlin.script.syntax import (
     Template,
     Unary,
 )
+from tinkergraph_cgdb.gremlin.semantics.types import DecimalLiteral
 
 _PRECEDENCE = {
     "?:": 1, "||": 2, "&&": 3, "==": 4, "!=": 4, "<=>": 4,
@@ -159,10 +160,13 @@ class _Parser:
             value = Operations(target, [(operator, value, at)])
         match target:
             case Link(name, None):
-                return Assignment(name, value, False)
+                assigned: Node = Assignment(name, value, False)
             case Chain(head, [*links, Link("getAt", (key,)) | Link(key, None)]):
-                return Chain(head, [*links, Link("putAt", (key, value), False, at)])
-        raise Mistake("Only a variable, or a member of a list or map, can be assigned to", at)
+                assigned = Chain(head, [*links, Link("putAt", (key, value), False, at)])
+            case _:
+                raise Mistake("Only a variable, or a member of a list or map, can be assigned to", at)
+        undoing = {"++": "-", "--": "+"}.get(token)  # x++ gives the value from before
+        return Operations(assigned, [(undoing, 1, at)]) if undoing else assigned
 
     def conditional(self) -> Conditional:
         self.descend()
@@ -253,7 +257,7 @@ class _Parser:
             else:
                 argument = self.expression()
                 arguments.append(argument)
-                if isinstance(argument, Node):
+                if isinstance(argument, Node | DecimalLiteral):
                     literal = False
             if tokens[self.at] == ",":
                 self.at += 1
@@ -275,10 +279,10 @@ class _Parser:
                 return Unary("char", text, at) if self.take("c") else text
             if first.isdigit() or (first == "." and token[1:2].isdigit()):
                 plain = len(token) < 10 and first != "0" and token.isdecimal() and token.isascii()
-                return int(token) if plain else literals.number(token)
+                return int(token) if plain else literals.number(token, 1, self.source.groovy)
             if token == "-" and self.tokens[self.at][:1].isdigit():  # -128b fits a byte, and 128b does not
                 self.at += 1
-                return literals.number(self.tokens[at + 1], -1)
+                return literals.number(self.tokens[at + 1], -1, self.source.groovy)
         except Mistake as mistake:
             mistake.at = at
             raise

@@ -15,8 +15,9 @@ from uuid import UUID
 
 from tinkergraph_cgdb.core import values
 from tinkergraph_cgdb.gremlin import bytecode
-from tinkergraph_cgdb.gremlin.script import calls, conversion, limits, literals, names, parser
+from tinkergraph_cgdb.gremlin.script import calls, conversion, fractions, limits, literals, names, parser
 from tinkergraph_cgdb.gremlin.script.lexer import LONG_SCRIPT, Mistake
+from tinkergraph_cgdb.gremlin.semantics.types import DecimalLiteral
 
 cdef enum:
     END = 0x110000  # no character
@@ -35,12 +36,12 @@ class NotPlain(Exception):
     pass
 
 
-def read_plain(str text not None, graphs, dict variables not None):
+def read_plain(str text not None, graphs, dict variables not None, bint groovy):
     """The graph, the bytecode and the name of a last call such as next(), if any. Or else None."""
     if len(text) > LONG_SCRIPT:
         return None
     try:
-        return Reader(text, graphs, variables).script()
+        return Reader(text, graphs, variables, groovy).script()
     except (NotPlain, Mistake):
         return None
 
@@ -53,10 +54,14 @@ cdef class Reader:
     cdef Py_ssize_t at, bound
     cdef object graphs
     cdef dict variables
+    cdef bint groovy
+    cdef set decimals
+    cdef str called  # the step or predicate whose argument is being read
+    cdef Py_ssize_t place  # of that argument
 
-    def __cinit__(self, str text, graphs, dict variables):
+    def __cinit__(self, str text, graphs, dict variables, bint groovy):
         self.text, self.data, self.kind = text, PyUnicode_DATA(text), PyUnicode_KIND(text)
-        self.graphs, self.variables = graphs, variables
+        self.graphs, self.variables, self.groovy, self.decimals = graphs, variables, groovy, set()
         self.deepest = min(DEEPEST, limits.max_depth - 2)
 
     cdef inline unsigned int here(self) noexcept:
@@ -93,7 +98,7 @@ cdef class Reader:
             raise NotPlain
         while last_call is None and self.take(c"."):
             name = self.name()
-            arguments = self.arguments()
+            arguments = self.arguments(name)
             if name in (STEPS if steps else START_STEPS):
                 steps.append(new_pair(Instruction, name, arguments))
             elif steps and not arguments:
@@ -106,24 +111,31 @@ cdef class Reader:
         if self.peek() != END or not steps:
             raise NotPlain
         sources = (calls.options_source(options),) if options else ()
+        if self.decimals:
+            sources += fractions.decimals_source(self.decimals)
         return graph, new_bytecode(steps, sources), last_call
 
-    cdef tuple arguments(self):
+    cdef tuple arguments(self, str called):
         if self.here() != c"(":  # after a new line it would start another statement
             raise NotPlain
         self.at += 1
-        return tuple(self.members(c")"))
+        return tuple(self.members(c")", called))
 
-    cdef list members(self, unsigned int closing):
+    cdef list members(self, unsigned int closing, str called=None):
         cdef list members = []
+        cdef str outer = self.called
+        cdef Py_ssize_t place = self.place
         self.depth += 1
         if self.depth > self.deepest:
             raise NotPlain
         while not self.take(closing):
             if members and not self.take(c","):
                 raise NotPlain
+            if called is not None:
+                self.called, self.place = called, len(members)
             members.append(self.value())
         self.depth -= 1
+        self.called, self.place = outer, place
         return members
 
     cdef object value(self):
@@ -166,7 +178,11 @@ cdef class Reader:
                 return sign * whole if whole <= INT32_MAX else values.narrowest_integer(sign * whole)
             if self.at == end + 1 and suffix in b"lL":
                 return Long(sign * whole)
-        return literals.number(self.text[start:self.at], sign)
+        value = literals.number(self.text[start:self.at], sign, self.groovy)
+        if type(value) is not DecimalLiteral:
+            return value
+        is_compared = self.called in PREDICATES or fractions.compares(self.called, self.place)
+        return fractions.as_argument(value, is_compared, self.decimals)
 
     cdef object named(self, str name):
         if name in NOT_NAMES:
@@ -191,7 +207,7 @@ cdef class Reader:
         raise NotPlain
 
     cdef object call(self, str name):
-        cdef tuple arguments = self.arguments()
+        cdef tuple arguments = self.arguments(name)
         if name in STEPS and not (name == "not" and arguments and type(arguments[0]) is P):
             return self.child(name, arguments)
         return predicate(name, arguments)
@@ -199,9 +215,9 @@ cdef class Reader:
     cdef object member(self, str owner):
         cdef str name = self.name()
         if owner == "__":
-            return self.child(name, self.arguments())
+            return self.child(name, self.arguments(name))
         if owner == "P" or owner == "TextP":
-            return predicate(name, self.arguments())
+            return predicate(name, self.arguments(name))
         return constant(MEMBERS.get(owner, {}), name)
 
     cdef object child(self, str name, tuple arguments):
@@ -211,7 +227,7 @@ cdef class Reader:
             if not self.take(c"."):
                 return new_bytecode(steps, ())
             name = self.name()
-            arguments = self.arguments()
+            arguments = self.arguments(name)
         raise NotPlain
 
 

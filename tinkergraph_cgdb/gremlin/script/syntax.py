@@ -21,7 +21,7 @@ class Link(Node):
 
     name: str
     arguments: tuple[Expression, ...] | None
-    literal: bool  # every argument is
+    literal: bool  # every argument is, and goes into bytecode as it is
     at: int
     dot: str = "."  # or "?." or "*."
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from tinkergraph_cgdb.gremlin import engine
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction
+from tinkergraph_cgdb.gremlin.script.fractions import decimals_source
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.objects import GraphHandle, TraversalSource
 from tinkergraph_cgdb.gremlin.structure import Subgraph
@@ -21,9 +22,9 @@ RUNNING: ContextVar["Interpreter"] = ContextVar("running")
 
 
 class Traversal:
-    """`size` and `depth` measure the traversals inside its steps."""
+    """`size`, `depth`, `decimals` and `handles` are as in a source, and cover its steps too."""
 
-    __slots__ = ("_batches", "_ready", "depth", "size", "source", "steps")
+    __slots__ = ("_batches", "_ready", "decimals", "depth", "handles", "size", "source", "steps")
     _ready: deque[list[Any]]  # of a value and its bulk
 
     def __init__(self, source: TraversalSource) -> None:
@@ -31,6 +32,7 @@ class Traversal:
         self.steps: list[Instruction] = []
         self.size = source.size
         self.depth = source.depth
+        self.decimals, self.handles = set(source.decimals), list(source.handles)
         self._batches: Iterator[engine.Results] | None = None
 
     @property
@@ -38,7 +40,7 @@ class Traversal:
         return self._batches is not None
 
     def bytecode(self) -> Bytecode:
-        return Bytecode(tuple(self.steps), self.source.instructions)
+        return Bytecode(tuple(self.steps), self.source.instructions + decimals_source(self.decimals))
 
     def add(self, step: Instruction) -> None:
         if self._batches is not None:
@@ -48,17 +50,22 @@ class Traversal:
     def hand_over(self, run: "Interpreter", with_properties: bool) -> Iterator[engine.Results]:
         """The engine's own batches, for a traversal that has not started. Nothing is left in it."""
         self._batches, self._ready = iter(()), deque()
+        return self._execute(run, run.budget, with_properties)
+
+    def _execute(self, run: "Interpreter", budget: Budget, with_properties: bool) -> Iterator[engine.Results]:
+        bytecode = self.bytecode()
+        if self.source.graph is None:
+            bytecode = Bytecode(bytecode.steps, (*bytecode.sources, Instruction("withoutGraph")))
         graph = run.graph_of(self.source)
-        return engine.execute(graph, self.bytecode(), run.budget, with_properties=with_properties)
+        return engine.execute(graph, bytecode, budget, with_properties=with_properties, handles=self.handles)
 
     def has_next(self) -> bool:
         if self._batches is None:
             run = RUNNING.get()
-            graph = run.graph_of(self.source)
             # An element does not say which graph it is from, so only the default one's can load later.
-            eager = graph is not run.default_graph
+            eager = run.graph_of(self.source) is not run.default_graph
             self._ready = deque()
-            self._batches = engine.execute(graph, self.bytecode(), _SharedBudget(), with_properties=eager)
+            self._batches = self._execute(run, _SharedBudget(), eager)
         while not self._ready:
             try:
                 batch = next(self._batches, None)

@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.turns import in_turns
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Short
 from tinkergraph_cgdb.errors import LimitExceeded, QueryError
-from tinkergraph_cgdb.gremlin.semantics.types import NUMBER_TYPES, java_type_name
+from tinkergraph_cgdb.gremlin.semantics.types import NUMBER_TYPES, DecimalLiteral, java_type_name
 
 # Arithmetic on big numbers cannot be interrupted, so their size has a limit.
 MAX_DIGITS = 4000
@@ -25,8 +26,8 @@ _EXACT = decimal.Context(
 _QUOTIENT_DIGITS = 10  # kept of a BigDecimal quotient that does not end
 
 INTEGER_BITS: dict[type, int] = {Byte: 8, Short: 16, int: 32, Long: 64}
-_BITS = INTEGER_BITS | {Float: 32, float: 64, BigInteger: 128, Decimal: 128}
-_FRACTIONAL = frozenset((Float, float, Decimal))
+_BITS = INTEGER_BITS | {Float: 32, float: 64, DecimalLiteral: 64, BigInteger: 128, Decimal: 128}
+_FRACTIONAL = frozenset((Float, float, DecimalLiteral, Decimal))
 _ROUNDS_TO_INFINITY = 2.0**128 - 2.0**103  # in single precision
 
 
@@ -70,6 +71,13 @@ def to_decimal(number: Any) -> Decimal:
     if 1e-3 <= abs(number) < 1e7:
         return Decimal(np.format_float_positional(shortest, trim="0"))
     return Decimal(np.format_float_scientific(shortest, trim="0"))
+
+
+def as_written(value: Any, decimals: frozenset[float]) -> Any:
+    """A value to compare with, in which the Doubles that a script wrote as BigDecimals are such again."""
+    if type(value) is float:
+        return Decimal(repr(value)) if value in decimals else value
+    return [as_written(member, decimals) for member in in_turns(value)] if type(value) is list else value
 
 
 def convert(number: Any, kind: type) -> Any:

@@ -10,7 +10,7 @@ from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.semantics.comparison import compare
 from tinkergraph_cgdb.gremlin.semantics.numbers import COMMON_TYPE, add, convert, divide, multiply, subtract
 from tinkergraph_cgdb.gremlin.semantics.types import java_type_name
-from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, BulkSet
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, BulkSet, copy_of
 from tinkergraph_cgdb.gremlin.tokens import Operator
 
 _NATURALLY_ORDERED = frozenset((bool, str, Char, datetime, timedelta, UUID, bytes))
@@ -52,19 +52,25 @@ def _logical(combine: Callable[[list[bool]], bool]) -> Callable[[Any, Any], bool
     return apply
 
 
-def _add_all(a: Any, b: Any) -> Any:
-    """A new collection of the first one's type: the old one may be another traverser's sack too."""
+def add_into(a: Any, b: Any) -> Any:
+    """addAll as TinkerPop has it, which changes the first collection or map."""
     if a is None or b is None:
-        return b if a is None else a
+        return copy_of(b) if a is None else a
     if isinstance(a, MAPS) and isinstance(b, MAPS):
-        return a | b if type(a) is dict and type(b) is dict else Map([*a.items(), *b.items()])
-    if not (isinstance(a, COLLECTIONS) and isinstance(b, COLLECTIONS)):
+        a = Map(a.items()) if type(a) is dict and type(b) is not dict else a
+        a.update(list(b.items()))
+    elif not (isinstance(a, COLLECTIONS) and isinstance(b, COLLECTIONS)):
         raise QueryError(
             f"Objects must be both of Map or Collection: a={java_type_name(a)} b={java_type_name(b)}"
         )
-    if isinstance(a, BulkSet):
-        return BulkSet(a.bulks() + (b.bulks() if isinstance(b, BulkSet) else [(member, 1) for member in b]))
-    return Set([*a, *b]) if isinstance(a, Set) else [*a, *b]
+    elif isinstance(a, BulkSet):
+        for member, bulk in b.bulks() if isinstance(b, BulkSet) else [(member, 1) for member in b]:
+            a.add(member, bulk)
+    elif isinstance(a, Set):
+        a |= Set(b)
+    else:
+        a += b
+    return a
 
 
 _OPERATORS: dict[Operator, Callable[[Any, Any], Any]] = {
@@ -78,7 +84,7 @@ _OPERATORS: dict[Operator, Callable[[Any, Any], Any]] = {
     Operator.ASSIGN: lambda _, b: b,
     Operator.AND: _logical(all),
     Operator.OR: _logical(any),
-    Operator.ADD_ALL: _add_all,
+    Operator.ADD_ALL: lambda a, b: add_into(copy_of(a), b),
 }
 
 

@@ -1,12 +1,13 @@
 """The names that Java and Gremlin give to the types of values."""
 
+from collections.abc import Hashable
 from datetime import datetime, timedelta
 from decimal import Decimal
 from types import NoneType
 from typing import Any
 from uuid import UUID
 
-from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
+from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short, equivalence_key
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.structure import (
     BulkSet,
@@ -20,7 +21,17 @@ from tinkergraph_cgdb.gremlin.structure import (
 )
 from tinkergraph_cgdb.gremlin.tokens import GType
 
-NUMBER_TYPES = frozenset((Byte, Short, int, Long, BigInteger, Float, float, Decimal))
+
+class DecimalLiteral(float):
+    """A fraction that Groovy would hold as a BigDecimal. It stays in its script: see `script.fractions`."""
+
+    __slots__ = ()
+
+    def equivalence_key(self) -> Hashable:
+        return equivalence_key(float(self))
+
+
+NUMBER_TYPES = frozenset((Byte, Short, int, Long, BigInteger, Float, float, Decimal, DecimalLiteral))
 
 # Each GType's name in Java, which typeOf() also takes, and the classes that belong to it.
 _GTYPES: dict[GType, tuple[str, tuple[type, ...]]] = {
@@ -56,6 +67,7 @@ _CLASSES: dict[GType | str, frozenset[type]] = {
     key: frozenset(classes) for gtype, (name, classes) in _GTYPES.items() for key in (gtype, name)
 }
 _JAVA_NAMES = {classes[0]: name for name, classes in _GTYPES.values() if len(classes) == 1} | {
+    DecimalLiteral: "Double",
     list: "ArrayList",
     dict: "LinkedHashMap",
     Map: "LinkedHashMap",

@@ -210,11 +210,11 @@ def in_turn(bys: Sequence[By], index: int) -> By:
     return bys[index % len(bys)] if bys else IDENTITY
 
 
-def through(by: By, found: Partial, batch: Batch, frame: Frame) -> Partial:
-    """`by` applied to values that were looked up for a batch. It sees the traversers' labels and sacks."""
+def through(by: By, found: Partial, frame: Frame) -> Partial:
+    """`by` applied to values that were looked up for a batch. It sees none of the labels or sacks there."""
     if by is IDENTITY or not len(found.values):
         return found
-    result = by.of(batch.advance(found.values, found.rows), frame)
+    result = by.of_values(found.values, frame)
     if found.rows is None:
         return result
     return Partial(found.rows if result.rows is None else found.rows[result.rows], result.values)

@@ -16,9 +16,10 @@ from tinkergraph_cgdb.gremlin.runtime.nested import as_collections, collections
 from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By, through
+from tinkergraph_cgdb.gremlin.steps.maps import members
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.steps.scoping import must_look_up
-from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, BulkSet, Path
+from tinkergraph_cgdb.gremlin.structure import BulkSet
 
 _MEMBERS_AT_ONCE = 1 << 18
 
@@ -35,9 +36,7 @@ class Dedup(Step):
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         if self.by is IDENTITY and not self.keys:
             return first_seen(batch, (batch.values,), frame, self)
-        found = [
-            through(self.by, must_look_up(key, batch, frame, "dedup"), batch, frame) for key in self.keys
-        ]
+        found = [through(self.by, must_look_up(key, batch, frame, "dedup"), frame) for key in self.keys]
         found = found or [self.by.of(batch, frame)]
         rows = common_rows(found)
         batch = batch.take(rows)
@@ -53,16 +52,14 @@ class DedupLocal(MapValue):
         total = int(nested.sizes().sum()) if nested is not None and nested.form is list else 0
         if nested is None or not 0 < total <= _MEMBERS_AT_ONCE:
             return super().map(batch, frame)
-        owners, members = nested.all_members()
-        firsts = Numbering(1, frame.query.graph).new_rows(owners, [members])
-        return collections(Set, members.take(firsts), np.bincount(owners[firsts], minlength=len(batch)))
+        owners, listed = nested.all_members()
+        firsts = Numbering(1, frame.query.graph).new_rows(owners, [listed])
+        return collections(Set, listed.take(firsts), np.bincount(owners[firsts], minlength=len(batch)))
 
     def convert(self, value: Any, frame: Frame) -> Any:
         if type(value) is BulkSet:
             return Set(member for member, _ in value.bulks())
-        if type(value) is Path:
-            return Set(value.objects)
-        return Set(in_turns(value)) if isinstance(value, COLLECTIONS) else value
+        return Set(in_turns(members(value)))
 
 
 @step("dedup([scope], key...)", modulators=["by"])

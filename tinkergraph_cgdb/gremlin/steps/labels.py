@@ -64,7 +64,7 @@ class Select(Step):
             rows, values = look_up(self.keys[0], batch, frame, self.pop)
             return batch.advance(values, rows)
         found = [
-            through(in_turn(self.bys, at), look_up(key, batch, frame, self.pop), batch, frame)
+            through(in_turn(self.bys, at), look_up(key, batch, frame, self.pop), frame)
             for at, key in enumerate(self.keys)
         ]
         if not self.as_map:
@@ -96,7 +96,7 @@ class SelectComputed(Step):
             rows = np.flatnonzero(numbers == number)
             found = look_up(key, batch.take(rows), frame, self.pop)
             parts.append((rows[found.row_numbers()], found.values))
-        selected = through(self.by, Partial.join(parts, len(batch)), batch, frame)
+        selected = through(self.by, Partial.join(parts, len(batch)), frame)
         return batch.advance(selected.values, selected.rows)
 
 

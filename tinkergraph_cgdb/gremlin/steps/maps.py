@@ -47,7 +47,7 @@ class Constant(MapColumn):
 
 @step("constant(value)")
 def _constant(call: Call) -> Step:
-    return Constant(call.value())
+    return Constant(call.any())
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from tinkergraph_cgdb.gremlin.steps.base import Step, cached
 from tinkergraph_cgdb.gremlin.steps.by import By, in_turn, through
 from tinkergraph_cgdb.gremlin.steps.registry import Call, describe, step
 from tinkergraph_cgdb.gremlin.steps.scoping import look_up
+from tinkergraph_cgdb.gremlin.steps.walks import READS_KEYS
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Math(Step):
         for turn, name in enumerate(self.formula.variables):
             if (moves := in_turn(self.bys, turn).moves()) is None:
                 return []
+            if name != "_" and any(child.traits & READS_KEYS for child in in_turn(self.bys, turn).children):
+                return []  # the by() of a label sees no other
             readings.append(Reading(moves if name == "_" else (Move("stop", name), *moves)))
         return readings
 
@@ -56,7 +59,7 @@ class Math(Step):
                 found = look_up(name, batch, frame)
                 if found.rows is not None:
                     _not_a_number(name, None, f"Label an earlier step with as('{name}'), or use _")
-                rows, values = through(by, found, batch, frame)
+                rows, values = through(by, found, frame)
             if rows is not None:
                 batch = batch.take(rows)
                 if not len(rows):

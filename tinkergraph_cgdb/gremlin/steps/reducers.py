@@ -1,5 +1,6 @@
 """Steps that reduce each scope to one value: count() and fold()."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -22,9 +23,10 @@ from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 from tinkergraph_cgdb.gremlin.runtime.nested import collections, sizes_of
 from tinkergraph_cgdb.gremlin.semantics import apply_operator
+from tinkergraph_cgdb.gremlin.semantics.operators import add_into
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.registry import Call, Compiler, step
-from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, Path
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, Path, copy_of
 from tinkergraph_cgdb.gremlin.tokens import Operator
 
 _LISTED_AT_ONCE = 4 * OBJECT_BATCH
@@ -107,16 +109,17 @@ class FoldWith(Reducer):
     combine: Callable[[Any, Any], Any]
 
     def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
-        totals: dict[int, Any] = {}
+        totals: dict[int, Any] = defaultdict(lambda: copy_of(self.seed))  # which `combine` may change
+        in_lists = isinstance(self.seed, COLLECTIONS)  # TinkerPop's rule, so that addAll collects any value
         for batch in source:
             for piece in batch.unbulked(OBJECT_BATCH):
                 for scope, value in zip(piece.scopes().tolist(), piece.values.to_list(), strict=True):
                     frame.query.budget.check()
-                    totals[scope] = self.combine(totals.get(scope, self.seed), value)
+                    totals[scope] = self.combine(totals[scope], [value] if in_lists else value)
                     if isinstance(totals[scope], COLLECTIONS):
                         frame.query.budget.afford(16 * len(totals[scope]) * len(totals))
         scopes = frame.active_scopes()
-        return scopes, frame.column([totals.get(scope, self.seed) for scope in scopes.tolist()])
+        return scopes, frame.column([totals[scope] for scope in scopes.tolist()])
 
 
 @dataclass(frozen=True)
@@ -150,7 +153,9 @@ def binary_function(given: Any, compiler: Compiler) -> Callable[[Any, Any], Any]
 def _fold(call: Call) -> Step:
     if not call.arguments:
         return Fold()
-    seed, how = call.value(), call.any()
+    seed, how = call.any(), call.any()
     if how is Operator.SUM or how is Operator.MIN or how is Operator.MAX:
         return FoldNumbers(seed, how)
+    if how is Operator.ADD_ALL:
+        return FoldWith(seed, add_into)
     return FoldWith(seed, binary_function(how, call.compiler) or call.refuse("needs an Operator"))

@@ -6,8 +6,7 @@ from typing import Any, NoReturn, Protocol, TypeVar
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.budget import take_turn
-from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda, P
-from tinkergraph_cgdb.gremlin.runtime.query import Parameter
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.by import By, by_modulator
 from tinkergraph_cgdb.gremlin.string_forms import short_string
@@ -18,6 +17,7 @@ Argument = TypeVar("Argument")
 
 class Compiler(Protocol):
     productive_keys: frozenset[str] | None  # ProductiveByStrategy's exceptions, or None without it
+    decimals: frozenset[float] | None  # the Doubles that a Groovy script wrote as BigDecimals
 
     def traversal(self, bytecode: Bytecode) -> Traversal: ...
 
@@ -54,13 +54,6 @@ class Call:
         if not self.arguments:
             self.refuse("lacks an argument")
         return self.arguments.pop(0)
-
-    def value(self) -> Any:
-        """The next argument, to be given as a result. Nothing would fill in a traversal's parameters."""
-        value = self.any()
-        if _has_parameters(value):
-            raise QueryError(f"{self.name}() needs its value as written")  # so the plan is not kept
-        return value
 
     def rest(self) -> list[Any]:
         rest, self.arguments = self.arguments, []
@@ -108,12 +101,6 @@ NO_NAME = "\0"
 
 def _is_a(value: Any, kind: type) -> bool:
     return isinstance(value, kind) and not (kind is int and isinstance(value, bool))
-
-
-def _has_parameters(value: Any) -> bool:
-    if type(value) is Bytecode:
-        return any(_has_parameters(given) for _, arguments in value.steps for given in arguments)
-    return any(map(_has_parameters, value.operands)) if type(value) is P else type(value) is Parameter
 
 
 def describe(value: Any) -> str:

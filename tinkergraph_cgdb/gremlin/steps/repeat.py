@@ -18,6 +18,7 @@ from tinkergraph_cgdb.gremlin.steps.children import for_each_row, has_results, l
 from tinkergraph_cgdb.gremlin.steps.filters import condition
 from tinkergraph_cgdb.gremlin.steps.reducers import Reducer
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
+from tinkergraph_cgdb.gremlin.steps.sacks import split_sacks
 from tinkergraph_cgdb.gremlin.steps.starts import Inject
 
 LOOP_MODULATORS = ("times", "until", "emit")
@@ -106,12 +107,14 @@ class Repeat(Step):
         if not isinstance(until, Traversal):
             if emit is None:
                 return None, batch
-            return batch.keep(has_results(emit, batch, frame)) if emit.steps else batch, batch
+            emitted = batch.keep(has_results(emit, batch, frame)) if emit.steps else batch
+            return split_sacks(emitted, frame), batch
         leaves = has_results(until, batch, frame)
         staying = batch.keep(~leaves)
         given: Mask = leaves.copy()
         if emit is not None and len(staying):
             given[np.flatnonzero(~leaves)] = has_results(emit, staying, frame)
+            return split_sacks(batch.keep(given), frame, whole=leaves[given]), staying
         return batch.keep(given), staying
 
 

@@ -1,4 +1,4 @@
-"""sack()."""
+"""sack(), and the steps that call the closures of withSack()."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.core.vectors import Mask, ValueType, Vector
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import Column
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
+from tinkergraph_cgdb.gremlin.semantics.operators import add_into
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By
 from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
-from tinkergraph_cgdb.gremlin.structure import COLLECTIONS
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, copy_of
 from tinkergraph_cgdb.gremlin.tokens import Operator
 
 _ARITHMETIC: dict[Operator | None, np.ufunc] = {
@@ -35,6 +36,32 @@ class Sack(MapColumn):
 
 
 @dataclass(frozen=True)
+class SupplySacks(Step):
+    uses_sack = by_object = True
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        return frame.supplied(batch)
+
+
+@dataclass(frozen=True)
+class SplitSacks(Step):
+    uses_sack = by_object = True
+
+    def apply(self, batch: Batch, frame: Frame) -> Batch:
+        return split_sacks(batch, frame)
+
+
+def split_sacks(batch: Batch, frame: Frame, whole: Mask | None = None) -> Batch:
+    """The rows in `whole` keep the sacks that they have."""
+    split = frame.query.sack.split
+    if split is None or batch.sacks is None:
+        return batch
+    rows = enumerate(batch.sacks.to_list())
+    sacks = [sack if whole is not None and whole[row] else split(sack) for row, sack in rows]
+    return batch.but(sacks=frame.column(sacks))
+
+
+@dataclass(frozen=True)
 class UpdateSack(Step):
     operator: Operator | None
     function: Callable[[Any, Any], Any]
@@ -45,14 +72,18 @@ class UpdateSack(Step):
         rows, operands = self.by.of(batch, frame)
         batch = batch.take(rows)
         assert batch.sacks is not None
+        in_place = frame.query.sack.in_place
+        if self.operator is Operator.ASSIGN and in_place:  # the graph's values must not change with the sack
+            operands = frame.column(list(map(copy_of, operands.to_list())))
         if self.operator is Operator.ASSIGN or not len(batch):
             return batch.but(sacks=operands)
         sacks = self._in_arrays(batch.sacks, operands)
         if sacks is None:
             updated = []
+            function = add_into if in_place and self.operator is Operator.ADD_ALL else self.function
             for sack, operand in zip(batch.sacks.to_list(), operands.to_list(), strict=True):
                 frame.query.budget.check()
-                updated.append(self.function(sack, operand))
+                updated.append(function(sack, operand))
                 if isinstance(updated[-1], COLLECTIONS):
                     frame.query.budget.afford(16 * len(updated[-1]) * len(batch))
             sacks = frame.column(updated)

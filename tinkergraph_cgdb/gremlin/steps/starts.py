@@ -42,7 +42,7 @@ _IDS_READ_AT_ONCE = 16384
 
 @dataclass(frozen=True)
 class Scan(Step):
-    """Rewrites narrow it with the fields after `ids`."""
+    """Rewrites narrow it with the fields from `labels` to `per_label`."""
 
     kind: Kind
     ids: tuple[Any, ...] | None = None
@@ -50,6 +50,7 @@ class Scan(Step):
     lookups: tuple[Lookup, ...] = ()  # only hints: the filters that they came from still follow
     skip: int | None = None
     per_label: int | None = None
+    of_empty_list: bool = False  # V([]), which TinkerPop reads as V()
 
     def is_whole(self) -> bool:
         return self.ids is None and not self.lookups and self.skip is None and self.per_label is None
@@ -126,9 +127,9 @@ class Scan(Step):
 
 @step("V(id...)", "E(id...)")
 def _scan(call: Call) -> Step:
-    if any(isinstance(given, Bytecode) for given in call.arguments):
-        call.refuse("takes ids or elements, not a traversal")
-    return Scan(Kind.VERTEX if call.name == "V" else Kind.EDGE, public_ids(call.rest()) or None)
+    ids = public_ids(given := call.rest())
+    kind = Kind.VERTEX if call.name == "V" else Kind.EDGE
+    return Scan(kind, ids or None, of_empty_list=bool(given) and not ids)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from tinkergraph_cgdb.gremlin.predicates import compile_predicate
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Elements
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
-from tinkergraph_cgdb.gremlin.semantics import equals
+from tinkergraph_cgdb.gremlin.semantics import equals, is_number
+from tinkergraph_cgdb.gremlin.semantics.numbers import as_written
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.registry import Call, describe, step
 from tinkergraph_cgdb.gremlin.steps.starts import START
@@ -39,6 +40,7 @@ class Upsert(Mutation):
     in_vertex: Any = None
     match_cardinality: Cardinality | None = None
     partition: Partition | None = None
+    decimals: frozenset[float] | None = None
 
     def given_keys(self) -> Sequence[Any]:
         return [
@@ -57,7 +59,7 @@ class Upsert(Mutation):
         if self.partition is not None and self.partition.name is not None:
             criteria[self.partition.key] = self.partition.name
         ends = {end: self._end(criteria[end], one, editor, frame) for end in _ENDS if end in criteria}
-        matches = _matching(self.kind, criteria, ends, frame)
+        matches = _matching(self.kind, criteria, ends, self.decimals, frame)
         if not len(matches):
             matches = self._create(criteria, ends, one, editor, frame)
         elif self.on_match is not None:
@@ -105,7 +107,8 @@ class Upsert(Mutation):
                 raise QueryError(f"option({given.value}) must be specified if it is used for OUT or IN")
             given = evaluated(option, one, frame, f"option({given.value})")[0]
             if isinstance(given, MAPS):
-                found = _matching(Kind.VERTEX, _checked(given, _TOKENS[Kind.VERTEX], "mergeE()"), {}, frame)
+                criteria = _checked(given, _TOKENS[Kind.VERTEX], "mergeE()")
+                found = _matching(Kind.VERTEX, criteria, {}, self.decimals, frame)
                 return int(found[0]) if len(found) else -1
         return int(editor.find_vertices([given])[0])
 
@@ -140,11 +143,19 @@ def _check_agreement(criteria: dict[Any, Any], on_create: dict[Any, Any]) -> Non
             )
 
 
-def _matching(kind: Kind, criteria: dict[Any, Any], ends: dict[Direction, int], frame: Frame) -> Indexes:
+def _matching(
+    kind: Kind,
+    criteria: dict[Any, Any],
+    ends: dict[Direction, int],
+    decimals: frozenset[float] | None,
+    frame: Frame,
+) -> Indexes:
     if min(ends.values(), default=0) < 0:
         return NO_ROWS
     graph, labels = frame.query.graph, [criteria[T.LABEL]] if T.LABEL in criteria else []
     values = {key: cardinality_and_value(v, None)[1] for key, v in criteria.items() if isinstance(key, str)}
+    if decimals:
+        values = {key: as_written(value, decimals) for key, value in values.items()}
     matches = [NO_ROWS]
     for found in _candidates(graph, kind, criteria.get(T.ID), labels, values, ends):
         frame.query.budget.check()
@@ -179,7 +190,10 @@ def _candidates(
     else:
         fewest: Indexes | None = None
         for key, value in values.items():
-            searched = NO_ROWS if value is None else graph.search(kind, key, OneOf((value,)), labels)
+            wanted = compile_predicate(value).wanted() if is_number(value) else OneOf((value,))
+            if wanted is None:
+                continue
+            searched = NO_ROWS if value is None else graph.search(kind, key, wanted, labels)
             if searched is not None and (fewest is None or len(searched) < len(fewest)):
                 fewest = searched
                 if len(fewest) <= _FEW:
@@ -218,4 +232,4 @@ def _upsert(call: Call) -> Step:
         )
     ]
     _check_agreement(fixed[0], fixed[1])
-    return Upsert(kind, criteria, **options)
+    return Upsert(kind, criteria, decimals=call.compiler.decimals, **options)

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from itertools import count, groupby, repeat
 
@@ -26,6 +26,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections
+from tinkergraph_cgdb.gremlin.semantics.numbers import as_written
 from tinkergraph_cgdb.gremlin.semantics.ranking import has_negative_zero
 from tinkergraph_cgdb.gremlin.steps.aggregate import Aggregated
 from tinkergraph_cgdb.gremlin.steps.base import Filter, MapColumn, Step, Traversal, cached
@@ -125,6 +126,7 @@ class WherePredicate(Filter):
     start: str | None
     predicate: P  # its operands are keys
     bys: tuple[By, ...]
+    decimals: frozenset[float] | None = field(default=None, compare=False)
 
     def keys_read(self) -> Iterable[str]:
         keys = [leaf.operands[0] for leaf in _leaves(self.predicate)]
@@ -133,10 +135,10 @@ class WherePredicate(Filter):
     def mask(self, batch: Batch, frame: Frame) -> Mask:
         if self._asks_if_same and (same := self._same_elements(batch, frame)) is not None:
             return same
-        start = Partial(None, batch.values)
-        if self.start is not None:
-            start = must_look_up(self.start, batch, frame, "where")
-        left = through(in_turn(self.bys, 0), start, batch, frame)
+        if self.start is None:
+            left = in_turn(self.bys, 0).of(batch, frame)
+        else:
+            left = through(in_turn(self.bys, 0), must_look_up(self.start, batch, frame, "where"), frame)
         productive = left.mask(len(batch))
         turns = count(1)
 
@@ -159,8 +161,7 @@ class WherePredicate(Filter):
         labelled = labelled_stop(self.predicate.operands[0], batch, frame)
         return None if labelled is None else compare_columns(self.predicate.name, batch.values, labelled)
 
-    @staticmethod
-    def _leaf(leaf: P, by: By, left: Partial, productive: Mask, batch: Batch, frame: Frame) -> Mask:
+    def _leaf(self, leaf: P, by: By, left: Partial, productive: Mask, batch: Batch, frame: Frame) -> Mask:
         key, result = leaf.operands[0], np.zeros(len(batch), np.bool_)
         effect = frame.query.side_effects.get(key)
         if effect is not None and by is IDENTITY and not _may_hold_maps(batch.values):
@@ -170,17 +171,26 @@ class WherePredicate(Filter):
                     result[left.row_numbers()] = inside == (leaf.name == "within")
                     return result
             if len(batch) > 1:
-                test = compile_predicate(P(leaf.name, (effect.value(),)))
-                result[left.row_numbers()] = test.mask(as_vector(left.values))
+                operand = frame.column([effect.value()])
+                test = compile_predicate(P(leaf.name, (*self._against(operand, left.values).to_list(),)))
+                result[left.row_numbers()] = test.mask(as_vector(self._against(left.values, operand)))
                 return result
-        right = through(by, must_look_up(key, batch, frame, "where"), batch, frame)
+        right = through(by, must_look_up(key, batch, frame, "where"), frame)
         productive &= right.mask(len(batch))
         rows = common_rows((left, right))
         if rows is None or len(rows):
+            sides = left.at(rows), right.at(rows)
             result[slice(None) if rows is None else rows] = compare_columns(
-                leaf.name, left.at(rows), right.at(rows)
+                leaf.name, self._against(*sides), self._against(*sides[::-1])
             )
         return result
+
+    def _against(self, column: Column, other: Column) -> Column:
+        """A script's decimal fractions compare as Doubles do, except with a Float."""
+        is_float = isinstance(other, Vector) and other.type is ValueType.FLOAT
+        if self.decimals and (is_float or _may_hold_maps(other)) and not isinstance(column, Elements):
+            return Vector.of_objects(as_written(column.to_list(), self.decimals))
+        return column
 
 
 def _may_hold_maps(column: Column) -> bool:
@@ -238,4 +248,4 @@ def _where(call: Call) -> Step:
     predicate = _without_ranges(predicate)
     if not all(leaf.operands and type(leaf.operands[0]) is str for leaf in _leaves(predicate)):
         call.refuse("compares with step labels, not values; for a value use is()")
-    return WherePredicate(start, predicate, call.bys())
+    return WherePredicate(start, predicate, call.bys(), call.compiler.decimals)

@@ -14,7 +14,7 @@ from tinkergraph_cgdb.gremlin.script.objects import Closure
 from tinkergraph_cgdb.gremlin.script.operators import AnyMap, Collection, Range, binary, by_value, truth
 from tinkergraph_cgdb.gremlin.script.traversal import Traversal
 from tinkergraph_cgdb.gremlin.semantics.comparison import utf16_units
-from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, BulkSet, Entry, Path
+from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS, BulkSet, Entry, Path, copy_of
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.gremlin.script.interpreter import Interpreter
@@ -52,7 +52,13 @@ def _to_list(run: "Interpreter", source: Members) -> list[Any]:
 
 @methods("toSet")
 def _to_set(run: "Interpreter", source: Collection | Path) -> Set:
-    return Set(run.plain(_to_list(run, source)))
+    return run.set_of(_to_list(run, source))
+
+
+@methods("clone")
+def _clone(run: "Interpreter", source: Collection | AnyMap) -> Any:
+    run.weigh(source)
+    return copy_of(source)
 
 
 @methods("size")
@@ -346,6 +352,7 @@ def _put_at(run: "Interpreter", members: list[Any], index: int, value: Any) -> A
         raise Mistake(f"There is no member {index} in a collection of {len(members)}")
     padding = max(index + 1 - len(members), 0)
     run.hold(run.weigh(value) + 8 * padding)
+    run.changes += 1
     members += [None] * padding
     members[index] = value
     return value
@@ -358,6 +365,7 @@ def _put_entry(run: "Interpreter", entries: AnyMap, key: Any, value: Any) -> Any
     key = run.plain(key)
     size = run.weigh(value) - (run.weigh(entries[key]) if key in entries else -run.weigh(key))
     run.hold(max(size, 0))
+    run.changes += 1
     entries[key] = value
     return value
 

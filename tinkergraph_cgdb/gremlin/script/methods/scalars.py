@@ -163,7 +163,7 @@ def _round_to(run: "Interpreter", number: float | Decimal, places: int) -> Any:
     rounded = _WIDE.quantize(to_decimal(number), Decimal(1).scaleb(-places))
     if isinstance(number, Decimal):
         return rounded if rounded.is_finite() else number
-    return to_single(rounded) if type(number) is Float else float(rounded)
+    return to_single(rounded) if type(number) is Float else type(number)(rounded)
 
 
 @methods("getTime", "toEpochMilli")

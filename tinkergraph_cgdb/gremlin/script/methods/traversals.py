@@ -85,6 +85,7 @@ def _explain(run: "Interpreter", traversal: Traversal) -> Any:
 def _clone(run: "Interpreter", traversal: Traversal) -> Traversal:
     twin = Traversal(traversal.source)
     twin.steps, twin.size, twin.depth = list(traversal.steps), traversal.size, traversal.depth
+    twin.decimals, twin.handles = set(traversal.decimals), list(traversal.handles)
     return twin
 
 
