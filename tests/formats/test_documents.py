@@ -1,13 +1,15 @@
 import json
 import math
 from datetime import UTC, datetime
+from decimal import Decimal
 
 import pytest
 
 from tests.support.contents import contents, exactly
 from tinkergraph_cgdb.core.build import build_graph
-from tinkergraph_cgdb.core.labels import label_of
+from tinkergraph_cgdb.core.labels import LabelSet, label_of
 from tinkergraph_cgdb.core.values import Float, Long
+from tinkergraph_cgdb.formats.elements import Property, Vertex, batches_of
 from tinkergraph_cgdb.formats.sample import modern
 
 
@@ -149,7 +151,6 @@ def test_graphson_1_with_classes(bench):
     [
         ('{"id": 2, "label": "cut', "not valid JSON"),
         ('{"id": {"@type": "g:Int32", "@value": 2147483648}}', "not a valid g:Int32"),
-        ('{"id": {"@type": "g:Lambda", "@value": {}}}', "'g:Lambda' is not one"),
         ('{"label": "person"}', "no 'id'"),
         ('{"id": 2, "properties": {"a": 5}}', "expected a list"),
         ("17", "expected an object"),
@@ -230,3 +231,129 @@ def test_ends_keep_their_types_where_the_ids_of_vertices_are_mixed(bench):
 )
 def test_elements_in_an_unknown_form_are_not_left_out(bench, key, text):
     assert f"'{key}' holds vertices or edges" in bench.refusal(text)
+
+
+def test_a_float_that_needs_more_digits_makes_its_whole_key_a_double(bench):
+    keys = key("at", "float") + key("x", "float") + key("hex", "double")
+    body = "".join(
+        f'<node id="{n}">{data(at=at, x=0.1, hex="0x1.8p+1")}</node>'
+        for n, at in enumerate([0.1, 1700000128.0, 1700000123.5])
+    )
+    found = [properties for _, properties in bench.load(graphml(body, keys)).vertices.values()]
+    assert exactly([entry["at"] for entry in found]) == exactly([0.1, 1700000128.0, 1700000123.5])
+    assert {(type(entry["x"]), entry["hex"]) for entry in found} == {(Float, 3.0)}
+
+
+def test_graphml_keeps_what_stands_outside_data(bench):
+    body = '<node id="a" name="Ann"><desc>tall</desc><port name="p"/></node>'
+    graph = bench.load(graphml(body + '<edge source="a" target="a" sourceport="p"/>'))
+    assert graph.vertices == {"a": ("vertex", {"name": "Ann", "desc": "tall"})}
+    assert graph.edges == [("a", "edge", "a", {"sourceport": "p"})]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '<graphml><graph><node id="a"/></graph><graph><node id="a"/></graph></graphml>',
+        '{"nodes": [{"id": 1}]}{"nodes": [{"id": 1}]}',
+        '[{"vertices": [{"id": 1}]}, {"vertices": [{"id": 1}]}]',
+    ],
+)
+def test_two_graphs_in_one_file_are_not_merged(bench, content):
+    assert "a build makes one graph" in bench.refusal(content, skip_bad_rows=True)
+
+
+@pytest.mark.parametrize("with_ids", [True, False])
+def test_graphson_edges_are_read_once_under_whichever_end_they_are(bench, with_ids):
+    def edges(end, vertex, *ids):
+        return {"next": [{end: vertex} | ({"id": id_} if with_ids else {}) for id_ in ids]}
+
+    records = [
+        {"id": "a", "outE": edges("inV", "b", 1), "inE": edges("outV", "b", 4)},
+        {"id": "b", "inE": edges("outV", "a", 1, 2), "outE": edges("inV", "b", 3)},
+    ]
+    assert [edge[0] + edge[2] for edge in bench.load(json.dumps(records)).edges] == ["ab", "ab", "ba", "bb"]
+    assert not bench.summary.warnings
+
+
+def test_a_providers_own_value_is_kept_with_its_type(bench):
+    shape = {"@type": "maps:Shape", "@value": {"at": [typed("Double", 1.5)]}}
+    graph = bench.load(json.dumps({"id": 1, "properties": {"place": [{"value": shape}]}}))
+    assert graph.vertices[1][1] == {"place": {"@type": "maps:Shape", "@value": {"at": [1.5]}}}
+
+
+@pytest.mark.parametrize("form", ['{"id": 1, "x": %s}', '{"id": 1, "properties": {"x": [{"value": %s}]}}'])
+@pytest.mark.parametrize(
+    "value", ["0.10000000000000001", "1234567890.12345678901", "1e400", "18446744073709551615"]
+)
+def test_json_loses_no_digit(bench, form, value):
+    found = bench.load(form % value).vertices[1][1]["x"]
+    assert found == (0.1 if value.startswith("0.1") else Decimal(value))
+
+
+def test_the_kind_of_json_is_not_taken_from_its_first_records(bench):
+    bare = [{"id": n, "label": "stop"} for n in range(150)]
+    for edge in ({"id": 150, "source": 0, "target": 1}, {"id": 150, "outV": 0, "inV": 1}):
+        assert bench.load(json.dumps([*bare, edge])).edges == [(0, "edge", 1, {})]
+
+
+def test_a_first_record_with_links_is_no_wrapper(bench):
+    assert list(bench.load('{"id": 1, "links": []}\n{"id": 2, "links": []}').vertices) == [1, 2]
+
+
+def test_positions_beside_integer_ids(bench):
+    def document(*ids):
+        return json.dumps({"nodes": [{"id": id_} for id_ in ids], "links": [{"source": 0, "target": 1}]})
+
+    assert bench.load(document(10, 20)).edges == [(10, "edge", 20, {})]
+    assert "rename that key" in bench.refusal(document(1, 2))
+    assert bench.load(document(1, 2).replace('"id"', '"code"')).vertices[0] == ("vertex", {"code": 1})
+    assert len(bench.load(document(1, 2), create_missing_vertices=True).vertices) == 3
+
+
+@pytest.mark.parametrize(
+    ("document", "words"),
+    [
+        ({"id": 1, "children": [{"id": 2}]}, "nested under 'children'"),
+        ({"name": "a", "parts": [{"name": "b"}]}, "nested under 'parts'"),
+        ([{"id": "a", "roads": [{"to": "b"}]}, {"id": "b"}], "nested under 'roads'"),
+        ({"nodes": [{"id": "a"}], "ties": [["a", "a"]]}, "'ties' holds"),
+        ({"nodes": [{"id": "a"}], "links": [], "more": [{"x": "a", "y": "a"}]}, "'more' holds"),
+        ({"people": [{"id": "a"}], "links": [{"source": "a", "target": "a"}]}, "'people' holds"),
+        ({"people": [{"id": "a"}], "ties": [{"x": "a", "y": "a"}]}, "which key holds the ids"),
+        ({"nodes": [{"code": "a"}], "links": [{"source": "a", "target": "a"}]}, "which key holds the ids"),
+    ],
+)
+def test_json_that_proves_no_reading_stops_the_build(bench, document, words):
+    assert words in bench.refusal(json.dumps(document), skip_bad_rows=True)
+
+
+def test_what_belongs_to_the_whole_graph_is_named(bench):
+    bench.load('{"nodes": [{"id": "a"}], "links": [], "categories": [{"name": "tall"}]}')
+    assert "belong to no vertex or edge: ['categories']" in bench.said
+
+
+def test_neptunes_json(bench):
+    graph = bench.load(
+        '{"~id": "a", "~label": ["x", "y"]}\n{"~id": "e", "~label": "k", "~from": "a", "~to": "a"}'
+    )
+    assert graph.vertices == {"a": (LabelSet(["x", "y"]), {})}
+    assert graph.edge_ids == {"e": ("a", "k", "a")}
+
+
+def test_cosmos_db(bench):
+    system = {"_rid": "r", "_ts": 5, "pk": "p"}
+    homes = [{"id": "h1", "_value": "Ulm", "_meta": {"to": 2001}}, {"id": "h2", "_value": "Rom"}]
+    edge = {"id": "e", "label": "knows", "_isEdge": True, "_vertexId": "1", "_sink": "2", "_sinkLabel": "man"}
+    documents = [{"id": "2", "label": "man"}, {"id": "1", "label": "man", "home": homes}, edge]
+    graph = bench.load(json.dumps({"_rid": "r", "Documents": [entry | system for entry in documents]}))
+    assert graph.vertices == {"1": ("man", {"home": ("Ulm", "Rom"), "pk": "p"}), "2": ("man", {"pk": "p"})}
+    assert graph.edges == [("1", "knows", "2", {"pk": "p"})]
+    assert graph.vertex_properties["1", "home"] == [("h1", {"to": 2001}), ("h2", {})]
+
+
+def test_batches_are_bounded_in_bytes():
+    vertices = (Vertex(n, n, "page", [Property("text", "x" * 2**20)]) for n in range(40))
+    sizes = [len(batch.ids) for batch in batches_of("pages", vertices)]
+    assert sum(sizes) == 40
+    assert max(sizes) <= 16

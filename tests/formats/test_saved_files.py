@@ -113,7 +113,7 @@ def test_quotes_in_a_tab_separated_file_count_only_if_it_is_well_quoted_througho
         (b"", "is empty"),
         (b"\0\1\2\3\4\5" * 20, "is not text"),
         (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
-        (zipped({"[Content_Types].xml": ""}), "Save each sheet as CSV"),
+        (zipped({"[Content_Types].xml": ""}), "cannot be read as a workbook"),
         ("```csv\n" + CLEAN + "```\n", "code fence"),
         ("<html><body>404</body></html>", "not GraphML"),
         (b"PAR1\x15\0cut short", "cannot be read as a table"),
@@ -226,7 +226,6 @@ def test_edges_dangle_beside_a_table_of_no_vertices(bench):
 
 def test_edge_lists_that_cannot_be_read_whole_say_why(bench):
     assert "only comments" in bench.refusal("# Nodes: 0\n")
-    assert "data=False" in bench.refusal("1 2 {}\n2 3 {'weight': 3}\n")
     assert len(bench.load(("tags.edges", '#a #b\nann #a\n"#a" ann\n')).edges) == 2
     assert "some ids start with #" in bench.said
 

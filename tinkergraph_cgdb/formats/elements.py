@@ -3,12 +3,14 @@
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from tinkergraph_cgdb.core.footprint import value_bytes
 from tinkergraph_cgdb.core.source import (
     Cells,
     EdgeBatch,
@@ -19,11 +21,13 @@ from tinkergraph_cgdb.core.source import (
     Texts,
     VertexBatch,
 )
+from tinkergraph_cgdb.core.values import Float
 from tinkergraph_cgdb.core.vectors import Indexes, vector_of
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.kernels.texts import strings_of
 
-BATCH_ELEMENTS = 20_000
+BATCH_BYTES = 12 << 20
+_ELEMENT_BYTES = 400
 VERTEX_LABEL = "vertex"
 EDGE_LABEL = "edge"
 
@@ -58,13 +62,24 @@ Element = Vertex | Edge
 
 def spread(key: str, value: Any) -> list[Property]:
     """A vertex's list of plain values is a multi-property, so that has() finds each of them."""
-    if (
-        type(value) is list
-        and value
-        and not any(item is None or type(item) in (list, dict) for item in value)
-    ):
+    if type(value) is list and value and {list, dict, type(None)}.isdisjoint(map(type, value)):
         return [Property(key, item) for item in value]
     return [Property(key, value)]
+
+
+def float_or_double(number: float) -> float:
+    """A Float, unless that would print other digits."""
+    with np.errstate(over="ignore"):
+        single = np.float32(number)
+    return Float(single) if float(str(single)) == number or number != number else number
+
+
+def double_or_decimal(exact: Decimal) -> float | Decimal:
+    """A Double, unless that would print other digits."""
+    number = float(exact)
+    if exact == Decimal(repr(number)) or exact == Decimal(f"{number:.{len(exact.as_tuple().digits) - 1}e}"):
+        return number
+    return exact
 
 
 def cells_of(values: Sequence[Any]) -> Cells:
@@ -92,14 +107,16 @@ def _unpack_line(packed_steps: bytes, row: int) -> int:
 
 def batches_of(file: str, elements: Iterable[Element]) -> Iterator[SourceBatch]:
     groups: dict[tuple[type, bool], list[Any]] = {(Vertex, False): []}
+    held = 0
     for element in elements:
-        group = groups.setdefault((type(element), element.id is None), [])
-        group.append(element)
-        if len(group) == BATCH_ELEMENTS:
-            yield _batch(file, group)
-            group.clear()
-    for group in filter(None, groups.values()):
-        yield _batch(file, group)
+        groups.setdefault((type(element), element.id is None), []).append(element)
+        held += _ELEMENT_BYTES
+        for _, value, _, meta in element.properties:
+            held += value_bytes([value, meta] if meta else value)
+        if held > BATCH_BYTES:
+            yield from (_batch(file, group) for group in groups.values() if group)
+            groups, held = {(Vertex, False): []}, 0
+    yield from (_batch(file, group) for group in groups.values() if group)
 
 
 def _batch(file: str, elements: list[Any]) -> SourceBatch:

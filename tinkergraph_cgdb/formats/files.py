@@ -3,6 +3,7 @@
 import bz2
 import glob
 import gzip
+import io
 import lzma
 import os
 import re
@@ -49,6 +50,7 @@ _COMPANIONS = re.compile(
     r"|.*\.(md|crc|bad-rows\.csv|cgdb\.log|cgdb\.lock)",
     re.IGNORECASE,
 )
+_WORKBOOK = re.compile(r"\.(xls[xmb]?|ods)$", re.IGNORECASE)
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
@@ -155,6 +157,11 @@ def find_files(source: str | Path, reading: Reading, folder: Path | None = None)
     if path.exists() and not path.is_dir():
         with path.open("rb") as pipe:
             return _unpacked(_piped(str(source), pipe, reading), reading)
+    for holder in filter(Path.is_file, path.parents):  # an archive or a workbook
+        if inside := [file for file in find_files(holder, reading) if Path(file.name).match(str(path))]:
+            for file in inside:
+                file.named = True
+            return inside
     if re.match(r"\w\w+://", str(source)):
         raise InputError(f"{source} is an address, and a build fetches nothing. Download the file first.")
     pattern = os.path.join(glob.escape(str(folder or "")), source)
@@ -215,6 +222,8 @@ def _decompressed(stored: IO[bytes]) -> IO[bytes]:
 def _unpacked(file: InputFile, reading: Reading) -> list[InputFile]:
     """An archive stands for the files in it. They are read in place: no name in it becomes a path."""
     is_zip = file.magic.startswith(b"PK\x03\x04")
+    if file.magic.startswith(b"\xd0\xcf\x11\xe0"):  # Excel before 2007, or a workbook with a password
+        return _sheets(file, reading)
     if not is_zip and file.magic[257:263] not in (b"ustar\0", b"ustar "):
         return [file]
 
@@ -245,12 +254,28 @@ def _unpacked(file: InputFile, reading: Reading) -> list[InputFile]:
     except _DAMAGE as error:
         raise file._unreadable(error) from None
     if any(name in ("[Content_Types].xml", "mimetype") for name, _, _ in members):
-        raise InputError(f"{file.name} is a spreadsheet or an office document. Save each sheet as CSV.")
+        return _sheets(file, reading)
     files = [
         InputFile(f"{file.name}/{name}", size, partial(open_member, member), reading)
         for name, size, member in sorted(members, key=lambda member: _natural_order(member[0]))
         if _is_wanted(name)
     ]
+    files = [
+        part
+        for inner in files
+        for part in (_sheets(inner, reading) if _WORKBOOK.search(inner.name) else [inner])
+    ]
     for inner in files:
         inner.named = False
     return files
+
+
+def _sheets(file: InputFile, reading: Reading) -> list[InputFile]:
+    from tinkergraph_cgdb.formats.workbooks import sheets_of
+
+    with file.open() as stream:
+        sheets = list(sheets_of(file.name, stream, reading.options))
+    return [
+        InputFile(f"{file.name}/{name}", len(text), partial(io.BytesIO, text), reading)
+        for name, text in sheets
+    ]

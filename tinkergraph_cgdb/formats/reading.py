@@ -79,6 +79,10 @@ class Reading(ExitStack):
         """Says what was guessed or left out."""
         self._warnings.setdefault(text, {})[file] = None
 
+    def note_graph_attributes(self, file: str, keys: list[str]) -> None:
+        if keys := [key for key in keys if key not in ("directed", "multigraph")]:
+            self.note(file, f"left out, as they belong to no vertex or edge: {shown(keys)}")
+
     def notes(self) -> list[str]:
         return _lines(self._notes)
 

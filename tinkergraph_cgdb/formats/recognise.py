@@ -15,6 +15,11 @@ from tinkergraph_cgdb.formats.documents.xml_stream import xml_root
 from tinkergraph_cgdb.formats.files import InputFile, find_files
 from tinkergraph_cgdb.formats.graph_file import GraphFileSource
 from tinkergraph_cgdb.formats.ids import Source
+from tinkergraph_cgdb.formats.networkx_files.edge_list import EDGE_LIST, edge_list_source
+from tinkergraph_cgdb.formats.networkx_files.gexf import gexf_source
+from tinkergraph_cgdb.formats.networkx_files.gml import GML, gml_source
+from tinkergraph_cgdb.formats.networkx_files.pajek import PAJEK, pajek_source
+from tinkergraph_cgdb.formats.other_formats import other_format
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, Reading, shown
 from tinkergraph_cgdb.formats.tables import conventions, ldbc
 from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
@@ -26,10 +31,11 @@ from tinkergraph_cgdb.formats.tables.source import SharedSurveys, TableSource
 from tinkergraph_cgdb.formats.tables.table import Plan, Table
 
 _JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[\s*[{\]])')
-_NETWORKX_EDGE = re.compile(r"[^\s,]+[\t ,][^\s,]+[\t ,]\{(\}|'.*\})\r?$", re.MULTILINE)
+_XML_READERS = {"graphml": graphml_source, "gexf": gexf_source}
+_TEXT_READERS = (_JSON, json_source), (GML, gml_source), (PAJEK, pajek_source), (EDGE_LIST, edge_list_source)
 _DATA_NAME = re.compile(r"\.(csv|tsv|tab|dat|parquet|jsonl?|graphml|mtx)(\.\w+)?$|^part[-_]\d", re.IGNORECASE)
 _EXPORT_METADATA = ("config.json", "stats.json", "metadata.json", "manifest.json")
-_FORMATS = "CSV, TSV, Parquet, GraphML, GraphSON, APOC or node-link JSON, an edge list or Matrix Market"
+_FORMATS = "CSV, Parquet, a workbook, GraphML, GEXF, GML, GraphSON, node-link JSON or an edge list"
 
 
 class _Unknown(InputError):
@@ -113,11 +119,9 @@ class _Recogniser:
                 self._found.append((GraphFileSource(file, self._reading), file.size))
             elif file.is_parquet:
                 self._add_parquet(file)
-            elif (root := xml_root(file)) == "graphml":
-                self._found.append((graphml_source(file, self._reading), file.size))
-            elif root is not None:
-                raise _Unknown(f"{file.name} is XML or HTML, but not GraphML. Export the graph as GraphML.")
-            elif is_mapping(head := self._head(file)):
+            elif document := _document(file, self._reading):
+                self._found.append((document, file.size))
+            elif is_mapping(head := file.head()):
                 for mapped, table, plans in MappingFile(file, self._reading).tables():
                     self._add_table(table, mapped.size, plans)
                     yield mapped.identity
@@ -128,26 +132,8 @@ class _Recogniser:
                 raise InputError(str(error)) from None
             self._reading.warn(file.name, "left out, as it is no graph file")
 
-    def _head(self, file: InputFile) -> str:
-        if file.is_binary:
-            raise _Unknown(
-                f"{file.name} is not text in UTF-8, nor a format that can be read. Save it as {_FORMATS}, in "
-                "UTF-8. If it is UTF-16 with no byte-order mark, give --encoding utf-16-le or utf-16-be."
-            )
-        head = file.head()
-        if not head.strip():
-            raise _Unknown(f"{file.name} is empty. Export it again.")
-        return head
-
     def _add_text(self, file: InputFile, head: str) -> None:
-        start = head.lstrip()[:20].lower()
-        if start.startswith("```"):
-            raise _Unknown(f"{file.name} starts with a Markdown code fence. Remove its first and last lines.")
-        if start.startswith("version https://git-"):
-            raise InputError(f"{file.name} is a Git LFS pointer, not the data. Run `git lfs pull`.")
-        if _JSON.match(head):
-            self._found.append((json_source(file, self._reading), file.size))
-        elif re.match("%%?matrixmarket", start):
+        if re.match("%%?matrixmarket", head.lstrip()[:20].lower()):
             self._found.append((MatrixMarketSource(file, self._reading), file.size))
         else:
             self._add_delimited(file, head)
@@ -180,11 +166,6 @@ class _Recogniser:
             raise _Unknown(
                 f"{file.name} has no rows that can be read, only comments or a broken line. Export it again."
             )
-        if _NETWORKX_EDGE.match(head):
-            raise _Unknown(
-                f"{file.name} has Python dictionaries after its edges. Save it with NetworkX's "
-                "write_edgelist(data=False), write_weighted_edgelist or write_graphml."
-            )
         first = dialect.sample[0]
         has_header = bool(first) and all(re.match(r"[^\W\d]", name) for name in first if name)
         raise _needs_mapping(file, first if has_header else dialect.header, has_header)
@@ -213,6 +194,30 @@ class _Recogniser:
                 self._plans[table] = conventions.plans_for(
                     table, self._reading, gephi, self._labels.get(table)
                 )
+
+
+def _document(file: InputFile, reading: Reading) -> Source | None:
+    """None for text that can only be a table."""
+    root = xml_root(file)
+    if root in _XML_READERS:
+        return _XML_READERS[root](file, reading)
+    if message := other_format(file):
+        raise _Unknown(message)
+    if root is not None:
+        raise _Unknown(f"{file.name} is XML or HTML, but not GraphML or GEXF. Export the graph as GraphML.")
+    if file.is_binary:
+        raise _Unknown(
+            f"{file.name} is not text in UTF-8, nor a format that can be read. Save it as {_FORMATS}, in "
+            "UTF-8. If it is UTF-16 with no byte-order mark, give --encoding utf-16-le or utf-16-be."
+        )
+    head = file.head().lstrip()
+    if not head:
+        raise _Unknown(f"{file.name} is empty. Export it again.")
+    if head.startswith("```"):
+        raise _Unknown(f"{file.name} starts with a Markdown code fence. Remove its first and last lines.")
+    if head.startswith("version https://git-"):
+        raise InputError(f"{file.name} is a Git LFS pointer, not the data. Run `git lfs pull`.")
+    return next((read(file, reading) for start, read in _TEXT_READERS if start.match(head)), None)
 
 
 def _priority(file: InputFile) -> int:

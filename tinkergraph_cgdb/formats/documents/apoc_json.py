@@ -11,11 +11,9 @@ from tinkergraph_cgdb.formats.reading import BadValue, shown
 _FIELDS = frozenset(("type", "id", "labels", "label", "properties", "start", "end"))
 
 
-def is_apoc(record: Record) -> bool:
-    fields = record.value
-    return str(fields.get("type")).strip().lower() in ("node", "relationship") and (
-        "labels" in fields or "properties" in fields or "start" in fields or len(fields) == 2
-    )
+def is_apoc(fields: dict[str, Any]) -> bool:
+    kind = str(fields.get("type")).strip().lower()
+    return (kind == "node" and "labels" in fields) or (kind == "relationship" and "start" in fields)
 
 
 def apoc_elements(record: Record) -> list[Element]:
@@ -38,6 +36,7 @@ def apoc_elements(record: Record) -> list[Element]:
 
 
 def _id(node: Any, role: str) -> str:
-    if type(node) is not dict or node.get("id") is None:
+    id_ = node.get("id") if type(node) is dict else node  # Memgraph gives an end by its id alone
+    if id_ is None:
         raise BadValue(f"the {role} has no 'id'")
-    return str(node["id"])
+    return str(id_)

@@ -2,13 +2,17 @@
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 from xml.parsers import expat
 
+import numpy as np
+
 from tinkergraph_cgdb.core.labels import label_of
-from tinkergraph_cgdb.core.values import Byte, Long, Short, narrowest_integer
-from tinkergraph_cgdb.formats.documents.graphson_values import integer_reader, iso_date, single_precision
+from tinkergraph_cgdb.core.source import EdgeBatch, SourceBatch
+from tinkergraph_cgdb.core.values import Byte, Float, Long, Short, narrowest_integer
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.documents.graphson_values import integer_reader, iso_date
 from tinkergraph_cgdb.formats.documents.source import DocumentSource
 from tinkergraph_cgdb.formats.documents.xml_stream import parse_xml
 from tinkergraph_cgdb.formats.elements import (
@@ -18,7 +22,10 @@ from tinkergraph_cgdb.formats.elements import (
     Element,
     Property,
     Vertex,
+    cells_of,
+    float_or_double,
     spread,
+    values_of,
 )
 from tinkergraph_cgdb.formats.files import InputFile
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
@@ -32,18 +39,27 @@ _READERS: dict[str, Callable[[str], Any]] = {
     # Writers in Python declare any integer an int.
     **dict.fromkeys(("int", "integer"), lambda text: narrowest_integer(_any_integer(text))),
     "long": integer_reader(Long, 64),
-    "float": single_precision,
-    "double": float,
+    # graph-tool writes fractions in hexadecimal.
+    **dict.fromkeys(("float", "double"), lambda text: float.fromhex(text) if "x" in text else float(text)),
     "date": iso_date,
 }
 _TYPE_ATTRIBUTES = ("cgdb.type", "attr.list", "attr.type")
+_HOLDERS = ("node", "edge", "graph", "port", "hyperedge")  # of data
 _CAPTIONS = ("NodeLabel", "EdgeLabel", "Label.Text")  # inside yEd's drawing markup
+_STRUCTURE = ("id", "source", "target", "directed", "xmlns")
 
 
 def graphml_source(file: InputFile, reading: Reading) -> DocumentSource:
     reading.note(file.name, "GraphML")
-    elements = _Parser(file, reading).elements()
-    return DocumentSource(file.name, elements, reading, typed_ids=False, edge_ids_may_repeat=True)
+    parser = _Parser(file, reading)
+    return DocumentSource(
+        file.name,
+        parser.elements(),
+        reading,
+        typed_ids=False,
+        edge_ids_may_repeat=True,
+        revise=parser.widened,
+    )
 
 
 @dataclass
@@ -54,18 +70,25 @@ class _Key:
     is_list: bool = False  # APOC writes a list as JSON text
     is_drawing: bool = False
     default: str | None = None
+    needs_doubles: bool = False  # it is declared float, but a value has more digits
 
     def value(self, text: str) -> Any:
         if self.type in _READERS and not text.strip():
             return None
-        read = _READERS.get(self.type, str)
         try:
             if self.is_list and text.startswith("["):
                 items = json.loads(text, parse_int=str, parse_float=str)
-                return [read(item if type(item) is str else json.dumps(item)) for item in items]
-            return read(text)
+                return [self._item(item if type(item) is str else json.dumps(item)) for item in items]
+            return self._item(text)
         except (ValueError, KeyError, ArithmeticError, RecursionError):
             raise BadValue(f"key {shown(self.name)}: {shown(text)} is not a valid {self.type}") from None
+
+    def _item(self, text: str) -> Any:
+        value = _READERS.get(self.type, str)(text)
+        if self.type == "float" and not self.needs_doubles:
+            value = float_or_double(value)
+            self.needs_doubles = type(value) is not Float
+        return value
 
 
 @dataclass
@@ -91,7 +114,7 @@ class _Parser:
         self._text: list[str] = []
         self._markup_depth = 0  # of tags inside <data> or <default>, that one included
         self._has_markup = False
-        self._directed = True
+        self._graph_count = 0
         self._expat = expat.ParserCreate()
         self._expat.StartElementHandler = self._start
         self._expat.EndElementHandler = self._end
@@ -102,6 +125,18 @@ class _Parser:
             yield from self._done
             self._done.clear()
 
+    def widened(self, batch: SourceBatch) -> SourceBatch:
+        """Where one of a key's Floats had to be a Double, so do those before it."""
+        domains = ("all", "edge" if isinstance(batch, EdgeBatch) else "node")
+        names = {key.name for key in self._keys.values() if key.needs_doubles and key.domain in domains}
+        properties = [
+            replace(cells, values=cells_of(_doubles(values_of(cells.values))))
+            if cells.key in names
+            else cells
+            for cells in batch.properties
+        ]
+        return replace(batch, properties=properties)
+
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         if not self._markup_depth or tag in _CAPTIONS:
@@ -110,24 +145,27 @@ class _Parser:
             self._markup_depth += 1
             self._has_markup = True
             return
-        if tag == "data":
-            id_, domain = attributes.get("key", ""), self._open[-1].tag if self._open else "all"
+        line = self._expat.CurrentLineNumber
+        if tag == "data" or (tag == "desc" and self._open):
+            id_, domain = attributes.get("key", tag), self._open[-1].tag if self._open else "all"
             self._key = self._keys.get((domain, id_)) or self._keys.get(("all", id_)) or _Key(id_)
-            self._markup_depth, self._has_markup = 1, False
-        elif tag in ("node", "edge", "port"):
-            self._open.append(_Open(tag, self._expat.CurrentLineNumber, attributes))
-        elif tag == "default":
-            self._markup_depth, self._has_markup = 1, False
         elif tag == "key":
             self._declare(attributes)
+        elif tag in ("hyperedge", "locator"):
+            self._reading.bad_row(self._file.name, line, f"a <{tag}> is neither a vertex nor an edge")
+        elif tag == "graph" and self._open:
+            self._reading.note(self._file.name, "nested graphs are flattened")
         elif tag == "graph":
-            self._directed = attributes.get("edgedefault") != "undirected"
-            self._open.append(_Open(tag, self._expat.CurrentLineNumber, attributes))
-        elif tag == "hyperedge":
-            self._reading.bad_row(
-                self._file.name, self._expat.CurrentLineNumber, "a hyperedge is not an edge"
-            )
-            self._open.append(_Open(tag, self._expat.CurrentLineNumber, attributes))
+            self._graph_count += 1
+            if self._graph_count > 1:
+                raise InputError(
+                    f"{self._file.name}, line {line}: a second <graph> starts, and a build makes one graph. "
+                    "Save each in a file of its own, and build each alone."
+                )
+        if tag in ("data", "desc", "default"):
+            self._markup_depth, self._has_markup = 1, False
+        elif tag in _HOLDERS:
+            self._open.append(_Open(tag, line, attributes))
 
     def _declare(self, attributes: dict[str, str]) -> None:
         id_ = attributes.get("id", "")
@@ -152,20 +190,21 @@ class _Parser:
                     self._open[-1].captions.append(text.strip())
                     self._text.clear()
             elif self._has_markup or self._key.is_drawing:
-                self._reading.note(self._file.name, "drawing markup is left out, except for captions")
+                self._reading.note(
+                    self._file.name,
+                    f"the markup under {shown(self._key.name)} is left out, except for captions",
+                )
             elif tag == "default":
                 self._key.default = text
                 self._with_defaults.append(self._key)
             elif self._open:
                 self._open[-1].data.append((self._key, text))
-        elif tag in ("node", "edge", "port", "graph", "hyperedge"):
+        elif tag in _HOLDERS:
             self._close(self._open.pop())
 
     def _close(self, opened: _Open) -> None:
         if opened.tag not in ("node", "edge"):
-            if opened.data and opened.tag == "graph":
-                names = shown([key.name for key, _ in opened.data])
-                self._reading.note(self._file.name, f"left out, as they belong to no vertex or edge: {names}")
+            self._reading.note_graph_attributes(self._file.name, [key.name for key, _ in opened.data])
             return
         try:
             self._done.append(self._vertex(opened) if opened.tag == "node" else self._edge(opened))
@@ -177,9 +216,9 @@ class _Parser:
         values = self._values(node)
         label = self._pop_label(values, "labelV")
         if "cgdb.labels" in node.attributes:
-            label = label_of(map(str, json.loads(node.attributes["cgdb.labels"])))
+            label = label_of(_Key("cgdb.labels", is_list=True).value(node.attributes["cgdb.labels"]))
         if "labels" in node.attributes:  # APOC
-            values.pop("labels", None)
+            del values["labels"]
             label = label or label_of(node.attributes["labels"].split(":"))
         properties = [item for key, found in values.items() for value in found for item in spread(key, value)]
         return Vertex(node.line, _attribute(node, "id"), label or VERTEX_LABEL, properties)
@@ -187,11 +226,12 @@ class _Parser:
     def _edge(self, edge: _Open) -> Edge:
         values = self._values(edge)
         label = self._pop_label(values, "labelE")
-        if not label and "label" in edge.attributes:  # APOC, and TinkerPop 2
-            label = edge.attributes["label"]
-            if values.get("label") == [label]:
+        if "label" in edge.attributes:  # APOC, and TinkerPop 2
+            label = label or edge.attributes["label"]
+            if values["label"] == [label]:
                 del values["label"]
-        if edge.attributes.get("directed", str(self._directed)).lower() == "false":
+        undirected = self._open and self._open[-1].attributes.get("edgedefault") == "undirected"
+        if edge.attributes.get("directed", "0" if undirected else "1").lower() in ("false", "0"):
             self._reading.note(self._file.name, UNDIRECTED)
         properties = [Property(key, found[0] if len(found) == 1 else found) for key, found in values.items()]
         ends = _attribute(edge, "source"), _attribute(edge, "target")
@@ -201,6 +241,9 @@ class _Parser:
         values: dict[str, list[Any]] = {}
         for key, text in element.data:
             values.setdefault(key.name, []).append(key.value(text))
+        for name, text in element.attributes.items():
+            if name not in _STRUCTURE and "." not in name and ":" not in name:  # those are hints to tools
+                values.setdefault(name, [text])
         for key in self._with_defaults:
             if key.name not in values and key.domain in (element.tag, "all") and key.default is not None:
                 values[key.name] = [key.value(key.default)]
@@ -212,6 +255,12 @@ class _Parser:
         chosen = self._reading.options.label_column
         found = values.pop(chosen if chosen and chosen in values else usual_key, [])
         return label_of(str(label) for label in found if label is not None)
+
+
+def _doubles(value: Any) -> Any:
+    if type(value) is list:
+        return list(map(_doubles, value))
+    return float(str(np.float32(value))) if type(value) is Float else value
 
 
 def _attribute(element: _Open, name: str) -> str:

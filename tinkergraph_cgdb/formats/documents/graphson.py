@@ -1,64 +1,79 @@
-"""GraphSON 1 to 3: a vertex with its edges in each record, or a `tinker:graph` with a list of each."""
+"""GraphSON 1 to 4: a vertex with its edges in each record, or a graph with a list of each."""
 
+from array import array
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from tinkergraph_cgdb.core.labels import label_of
+import numpy as np
+
+from tinkergraph_cgdb.core.labels import JOINER, label_of
 from tinkergraph_cgdb.formats.documents.graphson_values import decode, entries_of, items_of
-from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, Record
+from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, Record, read_records
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Property, Vertex
-from tinkergraph_cgdb.formats.reading import BadValue, shown
+from tinkergraph_cgdb.formats.files import InputFile
+from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
 
 _VERTEX_FIELDS = frozenset(("id", "label", "properties", "outE", "inE", "type", "@class", "cgdb.labels"))
+_MARKS = frozenset(("@value", "@class", "outE", "inE", "inV", "cgdb.labels"))
 
 
-def is_graphson(records: list[Record]) -> bool:
-    if any(record.value.keys() & {"@value", "outE", "inE", "inV"} for record in records):
+def is_graphson(fields: dict[str, Any]) -> bool:
+    if not _MARKS.isdisjoint(fields):
         return True
-    return all(map(_is_bare_vertex, records))
+    match fields:
+        case {"id": {"@value": _}}:
+            return True
+        case {"id": _, "properties": dict(properties)} if properties:
+            return all(map(_holds_vertex_properties, properties.values()))
+    return False
 
 
-def _is_bare_vertex(record: Record) -> bool:
-    fields = record.value
-    properties = fields.get("properties", {})
-    return (
-        record.list_name in (None, "vertices")
-        and "id" in fields
-        and fields.get("type", "vertex") == "vertex"
-        and (bool(properties) or fields.keys() <= _VERTEX_FIELDS)
-        and type(properties) is dict
-        and all(type(values) is list and "{" in str(values) for _, values in entries_of(properties))
-    )
+def _holds_vertex_properties(values: Any) -> bool:
+    match values:
+        case [{"value": _} | {"@value": _}, *_]:
+            return True
+    return False
 
 
-class GraphsonRecords:
-    """An adjacency list has each edge twice. `direction` says which of the two is read."""
+def graphson_elements(file: InputFile, reading: Reading) -> Iterator[Element]:
+    """An edge may be under both its ends or under either. A second pass takes those that outE lacks."""
+    outgoing, incoming = array("q"), array("q")
 
-    def __init__(self, direction: str = "outE") -> None:
-        self.listed = {"outE": 0, "inE": 0}
-        self._direction = direction
-
-    def elements(self, record: Record) -> list[Element]:
+    def elements(record: Record) -> list[Element]:
         fields = _unwrapped(record.value)
         if record.list_name in EDGE_LISTS or "inV" in fields:
-            ends = _required(fields, "outV"), _required(fields, "inV")
-            return [_edge(record.line, fields, _label(fields, EDGE_LABEL), *ends)]
-        id_ = _required(fields, "id")
-        vertex = Vertex(record.line, id_, _label(fields, VERTEX_LABEL), list(_vertex_properties(fields)))
-        elements: list[Element] = [vertex]
-        for direction in self.listed:
-            for label, encoded in entries_of(fields.get(direction)):
-                edges = items_of(encoded)
-                self.listed[direction] += len(edges)
-                if direction == self._direction:
-                    for edge in map(_unwrapped, edges):
-                        ends = (
-                            (id_, _required(edge, "inV"))
-                            if direction == "outE"
-                            else (_required(edge, "outV"), id_)
-                        )
-                        elements.append(_edge(record.line, edge, label, *ends))
-        return elements
+            return [_edge(record.line, _in_version_3(fields), _label(fields, EDGE_LABEL))]
+        vertex, edges = _vertex(record, fields), list(_listed(fields, "outE"))
+        outgoing.extend(_mark(*edge) for edge in edges)
+        incoming.extend(_mark(*edge) for edge in _listed(fields, "inE"))
+        return [vertex, *(_edge(record.line, *edge) for edge in edges)]
+
+    def lacking_edges(record: Record) -> Iterator[Element]:
+        for edge in _listed(_unwrapped(record.value), "inE"):
+            if lacking[mark := _mark(*edge)] > 0:
+                lacking[mark] -= 1
+                yield _edge(record.line, *edge)
+
+    yield from read_records(file, reading, elements)
+    if incoming and not np.array_equal(np.sort(incoming), np.sort(outgoing)):
+        lacking = Counter(incoming) - Counter(outgoing)
+        if lacking:
+            yield from read_records(file, reading, lacking_edges, again=True)
+
+
+def _listed(vertex: dict[str, Any], direction: str) -> Iterator[tuple[dict[str, Any], str]]:
+    """Its edges, still encoded, with both their ends."""
+    for label, edges in entries_of(vertex.get(direction)):
+        for edge in map(_unwrapped, items_of(edges)):
+            edge["outV" if direction == "outE" else "inV"] = vertex.get("id")
+            yield edge, label
+
+
+def _mark(edge: dict[str, Any], label: str) -> int:
+    return hash(
+        repr(decode([label, edge.get("outV"), edge.get("inV")] if edge.get("id") is None else edge["id"]))
+    )
 
 
 def _unwrapped(value: Any) -> dict[str, Any]:
@@ -84,9 +99,21 @@ def _label(fields: dict[str, Any], default: str) -> str:
     return label_of(names) if type(label) is list else str(label)
 
 
-def _edge(line: int, fields: dict[str, Any], label: str, source: Any, target: Any) -> Edge:
+def _in_version_3(edge: dict[str, Any]) -> dict[str, Any]:
+    """Version 4 has a list for a label and for each property, and an object for each end."""
+    match edge:
+        case {"label": list(), "outV": {"id": source}, "inV": {"id": target}}:
+            values = {
+                key: item for key, items in entries_of(edge.get("properties")) for item in items_of(items)
+            }
+            return edge | {"outV": source, "inV": target, "properties": values}
+    return edge
+
+
+def _edge(line: int, fields: dict[str, Any], label: str) -> Edge:
+    ends = _required(fields, "outV"), _required(fields, "inV")
     properties = [Property(*entry) for entry in _plain_properties(fields).items()]
-    return Edge(line, decode(fields.get("id")), label, source, target, properties)
+    return Edge(line, decode(fields.get("id")), label, *ends, properties)
 
 
 def _plain_properties(fields: dict[str, Any]) -> dict[str, Any]:
@@ -94,17 +121,21 @@ def _plain_properties(fields: dict[str, Any]) -> dict[str, Any]:
     for key, value in entries_of(fields.get("properties")):
         if type(value) is dict and value.get("@type") == "g:Property":
             value = _unwrapped(value).get("value")
+        elif "inVLabel" in fields and type(value) is dict and value.get("key") == key:  # the same, untyped
+            value = value.get("value", value)
         properties[key] = decode(value)
     return properties
 
 
-def _vertex_properties(fields: dict[str, Any]) -> Iterator[Property]:
+def _vertex(record: Record, fields: dict[str, Any]) -> Vertex:
+    properties = [Property(key, decode(fields[key])) for key in fields if key not in _VERTEX_FIELDS]
     for key, values in entries_of(fields.get("properties")):
         for item in map(_unwrapped, items_of(values)):
             if "value" not in item:
                 raise BadValue(f"the property {shown(key)} has no 'value'")
             meta = _plain_properties(item) if "properties" in item else None
-            yield Property(key, decode(item["value"]), decode(item.get("id")), meta)
-    for key in fields:
-        if key not in _VERTEX_FIELDS:
-            yield Property(key, decode(fields[key]))
+            properties.append(Property(key, decode(item["value"]), decode(item.get("id")), meta))
+    label = _label(fields, VERTEX_LABEL)
+    if record.list_name and type(label) is str and all(members := label.split(JOINER)):
+        label = label_of(members)  # as servers show a set
+    return Vertex(record.line, _required(fields, "id"), label, properties)

@@ -2,12 +2,13 @@
 
 import base64
 import re
-import struct
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
+
+import numpy as np
 
 from tinkergraph_cgdb.core.values import (
     BigInteger,
@@ -21,10 +22,13 @@ from tinkergraph_cgdb.core.values import (
     narrowest_integer,
 )
 from tinkergraph_cgdb.core.vectors import EPOCH
+from tinkergraph_cgdb.formats.elements import double_or_decimal, float_or_double
 from tinkergraph_cgdb.formats.reading import BadValue, shown
 
 _DURATION = re.compile(r"(-)?P(?:(-?\d+)D)?(?:T(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?[\d.]+)S)?)?")
 _JAVA_CLASS = re.compile(r"java\.(lang|util|math|sql|time)\.[\w.$]+|\[B")
+_JAVA_NAMES = {"Integer": "Int32", "Long": "Int64", "Short": "Int16", "Character": "Char", "[B": "Binary"}
+_AS_TEXT = "LocalTime OffsetTime MonthDay Period Year YearMonth ZoneOffset InetAddress Class"
 
 
 def decode(value: Any) -> Any:
@@ -39,7 +43,7 @@ def decode(value: Any) -> Any:
         return _typed(_java_type(value[0]), value[1]) if _names_its_class(value) else _list(value)
     if kind is int:
         return narrowest_integer(value)
-    return float(value) if kind is Decimal else value
+    return double_or_decimal(value) if kind is Decimal else value
 
 
 def items_of(value: Any) -> list[Any]:
@@ -60,28 +64,20 @@ def entries_of(value: Any) -> list[tuple[str, Any]]:
     return [entry for entry in value.items() if entry[0] != "@class"]
 
 
-def single_precision(number: Any) -> Float:
-    return Float(struct.unpack("<f", struct.pack("<f", float(number)))[0])
-
-
 def _names_its_class(value: list[Any]) -> bool:
     """GraphSON 1 writes a typed value as [class, value]."""
     return len(value) == 2 and type(value[0]) is str and _JAVA_CLASS.fullmatch(value[0]) is not None
 
 
 def _java_type(java_class: str) -> str:
-    name = java_class.rpartition(".")[2]
-    if name.endswith(("List", "Set")):
-        return "List" if name.endswith("List") else "Set"
-    return {"Integer": "Int32", "Long": "Int64", "Short": "Int16", "Character": "Char", "[B": "Binary"}.get(
-        name, name
-    )
+    name = re.sub(r".*\.(.*(?=List$|Set$))?", "", java_class)
+    return _JAVA_NAMES.get(name, name)
 
 
 def _typed(type_name: Any, value: Any) -> Any:
     convert = _CONVERTERS.get(str(type_name).rpartition(":")[2])
-    if convert is None:
-        raise BadValue(f"the type {shown(type_name)} is not one that a graph can hold")
+    if convert is None:  # a provider's own, such as JanusGraph's Geoshape
+        return {"@type": str(type_name), "@value": decode(value)}
     try:
         return None if value is None else convert(value)
     except BadValue:
@@ -106,6 +102,16 @@ def integer_reader(kind: type[int], bits: int | None) -> Callable[[Any], int]:
     return convert
 
 
+def _float(value: Any) -> float:
+    """Python's writers give all the digits of a Float's exact value."""
+    number = float(value)
+    return (
+        Float(number)
+        if abs(number) < 3.4028235e38 and np.float32(number).item() == number
+        else float_or_double(number)
+    )
+
+
 def _list(items: Any) -> list[Any]:
     if type(items) is not list:
         raise TypeError
@@ -123,10 +129,6 @@ def iso_date(text: str) -> datetime:
     return date if date.tzinfo else date.replace(tzinfo=UTC)
 
 
-def _epoch_date(milliseconds: Any) -> datetime:
-    return EPOCH + timedelta(milliseconds=int(milliseconds))
-
-
 def _duration(text: str) -> timedelta:
     match = _DURATION.fullmatch(text)
     if match is None:
@@ -136,17 +138,13 @@ def _duration(text: str) -> timedelta:
     return timedelta(microseconds=-microseconds if match[1] else microseconds)
 
 
-def _bytes(text: str) -> bytes:
-    return base64.b64decode(text, validate=True)
-
-
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "Byte": integer_reader(Byte, 8),
     "Int16": integer_reader(Short, 16),
     "Int32": integer_reader(int, 32),
     "Int64": integer_reader(Long, 64),
     "BigInteger": integer_reader(BigInteger, None),
-    "Float": single_precision,
+    "Float": _float,
     "Double": float,
     "BigDecimal": Decimal,
     "Char": Char,
@@ -155,17 +153,12 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "Set": lambda items: Set(_list(items)),
     "Map": _map,
     "Duration": _duration,
-    **dict.fromkeys(("ByteBuffer", "Binary"), _bytes),
-    **dict.fromkeys(("Date", "Timestamp"), _epoch_date),
+    **dict.fromkeys(("ByteBuffer", "Binary"), lambda text: base64.b64decode(text, validate=True)),
+    **dict.fromkeys(("Date", "Timestamp"), lambda count: EPOCH + timedelta(milliseconds=int(count))),
     **dict.fromkeys(
         ("OffsetDateTime", "DateTime", "ZonedDateTime", "Instant", "LocalDateTime", "LocalDate"), iso_date
     ),
-    # Gremlin has no value of these types, and their text holds all that they say.
-    **dict.fromkeys(
-        ("LocalTime", "OffsetTime", "MonthDay", "Period", "Year", "YearMonth", "ZoneOffset", "InetAddress"),
-        str,
-    ),
-    "Class": str,
+    **dict.fromkeys(_AS_TEXT.split(), str),  # Gremlin has no such values, and their text says it all
     # JanusGraph's ids of edges and vertex properties
     "RelationIdentifier": lambda value: str(value.get("relationId", value)),
 }

@@ -2,26 +2,28 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.elements import Element
 from tinkergraph_cgdb.formats.files import InputFile
-from tinkergraph_cgdb.formats.reading import shown
+from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
 
 VERTEX_LISTS = ("vertices", "nodes")
 EDGE_LISTS = ("edges", "links", "relationships", "rels")
-_WRAPPERS = ("@value", "graph", "elements")
+_MIXED_LISTS = ("@value", "elements", "Documents")
+_WRAPPERS = ("@value", "graph", "elements", "result", "data")
 _SPACE = re.compile(r"(?:\s+|//[^\r\n]*)*")
 _LINE = re.compile(r"[^\r\n]*")
-_LINE_OF_RECORDS = re.compile(r"\{[^\r\n]*+\s++\{")
-_WRAPPER_KEY = re.compile("|".join(f'"{key}"' for key in VERTEX_LISTS + EDGE_LISTS))
+_LINE_OF_RECORDS = re.compile(r"\{[^\r\n]*+(?<=\})\s++\{")
+_SUBGRAPH = re.compile(r'\{\s*"(?:(?:vertices|edges)"\s*:\s*\[|@type"\s*:\s*"\w+:graph")')
 _LOOKAHEAD = 4096
 
 
 class Record(NamedTuple):
-    list_name: str | None  # None outside a wrapper
+    list_name: str | None  # None unless the list is of vertices alone, or of edges
     line: int
     value: Any  # fractions are Decimals, so that a BigDecimal keeps its digits
 
@@ -32,79 +34,112 @@ class _Unparsable(Exception):
         self.lines_further = lines_further
 
 
+def read_records(
+    file: InputFile, reading: Reading, convert: Callable[[Record], Iterable[Element]], again: bool = False
+) -> Iterator[Element]:
+    """What is wrong is reported on one reading, and not `again`."""
+    stream = JsonStream(file, None if again else reading)
+    for record in stream.records():
+        try:
+            yield from convert(record)
+        except BadValue as error:
+            stream.bad_record(record.line, str(error))
+        except RecursionError:
+            raise InputError(f"{file.name}, line {record.line}: a value is nested too deeply.") from None
+    if not again:
+        reading.note_graph_attributes(file.name, [key for key, value in stream.attributes.items() if value])
+
+
 class JsonStream:
-    def __init__(self, file: InputFile, on_bad_line: Callable[[int, str, str], None], counted: bool = True):
-        self.attributes: dict[str, Any] = {}  # what a wrapper holds besides its lists
+    def __init__(self, file: InputFile, reading: Reading | None = None):
+        """With no `reading`, it is a look ahead that passes over bad lines."""
+        self.attributes: dict[str, Any] = {}  # what the wrappers hold besides their lists
+        self.lists: list[str] = []  # the keys of those
         self._file = file
-        self._on_bad_line = on_bad_line
-        self._blocks = file.texts(counted)
+        self._reading = reading
+        self._blocks = file.texts(counted=reading is not None)
         self._decode = json.JSONDecoder(parse_float=Decimal).raw_decode
         self._text = ""
-        self._at = 0
-        self._value_start = 0
+        self._at = self._value_start = self._counted_to = 0
         self._line = 1
-        self._counted_to = 0
-        self._in_wrapper = False
 
     def records(self) -> Iterator[Record]:
-        first = True
+        for record in self._values():
+            if type(record.value) is dict:
+                yield record
+            else:
+                found = shown(record.value)
+                self.bad_record(record.line, f"expected an object for a vertex or an edge, but found {found}")
+
+    def bad_record(self, line: int, problem: str, text: str = "") -> None:
+        if self._reading is not None:
+            self._reading.bad_row(
+                self._file.name, line, problem, text or self._text[self._value_start : self._at]
+            )
+
+    def _values(self) -> Iterator[Record]:
+        may_wrap = self._peek() == "{" and not _LINE_OF_RECORDS.match(self._text, self._at)
         while start := self._peek():
             line = self._line_at(self._at)
             try:
-                if first and self._is_one_record():
-                    first = False
                 if start == "[":
-                    self._in_wrapper = True
-                    yield from self._items(None)
-                elif start == "{" and (first or self._in_wrapper):
-                    self._in_wrapper = False
-                    rest = yield from self._object()
-                    if self._in_wrapper:
-                        self.attributes.update(rest)
-                    else:
-                        yield Record(None, line, rest)
+                    yield from self._items("")
+                elif may_wrap:
+                    yield from self._wrapper(line)
                 else:
                     yield Record(None, line, self._value())
             except _Unparsable as error:
-                line = self._line_at(self._at) + error.lines_further
-                if self._in_wrapper:
+                line = self._line_at(self._at) + (error.lines_further if may_wrap or self.lists else 0)
+                if self.lists:
                     raise InputError(f"{self._file.name}, line {line}: {error}. Correct it.") from None
-                self._on_bad_line(line, str(error), self._skip_line())
-            first = False
+                self.bad_record(line, str(error), self._skip_line())
+            may_wrap = bool(self.lists)
 
-    def _is_one_record(self) -> bool:
-        """A first line with no wrapper's key in it, and a record after it, is parsed like the later ones."""
-        line = _LINE_OF_RECORDS.match(self._text, self._at)
-        return line is not None and not _WRAPPER_KEY.search(line[0])
+    def _wrapper(self, line: int) -> Iterator[Record]:
+        """With no list in it, the object is a record after all."""
+        lists_before = len(self.lists)
+        rest = yield from self._object("")
+        if len(self.lists) == lists_before:
+            yield Record(None, line, rest)
 
-    def text_of_last_record(self) -> str:
-        return self._text[self._value_start : self._at]
-
-    def _object(self) -> Any:
+    def _object(self, own_key: str) -> Any:
         """Streams the lists of elements in an object, and returns the rest of it."""
-        rest = {}
+        rest, lists_before = {}, len(self.lists)
         self._at += 1
         while self._peek() != "}":
             key = self._value()
             if type(key) is not str:
                 raise self._expected("a key")
             self._take(":")
-            if key in VERTEX_LISTS + EDGE_LISTS and self._peek() == "[":
-                self._in_wrapper = True
+            is_list = key in VERTEX_LISTS + EDGE_LISTS + _MIXED_LISTS or (own_key, key) == ("result", "data")
+            if is_list and self._peek() == "[":
                 yield from self._items(key)
             elif key in _WRAPPERS and self._peek() == "{":
-                rest[key] = yield from self._object()
+                rest[key] = yield from self._object(key)
             else:
                 rest[key] = self._value()
             if self._peek() != "}":
                 self._take(",")
         self._at += 1
-        return rest
+        if len(self.lists) == lists_before:
+            return rest
+        self.attributes |= {key: value for key, value in rest.items() if key != "@type"}
+        return None
 
-    def _items(self, list_name: str | None) -> Iterator[Record]:
+    def _items(self, key: str) -> Iterator[Record]:
+        list_name = key if key in VERTEX_LISTS + EDGE_LISTS else None
+        if list_name in self.lists:
+            raise InputError(
+                f"{self._file.name}, line {self._line_at(self._at)}: a second list of {key!r} starts, and a "
+                "build makes one graph. Save each graph in a file of its own, and build each alone."
+            )
+        self.lists.append(key)
         self._at += 1
         while self._peek() != "]":
-            yield Record(list_name, self._line_at(self._at), self._value())
+            if list_name is None and _SUBGRAPH.match(self._text, self._at):
+                yield from self._wrapper(self._line_at(self._at))
+            else:
+                yield Record(list_name, self._line_at(self._at), self._value())
             if self._peek() != "]":
                 self._take(",")
         self._at += 1
@@ -120,8 +155,7 @@ class JsonStream:
                     found = self._text[error.pos : error.pos + 30]
                     place = f"at {shown(found)}" if found else "where the file ends"
                     problem = f"not valid JSON {place} ({error.msg.removesuffix(' at')})"
-                    further = self._text.count("\n", self._at, error.pos) if self._in_wrapper else 0
-                    raise _Unparsable(problem, further) from None
+                    raise _Unparsable(problem, self._text.count("\n", self._at, error.pos)) from None
             except (RecursionError, ValueError, ArithmeticError):
                 raise _Unparsable("a value is nested too deeply, or a number is too long") from None
             else:

@@ -1,93 +1,146 @@
 """Node-link JSON, as NetworkX, D3, Cytoscape and vis.js write it, and plain JSON records."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NoReturn
 
 from tinkergraph_cgdb.core.values import Long
-from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, Record
-from tinkergraph_cgdb.formats.documents.plain_records import LabelSurvey, graph_value, properties_of
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, VERTEX_LISTS, JsonStream, Record
+from tinkergraph_cgdb.formats.documents.plain_records import LabelSurvey, id_of, properties_of
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex
-from tinkergraph_cgdb.formats.reading import BadValue, Reading
+from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
+from tinkergraph_cgdb.formats.tables import conventions
 
-_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("_outV", "_inV"), ("_from", "_to"))
-_VERTEX_IDS = ("id", "_id", "key", "name")
+_OTHER_IDS = ("key", "name")  # of graphology and of D3
+_NODE_LINK = (
+    "List every vertex under 'nodes', each with an 'id' of its own, and every edge under 'edges', with those "
+    "ids as 'source' and 'target'"
+)
 
 
 class NodeLinkRecords:
     """What the ends of the edges refer to is known only from the whole file, so it is read twice."""
 
-    def __init__(self, records: Iterable[Record], file: str, reading: Reading) -> None:
-        vertex_labels, edge_labels = (LabelSurvey(reading.options.label_column) for _ in range(2))
-        id_keys: set[str] = set()
-        text_ids: list[str] | None = []  # while every id is a word, an integer end can only be a position
-        integer_ends, wrapped = True, False
-        for record in records:
-            if type(record.value) is not dict:
-                continue
-            fields = _flattened(record.value)
-            if ends := _ends(record, fields):
-                edge_labels.observe(fields)
-                integer_ends = integer_ends and all(type(fields.get(end)) is int for end in ends)
-                wrapped = record.list_name is not None
-                continue
-            vertex_labels.observe(fields)
-            id_keys.update(fields.keys() & _VERTEX_IDS)
-            if text_ids is not None and type(fields.get("id")) is str and not fields["id"].isdigit():
-                text_ids.append(fields["id"])
-            else:
-                text_ids = None
-        by_position = wrapped and integer_ends
-        usable = _VERTEX_IDS[:2] if by_position else _VERTEX_IDS
-        self._id_key = next((key for key in usable if key in id_keys), None if wrapped else "id")
-        self._id_at = text_ids if by_position else None
-        self._vertex_label = vertex_labels.key("vertex", file, reading)
-        self._edge_label = edge_labels.key("edge", file, reading)
-        self._vertex_count = 0
-        if self._id_at or (self._id_key is None and by_position):
-            reading.note(file, "the ends of edges are positions in the list of vertices")
+    def __init__(self, file: str, reading: Reading) -> None:
+        self.has_edges = False
+        self._file = file
+        self._reading = reading
+        self._roles = lru_cache(1024)(self._roles_of)
+        self._vertex_labels, self._edge_labels = LabelSurvey(reading), LabelSurvey(reading)
+        self._candidates: dict[str, list[Any]] = {}  # the values of each key that may hold the ids
+        self._ends: set[Any] = set()
+        self._nested: dict[str, Any] = {}  # a vertex's first list, for each key
+        self._id_key: str | None = None
+        self._id_at: list[Any] | None = None  # if ends are positions
+        self._vertex_count = self._vertices_read = 0
+
+    def observe(self, record: Record) -> None:
+        fields, id_key, ends = self._parts(record)
+        if ends:
+            self.has_edges = True
+            self._edge_labels.observe(fields)
+            self._ends.update(end for end in map(fields.get, ends) if type(end) in (int, str))
+            return
+        self._vertex_count += 1
+        self._vertex_labels.observe(fields)
+        for key, value in fields.items():
+            if key == id_key or key in _OTHER_IDS:
+                self._candidates.setdefault(key, []).append(value)
+            if type(value) is list and value:
+                self._nested.setdefault(key, value)
+
+    def settle(self, stream: JsonStream) -> None:
+        keys = sorted(self._candidates, key=lambda key: (key in _OTHER_IDS, key))
+        ends = set(map(str, self._ends))
+        self._id_key = next((key for key in keys if ends <= set(map(str, self._candidates[key]))), None)
+        if self._id_key is None or self._id_key == "name":
+            self._settle_positions(keys, ends, wrapped=any(key in VERTEX_LISTS for key in stream.lists))
+        ids = set(map(str, self._candidates.get(self._id_key or "", ())))
+        has_list_of_edges = self.has_edges or any(key in EDGE_LISTS for key in stream.lists)
+        for key, value in stream.attributes.items():
+            if any(
+                not (has_list_of_edges and self._vertex_count) or sum(str(cell) in ids for cell in cells) > 1
+                for cells in _rows(value)
+            ):
+                self._stop(f"{shown(key)} holds vertices or edges in a form that is not read")
+        for key, (first, *_) in () if has_list_of_edges else self._nested.items():
+            if type(first) is dict and (first.keys() & keys or not ids.isdisjoint(map(str, first.values()))):
+                self._stop(f"vertices or edges are nested under {shown(key)}, as in a tree")
+        if stream.attributes.get("directed") is False:
+            self._reading.note(self._file, UNDIRECTED)
+        self._vertex_labels.settle("vertex", self._file)
+        self._edge_labels.settle("edge", self._file)
+        self._candidates, self._ends = {}, set()
+
+    def _settle_positions(self, keys: list[str], ends: set[str], wrapped: bool) -> None:
+        """D3 up to version 3 and NetworkX 1 give an end as a position, whatever ids the vertices have."""
+        fit = wrapped and all(type(end) is int and 0 <= end < self._vertex_count for end in self._ends)
+        self._id_key = next((key for key in keys if key != "name" or not fit), None)
+        options = self._reading.options
+        if self._id_key is None and not fit and self._vertex_count:
+            self._stop("cannot tell which key holds the ids of the vertices")
+        if fit and self._id_key and not ends.isdisjoint(map(str, self._candidates[self._id_key])):
+            if not (options.create_missing_vertices or options.skip_bad_rows):
+                raise InputError(
+                    f"{self._file}: some ends of edges are no vertex's {shown(self._id_key)}, but all could "
+                    "be positions in the list of vertices. If they are, rename that key, say to 'code'. If "
+                    "they are ids, add the missing vertices, or give --create-missing-vertices."
+                )
+        elif fit:
+            self._reading.note(self._file, "the ends of edges are positions in the list of vertices")
+            self._id_at = self._candidates[self._id_key] if self._id_key else None
+            if self._id_at and len(self._id_at) < self._vertex_count:
+                self._stop(f"some vertices have no {shown(self._id_key)}")
+
+    def _stop(self, cause: str) -> NoReturn:
+        raise InputError(f"{self._file}: {cause}. {_NODE_LINK}.")
 
     def elements(self, record: Record) -> list[Element]:
-        fields = _flattened(record.value)
-        if ends := _ends(record, fields):
+        fields, id_key, ends = self._parts(record)
+        if ends:
             source, target = (self._end(_popped(fields, end)) for end in ends)
-            label = str(fields.pop(self._edge_label, None) or EDGE_LABEL)
-            id_ = graph_value(fields.pop("id", None))
+            label = self._edge_labels.popped(fields) or EDGE_LABEL
+            id_ = id_of(fields.pop(id_key, None))
             return [Edge(record.line, id_, label, source, target, properties_of(fields, on_vertex=False))]
-        self._vertex_count += 1
-        id_ = Long(self._vertex_count - 1) if self._id_key is None else _popped(fields, self._id_key)
+        self._vertices_read += 1
+        id_ = Long(self._vertices_read - 1) if self._id_key is None else _popped(fields, self._id_key)
         if self._id_key == "name":
             fields["name"] = id_
-        label = str(fields.pop(self._vertex_label, None) or VERTEX_LABEL)
-        return [Vertex(record.line, id_, label, properties_of(fields, on_vertex=True))]
+        label = self._vertex_labels.popped(fields) or VERTEX_LABEL
+        return [Vertex(record.line, id_of(id_), label, properties_of(fields, on_vertex=True))]
 
     def _end(self, end: Any) -> Any:
         if type(end) is dict:  # D3 replaces each end by its vertex
-            return graph_value(end.get(self._id_key or "index", end))
-        return self._id_at[end] if self._id_at and 0 <= end < len(self._id_at) else end
+            return id_of(end.get(self._id_key or "index", end))
+        return id_of(self._id_at[end] if self._id_at and type(end) is int else end)
+
+    def _parts(self, record: Record) -> tuple[dict[Any, Any], str | None, tuple[str, ...]]:
+        """Its fields, the key of its id, and those of its ends. Many tools nest some of the fields."""
+        fields = dict(record.value)
+        for nest in ("data", "attributes", "properties", "~properties"):
+            if type(fields.get(nest)) is dict and fields[nest].keys().isdisjoint(fields):
+                fields.update(fields.pop(nest))
+        return fields, *self._roles(tuple(fields), record.list_name)
+
+    def _roles_of(self, keys: tuple[str, ...], list_name: str | None) -> tuple[str | None, tuple[str, ...]]:
+        roles = conventions._marked_roles(list(keys)) or conventions._plain_roles(list(keys))
+        id_key = keys[roles["id"].index] if "id" in roles else None
+        if list_name not in VERTEX_LISTS and "source" in roles and "target" in roles:
+            return id_key, (keys[roles["source"].index], keys[roles["target"].index])
+        if list_name in EDGE_LISTS:
+            return id_key, ("source", "target")
+        return id_key, ()
 
 
-def _flattened(record: dict[str, Any]) -> dict[Any, Any]:
-    """Cytoscape nests an element's fields in `data`; others nest its properties."""
-    fields = dict(record)
-    for nest in ("data", "attributes", "properties"):
-        inner = fields.get(nest)
-        if type(inner) is dict and not inner.keys() & fields.keys():
-            del fields[nest]
-            fields.update(inner)
-    return fields
-
-
-def _ends(record: Record, fields: dict[str, Any]) -> tuple[str, str] | None:
-    if record.list_name is not None and record.list_name not in EDGE_LISTS:
-        return None
-    return named_ends(fields) or (_ENDS[0] if record.list_name else None)
-
-
-def named_ends(fields: dict[str, Any]) -> tuple[str, str] | None:
-    return next((ends for ends in _ENDS if ends[0] in fields and ends[1] in fields), None)
+def _rows(value: Any) -> Iterator[Any]:
+    """The cells of the records in a list or an object."""
+    for item in value.values() if type(value) is dict else value if type(value) is list else ():
+        if item and type(item) in (dict, list):
+            yield item.values() if type(item) is dict else item
 
 
 def _popped(fields: dict[str, Any], key: str) -> Any:
     if fields.get(key) is None:
-        raise BadValue(f"a record has no {key!r}")
-    return graph_value(fields.pop(key))
+        raise BadValue(f"a record has no {key!r} among its keys {shown(list(fields))}")
+    return fields.pop(key)

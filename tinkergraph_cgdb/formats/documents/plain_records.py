@@ -1,6 +1,6 @@
 """Elements given as plain dictionaries: APOC's JSON, node-link JSON and the attributes of NetworkX."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
@@ -8,17 +8,20 @@ from uuid import UUID
 
 import numpy as np
 
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
-from tinkergraph_cgdb.formats.elements import Property, spread
+from tinkergraph_cgdb.formats.elements import Property, double_or_decimal, spread
 from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
 
 _KEPT_AS_THEY_ARE = (str, bool, float, type(None), bytes, UUID, timedelta, Byte, Short, Long, Float, Char)
-_LABEL_KEYS = ("~label", "labelV", "labelE", "type", "label")
+MARKED_LABELS = ("~label", "~labels", "~type", "labelV", "labelE")
+LABEL_KEYS = (*MARKED_LABELS, "type", "label")
 _FEW_LABELS = 10
+Fraction = Callable[[Decimal], Any]
 
 
-def graph_value(value: Any, fraction: type = float) -> Any:
-    """A Python value as a graph holds it. `fraction` is the type that a Decimal gets."""
+def graph_value(value: Any, fraction: Fraction = double_or_decimal) -> Any:
+    """A Python value as a graph holds it. `fraction` says what becomes of a Decimal."""
     if type(value) in _KEPT_AS_THEY_ARE:
         return value
     if isinstance(value, int):
@@ -43,37 +46,54 @@ def graph_value(value: Any, fraction: type = float) -> Any:
     raise BadValue(f"a graph cannot hold {shown(value)}, of type {type(value).__name__}")
 
 
-def properties_of(fields: Mapping[Any, Any], on_vertex: bool, fraction: type = float) -> list[Property]:
-    if on_vertex:
-        return [
-            item for key, value in fields.items() for item in spread(str(key), graph_value(value, fraction))
-        ]
-    return [Property(str(key), graph_value(value, fraction)) for key, value in fields.items()]
+def properties_of(
+    fields: Mapping[Any, Any], on_vertex: bool, fraction: Fraction = double_or_decimal
+) -> list[Property]:
+    properties = [Property(str(key), graph_value(value, fraction)) for key, value in fields.items()]
+    return (
+        [item for key, value, _, _ in properties for item in spread(key, value)] if on_vertex else properties
+    )
+
+
+def id_of(node: Any) -> Any:
+    """Any object can be a node. One that cannot be typed into a query, such as a tuple, goes by its text."""
+    try:
+        return str(node) if isinstance(node, tuple | list | frozenset) else graph_value(node)
+    except BadValue:
+        return str(node)
 
 
 class LabelSurvey:
     """Finds the key that holds the label. Drawing tools put a caption in `label`, which differs for each."""
 
-    def __init__(self, chosen: str | None) -> None:
-        self._chosen = chosen
+    def __init__(self, reading: Reading, keys: Iterable[str] = LABEL_KEYS) -> None:
+        self._reading = reading
+        self._chosen = reading.options.label_column
         self._count = 0
-        keys = _LABEL_KEYS if chosen is None else [chosen]
-        self._values: dict[str, set[str]] = {key: set() for key in keys}
+        self._key: str | None = None
+        self._values: dict[str, set[str]] = {
+            key: set() for key in (keys if self._chosen is None else [self._chosen])
+        }
 
     def observe(self, fields: Mapping[Any, Any]) -> None:
         self._count += 1
         for key in self._values.keys() & fields.keys():
-            if type(fields[key]) is str:
-                self._values[key].add(fields[key])
-            elif fields[key] is not None and self._chosen is None:
+            if isinstance(fields[key], str) or self._chosen or key in MARKED_LABELS:
+                self._values[key].add(str(fields[key]))
+            elif fields[key] is not None:
                 del self._values[key]
 
-    def key(self, kind: str, file: str, reading: Reading) -> str | None:
+    def settle(self, kind: str, file: str) -> None:
         for key, values in self._values.items():
             caption = key == "label" and len(values) > max(_FEW_LABELS, self._count / 2)
             if values and (self._chosen or not caption):
-                reading.note(
+                self._key = key
+                self._reading.note(
                     file, f"{kind} labels are from the key {shown(key)} (--label-column changes that)"
                 )
-                return key
-        return None
+                return
+
+    def popped(self, fields: dict[Any, Any]) -> str:
+        label = fields.pop(self._key, None)
+        names = label if type(label) is list else [label]
+        return label_of(name if isinstance(name, str) else str(name) for name in names if name is not None)

@@ -2,8 +2,8 @@
 
 import pickle
 from array import array
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,38 +13,31 @@ from tinkergraph_cgdb.formats.ids import IdSurvey
 from tinkergraph_cgdb.formats.reading import Reading
 
 
+@dataclass(eq=False)
 class DocumentSource:
-    def __init__(
-        self,
-        name: str,
-        elements: Iterable[Element],
-        reading: Reading,
-        *,
-        typed_ids: bool,
-        edge_ids_may_repeat: bool = False,
-    ) -> None:
-        self._name = name
-        self._elements = elements
-        self._reading = reading
-        self._typed_ids = typed_ids
-        self._edge_ids_may_repeat = edge_ids_may_repeat
-        self._edge_ids_repeat = False
-        self._places: list[int] = []
+    name: str
+    elements: Iterable[Element]
+    reading: Reading
+    typed_ids: bool
+    edge_ids_may_repeat: bool = False
+    revise: Callable[[SourceBatch], SourceBatch] | None = None  # by what only the whole document shows
+    _edge_ids_repeat: bool = False
+    _places: list[int] = field(default_factory=list)
 
     def survey(self) -> IdSurvey:
-        survey = IdSurvey(self._typed_ids)
-        spool = self._reading.spool
+        survey = IdSurvey(self.typed_ids)
+        spool = self.reading.spool
         edge_id_hashes = array("q")
-        for batch in batches_of(self._name, self._elements):
+        for batch in batches_of(self.name, self.elements):
             survey.observe(batch)
-            if self._edge_ids_may_repeat and isinstance(batch, EdgeBatch) and batch.ids is not None:
+            if self.edge_ids_may_repeat and isinstance(batch, EdgeBatch) and batch.ids is not None:
                 edge_id_hashes.extend(map(hash, map(repr, values_of(batch.ids))))
             self._places.append(spool.tell())
             pickle.dump(batch, spool, pickle.HIGHEST_PROTOCOL)
         hashes = np.sort(np.frombuffer(edge_id_hashes, np.int64))
         if (hashes[1:] == hashes[:-1]).any():
             self._edge_ids_repeat, survey.text_edge_ids = True, False
-            self._reading.note(self._name, "edge ids repeat, so they are kept as the property 'id'")
+            self.reading.note(self.name, "edge ids repeat, so they are kept as the property 'id'")
         return survey
 
     def settle(self) -> None:
@@ -52,10 +45,10 @@ class DocumentSource:
 
     def batches(self) -> Iterator[SourceBatch]:
         for place in self._places:
-            self._reading.spool.seek(place)
-            batch = pickle.load(self._reading.spool)  # only what survey() wrote, to a file with no name
+            self.reading.spool.seek(place)
+            batch = pickle.load(self.reading.spool)  # only what survey() wrote, to a file with no name
             if self._edge_ids_repeat and isinstance(batch, EdgeBatch) and batch.ids is not None:
                 taken = any(cells.key == "id" for cells in batch.properties)
                 kept = PropertyCells("_id" if taken else "id", np.arange(len(batch.ids)), batch.ids)
                 batch = replace(batch, ids=None, properties=[*batch.properties, kept])
-            yield batch
+            yield self.revise(batch) if self.revise else batch
