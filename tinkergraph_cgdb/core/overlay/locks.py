@@ -41,6 +41,7 @@ class FileLock:
                 raise InputError(
                     f"Another process is writing {graph_path}. Stop it first, or send the writes to it."
                 ) from None
+            self._status = os.fstat(self._file.fileno())
             if self.why_lost() is None:  # its last holder may have removed it meanwhile
                 _held.add(self)
                 return
@@ -73,7 +74,7 @@ class FileLock:
         if self._file.closed:
             return "this process does not hold its lock"
         with suppress(FileNotFoundError, NotADirectoryError):
-            if os.path.samestat(os.fstat(self._file.fileno()), self._path.stat()):
+            if os.path.samestat(self._status, os.stat(self._path)):
                 return None
         if not self._path.parent.is_dir():
             return "its folder was removed or moved"

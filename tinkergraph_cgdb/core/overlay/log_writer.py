@@ -29,7 +29,9 @@ class LogWriter:
         self._identity = log.identity  # of the file that the first record follows
         self._checksum = xxh3_64(memoryview(log.content)[HEADER_BYTES : log.end])  # of the records
         self._file: FileIO | None = None
-        self._size = self._modified = 0  # as this writer left the log
+        self._size = 0  # as this writer left the log
+        self._status: os.stat_result  # of the log, when it was last seen to be this writer's
+        self._graph_stamp: tuple[int, ...] = ()  # likewise
         self._marks = list(MARKS)  # the next to write is first
         self._has_lasting_name = False  # an earlier writer may have died between a rename and its sync
         self._is_in_doubt = False  # the log ends in a whole record that was not committed
@@ -62,7 +64,7 @@ class LogWriter:
 
     def _open(self, size: int) -> None:
         self._file = FileIO(self.path, "r+")
-        self._size, self._modified = size, os.fstat(self._file.fileno()).st_mtime_ns
+        self._size, self._status = size, os.fstat(self._file.fileno())
 
     # Whose the files are.
 
@@ -81,28 +83,34 @@ class LogWriter:
 
     def _why_another_file(self) -> str | None:
         """Its header names its content, so the same build may be put in its place."""
-        header = self.graph.file.header
         try:
-            with FileIO(self._graph_path) as file:
-                status, expected = os.fstat(file.fileno()), header.pack()
-                if file.read(len(expected)) != expected or status.st_size != header.file_bytes:
-                    return "another file has taken its place"
-            return None if os.path.samestat(status, self._name.stat()) else "it has come to name another file"
+            status = os.stat(self._name)
+            if (
+                stamp := (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns)
+            ) != self._graph_stamp:
+                if self._name.resolve() != self._graph_path:
+                    return "it has come to name another file"
+                header = self.graph.file.header
+                with FileIO(self._graph_path) as file:
+                    if file.read(len(header.pack())) != header.pack() or status.st_size != header.file_bytes:
+                        return "another file has taken its place"
+                self._graph_stamp = stamp
         except (FileNotFoundError, NotADirectoryError):
             return "it was removed or moved"
+        return None
 
     def _why_another_log(self) -> str | None:
         try:
-            status = self.path.stat()
+            status = os.stat(self.path)
         except FileNotFoundError:
             return f"{self.path.name} was removed or moved" if self.exists else None
-        if self._file is None or not os.path.samestat(status, os.fstat(self._file.fileno())):
+        if self._file is None or not os.path.samestat(status, self._status):
             return f"something else has put a {self.path.name} beside it"
         if status.st_size != self._size or (
-            status.st_mtime_ns != self._modified and not self._is_as_written()
+            status.st_mtime_ns != self._status.st_mtime_ns and not self._is_as_written()
         ):
             return f"something else has {'changed' if status.st_size else 'emptied'} {self.path.name}"
-        self._modified = status.st_mtime_ns
+        self._status = status
         return None
 
     def _is_as_written(self) -> bool:
@@ -128,7 +136,7 @@ class LogWriter:
         """The log's descriptor, once a sync is all that a record at its end needs."""
         while True:
             self.check()  # again after each step, since any of them waits for the disk
-            if self._file is None or os.fstat(self._file.fileno()).st_nlink > 1:  # someone's snapshot
+            if self._file is None or self._status.st_nlink > 1:  # the other name is someone's snapshot
                 self._rewrite(self._identity, HEADER_BYTES)
             elif not self._has_lasting_name:
                 atomic.sync_folder(self.path.resolve().parent)
@@ -152,7 +160,7 @@ class LogWriter:
         with suppress(OSError):
             _write(descriptor, self._marks[0], mark(stop))
             self._marks.reverse()
-            self._modified = os.fstat(descriptor).st_mtime_ns
+            self._status = os.fstat(descriptor)
 
     def _take_back(self, descriptor: int, stop: int, cause: BaseException) -> None:
         size = stop
