@@ -33,6 +33,7 @@ cython_folders = [
   'core/adjacency',
   'core/algorithms',
   'core/build',
+  'core/file',
   'core/graph',
   'core/ids',
   'core/ordering',

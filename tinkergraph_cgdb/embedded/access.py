@@ -34,11 +34,12 @@ class Access:
         if self.is_closed:
             raise CgdbError("The graph is closed. Open it again.")
         if isinstance(self._opened, Store):
-            with self._lock, (session or self.session()).request() as graph:
+            with self._lock, (session or self.session()).request() as graph, self._opened.file.unchanged():
                 yield graph
             return
         try:
-            yield self._opened
+            with self._opened.file.unchanged():
+                yield self._opened
         except ReadOnlyError as error:
             raise ReadOnlyError(str(error).replace("--writable", self._option)) from None
 

@@ -23,11 +23,12 @@ class GraphFileSource:
     def survey(self) -> IdSurvey:
         graph = self._graph
         survey = IdSurvey(typed=True, has_vertices=graph.catalogue.vertex_count > 0)
-        for vertices in in_pieces(graph.ranges(Kind.VERTEX), BATCH_ELEMENTS):
-            origin = Origin(self._name, int(vertices[0]).__add__)
-            survey.observe_vertex_ids(graph.ids(Kind.VERTEX, vertices), origin)
-        for edges in in_pieces(graph.ranges(Kind.EDGE), BATCH_ELEMENTS):
-            survey.observe_edge_ids(graph.ids(Kind.EDGE, edges))
+        with graph.file.unchanged():
+            for vertices in in_pieces(graph.ranges(Kind.VERTEX), BATCH_ELEMENTS):
+                origin = Origin(self._name, int(vertices[0]).__add__)
+                survey.observe_vertex_ids(graph.ids(Kind.VERTEX, vertices), origin)
+            for edges in in_pieces(graph.ranges(Kind.EDGE), BATCH_ELEMENTS):
+                survey.observe_edge_ids(graph.ids(Kind.EDGE, edges))
         return survey
 
     def settle(self) -> None:

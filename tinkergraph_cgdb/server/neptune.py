@@ -78,6 +78,7 @@ class _Report(HttpQuery):
     def send_results(self) -> None:
         lines = (f"{to_string(value)}\n" for part in self.results() for value in part.values)
         parts = deque(line.encode(errors="replace") for line in lines)
+        self.check_files()
         if self.transactions is not None:
             self.transactions.end_request()
         self.send_whole(parts, self.codec.mime_type)
@@ -87,11 +88,14 @@ async def summary(service: Service, request: web.BaseRequest, connection: Connec
     mode = request.query.get("mode", "basic").lower()
     if mode not in ("basic", "detailed"):
         raise InvalidRequest("[mode] must be basic or detailed")
-    catalogue = find_graph(service.resources.graphs, request.query.get("g", "g")).catalogue
+    graph = find_graph(service.resources.graphs, request.query.get("g", "g"))
+    with graph.file.unchanged():
+        catalogue = graph.catalogue
+        summed_up = _summarise(catalogue) | (_structures(catalogue) if mode == "detailed" else {})
     payload = {
         "version": "v1",
         "lastStatisticsComputationTime": f"{service.started:%Y-%m-%dT%H:%M:%S}.000Z",
-        "graphSummary": _summarise(catalogue) | (_structures(catalogue) if mode == "detailed" else {}),
+        "graphSummary": summed_up,
     }
     return json_response({"status": "200 OK", "payload": payload})
 

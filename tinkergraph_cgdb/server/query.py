@@ -1,10 +1,12 @@
 """One request's traversal or script, from evaluation to encoded batches."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
+from tinkergraph_cgdb.core.file.reading import FileChanged
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.errors import CgdbError, QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
@@ -33,7 +35,7 @@ _LONGEST_TEXT = 2000
 class Query(Job):
     """A subclass sends the results, or the failure, in its protocol."""
 
-    __slots__ = ("arguments", "codec", "connection", "id", "service", "transactions")
+    __slots__ = ("arguments", "codec", "connection", "graphs_read", "id", "service", "transactions")
 
     def __init__(
         self, service: "Service", connection: Connection, id_: UUID | str, request: Request, codec: Codec
@@ -47,6 +49,7 @@ class Query(Job):
         self.id = id_
         self.arguments = arguments
         self.codec = codec
+        self.graphs_read: set[Any] = set()
         self.transactions = Transactions(service.scheduler, False) if service.resources.is_writable else None
 
     def send_results(self) -> None:
@@ -79,11 +82,38 @@ class Query(Job):
         except BaseException as error:
             if self.transactions is not None:
                 self.transactions.fail_request(error)
+            self.check_files(thoroughly=False)  # what was read from a changed file can fail in any way
             raise
 
+    def resume(self) -> None:
+        self.check_files(thoroughly=False)
+
+    def check_files(self, thoroughly: bool = True) -> None:
+        """Before it reads, and before anything that it has read is sent or committed."""
+        try:
+            for graph in self.graphs_read:
+                graph.file.check_unchanged(thoroughly)
+        except FileChanged as error:
+            self.give_up_files(error)
+            raise
+
+    def give_up_files(self, error: FileChanged) -> None:
+        self.service.notices.warn(str(error))
+
     def evaluate(self, all_served: Graphs, variables: dict[str, Any]) -> Iterator[Results]:
+        self.graphs_read.update(self._graphs_named(all_served))
+        self.check_files()
         results = self._evaluate(all_served, variables)
         return results if self.service.cluster is None else Unstarted(results, all_served, variables)
+
+    def _graphs_named(self, served: Graphs) -> Iterable[Any]:
+        if len(served) == 1:
+            return served.values()
+        gremlin = self.arguments.gremlin
+        if not isinstance(gremlin, str):
+            return (self.arguments.graph(served),)
+        named = self.arguments.graphs(served)
+        return (named[name] for name in named if _names(gremlin, name) or _names(gremlin, "graph"))
 
     def _evaluate(self, all_served: Graphs, variables: dict[str, Any]) -> Iterator[Results]:
         arguments, transactions = self.arguments, self.transactions
@@ -128,14 +158,22 @@ class Query(Job):
     ) -> Iterator[tuple[Items, bool]]:
         """Encoded results, `size` at a time or fewer if they are large, and whether they are the last."""
         if self.service.cluster is not None and type(results) is Unstarted:
-            return self.service.cluster.batches(
-                self, results, Batching(size, bulked, max_bytes, opcode, request_id)
-            )
+            batching = Batching(size, bulked, max_bytes, opcode, request_id)
+            return self._checked(self.service.cluster.batches(self, results, batching))
         with_properties = self.arguments.with_properties
         batches = encoded(
             results, self.codec, size, bulked, max_bytes, with_properties, self.budget, opcode, request_id
         )
+        batches = self._checked(batches)
         return batches if self.transactions is None else self.transactions.committing(batches, self.budget)
+
+    def _checked(self, batches: Iterable[tuple[Items, bool]]) -> Iterator[tuple[Items, bool]]:
+        is_over = False
+        for items, is_over in batches:
+            self.check_files()
+            yield items, is_over
+        if not is_over:
+            self.check_files()
 
     def text(self) -> str:
         gremlin = self.arguments.gremlin
@@ -164,6 +202,10 @@ class Query(Job):
         if type(error) is QueryError and isinstance(gremlin, Bytecode) and _has_unknown_step(gremlin):
             return UnknownStep(str(error))
         return error
+
+
+def _names(script: str, name: str) -> bool:
+    return name in script and re.search(rf"\b{re.escape(name)}\b", script) is not None
 
 
 def _end_transaction(graph: Any, how: tuple[Any, ...]) -> None:

@@ -14,7 +14,6 @@ from tinkergraph_cgdb.server.failures import describe
 from tinkergraph_cgdb.server.http import run_query
 from tinkergraph_cgdb.server.http_messages import common_headers, error_response, json_response
 from tinkergraph_cgdb.server.http_repeats import offer_short_cut
-from tinkergraph_cgdb.server.notices import Notices
 from tinkergraph_cgdb.server.origins import OriginPolicy
 from tinkergraph_cgdb.server.page import endpoints as page
 from tinkergraph_cgdb.server.service import Service
@@ -51,7 +50,6 @@ class Router:
     def __init__(self, service: Service, origins: OriginPolicy) -> None:
         self._service = service
         self._origins = origins
-        self._notices = Notices()
         self._websockets: set[WebSocket] = set()
         service.connections = Connections(self._handle, service.limits)
 
@@ -70,7 +68,7 @@ class Router:
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
         refusal = self._origins.refusal(request)
         if refusal is not None:
-            self._notices.warn(refusal)  # a browser shows its page neither the status nor the body
+            self._service.notices.warn(refusal)  # a browser keeps the reply from its page
             return self._refuse("origin", 403, refusal)
         try:
             response = await self._route(request)

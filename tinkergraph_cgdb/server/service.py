@@ -14,6 +14,7 @@ from tinkergraph_cgdb.server.failures import ShuttingDown
 from tinkergraph_cgdb.server.limits import Limits
 from tinkergraph_cgdb.server.memory import MemoryGauge
 from tinkergraph_cgdb.server.metrics import Metrics
+from tinkergraph_cgdb.server.notices import Notices
 from tinkergraph_cgdb.server.query import Query
 from tinkergraph_cgdb.server.resources import Resources
 from tinkergraph_cgdb.server.scheduler import Scheduler
@@ -39,6 +40,7 @@ class Service:
             self.cluster.attach(self.scheduler)
         self.sessions = Sessions(self.scheduler, self.limits)
         self.metrics = Metrics()
+        self.notices = Notices()
         self.started = datetime.now(UTC)
         self.draining = False
         self._slow_query = settings.slow_query or inf

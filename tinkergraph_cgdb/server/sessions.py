@@ -18,6 +18,7 @@ class Session:
         self.name = name
         self.connection = connection
         self.variables: dict[str, Any] = {}
+        self.graphs_read: set[Any] = set()  # those that the variables may point into
         self.transactions = Transactions(scheduler, lasting=True)
         self._scheduler = scheduler
         self._limits = limits
@@ -43,7 +44,12 @@ class Session:
         """Variables point into the files that they came from, so a session that has any outlasts a reload."""
         if not self.variables:
             self._graphs = newest
+            self.graphs_read.clear()
         return self._graphs
+
+    def forget_variables(self) -> None:
+        self.variables.clear()
+        self.settle()
 
     def settle(self) -> None:
         """Count what the variables keep. If it is too much, drop those that the last request made larger."""

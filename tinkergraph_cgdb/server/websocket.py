@@ -8,6 +8,7 @@ from uuid import UUID
 
 from aiohttp import web
 
+from tinkergraph_cgdb.core.file.reading import FileChanged
 from tinkergraph_cgdb.errors import CgdbError, LimitExceeded
 from tinkergraph_cgdb.gremlin.engine import Results
 from tinkergraph_cgdb.server.channel import Channel, Delay
@@ -141,6 +142,7 @@ class WebSocket(Channel):
                 self.service.scheduler.start(query)
             else:
                 query.session = self.service.sessions.open(name, self.connection)
+                query.graphs_read = query.session.graphs_read
                 if query.transactions is not None:
                     query.transactions = query.session.transactions
                 query.session.submit(query)
@@ -212,6 +214,11 @@ class _SocketQuery(Query):
         if failure.code == 500 and isinstance(self.arguments.gremlin, str):
             failure = failure._replace(code=597)
         self._socket.send_failure(self._form, self._request_id, failure)
+
+    def give_up_files(self, error: FileChanged) -> None:
+        super().give_up_files(error)
+        if self.session is not None:
+            self.session.forget_variables()
 
     def _in_session(self, session: Session) -> Iterator[Results]:
         try:

@@ -4,14 +4,28 @@ import json
 import mmap
 import os
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from xxhash import xxh3_64_intdigest
 
+from tinkergraph_cgdb.core.file.guard import Guard
 from tinkergraph_cgdb.core.file.header import BLOCK_BYTES, HEADER_BYTES, Section, damaged, read_header
+from tinkergraph_cgdb.core.turns import take_turn
+from tinkergraph_cgdb.errors import DamagedFile
+
+_BYTES_IN_A_TURN = 16 * BLOCK_BYTES
+
+
+class FileChanged(DamagedFile):
+    """A file was written in place, so its map no longer holds what was checked."""
+
+
+class _GuardedMap(mmap.mmap):
+    guard: Guard  # here, so that it goes just before the map does
 
 
 class GraphFile:
@@ -19,6 +33,8 @@ class GraphFile:
 
     def __init__(self, name: str, content: memoryview) -> None:
         self.name = name
+        self._guard = content.obj.guard if isinstance(content.obj, _GuardedMap) else None
+        self._trusted = self._doubted = self._guard and self._guard.stamp()
         self.content = content  # unchecked
         self.header = read_header(name, bytes(content[:HEADER_BYTES]), len(content))
         self._body = content[HEADER_BYTES : HEADER_BYTES + self.header.body_bytes]
@@ -31,9 +47,50 @@ class GraphFile:
     def open(path: Path) -> "GraphFile":
         """The map lasts as long as any section that was handed out, so none is ever left dangling."""
         with path.open("rb") as file:
-            is_empty = os.fstat(file.fileno()).st_size == 0
-            content = b"" if is_empty else mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            if os.fstat(file.fileno()).st_size == 0:
+                return GraphFile(str(path), memoryview(b""))
+            content = _GuardedMap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            content.guard = Guard(file.fileno(), content, HEADER_BYTES)
         return GraphFile(str(path), memoryview(content))
+
+    def check_unchanged(self, thoroughly: bool = True) -> None:
+        """Call it before reading, and before anything that was read is given out. One refusal is for good.
+
+        A file with only a new time may have been touched, so a thorough check verifies it again.
+        """
+        if self._guard is None:
+            return
+        while self._trusted is not None and (stamp := self._guard.stamp()) is not None:
+            if stamp == self._trusted or not thoroughly:
+                return
+            self._trusted = stamp if self._verifies_again(stamp) and self._trusted is not None else None
+        self._trusted = None
+        raise FileChanged(
+            f"{self.name} was overwritten while it was open, so it gives no answers. When it is whole, "
+            "open it again: send a server SIGHUP, or restart one that takes writes. "
+            "To replace a file that is in use, rename a new one over it, as `mv` and `cgdb build` do"
+        )
+
+    @contextmanager
+    def unchanged(self) -> Iterator[None]:
+        """Checks on both sides of a block. A changed file is the cause of whatever failed inside."""
+        self.check_unchanged()
+        try:
+            yield
+        except Exception:
+            self.check_unchanged(thoroughly=False)
+            raise
+        self.check_unchanged()
+
+    def _verifies_again(self, stamp: int) -> bool:
+        if stamp != self._doubted:  # else another request has begun, and they share the work
+            self._doubted, self._checked = stamp, bytearray(self.header.block_count)
+        with suppress(DamagedFile):
+            for start in range(0, len(self._body), _BYTES_IN_A_TURN):
+                self._check_bytes(0, start, start + _BYTES_IN_A_TURN)
+                take_turn()
+            return xxh3_64_intdigest(self._checksums) == self.header.table_checksum
+        return False
 
     def entry(self, name: str) -> Any:
         """One entry of the directory. A long one has a section of its own, which is read only now."""

@@ -1,11 +1,16 @@
 """Reads a graph back as the builder's batches, for a new build or an export."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from tinkergraph_cgdb.core.footprint import spans_of_about
 from tinkergraph_cgdb.core.reader import Direction, GraphReader, Kind, in_pieces
 from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCells, SourceBatch, VertexBatch
 from tinkergraph_cgdb.core.vectors import Indexes
+
+if TYPE_CHECKING:
+    from tinkergraph_cgdb.core.graph import Graph
+    from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 
 BATCH_ELEMENTS = 1 << 15
 BATCH_BYTES = 8 << 20
@@ -47,7 +52,10 @@ def label_batches(graph: GraphReader, kind: Kind, label: str, name: str = "") ->
             yield EdgeBatch(sources, targets, Labels([label]), properties, origin, ids)
 
 
-def all_batches(graph: GraphReader, name: str) -> Iterator[SourceBatch]:
-    for kind in Kind:
-        for label in graph.catalogue.edge_labels if kind else graph.catalogue.vertex_labels:
-            yield from label_batches(graph, kind, label, name)
+def all_batches(graph: "Graph | Snapshot", name: str) -> Iterator[SourceBatch]:
+    with graph.file.unchanged():
+        for kind in Kind:
+            for label in graph.catalogue.edge_labels if kind else graph.catalogue.vertex_labels:
+                for batch in label_batches(graph, kind, label, name):
+                    graph.file.check_unchanged()
+                    yield batch

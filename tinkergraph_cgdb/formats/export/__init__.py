@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tinkergraph_cgdb.core.build.options import Progress
 from tinkergraph_cgdb.core.file.atomic import copy_permissions, draft_folder, replacing
+from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.errors import InputError
@@ -31,15 +32,18 @@ def export_graph(
     format = format or _BY_SUFFIX.get(Path(output.name.lower().removesuffix(".gz")).suffix)
     if format not in FORMATS:
         raise InputError(f"Cannot tell the format from the name {output}. Give --format {'|'.join(FORMATS)}.")
+    graph.file.check_unchanged()
     export = Export(graph, progress)
     if format != "graphml" and not graph.catalogue.vertex_count:
         export.lose("the graph is empty, and so is the export: nothing can be built from it")
     if format in ("graphml", "graphson"):
-        _write_text(output, graphml_text(export) if format == "graphml" else graphson_text(export))
+        _write_text(
+            output, graphml_text(export) if format == "graphml" else graphson_text(export), graph.file
+        )
         return list(export.losses)
     if output.suffix.lower() == ".gz":
         raise InputError(f"A {format} export is a folder, so it cannot be {output}. Leave out the .gz.")
-    with _replacing_folder(output) as folder:
+    with _replacing_folder(output) as folder, graph.file.unchanged():
         if format == "csv":
             write_csv(export, folder)
         else:
@@ -49,11 +53,12 @@ def export_graph(
     return list(export.losses)
 
 
-def _write_text(output: Path, pieces: Iterable[str]) -> None:
+def _write_text(output: Path, pieces: Iterable[str], source: GraphFile) -> None:
     compressed = output.suffix.lower() == ".gz"
     with (
         replacing(output) as file,
         gzip.GzipFile("", "wb", 6, file, 0) if compressed else nullcontext(file) as out,
+        source.unchanged(),
     ):
         for piece in pieces:
             out.write(piece.encode())

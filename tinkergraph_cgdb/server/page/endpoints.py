@@ -71,7 +71,8 @@ async def facts(service: Service, request: web.BaseRequest, connection: Connecti
     alias = request.query.get("graph") or ("g" if "g" in graphs else next(iter(graphs)))
     graph = _settled(find_graph(graphs, alias))
     assert isinstance(graph, Graph | Snapshot)
-    found = describe(graph) if isinstance(graph, Graph) else describe_with_log(graph)
+    with graph.file.unchanged():
+        found = describe(graph) if isinstance(graph, Graph) else describe_with_log(graph)
     for labels in ("vertex_labels", "edge_labels"):
         found[labels] = [label | {"keys": _listed(label["keys"])} for label in _listed(found[labels])]
     return json_response(found | {"alias": alias, "aliases": list(graphs)})
@@ -99,6 +100,7 @@ class _PageQuery(HttpQuery):
             if "again" not in self._request.query:
                 raise
             raise QueryError("This runs the query again, so it is not done for one that writes") from None
+        self.check_files()
         if self.transactions is not None:
             self.transactions.end_request()
         self.send_whole(deque((body,)), "application/json" if form is None else "application/octet-stream")

@@ -1,0 +1,1 @@
+py.extension_module('guard', 'guard.pyx', subdir: package, install: true)
