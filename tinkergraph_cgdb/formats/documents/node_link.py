@@ -1,6 +1,6 @@
 """Node-link JSON, as NetworkX, D3, Cytoscape and vis.js write it, and plain JSON records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NoReturn
 
@@ -30,9 +30,9 @@ class NodeLinkRecords:
         self._vertex_labels, self._edge_labels = LabelSurvey(reading), LabelSurvey(reading)
         self._candidates: dict[str, list[Any]] = {}  # the values of each key that may hold the ids
         self._ends: set[Any] = set()
-        self._nested: dict[str, Any] = {}  # a vertex's first list, for each key
+        self._nested: dict[str, dict[str, Any]] = {}  # the first object in a vertex's list, for each key
         self._id_key: str | None = None
-        self._id_at: list[Any] | None = None  # if ends are positions
+        self._id_at: list[Any] = []  # if ends are positions
         self._vertex_count = self._vertices_read = 0
 
     def observe(self, record: Record) -> None:
@@ -40,32 +40,29 @@ class NodeLinkRecords:
         if ends:
             self.has_edges = True
             self._edge_labels.observe(fields)
-            self._ends.update(end for end in map(fields.get, ends) if type(end) in (int, str))
+            self._ends.update(
+                end if type(end) is int else str(end)
+                for end in map(fields.get, ends)
+                if type(end) is not dict
+            )
             return
         self._vertex_count += 1
         self._vertex_labels.observe(fields)
         for key, value in fields.items():
             if key == id_key or key in _OTHER_IDS:
                 self._candidates.setdefault(key, []).append(value)
-            if type(value) is list and value:
-                self._nested.setdefault(key, value)
+            if type(value) is list and value and type(value[0]) is dict:
+                self._nested.setdefault(key, value[0])
 
     def settle(self, stream: JsonStream) -> None:
-        keys = sorted(self._candidates, key=lambda key: (key in _OTHER_IDS, key))
-        ends = set(map(str, self._ends))
-        self._id_key = next((key for key in keys if ends <= set(map(str, self._candidates[key]))), None)
-        if self._id_key is None or self._id_key == "name":
-            self._settle_positions(keys, ends, wrapped=any(key in VERTEX_LISTS for key in stream.lists))
-        ids = set(map(str, self._candidates.get(self._id_key or "", ())))
-        has_list_of_edges = self.has_edges or any(key in EDGE_LISTS for key in stream.lists)
+        ids = self._settle_ids(is_wrapped=any(key in VERTEX_LISTS for key in stream.lists))
+        lists_edges = self.has_edges or any(key in EDGE_LISTS for key in stream.lists)
         for key, value in stream.attributes.items():
-            if any(
-                not (has_list_of_edges and self._vertex_count) or sum(str(cell) in ids for cell in cells) > 1
-                for cells in _rows(value)
-            ):
-                self._stop(f"{shown(key)} holds vertices or edges in a form that is not read")
-        for key, (first, *_) in () if has_list_of_edges else self._nested.items():
-            if type(first) is dict and (first.keys() & keys or not ids.isdisjoint(map(str, first.values()))):
+            for cells in _rows(value):
+                if not (lists_edges and self._vertex_count) or sum(str(cell) in ids for cell in cells) > 1:
+                    self._stop(f"{shown(key)} holds vertices or edges in a form that is not read")
+        for key, first in () if lists_edges else self._nested.items():
+            if first.keys() & self._candidates.keys() or ids & _texts(first.values()):
                 self._stop(f"vertices or edges are nested under {shown(key)}, as in a tree")
         if stream.attributes.get("directed") is False:
             self._reading.note(self._file, UNDIRECTED)
@@ -73,25 +70,31 @@ class NodeLinkRecords:
         self._edge_labels.settle("edge", self._file)
         self._candidates, self._ends = {}, set()
 
-    def _settle_positions(self, keys: list[str], ends: set[str], wrapped: bool) -> None:
+    def _settle_ids(self, is_wrapped: bool) -> set[str]:
         """D3 up to version 3 and NetworkX 1 give an end as a position, whatever ids the vertices have."""
-        fit = wrapped and all(type(end) is int and 0 <= end < self._vertex_count for end in self._ends)
-        self._id_key = next((key for key in keys if key != "name" or not fit), None)
-        options = self._reading.options
-        if self._id_key is None and not fit and self._vertex_count:
+        by_position = is_wrapped and all(
+            type(end) is int and 0 <= end < self._vertex_count for end in self._ends
+        )
+        ends, options = _texts(self._ends), self._reading.options
+        found = {key: _texts(self._candidates[key]) for key in sorted(self._candidates, key=_OTHER_IDS.count)}
+        if by_position or (ends and ends.isdisjoint(found.get("name", ()))):
+            found.pop("name", None)
+        self._id_key = max(found, key=lambda key: ends <= found[key], default=None)
+        ids = found.get(self._id_key or "", set())
+        if self._id_key is None and self._vertex_count and not by_position:
             self._stop("cannot tell which key holds the ids of the vertices")
-        if fit and self._id_key and not ends.isdisjoint(map(str, self._candidates[self._id_key])):
-            if not (options.create_missing_vertices or options.skip_bad_rows):
-                raise InputError(
-                    f"{self._file}: some ends of edges are no vertex's {shown(self._id_key)}, but all could "
-                    "be positions in the list of vertices. If they are, rename that key, say to 'code'. If "
-                    "they are ids, add the missing vertices, or give --create-missing-vertices."
-                )
-        elif fit:
+        if by_position and ends and ends.isdisjoint(ids):
             self._reading.note(self._file, "the ends of edges are positions in the list of vertices")
-            self._id_at = self._candidates[self._id_key] if self._id_key else None
-            if self._id_at and len(self._id_at) < self._vertex_count:
+            self._id_at = self._candidates.get(self._id_key or "", [])
+            if 0 < len(self._id_at) < self._vertex_count:
                 self._stop(f"some vertices have no {shown(self._id_key)}")
+        elif by_position and ends - ids and not (options.create_missing_vertices or options.skip_bad_rows):
+            raise InputError(
+                f"{self._file}: some ends of edges are no vertex's {shown(self._id_key)}, but all could be "
+                "positions in the list of vertices. If they are, rename that key, say to 'code'. If they are "
+                "ids, add the missing vertices, or give --create-missing-vertices."
+            )
+        return ids
 
     def _stop(self, cause: str) -> NoReturn:
         raise InputError(f"{self._file}: {cause}. {_NODE_LINK}.")
@@ -131,6 +134,10 @@ class NodeLinkRecords:
         if list_name in EDGE_LISTS:
             return id_key, ("source", "target")
         return id_key, ()
+
+
+def _texts(ids: Iterable[Any]) -> set[str]:
+    return {str(id_).removesuffix(".0") for id_ in ids}
 
 
 def _rows(value: Any) -> Iterator[Any]:

@@ -33,8 +33,9 @@ def parse_xml(file: InputFile, parser: expat.XMLParserType) -> Iterator[None]:
 
     parser.buffer_text = True
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    blocks: Iterator[str | bytes] = file.texts() if file.encoding else file.blocks(BLOCK_BYTES)
     try:
-        for number, block in enumerate(file.texts() if file.encoding else file.blocks(BLOCK_BYTES)):
+        for number, block in enumerate(blocks):
             parser.Parse(block if number else block.lstrip(), False)
             yield
         parser.Parse(b"", True)
