@@ -1,3 +1,4 @@
+import csv
 import math
 from datetime import UTC, datetime, timedelta, timezone
 from decimal import Decimal
@@ -65,18 +66,41 @@ def round_trip(bench, elements, format):
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_building_from_an_export_gives_the_same_graph(bench, format):
-    several = [Property("many", value) for value in ("x;y", AWKWARD, "x;y")]
+    plain, lists, many = PLAIN, {"roles": ["a", AWKWARD], "ns": [1, 2]}, ("x;y", AWKWARD, "x;y")
+    if format == "csv":  # the next test has what Neptune does not take
+        plain = {key: value for key, value in PLAIN.items() if key != AWKWARD.strip()}
+        plain |= {"date": PLAIN["date"].replace(microsecond=456000), 'a"b;é': AWKWARD}
+        lists, many = {}, many[:2]
+    several = [Property("many", value) for value in many]
     elements = [
-        Vertex(1, AWKWARD, "a;b/../c", [*properties(PLAIN), *several, Property("mixed", 1)]),
+        Vertex(1, AWKWARD, "a;b/../c", [*properties(plain), *several, Property("mixed", 1)]),
         Vertex(2, "7", "a;b/../c", [Property("many", "one"), Property("mixed", "1")]),
         Vertex(3, "lone", AWKWARD, []),
-        Edge(4, Long(10), "near", AWKWARD, "7", properties(PLAIN | {"roles": ["a", AWKWARD], "ns": [1, 2]})),
+        Edge(4, Long(10), "near", AWKWARD, "7", properties(plain | lists)),
         Edge(5, Long(11), "near", AWKWARD, "7", []),
         Edge(6, Long(12), "self", "7", "7", []),
         Edge(7, Long(13), "near", "7", AWKWARD, []),
     ]
     before, after, _ = round_trip(bench, elements, format)
     assert exactly(after[:3]) == exactly(before[:3])
+
+
+def test_csv_holds_only_what_neptunes_loader_takes(bench):
+    values = {"a b": 1, "a,b": 2, "a_b": 3, "at": PLAIN["date"]}
+    elements = [
+        Vertex(1, "v", "a", [*properties(values), *(Property("n", n) for n in (1, 2, 1))]),
+        Edge(2, "e", "b", "v", "v", properties({"roles": ["x", "y"]})),
+    ]
+    _, _, losses = round_trip(bench, elements, "csv")
+    edges, nodes = (
+        list(csv.DictReader(path.read_text().splitlines()))
+        for path in sorted((bench.folder / "out [1]").iterdir())
+    )
+    assert edges == [{"~id": "e", "~from": "v", "~to": "v", "~label": "b", "roles:String": '["x", "y"]'}]
+    columns = {"a_b_:Int": "1", "a_b__:Int": "2", "a_b:Int": "3", "n:Int[]": "1;2"}
+    assert nodes == [{"~id": "v", "~label": "a", "at:Date": "1931-05-17T01:02:03.456Z", **columns}]
+    expected = ["'a b' is written as", "'a,b' is written as", "milliseconds", "written once", "List values"]
+    assert [words for words in expected if words not in losses] == []
 
 
 RICH_ELEMENTS = [

@@ -84,7 +84,7 @@ class Export:
             catalogue = self.graph.catalogue
             self._progress("Writing", self._done, catalogue.vertex_count + catalogue.edge_count)
 
-    def tables(self) -> list[FlatTable]:
+    def tables(self, edges_have_lists: bool = True) -> list[FlatTable]:
         catalogue, tables = self.graph.catalogue, []
         if self.graph.has_given_property_ids():
             self.lose("the ids of vertex properties are left out; GraphSON holds them")
@@ -92,7 +92,7 @@ class Export:
             for number, (label, summary) in enumerate(labels.items(), 1):
                 columns = []
                 for key, found in summary.keys.items():
-                    is_list = kind is Kind.EDGE and found.types == ("List",)
+                    is_list = edges_have_lists and kind is Kind.EDGE and found.types == ("List",)
                     item_type = self._item_types(label).get(key) if is_list else None
                     types = (
                         [item_type]

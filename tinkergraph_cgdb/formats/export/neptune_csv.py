@@ -1,6 +1,7 @@
-"""Neptune's Gremlin CSV, with a file for each label."""
+"""Neptune's Gremlin CSV, with a file for each label, and nothing that Neptune's loader refuses."""
 
 import re
+from dataclasses import replace
 from operator import methodcaller
 from pathlib import Path
 
@@ -24,22 +25,38 @@ from tinkergraph_cgdb.formats.reading import shown
 
 _NEEDS_QUOTES = re.compile(r'[",\t\r\n]|^ | $')
 _FORMULA = re.compile(r"\0[=+@-][^\0\d]|\0=")
+# The loader's manual names whole seconds, but Neptune keeps milliseconds, and its own export writes them.
+_MICROSECONDS = re.compile(r"(?<=\.\d{3})\d{3}")
 _double_quotes = methodcaller("replace", '"', '""')
 _escape_semicolons = methodcaller("replace", ";", "\\;")
 
 
 def write_csv(export: Export, folder: Path) -> None:
-    for table in export.tables():
-        export.note_column_names(table)
+    for table in export.tables(edges_have_lists=False):
+        names = _names(table, export)
         parts = export.parts(table)
         paths = [folder / f"{part.file_stem}.csv" for part in parts]
         for part, path in zip(parts, paths, strict=True):
             header = ["~id", "~label"] if table.kind is Kind.VERTEX else ["~id", "~from", "~to", "~label"]
-            header += [_cell(header_name(column, typed=True)) for column in part.columns]
+            header += [
+                _cell(header_name(replace(column, key=names[column.key]), True)) for column in part.columns
+            ]
             append_text(path, ",".join(header) + "\n")
         for number, batch in export.batches_of_parts(table, parts):
             append_text(paths[number], _lines(parts[number], batch, export))
     export.note_untyped_ids()
+
+
+def _names(table: FlatTable, export: Export) -> dict[str, str]:
+    """A header may hold no space, comma or line end."""
+    names = {column.key: column.key for column in table.columns}
+    for key in names:
+        if (name := re.sub(r"[\s,]|^$", "_", key)) != key:
+            while name in names.values():
+                name += "_"
+            names[key] = name
+            export.lose(f"the key {shown(key)} is written as the column {shown(name)}")
+    return names
 
 
 def _lines(table: FlatTable, batch: FlatBatch, export: Export) -> str:
@@ -51,6 +68,14 @@ def _lines(table: FlatTable, batch: FlatBatch, export: Export) -> str:
     for at, column in enumerate(table.columns, first):
         if column in batch.cells:
             (rows, strings), is_text = batch.cells[column], column.type == "String"
+            if column.type == "Date" and _MICROSECONDS.search(dates := " ".join(strings.tolist())):
+                export.lose(f"the dates of {shown(column.key)} are cut to milliseconds")
+                strings = object_array(_MICROSECONDS.sub("", dates).split())
+            if column.many and len(once := dict.fromkeys(zip(rows.tolist(), strings, strict=True))) < len(
+                rows
+            ):
+                export.lose(f"a value that a vertex has twice under {shown(column.key)} is written once")
+                rows, strings = np.array([row for row, _ in once]), object_array([text for _, text in once])
             strings = _escaped(strings, column, export) if is_text else strings
             rows, strings = joined_by_row(rows, strings, ";", '"{}"' if is_text else "{}")
             cells[rows, at] = strings
@@ -64,8 +89,8 @@ def _cell(text: str) -> str:
 def _ids(strings: Strings, export: Export) -> Strings:
     ids: list[str] = strings.tolist()
     if "" in ids:
-        export.lose("an empty id cannot be told from a missing one")
-    if re.search(r'[",\s]', "".join(ids)):
+        export.lose("an empty id reads back as a missing one")
+    if "" in ids or re.search(r'[",\s]', "".join(ids)):
         return wrapped('"', object_array(list(map(_double_quotes, ids))), '"')
     return strings
 
