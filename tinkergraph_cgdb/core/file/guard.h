@@ -1,5 +1,5 @@
 /* Reading a mapped file past its end raises SIGBUS. For the maps listed here, the handler puts zeros in the
- * file's place and notes that, so the process lives, and the reader's answer can be thrown away. */
+ * file's place and notes that, so the process can go on, and the reader's answer can be thrown away. */
 #include <stdint.h>
 
 typedef struct Region {
@@ -19,14 +19,19 @@ static int64_t modified_at(int descriptor, size_t size) { return 0; }
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static struct sigaction earlier_action;
+
+/* A decoder trusts its bytes, so on zeros it may yet crash before its next check. */
+static const char CAUSE[] = "Warning: a graph file was overwritten, or failed, while it was being read\n";
 
 static void on_bus_error(int number, siginfo_t *info, void *context) {
     for (Region *region = regions; region; region = region->next) {
         char *start = region->start;
         if (start && (uintptr_t)info->si_addr - (uintptr_t)start < region->size) {
             region->has_faulted = 1;
+            (void)!write(STDERR_FILENO, CAUSE, sizeof CAUSE - 1);
             if (mmap(start, region->size, PROT_READ, MAP_PRIVATE | MAP_ANON | MAP_FIXED, -1, 0) != MAP_FAILED)
                 return;
         }

@@ -4,8 +4,8 @@ import json
 import mmap
 import os
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -71,16 +71,8 @@ class GraphFile:
             "To replace a file that is in use, rename a new one over it, as `mv` and `cgdb build` do"
         )
 
-    @contextmanager
-    def unchanged(self) -> Iterator[None]:
-        """Checks on both sides of a block. A changed file is the cause of whatever failed inside."""
-        self.check_unchanged()
-        try:
-            yield
-        except Exception:
-            self.check_unchanged(thoroughly=False)
-            raise
-        self.check_unchanged()
+    def unchanged(self) -> "_Unchanged":
+        return _Unchanged(self)
 
     def _verifies_again(self, stamp: int) -> bool:
         if stamp != self._doubted:  # else another request has begun, and they share the work
@@ -150,3 +142,19 @@ class GraphFile:
             first = HEADER_BYTES + start
             raise damaged(self.name, f"bytes {first:,} to {first + len(content) - 1:,} fail their checksum")
         self._checked[block] = 1
+
+
+class _Unchanged:
+    """Checks on both sides of a block. A changed file is the cause of whatever failed inside."""
+
+    __slots__ = ("_file",)
+
+    def __init__(self, file: GraphFile) -> None:
+        self._file = file
+
+    def __enter__(self) -> None:
+        self._file.check_unchanged()
+
+    def __exit__(self, kind: type | None, error: object, traceback: object) -> None:
+        if kind is None or issubclass(kind, Exception):
+            self._file.check_unchanged(thoroughly=kind is None)
