@@ -22,7 +22,7 @@ from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.load import is_graph_file, open_source, open_store
 from tinkergraph_cgdb.server.lifecycle import serve
 from tinkergraph_cgdb.server.limits import Limits
-from tinkergraph_cgdb.server.memory import machine_memory
+from tinkergraph_cgdb.server.memory import default_query_memory
 from tinkergraph_cgdb.server.settings import Graphs, OpenGraphs, Settings
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -138,7 +138,7 @@ def _limits(options: dict[str, Any]) -> Limits:
     query_memory, total = options["query_memory"], options["total_query_memory"]
     if query_memory is None:
         workers_here = options["workers"] if options["ray"] in (None, "local") else 1
-        share = (machine_memory() or inf) / (4 * workers_here)
+        share = default_query_memory(share=4 * workers_here)
         query_memory = int(min(_DEFAULT.query_memory, share, total or inf))
     return Limits(
         request_size=options["max_request_size"],

@@ -6,6 +6,7 @@ from contextlib import closing
 import click
 
 from tinkergraph_cgdb.cli.prompt.backend import Backend, LocalBackend
+from tinkergraph_cgdb.cli.sizes import query_memory_option
 
 
 @click.command("shell")
@@ -13,7 +14,10 @@ from tinkergraph_cgdb.cli.prompt.backend import Backend, LocalBackend
 @click.option("--writable", is_flag=True, help="Let queries write to FILE.")
 @click.option("--graph", "alias", metavar="ALIAS", default="g", help="The server's graph to use as g.")
 @click.option("--user", metavar="NAME", help="Log in to the server. The password is asked for.")
-def command(sources: tuple[str, ...], writable: bool, alias: str, user: str | None) -> None:
+@query_memory_option
+def command(
+    sources: tuple[str, ...], writable: bool, alias: str, user: str | None, query_memory: int | None
+) -> None:
     """Ask a graph questions at a prompt.
 
     FILE is a .cgdb file, files to build one from, or :memory:. URL is a server's, as ws://127.0.0.1:8182.
@@ -30,12 +34,14 @@ def command(sources: tuple[str, ...], writable: bool, alias: str, user: str | No
 
         if writable:
             raise click.UsageError("--writable is for a file. Whether a server takes writes is up to it")
+        if query_memory is not None:
+            raise click.UsageError("--query-memory is for a file. A server has a limit of its own")
         login = None if user is None else (user, click.prompt("Password", hide_input=True, err=True))
         backend = RemoteBackend(sources[0], alias, login)
     elif user is not None or alias != "g":
         raise click.UsageError("--user and --graph are for a server's URL")
     else:
-        backend = LocalBackend(sources, writable)
+        backend = LocalBackend(sources, writable, query_memory)
     with closing(backend):
         if sys.stdin.isatty():
             Prompt(backend).converse()

@@ -40,7 +40,7 @@ class Worker:
     def __init__(self, node: str, address: str) -> None:
         self.number: int | None = None  # until the server has met it
         self.mail = Mail()
-        self._whereabouts = Whereabouts(node, address, os.getpid(), machine_memory() or inf)
+        self._whereabouts = Whereabouts(node, address, os.getpid(), machine_memory())
         self._living: list[int] = []
         self._news = -1
         self._runs: dict[int, _Run] = {}

@@ -1,7 +1,8 @@
 """What gremlinpython takes for a connection to a server, with the engine behind it in place of a socket."""
 
+from collections.abc import Iterator
 from concurrent.futures import Future
-from itertools import repeat
+from itertools import chain, repeat
 from math import inf
 from typing import Any
 
@@ -11,39 +12,60 @@ from gremlin_python.process.traversal import Traverser
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.embedded.access import Access
 from tinkergraph_cgdb.embedded.driver_values import to_driver, to_engine
+from tinkergraph_cgdb.embedded.memory_limit import MemoryLimit
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.budget import Budget, answering
+from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.engine import Results, execute
+from tinkergraph_cgdb.gremlin.runtime.footprint import SLOT_BYTES
+from tinkergraph_cgdb.gremlin.tables import kept
 from tinkergraph_cgdb.server.arguments import Arguments
 
+_BULK_AT_ONCE = 1 << 16
 
-def run_bytecode(graph: Any, bytecode: Any, seconds: float = inf) -> list[Results]:
+
+class DriverRequest:
     """A driver's bytecode, with the options of g.with_() that a server would heed."""
-    arguments = Arguments({"gremlin": to_engine(bytecode)}, is_script=False, properties_by_default=True)
-    assert not isinstance(arguments.gremlin, str)
-    with answering(Budget(arguments.milliseconds / 1000 if arguments.milliseconds else seconds)) as budget:
-        results = execute(graph, arguments.gremlin, budget, with_properties=arguments.with_properties)
-        return [Results(*part) for part in results]
+
+    def __init__(self, bytecode: Any, seconds: float = inf) -> None:
+        given = Arguments({"gremlin": to_engine(bytecode)}, is_script=False, properties_by_default=True)
+        assert not isinstance(given.gremlin, str)
+        self._bytecode, self._with_properties = given.gremlin, given.with_properties
+        self.seconds = given.milliseconds / 1000 if given.milliseconds else seconds
+
+    def run(self, graph: Any, budget: Budget) -> Iterator[Results]:
+        return execute(graph, self._bytecode, budget, with_properties=self._with_properties)
+
+
+def _repeated(values: list[Any], bulks: list[int], budget: Budget) -> Iterator[Traverser]:
+    """to_list() writes each bulk out, while next() takes only the first, so they count as they are taken."""
+    for value, bulk in zip(values, bulks, strict=True):
+        for done in range(0, bulk, _BULK_AT_ONCE):
+            piece = min(bulk - done, _BULK_AT_ONCE)
+            budget.hold(SLOT_BYTES * piece)
+            yield Traverser(value, piece)
 
 
 class LocalConnection(RemoteConnection):  # type: ignore[misc]
-    def __init__(self, access: Access, session: Session | None = None) -> None:
+    def __init__(self, access: Access, memory: MemoryLimit, session: Session | None = None) -> None:
         super().__init__("embedded", "g")
-        self._access = access
+        self._access, self._memory = access, memory
         self._session = session
         self._has_ended = False
 
     def submit(self, bytecode: Any) -> RemoteTraversal:
         if self._has_ended:
             raise QueryError("The transaction has ended. Begin another with g.tx().begin()")
-        with self._access.request(self._session) as graph:
+        request = DriverRequest(bytecode)
+        with self._access.request(self._session) as graph, self._memory.answering(request.seconds) as budget:
             if self._session is not None:
                 self._session.begin()
-            results = run_bytecode(graph, bytecode)
-        traversers: list[Traverser] = []
-        for values, bulks in results:
-            traversers += map(Traverser, to_driver(values), bulks or repeat(1))
-        return RemoteTraversal(iter(traversers))
+            parts = [
+                map(Traverser, to_driver(values), repeat(1))
+                if bulks is None
+                else _repeated(to_driver(values), bulks, budget)
+                for values, bulks in kept(request.run(graph, budget), budget)
+            ]
+        return RemoteTraversal(chain.from_iterable(parts))
 
     def submit_async(self, bytecode: Any) -> Future[RemoteTraversal]:
         future: Future[RemoteTraversal] = Future()
@@ -60,7 +82,7 @@ class LocalConnection(RemoteConnection):  # type: ignore[misc]
         return self._session is not None
 
     def create_session(self) -> "LocalConnection":
-        return LocalConnection(self._access, self._access.session())
+        return LocalConnection(self._access, self._memory, self._access.session())
 
     def remove_session(self, connection: "LocalConnection") -> None:
         connection.rollback()

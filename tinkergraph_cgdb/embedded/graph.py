@@ -12,6 +12,7 @@ from tinkergraph_cgdb.embedded import arrays
 from tinkergraph_cgdb.embedded.access import Access
 from tinkergraph_cgdb.embedded.algorithms import Algorithms
 from tinkergraph_cgdb.embedded.arrays import Ids, Labels, Side
+from tinkergraph_cgdb.embedded.memory_limit import MemoryLimit
 from tinkergraph_cgdb.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,21 +22,25 @@ if TYPE_CHECKING:
     from tinkergraph_cgdb.embedded.result import Result
 
 
-def open(*sources: str | PathLike[str], writable: bool = False) -> "Graph":
+def open(
+    *sources: str | PathLike[str], writable: bool = False, query_memory: float | str | None = None
+) -> "Graph":
     """Open a .cgdb file, files to build a temporary one from, or ":memory:" for an empty, writable graph.
 
-    With no source, it is TinkerPop's six-vertex sample.
+    With no source, it is TinkerPop's six-vertex sample. `query_memory` is the most that one query may
+    take, in bytes or as "2GB"; by default, half of what is available.
     """
     if not all(isinstance(source, str | PathLike) for source in sources):
         raise InputError("open() takes paths, each as an argument. For tables in memory, call build() first")
-    return Graph(Access([fspath(source) for source in sources], writable))
+    memory = MemoryLimit(query_memory)
+    return Graph(Access([fspath(source) for source in sources], writable), memory)
 
 
 class Graph(Algorithms):
     """An open graph, which threads may share. Get one from `open`."""
 
-    def __init__(self, access: Access) -> None:
-        self._access = access
+    def __init__(self, access: Access, memory: MemoryLimit) -> None:
+        self._access, self._memory = access, memory
 
     def close(self) -> None:
         self._access.close()
@@ -57,7 +62,7 @@ class Graph(Algorithms):
         """gremlinpython's `g`, with no socket behind it."""
         from tinkergraph_cgdb.embedded import queries
 
-        return queries.traversal_source(self._access)
+        return queries.traversal_source(self._access, self._memory)
 
     def query(
         self,
@@ -65,11 +70,12 @@ class Graph(Algorithms):
         bindings: Mapping[str, Any] | None = None,
         *,
         timeout: float | None = None,
+        query_memory: float | str | None = None,
     ) -> "Result":
         """Run a script, whose variables are `bindings`, or a traversal. `timeout` is in seconds."""
         from tinkergraph_cgdb.embedded import queries
 
-        return queries.run(self._access, gremlin, bindings, timeout)
+        return queries.run(self._access, self._memory, gremlin, bindings, timeout, query_memory)
 
     def vertex_ids(self, labels: Labels = ()) -> NDArray[Any]:
         """The ids of the vertices with these labels, or of all: the order that `ids=None` stands for."""

@@ -4,10 +4,13 @@ from contextlib import AbstractContextManager
 from tinkergraph_cgdb.core.turns import ANSWERING as ANSWERING
 from tinkergraph_cgdb.core.turns import in_turns as in_turns
 from tinkergraph_cgdb.core.turns import take_turn as take_turn
+from tinkergraph_cgdb.errors import LimitExceeded
 
 SLICE_SECONDS: float
 
 class Budget:
+    time_option: str
+    memory_option: str
     seconds: float
     memory: float
     held: int
@@ -19,6 +22,7 @@ class Budget:
     def hold(self, size: float) -> None: ...
     def release(self, size: float) -> None: ...
     def afford(self, size: float) -> None: ...
+    def out_of_memory(self) -> LimitExceeded: ...
 
 def account_for_output(size: int) -> None: ...
 def answering(budget: Budget) -> AbstractContextManager[Budget]: ...

@@ -17,6 +17,8 @@ SLICE_SECONDS = SLICE
 cdef class Budget:
     """`pause` is called between slices of work, so that a server can give others a turn."""
 
+    time_option, memory_option = "evaluationTimeout or --timeout", "--query-memory"
+
     def __init__(self, double seconds=INFINITY, double memory=INFINITY, pause=None):
         cdef double now = monotonic()
         self.seconds, self.memory, self.pause = seconds, memory, pause
@@ -35,7 +37,7 @@ cdef class Budget:
         if now >= self.deadline:
             raise QueryTimeout(
                 f"The query ran past its time limit of {self.seconds:g} s. "
-                "Narrow it, or raise the limit with evaluationTimeout or --timeout"
+                f"Narrow it, or raise the limit with {self.time_option}"
             )
         self.slice_end = min(now + SLICE, self.deadline)
 
@@ -54,10 +56,13 @@ cdef class Budget:
     cpdef afford(self, double size):
         """Refuse a value that would not fit beside what is held, before it is made."""
         if self.held + size > self.memory:
-            raise LimitExceeded(
-                f"The query needs more than its memory limit of {self.memory / 2**20:g} MiB. "
-                "Add a limit() or a filter, or raise the limit with --query-memory"
-            )
+            raise self.out_of_memory()
+
+    def out_of_memory(self):
+        return LimitExceeded(
+            f"The query needs more than its memory limit of {self.memory / 2**20:g} MiB. "
+            f"Add a limit() or a filter, or raise the limit with {self.memory_option}"
+        )
 
 
 def account_for_output(size):

@@ -1,13 +1,18 @@
 """Results as rows and columns, the same in a CSV file, a data frame, the prompt and the page."""
 
+import sys
 from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 from typing import Any, NamedTuple
 
 from tinkergraph_cgdb.core.values import equivalence_key
+from tinkergraph_cgdb.gremlin.budget import Budget
+from tinkergraph_cgdb.gremlin.runtime.footprint import object_bytes
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import MAPS, Edge, Entry, Property, Vertex, VertexProperty
 from tinkergraph_cgdb.gremlin.tokens import Direction, T
+
+_UNCOUNTED = 8  # results of a point query, which has no time to weigh them
 
 
 class Table(NamedTuple):
@@ -19,6 +24,26 @@ def each_result(results: Iterable[Iterable[Any]]) -> Iterator[Any]:
     """Each value as often as its bulk, which may be in the billions."""
     for values, bulks in results:
         yield from values if bulks is None else chain.from_iterable(map(repeat, values, bulks))
+
+
+def kept(results: Iterable[Iterable[Any]], budget: Budget) -> Iterator[tuple[list[Any], list[int] | None]]:
+    """Values and their bulks for a caller that gathers them, so they count as the query's memory."""
+    for number, (values, bulks) in enumerate(results):
+        if number or len(values) > _UNCOUNTED:
+            budget.hold(object_bytes(values))
+        yield values, bulks
+
+
+def listed(results: Iterable[Iterable[Any]], budget: Budget, most: int = sys.maxsize) -> list[Any]:
+    """The first of `each_result`, within the budget."""
+    found: list[Any] = []
+    for values, bulks in kept(results, budget):
+        if bulks:  # each repeat becomes an object of its own for the caller
+            budget.hold(object_bytes(values) / len(values) * min(sum(bulks), most))
+        found += islice(each_result(((values, bulks),)), most - len(found))
+        if len(found) == most:
+            break
+    return found
 
 
 def fields_of(result: Any) -> Iterable[tuple[Any, Any]]:

@@ -1,11 +1,13 @@
 """What one client may ask of a worker process. Each field is an option of `cgdb serve`."""
 
+import re
 from dataclasses import dataclass
 from math import inf
 
 from tinkergraph_cgdb.errors import LimitExceeded
 
 MIB = 2**20
+_SIZE = re.compile(r"(\d{1,18}(?:\.\d+)?) ?(?:([kmgt])i?)?b?", re.IGNORECASE | re.ASCII)
 
 
 class TooBusy(LimitExceeded):
@@ -41,6 +43,12 @@ class Limits:
         """The time limit of a request that asks for `milliseconds`, where 0 asks for none."""
         seconds = self.timeout if milliseconds is None else milliseconds / 1000
         return min(seconds or inf, self.max_timeout)
+
+
+def parse_size(text: str) -> int:
+    """0 if it is none. Units are powers of 1024 however they are spelled, as for Java's heap or Docker."""
+    match = _SIZE.fullmatch(text.strip())
+    return 0 if match is None else int(float(match[1]) * 1024 ** " kmgt".index((match[2] or " ").lower()))
 
 
 def describe_size(size: int) -> str:

@@ -21,7 +21,7 @@ from greenlet import getcurrent, greenlet
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled
 from tinkergraph_cgdb.gremlin.budget import ANSWERING, SLICE_SECONDS, Budget
 from tinkergraph_cgdb.server.limits import MIB, Limits, TooBusy, describe_size
-from tinkergraph_cgdb.server.memory import MemoryGauge
+from tinkergraph_cgdb.server.memory import private_memory
 
 log = logging.getLogger(__name__)
 
@@ -81,7 +81,6 @@ class Scheduler:
         self._current: Job
         self._slices = 0
         self._turn_is_due = False
-        self._gauge = MemoryGauge()
 
     def start(self, job: Job) -> None:
         """Run the job's first slice. Call it from the loop, never from another job."""
@@ -235,11 +234,11 @@ class Scheduler:
         return job
 
     def _resume(self, job: Job) -> None:
-        started, memory = thread_time(), self._gauge.read()
+        started, memory = thread_time(), private_memory()
         self._current = job
         job.runner.switch()
         job.used += thread_time() - started
-        growth = self._gauge.read() - memory
+        growth = private_memory() - memory
         if job.runner is not None:
             job.grown = max(job.grown + growth, 0)
             if job.footprint > MIB:

@@ -12,7 +12,7 @@ from typing import Any
 from tinkergraph_cgdb.server.connections import Connections
 from tinkergraph_cgdb.server.failures import ShuttingDown
 from tinkergraph_cgdb.server.limits import Limits
-from tinkergraph_cgdb.server.memory import MemoryGauge
+from tinkergraph_cgdb.server.memory import private_memory
 from tinkergraph_cgdb.server.metrics import Metrics
 from tinkergraph_cgdb.server.notices import Notices
 from tinkergraph_cgdb.server.query import Query
@@ -46,7 +46,6 @@ class Service:
         self._slow_query = settings.slow_query or inf
         self._siblings = siblings
         self._decoder = ThreadPoolExecutor(1)
-        self._gauge = MemoryGauge()
 
     def record(self, query: Query, outcome: str) -> None:
         seconds = monotonic() - query.arrived
@@ -106,6 +105,6 @@ class Service:
             sessions=len(self.sessions),
             queued_requests=len(self.scheduler.jobs),
             query_memory_bytes=self.scheduler.memory_in_use(),
-            private_memory_bytes=self._gauge.read(),
+            private_memory_bytes=private_memory(),
             cpu_seconds=process_time(),
         )

@@ -1,14 +1,14 @@
 """What the prompt needs of a graph, and that for a graph in this process."""
 
 from collections.abc import Sequence
-from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.embedded.access import Access
+from tinkergraph_cgdb.embedded.memory_limit import MemoryLimit
 from tinkergraph_cgdb.gremlin.relocation import relocate
 from tinkergraph_cgdb.gremlin.script import run_script
-from tinkergraph_cgdb.gremlin.tables import each_result
+from tinkergraph_cgdb.gremlin.tables import listed
 
 
 class Schema(NamedTuple):
@@ -31,17 +31,18 @@ class Backend(Protocol):
 
 
 class LocalBackend:
-    def __init__(self, sources: Sequence[str], writable: bool) -> None:
+    def __init__(self, sources: Sequence[str], writable: bool, query_memory: int | None = None) -> None:
+        self._memory = MemoryLimit(query_memory, of_command=True)
         self._access = Access(list(sources), writable, "--writable")
         self._session = self._access.session() if self._access.is_writable else None
         self._last_seen = None if self._session is None else self._session.pin()
         self._variables: dict[str, Any] = {}
 
     def run(self, script: str, most: int) -> list[Any]:
-        with self._access.request(self._session) as graph:
+        with self._access.request(self._session) as graph, self._memory.answering() as budget:
             if self._session is not None:
                 self._follow_compaction(self._session)
-            return list(islice(each_result(run_script(script, {"g": graph}, self._variables)), most))
+            return listed(run_script(script, {"g": graph}, self._variables, budget), budget, most)
 
     def _follow_compaction(self, session: Session) -> None:
         """It moves elements, and the variables may hold some."""

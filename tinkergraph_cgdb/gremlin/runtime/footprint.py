@@ -9,6 +9,7 @@ from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections
 from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Property, Vertex, VertexProperty
 
+SLOT_BYTES = 8  # of a member of a list
 _SAMPLE = 3
 _FIXED_SIZES = {Vertex: 150, Edge: 400, VertexProperty: 250, Property: 150}
 
@@ -20,15 +21,21 @@ def object_bytes(value: Any, depth: int = 4) -> float:
         return 56 + len(value)
     if depth == 0:
         return 56
-    if kind is list or kind is Set:
-        return 64 + len(value) * ((8 if kind is list else 100) + _mean(value, depth))
+    if kind is list:
+        return 64 + len(value) * (SLOT_BYTES + _mean(value[:: len(value) // _SAMPLE or 1], depth))
+    if kind is Set:
+        return 64 + len(value) * (100 + _mean(value, depth))
     if kind is dict or isinstance(value, Map):
         return 184 + len(value) * ((32 if kind is dict else 200) + _mean(value.values(), depth))
     if kind is Path:
         return 56 + object_bytes(value.objects, depth - 1)
     if kind is Entry:
         return 56 + object_bytes(value.key, depth - 1) + object_bytes(value.value, depth - 1)
-    return _FIXED_SIZES.get(kind, 40)
+    if kind is Vertex or kind is Edge:
+        return _FIXED_SIZES[kind] + (object_bytes(value.properties, depth) if value.properties else 0)
+    if kind is VertexProperty or kind is Property:
+        return _FIXED_SIZES[kind] + object_bytes(value.value, depth - 1)
+    return 40
 
 
 def _mean(items: Any, depth: int) -> float:
