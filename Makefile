@@ -5,7 +5,7 @@ RUN_VENV ?= .venv-run
 APT = apt-get -qq -o DPkg::Lock::Timeout=300
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: conformance nginx serve test test-shared test-clients test-docs test-page test-package test-portable test-ray fuzz lint
+.PHONY: conformance nginx serve test test-shared test-clients test-docs test-page test-package test-patterns test-portable test-ray fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
@@ -32,6 +32,9 @@ test-page: $(VENV)/installed nginx  ## The page, in headless Chromium; CHROMIUM 
 
 test-package: $(VENV)/installed  ## An sdist, a wheel from it, and the installed command
 	$(VENV)/bin/pytest -q -m package tests/test_package.py $(ARGS)
+
+test-patterns: $(VENV)/installed  ## Generated regular expressions against the JDK
+	$(VENV)/bin/pytest -q -m java tests/gremlin/test_patterns_in_java.py $(ARGS)
 
 PORTABLE_TESTS = tests/core/succinct tests/core/graph/test_calls.py tests/gremlin/test_cases.py
 test-portable: $(VENV)/installed  ## The fallbacks of the vector kernels, on an emulated x86-64 without AVX2

@@ -45,6 +45,7 @@ cython_folders = [
   'gremlin',
   'gremlin/planner',
   'gremlin/operators',
+  'gremlin/regex',
   'gremlin/runtime',
   'gremlin/script',
   'gremlin/steps',

@@ -13,7 +13,7 @@ from tests.support.server import Server
 
 LIBRARIES = (
     "duckdb gremlin_python importlib.metadata networkx prometheus_client prompt_toolkit pydivsufsort "
-    "python_calamine ray re2 rich webencodings"
+    "python_calamine ray regex rich webencodings"
 )
 OURS = "core.build core.ordering embedded formats.documents formats.export formats.tables"
 

@@ -1,11 +1,14 @@
 import random
 from contextlib import suppress
+from itertools import pairwise
+from time import thread_time
 
 import pytest
 
 from tinkergraph_cgdb.core.reader import HasText
-from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.patterns import compile_pattern, required_texts
+from tinkergraph_cgdb.errors import QueryError, QueryTimeout
+from tinkergraph_cgdb.gremlin.budget import Budget, answering
+from tinkergraph_cgdb.gremlin.regex import compile_pattern
 
 # What java.util.regex finds and does not find.
 MEANINGS = [
@@ -37,26 +40,36 @@ MEANINGS = [
     (r"\Qa.[\E+", ["a.[["], ["ab["]),
     (r"^(?<word>ab){2,3}?\b", ["abab c"], ["ab", "ababc"]),
     ("a}]", ["a}]"], ["a"]),
+    ("(?m)^$", ["a\n\nb", "\n"], ["", "a\n", "a\r\nb"]),
+    (r"a$\n", ["a\n"], ["a"]),
+    (r"(?i)\p{Lu}", ["é", "É"], ["1"]),
+    (r"^[\p{L}\p{N} ]{1,500}$", ["Zoë 12", "é" * 500], ["", "é" * 501, "a-b"]),
+    ("^a{1001}$", ["a" * 1001], ["a" * 1000]),
+    (r"\bcafé\b", ["un café noir"], ["cafés", "cafe\u0301"]),
+    (r"(?U)^\w+$", ["Zoë"], ["Z-"]),
+    (r"[\p{L}&&[^a]]\p{InGreek}", ["bλ"], ["aλ", "bb"]),
+    ("a(?!b)", ["abac"], ["ab"]),
+    ("(?<=a)b", ["ab"], ["b", "cb"]),
+    (r"^(?=.*\d)(?!.*x).{3,}$", ["ab1"], ["abc", "a1x", "a1"]),
+    ("^a*+[ab]", ["aab"], ["aa"]),
+    ("^(?:^|a){2}b", ["b", "aab"], ["ab"]),
 ]
 
 
 @pytest.mark.parametrize(("pattern", "matching", "others"), MEANINGS)
 def test_meaning_is_javas(pattern, matching, others):
-    assert list(filter(compile_pattern(pattern), matching + others)) == matching
+    assert list(filter(compile_pattern(pattern).occurs_in, matching + others)) == matching
 
 
 @pytest.mark.parametrize(
     ("pattern", "phrase"),
     [
         (r"(a)\1", "back-reference"),
-        ("a(?!b)", "look-around"),
-        ("(?<=a)b", "look-around"),
+        ("(?<=a+)b", "no longest length"),
         ("(?>a)", "atomic group"),
-        ("a*+", "possessive"),
-        ("a{1001}", "above 1000"),
-        (r"[\p{L}&&[^a]]", "Unicode property"),
-        (r"\p{InGreek}", "InGreek"),
-        (r"\p{Nothing}", "not valid"),
+        ("(ab)*+", "possessive"),
+        ("(a{1000}){1000}", "written out"),
+        (r"\p{Nothing}", "property Nothing"),
         ("(a", "not valid"),
         ("a)", "closes no group"),
         ("[a", "not closed"),
@@ -73,7 +86,33 @@ def test_refusals_say_why(pattern, phrase):
 
 
 def test_a_pattern_that_would_backtrack_for_ever_finishes():
-    assert not compile_pattern("^(a+)+$")("a" * 10_000 + "!")
+    assert not compile_pattern("^(a+)+$").occurs_in("a" * 10_000 + "!")
+
+
+def test_a_long_search_pauses_and_keeps_the_time_limit():
+    text = "".join(random.Random(1).choices("ab", k=10**6))
+    occurs_in, pauses = compile_pattern("a[ab]{900}[cd]").occurs_in, []
+    with answering(Budget(0.2, pause=lambda: pauses.append(thread_time()))), pytest.raises(QueryTimeout):
+        occurs_in(text)
+    assert max(later - earlier for earlier, later in pairwise(pauses)) < 0.05
+
+
+def test_a_list_of_words_needs_few_new_states():
+    rng = random.Random(1)
+    words = ["".join(rng.choices("abcdefghijklmnop", k=6)) for _ in range(2000)]
+    occurs_in, text = (
+        compile_pattern("|".join(words[:1000])).occurs_in,
+        " ".join([word[:5] for word in words] * 25),
+    )
+    started = thread_time()
+    assert not occurs_in(text)
+    assert thread_time() - started < 2  # it takes a fiftieth of that, and minutes if the states are not kept
+
+
+def test_more_states_than_are_kept_give_the_same_answers():
+    text = "".join(random.Random(1).choices("ab", k=100_000))
+    occurs_in = compile_pattern("a[ab]{20}c").occurs_in
+    assert [occurs_in(text + first + "b" * 20 + "c") for first in "ab"] == [True, False]
 
 
 def test_any_pattern_runs_or_is_refused():
@@ -93,7 +132,9 @@ def test_any_pattern_runs_or_is_refused():
     outcomes = set()
     for _ in range(3000):
         try:
-            outcomes.add(compile_pattern("".join(rng.choices(pieces, k=rng.randint(1, 6))))("ab\ud800"))
+            outcomes.add(
+                compile_pattern("".join(rng.choices(pieces, k=rng.randint(1, 6)))).occurs_in("ab\ud800")
+            )
         except QueryError:
             outcomes.add("refused")
     assert outcomes == {True, False, "refused"}
@@ -113,7 +154,7 @@ def test_any_pattern_runs_or_is_refused():
     ],
 )
 def test_the_text_that_a_pattern_requires(pattern, required):
-    assert next(iter(required_texts(pattern)), None) == required
+    assert next(iter(compile_pattern(pattern).required), None) == required
 
 
 def test_every_match_holds_the_required_text():
@@ -122,8 +163,8 @@ def test_every_match_holds_the_required_text():
     texts = ["".join(rng.choices("aabbA\n*", k=rng.randint(0, 6))) for _ in range(100)]
     for pattern in ("".join(rng.choices(pieces, k=rng.randint(1, 7))) for _ in range(2000)):
         with suppress(QueryError):
-            for text in filter(compile_pattern(pattern), texts):
-                for required in required_texts(pattern):
+            for text in filter(compile_pattern(pattern).occurs_in, texts):
+                for required in compile_pattern(pattern).required:
                     matched += 1
                     holds = str.startswith if required.place == "start" else str.__contains__
                     assert holds(text, required.text), pattern

@@ -21,7 +21,7 @@ from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.budget import in_turns, take_turn
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.operators.texts import holding, total_length
-from tinkergraph_cgdb.gremlin.patterns import compile_pattern, required_texts
+from tinkergraph_cgdb.gremlin.regex import compile_pattern
 from tinkergraph_cgdb.gremlin.semantics import compare, equals, is_number, java_type_name, numbers
 from tinkergraph_cgdb.gremlin.semantics.comparison import equality_bucket
 from tinkergraph_cgdb.gremlin.semantics.types import classes_of
@@ -293,7 +293,8 @@ class _Text(Predicate):
 
 class _Regex(Predicate):
     def __init__(self, pattern: str) -> None:
-        self.occurs_in, self.required = compile_pattern(pattern), required_texts(pattern)[:_MOST_REQUIRED]
+        self.occurs_in, required = compile_pattern(pattern)
+        self.required = required[:_MOST_REQUIRED]
         self.longest = self.required[0].text if self.required else ""
 
     def test(self, value: Any) -> bool:

@@ -1,0 +1,1 @@
+py.extension_module('matcher', 'matcher.pyx', subdir: package, install: true)
