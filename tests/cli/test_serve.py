@@ -23,6 +23,7 @@ def refusal(*arguments):
     ("arguments", "words"),
     [
         (["--writable", "--workers", "2"], "cannot have --workers"),
+        (["--scratch", "--workers", "2"], "cannot have --workers"),
         ([":memory:", "--workers", "2"], "cannot have --workers"),
         (["--ray", "local", "--writable"], "on Ray is read-only"),
         (["--ray", "local", ":memory:"], "on Ray is read-only"),

@@ -46,5 +46,5 @@ def folder(prepared, tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def address():
-    with cgdb.serve(writable=True) as server:
+    with cgdb.serve(scratch=True) as server:
         yield f"127.0.0.1:{server.port}"

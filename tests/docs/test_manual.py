@@ -67,7 +67,7 @@ def test_python(page, folder, address):
     """A page's snippets share their names. Those that it speaks of without making are given."""
     if page.name == "architecture.md":
         pytest.skip("its code is an excerpt of the source")
-    with tinkergraph_cgdb.open(writable=True) as sample:
+    with tinkergraph_cgdb.open(scratch=True) as sample:
         names = {
             "g": sample.traversal(),
             "people": pandas.DataFrame({"id": [1]}),

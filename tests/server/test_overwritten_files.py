@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import tinkergraph_cgdb as cgdb
-from tests.support.raw_client import call, connect, post
+from tests.support.raw_client import call, connect, eventually, post, running
 from tests.support.server import Server
 from tinkergraph_cgdb.cli.main import cgdb as command
 from tinkergraph_cgdb.cli.prompt.backend import LocalBackend
@@ -69,7 +69,7 @@ async def test_a_server_refuses_until_sighup(builds, path, modern_file, workers)
         assert "Traceback" not in server.log and "ended with status" not in server.log
 
 
-@pytest.mark.parametrize("option", ["--writable"])
+@pytest.mark.parametrize("option", ["--writable", "--scratch"])
 async def test_a_server_that_takes_writes_refuses(builds, path, option):
     with Server(path, option) as server:
         assert (await post(server, "g.addV()"))[0] == 200
@@ -77,6 +77,16 @@ async def test_a_server_that_takes_writes_refuses(builds, path, option):
         for script in NAME, "g.addV()":
             assert REFUSAL in (await post(server, script))[1]["message"]
     assert path.read_bytes() == (builds / "small").read_bytes()
+
+
+async def test_a_query_under_way_fails_and_the_server_lives(path):
+    with Server(path, "--timeout", 0) as server:
+        async with connect(server) as socket:
+            await socket.send("g.V().repeat(map(values('n').constant(1)).V(2, 9000).limit(1)).until(is(0))")
+            await eventually(lambda: running(server))
+            os.truncate(path, 0)
+            assert REFUSAL in (await socket.frame())["status"]["message"]
+        assert (await call(server, "GET", "/health")).status == 200
 
 
 def cut_short(path, builds):
@@ -98,7 +108,7 @@ def one_byte(path, builds):
 
 @pytest.mark.parametrize("change", [cut_short, same_size_and_time, one_byte])
 def test_python_the_prompt_and_an_export_refuse(builds, path, change):
-    graph, prompt, source = cgdb.open(path), LocalBackend([path], False), open_source([path])
+    graph, prompt, source = cgdb.open(path), LocalBackend([path], False, False), open_source([path])
     asks = [
         lambda: graph.query(NAME),
         lambda: graph.traversal().V().count().next(),
@@ -128,7 +138,7 @@ def test_a_touch_the_same_bytes_and_a_rename_change_nothing(builds, path):
             assert graph.query(NAME).to_list() == ["aaa"]
 
 
-@pytest.mark.parametrize("arguments", ["build graph.cgdb -o copy.cgdb"])
+@pytest.mark.parametrize("arguments", ["query graph.cgdb g.V().values('n')", "build graph.cgdb -o copy.cgdb"])
 def test_a_command_fails_if_its_file_changes_as_it_runs(builds, path, monkeypatch, arguments):
     def change_first(*given):
         monkeypatch.setattr(Graph, "ranges", ranges)

@@ -1,13 +1,16 @@
 """cgdb query"""
 
 import sys
+from collections.abc import Iterable, Iterator
 
 import click
 
 from tinkergraph_cgdb.cli.sizes import query_memory_option
+from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.overlay.session import Session
+from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.embedded.memory_limit import MemoryLimit
-from tinkergraph_cgdb.formats.load import open_source, open_store
+from tinkergraph_cgdb.formats.load import open_as_asked
 from tinkergraph_cgdb.gremlin.engine import Results
 from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.tables import kept
@@ -26,8 +29,11 @@ from tinkergraph_cgdb.server.wire.printing import PRINTERS
     help="A line for each result as the Gremlin Console shows it, one JSON array, or a table.",
 )
 @click.option("--writable", is_flag=True, help="Let the script write. It does so whole, or not at all.")
+@click.option("--scratch", is_flag=True, help="Let it write to a copy that is never saved.")
 @query_memory_option
-def command(file: str, script: str, form: str, writable: bool, query_memory: int | None) -> None:
+def command(
+    file: str, script: str, form: str, writable: bool, scratch: bool, query_memory: int | None
+) -> None:
     """Run one Gremlin script on a graph, with no server.
 
     FILE is a .cgdb file, a file or folder to build one from, or :memory: for an empty graph. A SCRIPT of - is
@@ -39,17 +45,22 @@ def command(file: str, script: str, form: str, writable: bool, query_memory: int
     if script == "-":
         script = sys.stdin.buffer.read().decode("utf-8-sig", "replace")
     memory = MemoryLimit(query_memory, of_command=True)
-    if writable or file == ":memory:":
-        with open_store([file]) as store:
-            with Session(store).request() as graph, memory.answering() as budget:
+    with open_as_asked([file], writable, scratch) as opened:
+        if isinstance(opened, Store):
+            with Session(opened).request() as graph, memory.answering() as budget, opened.file.unchanged():
                 results = run_script(script, {"g": graph}, {}, budget, with_properties=form != "text")
                 written = [Results(*part) for part in kept(results, budget)]
+                opened.file.check_unchanged()
                 graph.commit()
             PRINTERS[form](iter(written), sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-            store.await_compaction()
-        return
-    with open_source([file]) as graph, memory.answering() as budget:
-        results = run_script(script, {"g": graph}, {}, budget, with_properties=form != "text")
-        PRINTERS[form](results, sys.stdout.buffer)
+        else:
+            with memory.answering() as budget, opened.file.unchanged():
+                results = run_script(script, {"g": opened}, {}, budget, with_properties=form != "text")
+                PRINTERS[form](_checked(results, opened.file), sys.stdout.buffer)
         sys.stdout.buffer.flush()
+
+
+def _checked(results: Iterable[Results], file: GraphFile) -> Iterator[Results]:
+    for values, bulks in results:
+        file.check_unchanged()
+        yield Results(values, bulks)

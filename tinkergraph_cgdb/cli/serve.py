@@ -19,7 +19,7 @@ from tinkergraph_cgdb.cli.sizes import SIZE
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.load import is_graph_file, open_source, open_store
+from tinkergraph_cgdb.formats.load import is_graph_file, open_as_asked
 from tinkergraph_cgdb.server.lifecycle import serve
 from tinkergraph_cgdb.server.limits import Limits
 from tinkergraph_cgdb.server.memory import default_query_memory
@@ -49,6 +49,7 @@ def _option(name: str, kind: Any, default: Any, metavar: str, meaning: str) -> C
 @_option("--split-above", click.IntRange(0), None, "N", f"With --ray, split larger scans: {_SPLIT_ABOVE}.")
 @click.option("--partition", is_flag=True, help="With --ray, keep each worker to its own part of the file.")
 @click.option("--writable", is_flag=True, help="Take writes, and keep them in a log beside each file.")
+@click.option("--scratch", is_flag=True, help="Take writes, to copies that are never saved.")
 @_option("--io-dir", _FOLDER, None, "FOLDER", "Let io().read() take GraphML and GraphSON from here.")
 @_option("--users", _FILE, None, "FILE", "Require a login from this file, made by `cgdb passwd`.")
 @_option("--tls-cert", _FILE, None, "FILE", "Serve wss and https with this PEM certificate chain.")
@@ -93,12 +94,12 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
         slow_query=options["slow_query"],
     )
     by_alias = _sources_by_alias(sources, aliased)
-    writes = options["writable"] or [":memory:"] in by_alias.values()
+    writes = options["writable"] or options["scratch"] or [":memory:"] in by_alias.values()
     if options["ray"] is None and (options["partition"] or options["split_above"] is not None):
         raise click.UsageError("--partition and --split-above need --ray")
     if options["ray"] is not None and writes:
         raise InputError(
-            "A graph on Ray is read-only, so --ray goes with neither --writable nor :memory:. "
+            "A graph on Ray is read-only, so --ray goes with none of --writable, --scratch and :memory:. "
             "Write on one machine, run `cgdb compact`, and serve that file on Ray"
         )
     if settings.workers > 1 and writes:
@@ -109,7 +110,7 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
     if options["end_with_input"]:
         threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
     with ExitStack() as stores:
-        open_graphs = _Opener(by_alias, options["writable"], options["io_dir"], stores)
+        open_graphs = _Opener(by_alias, options["writable"], options["scratch"], options["io_dir"], stores)
         if options["ray"] is None:
             serve(settings, open_graphs)
         else:
@@ -170,35 +171,32 @@ class _Opener:
     """Opens every graph at first. Later calls open the read-only .cgdb files again, and build nothing."""
 
     def __init__(
-        self, sources: dict[str, list[str]], writable: bool, io_folder: Path | None, stores: ExitStack
+        self,
+        sources: dict[str, list[str]],
+        writable: bool,
+        scratch: bool,
+        io_folder: Path | None,
+        stores: ExitStack,
     ) -> None:
         self._sources = sources
-        self._writable, self._io_folder, self._stores = writable, io_folder, stores
-        self._built: dict[str, GraphReader | Store] = {}
+        self._writable, self._scratch, self._io_folder, self._stores = writable, scratch, io_folder, stores
+        self._kept: dict[str | Path, GraphReader | Store] = {}
 
     def __call__(self) -> Graphs:
         return {alias: self._open(alias, sources) for alias, sources in self._sources.items()}
 
     def _open(self, alias: str, sources: list[str]) -> GraphReader | Store:
-        if self._writable or sources == [":memory:"]:
-            if alias not in self._built:
-                self._built[alias] = self._open_store(sources)
-            return self._built[alias]
-        if len(sources) == 1 and (sources[0].endswith(".cgdb") or is_graph_file(Path(sources[0]))):
-            return open_source(sources)
-        if alias not in self._built:
-            self._built[alias] = open_source(sources)
-        return self._built[alias]
+        if alias in self._kept:
+            return self._kept[alias]
+        is_file = len(sources) == 1 and (sources[0].endswith(".cgdb") or is_graph_file(Path(sources[0])))
+        name = Path(sources[0]).resolve() if is_file else alias  # two aliases of one file share its store
+        graph = self._kept.get(name) or open_as_asked(sources, self._writable, self._scratch)
+        if isinstance(graph, Store) and name not in self._kept:
+            self._stores.enter_context(graph)
+            if self._io_folder is not None:
+                from tinkergraph_cgdb.formats.io_folder import read_from
 
-    def _open_store(self, sources: list[str]) -> Store:
-        """Two aliases of one file share its store."""
-        path = Path(sources[0]).resolve() if len(sources) == 1 and is_graph_file(Path(sources[0])) else None
-        for other in self._built.values():
-            if path is not None and isinstance(other, Store) and other.path == path:
-                return other
-        store = self._stores.enter_context(open_store(sources))
-        if self._io_folder is not None:
-            from tinkergraph_cgdb.formats.io_folder import read_from
-
-            store.read_file = partial(read_from, self._io_folder)
-        return store
+                graph.read_file = partial(read_from, self._io_folder)
+        if isinstance(graph, Store) or not is_file:
+            self._kept[alias] = self._kept[name] = graph
+        return graph

@@ -10,13 +10,12 @@ from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.errors import CgdbError, ReadOnlyError
-from tinkergraph_cgdb.formats.load import open_source, open_store
+from tinkergraph_cgdb.formats.load import open_as_asked
 
 
 class Access:
-    def __init__(self, sources: Sequence[str | Path], writable: bool, option: str = "writable=True") -> None:
-        self._option = option  # how this caller's users ask for writes
-        self._opened = open_store(sources) if writable or sources == [":memory:"] else open_source(sources)
+    def __init__(self, sources: Sequence[str | Path], writable: bool, scratch: bool) -> None:
+        self._opened = open_as_asked(sources, writable, scratch)
         self._lock = threading.RLock()  # a store's transactions must not run at the same moment
         self.is_writable = isinstance(self._opened, Store)
         self.is_closed = False
@@ -25,7 +24,9 @@ class Access:
 
     def session(self) -> Session:
         if not isinstance(self._opened, Store):
-            raise ReadOnlyError("The graph is read-only, so it has no transactions. Pass writable=True")
+            raise ReadOnlyError(
+                "The graph is read-only, so it has no transactions. Pass writable=True or scratch=True"
+            )
         return Session(self._opened)
 
     @contextmanager
@@ -36,12 +37,9 @@ class Access:
         if isinstance(self._opened, Store):
             with self._lock, (session or self.session()).request() as graph, self._opened.file.unchanged():
                 yield graph
-            return
-        try:
+        else:
             with self._opened.file.unchanged():
                 yield self._opened
-        except ReadOnlyError as error:
-            raise ReadOnlyError(str(error).replace("--writable", self._option)) from None
 
     def lasting_catalogue(self) -> Callable[[], Catalogue]:
         """It can be read after `close`. A store's costs a pass over its changes, so it is not made yet."""

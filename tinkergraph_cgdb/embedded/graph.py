@@ -23,17 +23,21 @@ if TYPE_CHECKING:
 
 
 def open(
-    *sources: str | PathLike[str], writable: bool = False, query_memory: float | str | None = None
+    *sources: str | PathLike[str],
+    writable: bool = False,
+    scratch: bool = False,
+    query_memory: float | str | None = None,
 ) -> "Graph":
     """Open a .cgdb file, files to build a temporary one from, or ":memory:" for an empty, writable graph.
 
-    With no source, it is TinkerPop's six-vertex sample. `query_memory` is the most that one query may
+    With no source, it is TinkerPop's six-vertex sample. `writable` keeps writes in a .cgdb file's log, and
+    `scratch` takes them for any source and never saves them. `query_memory` is the most that one query may
     take, in bytes or as "2GB"; by default, half of what is available.
     """
     if not all(isinstance(source, str | PathLike) for source in sources):
         raise InputError("open() takes paths, each as an argument. For tables in memory, call build() first")
     memory = MemoryLimit(query_memory)
-    return Graph(Access([fspath(source) for source in sources], writable), memory)
+    return Graph(Access([fspath(source) for source in sources], writable, scratch), memory)
 
 
 class Graph(Algorithms):

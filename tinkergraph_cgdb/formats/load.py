@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tinkergraph_cgdb.core.file.atomic import draft_folder
 from tinkergraph_cgdb.core.file.header import MAGIC
 from tinkergraph_cgdb.core.graph import Graph
-from tinkergraph_cgdb.core.overlay.files import open_graph, rebuilding
+from tinkergraph_cgdb.core.overlay.files import open_graph, rebuilding, recover
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.source import SourceBatch
@@ -85,18 +85,23 @@ def open_source(sources: Sequence[str | Path]) -> Graph | Snapshot:
     return _built(sources)
 
 
-def open_store(sources: Sequence[str | Path]) -> Store:
-    """The same for writing. Only a graph file has a log, so only its writes outlast the process."""
-    if len(sources) == 1 and is_graph_file(Path(sources[0])):
-        return Store.open(Path(sources[0]))
+def open_as_asked(sources: Sequence[str | Path], writable: bool, scratch: bool) -> Graph | Snapshot | Store:
+    """A store if it is to take writes. Those to a scratch copy or `:memory:` end with the process."""
+    if writable and scratch:
+        raise InputError("A writable graph keeps its writes, and a scratch copy does not. Ask for only one")
     if list(sources) == [":memory:"]:
         return Store.in_memory(Graph.empty())
-    store = Store.in_memory(_built(sources))
-    _log.warning(
-        "Warning: writes to %s are lost at exit. To keep them, write to a file from `cgdb build`",
-        printable(str(sources[0])) if sources else "the sample",
+    if not (writable or scratch):
+        return open_source(sources)
+    if len(sources) == 1 and is_graph_file(path := Path(sources[0])):
+        return Store.open(path) if writable else Store(recover(path)[0])
+    if scratch:
+        return Store.in_memory(_built(sources))
+    name = printable(", ".join(map(str, sources))) or "the sample"
+    raise InputError(
+        f"Writes to {name} would be lost, since only an existing graph file keeps them. Make one with "
+        "`cgdb build`, or ask for a copy that is never saved, with --scratch (in Python, scratch=True)"
     )
-    return store
 
 
 def _built(sources: Sequence[str | Path]) -> Graph:

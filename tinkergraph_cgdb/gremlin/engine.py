@@ -112,7 +112,8 @@ def _opened(graph: GraphReader, plan: Plan) -> GraphReader:
         return cast(GraphReader, opened(plan.changes_graph))
     if plan.changes_graph:
         raise ReadOnlyError(
-            "The graph is read-only, and the traversal has a mutating step. Open the graph with --writable"
+            "The graph is read-only, and the traversal has a mutating step. Open it with --writable or, for "
+            "a copy that is never saved, --scratch (in Python, writable=True or scratch=True)"
         )
     return graph
 

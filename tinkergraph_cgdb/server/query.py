@@ -210,7 +210,9 @@ def _names(script: str, name: str) -> bool:
 
 def _end_transaction(graph: Any, how: tuple[Any, ...]) -> None:
     if not isinstance(graph, Session):
-        raise QueryError("Graph does not support transactions, as it is read-only. Serve it with --writable")
+        raise QueryError(
+            "Graph does not support transactions, as it is read-only. Serve it with --writable or --scratch"
+        )
     if how == ("commit",):
         graph.commit()
     elif how == ("rollback",):

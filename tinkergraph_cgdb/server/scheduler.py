@@ -64,6 +64,9 @@ class Job:
     def run(self) -> None:
         raise NotImplementedError
 
+    def resume(self) -> None:
+        """Called as it goes on after a pause. It may fail the job."""
+
     @property
     def footprint(self) -> int:
         return self.carried + (0 if self.runner is None else max(self.budget.held, self.grown))
@@ -188,6 +191,7 @@ class Scheduler:
             self._loop_greenlet.switch()
         if job.failure is not None:
             raise job.failure
+        job.resume()
         if job.grown > job.budget.held:  # the engine's count is an estimate; this is the backstop
             job.budget.afford(job.grown - job.budget.held)
 

@@ -31,9 +31,11 @@ class Backend(Protocol):
 
 
 class LocalBackend:
-    def __init__(self, sources: Sequence[str], writable: bool, query_memory: int | None = None) -> None:
+    def __init__(
+        self, sources: Sequence[str], writable: bool, scratch: bool, query_memory: int | None = None
+    ) -> None:
         self._memory = MemoryLimit(query_memory, of_command=True)
-        self._access = Access(list(sources), writable, "--writable")
+        self._access = Access(list(sources), writable, scratch)
         self._session = self._access.session() if self._access.is_writable else None
         self._last_seen = None if self._session is None else self._session.pin()
         self._variables: dict[str, Any] = {}
