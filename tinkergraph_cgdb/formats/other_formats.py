@@ -51,6 +51,7 @@ _KNOWN = [
 _BY_ENDING = {
     "tgf": ("the Trivial Graph Format", _BY_GEPHI),
     "sif": ("Cytoscape's SIF", "Open it in Cytoscape, and export it as GraphML"),
+    "lgl": ("LGL", "Convert it with igraph's Read_Lgl and write_graphml"),
     "g6": ("graph6", "Convert it with NetworkX's read_graph6 and write_graphml"),
 }
 

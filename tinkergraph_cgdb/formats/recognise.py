@@ -30,7 +30,7 @@ from tinkergraph_cgdb.formats.tables.matrix_market import MatrixMarketSource
 from tinkergraph_cgdb.formats.tables.source import SharedSurveys, TableSource
 from tinkergraph_cgdb.formats.tables.table import Plan, Table
 
-_JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[\s*[{\]])')
+_JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[\s*["{\[\]])')
 _XML_READERS = {"graphml": graphml_source, "gexf": gexf_source}
 _TEXT_READERS = (_JSON, json_source), (GML, gml_source), (PAJEK, pajek_source), (EDGE_LIST, edge_list_source)
 _DATA_NAME = re.compile(r"\.(csv|tsv|tab|dat|parquet|jsonl?|graphml|mtx)(\.\w+)?$|^part[-_]\d", re.IGNORECASE)

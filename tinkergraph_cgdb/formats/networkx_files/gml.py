@@ -12,7 +12,7 @@ GML = re.compile(r'(?:\s|#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++))*+graph
 _SPELLINGS = re.compile(
     r'(?P<text>"[^"]*")|#.*'
     r"|(?<=\s)(?P<digits>[-+]?\d+)(?=[eE][-+]?\d)"
-    r"|(?<=\w[ \t])(?P<word>[-+]?(?:Inf|NaN))\b"
+    r"|(?<=\w[ \t])(?P<word>[-+]?(?i:inf|nan))(?=[ \t]*[\]\n]|\s+[A-Za-z])"
 )
 
 

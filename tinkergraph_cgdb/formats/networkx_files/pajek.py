@@ -15,7 +15,8 @@ from tinkergraph_cgdb.formats.files import InputFile
 from tinkergraph_cgdb.formats.networkx_files.source import lines_of, networkx_for, source_of
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
 
-PAJEK = re.compile(r"(?:\s|%[^\r\n]*+|/\*.*?\*/)*+\*(?:network|vertices)\b", re.IGNORECASE)
+# Anything may stand above the first section.
+PAJEK = re.compile(r"(?:[^\r\n]*+[\r\n]++){0,1000}?\s*+\*(?:network\b|vertices\s+\d)", re.IGNORECASE)
 _NUMBER = r"\s+[-+]?(?:\d++\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _PAIRS = r"""(?:\s+(?:\w+|"[^"\\]*")\s+(?:"[^"\\]*"|[^\s"'\\]+))*"""
 _VERTEX = re.compile(
@@ -36,7 +37,7 @@ def pajek_source(file: InputFile, reading: Reading) -> DocumentSource:
     for number, line in enumerate(map(str.strip, lines_of(file)), 1):
         if line.startswith("*"):
             network.start_section(number, line)
-        elif line and not line.startswith(("%", "/*")):
+        elif line and network.section and not line.startswith(("%", "/*")):
             try:
                 network.add(line)
             except BadValue as error:
@@ -47,25 +48,25 @@ def pajek_source(file: InputFile, reading: Reading) -> DocumentSource:
 class _Network:
     def __init__(self, file: str, networkx: Any, reading: Reading) -> None:
         self.vertices: dict[int, dict[str, Any]] = {}
+        self.section = ""
         self._file = file
         self._parse = networkx.parse_pajek
         self._reading = reading
         self._arcs: dict[str | None, list[str]] = {}  # by relation
-        self._section = ""
         self._relation: str | None = None
         self._first_mode = 0  # how many vertices it has, in a two-mode network
-        self._cells = 0  # of the matrix, so far
+        self._rows = 0  # of the matrix, so far
 
     def start_section(self, number: int, line: str) -> None:
         match = _SECTION.match(line[:1000])
-        self._section = match["name"].lower() if match else ""
-        if match is None or (self._section in ("network", "vertices") and self.vertices):
+        self.section = match["name"].lower() if match else ""
+        if match is None or (self.section in ("network", "vertices") and self.vertices):
             raise InputError(
                 f"{self._file}, line {number}: {shown(line)} is no part of the one network that a build "
-                "reads. In Pajek, save the network alone, as a .net file."
+                "reads. Keep only that network's *Vertices and its *Arcs, *Edges or *Matrix."
             )
-        self._relation, self._cells = match["label"] or match["relation"], 0
-        if self._section == "vertices":
+        self._relation, self._rows = match["label"] or match["relation"], 0
+        if self.section == "vertices":
             count, self._first_mode = int(match["count"] or 0), int(match["first_mode"] or 0)
             if count > _MOST_VERTICES:
                 raise InputError(
@@ -76,7 +77,7 @@ class _Network:
                 self.vertices[id_] = {"mode": 1 + (id_ > self._first_mode)} if self._first_mode else {}
 
     def add(self, line: str) -> None:
-        if self._section == "vertices":
+        if self.section == "vertices":
             self._add_vertex(line)
             return
         arcs = list(self._single_arcs(line))
@@ -85,7 +86,7 @@ class _Network:
         ends = {end.lstrip("0") for arc in arcs for end in arc.split()[:2]}
         if not all(0 < len(end) < 9 and int(end) in self.vertices for end in ends):
             raise BadValue(f"the vertices are numbered from 1 to {len(self.vertices)}")
-        if arcs and self._section.startswith("edges"):
+        if arcs and self.section.startswith("edges"):
             self._reading.note(self._file, UNDIRECTED)
         self._arcs.setdefault(self._relation, []).extend(arcs)
 
@@ -112,13 +113,14 @@ class _Network:
 
     def _single_arcs(self, line: str) -> Iterator[str]:
         cells = line.split()
-        if self._section.endswith("list"):
+        if self.section.endswith("list"):
             yield from (f"{cells[0]} {other}" for other in cells[1:])
-        elif self._section == "matrix":
-            for cell in cells:
-                row, column = divmod(self._cells, max(len(self.vertices) - self._first_mode, 1))
-                self._cells += 1
+        elif self.section == "matrix":
+            self._rows += 1
+            if len(cells) != (width := len(self.vertices) - self._first_mode):
+                raise BadValue(f"expected a row of {width} numbers")
+            for column, cell in enumerate(cells, self._first_mode + 1):
                 if cell.strip("0."):
-                    yield f"{row + 1} {self._first_mode + column + 1} {cell}"
+                    yield f"{self._rows} {column} {cell}"
         else:
             yield line
