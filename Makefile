@@ -2,16 +2,21 @@
 PYTHON ?= python3
 VENV ?= .venv
 RUN_VENV ?= .venv-run
+LOWEST_VENV ?= .venv-lowest
+CHECKED = --no-build-isolation -Csetup-args=-Dboundscheck=true -Csetup-args=-Doptimization=1
 APT = apt-get -qq -o DPkg::Lock::Timeout=300
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 
-.PHONY: conformance nginx serve test test-shared test-clients test-docs test-page test-package test-patterns test-portable test-ray fuzz lint
+.PHONY: conformance nginx serve test test-lowest test-shared test-clients test-docs test-page test-package test-patterns test-portable test-ray fuzz lint
 
 serve: $(RUN_VENV)/installed  ## Serve the built-in sample graph
 	$(RUN_VENV)/bin/cgdb serve $(ARGS)
 
 test: $(VENV)/installed  ## The quick tests, with Cython's bounds checks on
 	$(VENV)/bin/pytest -q $(ARGS)
+
+test-lowest: $(LOWEST_VENV)/installed  ## The quick tests, on the lowest versions that pyproject.toml allows
+	PATH=$(abspath $(LOWEST_VENV))/bin:$$PATH $(LOWEST_VENV)/bin/pytest -q $(ARGS)
 
 test-shared: $(VENV)/installed  ## The tests that read the data sets in ../shared
 	$(VENV)/bin/pytest -q -m 'shared and not java' $(ARGS)
@@ -76,7 +81,15 @@ lint: $(VENV)/installed
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install -q meson-python ninja Cython numpy
-	$(VENV)/bin/pip install -q --no-build-isolation -Csetup-args=-Dboundscheck=true -Csetup-args=-Doptimization=1 -e '.[dev]'
+	$(VENV)/bin/pip install -q $(CHECKED) -e '.[dev]'
+	touch $@
+
+$(LOWEST_VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST_VENV)
+	$(PYTHON) tests/support/lowest_versions.py >$(LOWEST_VENV)/lowest.txt
+	$(LOWEST_VENV)/bin/pip install -q ninja -r $(LOWEST_VENV)/lowest.txt
+	rm -rf build/lowest
+	PATH=$(abspath $(LOWEST_VENV))/bin:$$PATH pip install -q $(CHECKED) -Cbuild-dir=build/lowest -e .
 	touch $@
 
 # The optimised build that users get, for serving and for benchmarks.

@@ -17,13 +17,12 @@ import click
 
 from tinkergraph_cgdb.cli.sizes import SIZE
 from tinkergraph_cgdb.core.overlay.store import Store
-from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.load import is_graph_file, open_as_asked
 from tinkergraph_cgdb.server.lifecycle import serve
 from tinkergraph_cgdb.server.limits import Limits
 from tinkergraph_cgdb.server.memory import default_query_memory
-from tinkergraph_cgdb.server.settings import Graphs, OpenGraphs, Settings
+from tinkergraph_cgdb.server.settings import Graphs, OpenGraphs, Served, Settings
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 _DEFAULT = Limits()
@@ -180,12 +179,12 @@ class _Opener:
     ) -> None:
         self._sources = sources
         self._writable, self._scratch, self._io_folder, self._stores = writable, scratch, io_folder, stores
-        self._kept: dict[str | Path, GraphReader | Store] = {}
+        self._kept: dict[str | Path, Served] = {}
 
     def __call__(self) -> Graphs:
         return {alias: self._open(alias, sources) for alias, sources in self._sources.items()}
 
-    def _open(self, alias: str, sources: list[str]) -> GraphReader | Store:
+    def _open(self, alias: str, sources: list[str]) -> Served:
         if alias in self._kept:
             return self._kept[alias]
         is_file = len(sources) == 1 and (sources[0].endswith(".cgdb") or is_graph_file(Path(sources[0])))

@@ -17,7 +17,7 @@ _PASSING_ON = (
 def gives_value_maps(query: str | Iterable[Any]) -> bool:
     """`query` is a script that has run, or a driver's instructions."""
     maker = last = ""  # the step that made the results, and the one that a modulator belongs to
-    for name in _last_calls(query) if isinstance(query, str) else (name for name, *_ in query):
+    for name in _last_calls(query) if isinstance(query, str) else (instruction[0] for instruction in query):
         if name not in _MODULATORS:
             last = name
             maker = maker if name in _PASSING_ON.split() else name

@@ -19,7 +19,7 @@ from tinkergraph_cgdb.server.cluster import Batching, Unstarted
 from tinkergraph_cgdb.server.connections import Connection
 from tinkergraph_cgdb.server.failures import Failure, ShuttingDown, UnknownStep, describe
 from tinkergraph_cgdb.server.scheduler import Job
-from tinkergraph_cgdb.server.settings import Graphs
+from tinkergraph_cgdb.server.settings import Graphs, Served
 from tinkergraph_cgdb.server.transactions import Transactions
 from tinkergraph_cgdb.server.wire import Codec, Items, Request
 from tinkergraph_cgdb.server.wire.batches import encoded
@@ -49,7 +49,7 @@ class Query(Job):
         self.id = id_
         self.arguments = arguments
         self.codec = codec
-        self.graphs_read: set[Any] = set()
+        self.graphs_read: set[Served] = set()
         self.transactions = Transactions(service.scheduler, False) if service.resources.is_writable else None
 
     def send_results(self) -> None:
@@ -106,7 +106,7 @@ class Query(Job):
         results = self._evaluate(all_served, variables)
         return results if self.service.cluster is None else Unstarted(results, all_served, variables)
 
-    def _graphs_named(self, served: Graphs) -> Iterable[Any]:
+    def _graphs_named(self, served: Graphs) -> Iterable[Served]:
         if len(served) == 1:
             return served.values()
         gremlin = self.arguments.gremlin

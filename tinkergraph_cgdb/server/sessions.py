@@ -9,7 +9,7 @@ from tinkergraph_cgdb.gremlin.runtime.footprint import object_bytes
 from tinkergraph_cgdb.server.connections import Connection
 from tinkergraph_cgdb.server.limits import Limits, TooBusy, describe_size
 from tinkergraph_cgdb.server.scheduler import Job, Scheduler
-from tinkergraph_cgdb.server.settings import Graphs
+from tinkergraph_cgdb.server.settings import Graphs, Served
 from tinkergraph_cgdb.server.transactions import Transactions
 
 
@@ -18,7 +18,7 @@ class Session:
         self.name = name
         self.connection = connection
         self.variables: dict[str, Any] = {}
-        self.graphs_read: set[Any] = set()  # those that the variables may point into
+        self.graphs_read: set[Served] = set()  # those that the variables may point into
         self.transactions = Transactions(scheduler, lasting=True)
         self._scheduler = scheduler
         self._limits = limits

@@ -4,12 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.store import Store
-from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.server.cluster import Cluster
 from tinkergraph_cgdb.server.limits import Limits
 
-Graphs = Mapping[str, GraphReader | Store]  # by alias
+Served = Graph | Snapshot | Store
+Graphs = Mapping[str, Served]  # by alias
 OpenGraphs = Callable[[], Graphs]  # called at the start, and again for each SIGHUP
 
 

@@ -1,5 +1,6 @@
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from importlib.metadata import version
 from uuid import UUID
 
 import pytest
@@ -7,6 +8,7 @@ from gremlin_python.driver.request import RequestMessage
 from gremlin_python.driver.serializer import GraphBinarySerializersV1
 from gremlin_python.process import strategies, traversal
 from gremlin_python.process.graph_traversal import __
+from gremlin_python.statics import long
 
 from tests.support.wire_values import EVERY_VALUE, KNOWS, MARKO, PROFILE, exactly
 from tinkergraph_cgdb.core.values import Char, Long
@@ -67,7 +69,7 @@ def test_bytes_are_those_of_gremlin_server():
 
 def test_a_traversal_from_the_stock_driver():
     gremlin = (
-        __.V(traversal.Bindings.of("x", 2**40))
+        __.V(traversal.Bindings.of("x", long(2**40)))
         .has("a", traversal.P.within([1, 2]).or_(traversal.P.eq([3, 4])))
         .has("b", traversal.P.within(traversal.Binding("ids", [5, 6])))
         .order()
@@ -100,7 +102,8 @@ def test_the_stock_driver_reads_results():
 
 def test_each_driver_gets_types_that_it_can_read():
     moment = datetime(2020, 1, 2, 3, 4, 5, 6000, UTC)
-    assert to_stock_driver([moment]) == [moment]
+    if not version("gremlinpython").startswith("3.7."):
+        assert to_stock_driver([moment]) == [moment]
     assert to_stock_driver([moment], version=(3, 7)) == [moment.replace(tzinfo=None)]
     assert to_stock_driver([Tree([("a", Tree([("b", Tree())]))])]) == [{"a": {"b": {}}}]
     javascript = find_codec(MIME_TYPE, Client("javascript", (3, 8)))

@@ -15,6 +15,7 @@ from gremlin_python.driver.serializer import (
 )
 from gremlin_python.process import strategies, traversal
 from gremlin_python.process.graph_traversal import __
+from gremlin_python.statics import long
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -134,7 +135,7 @@ def test_a_streamed_body_ends_with_its_status(version, batches):
 @pytest.mark.parametrize(("version", "stock"), [(2, GraphSONSerializersV2d0), (3, GraphSONSerializersV3d0)])
 def test_with_the_stock_driver(version, stock):
     gremlin = (
-        __.V(traversal.Bindings.of("x", 2**40))
+        __.V(traversal.Bindings.of("x", long(2**40)))
         .has("a", traversal.P.within([1, 2]).or_(traversal.P.eq([3, 4])).and_(traversal.P.between(1.5, 2)))
         .has("b", traversal.P.not_(traversal.TextP.regex("a")))
         .inject(datetime(2020, 1, 2, tzinfo=UTC), timedelta(hours=1, seconds=1.5), ID, {"k": [None, True]})
