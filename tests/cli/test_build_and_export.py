@@ -15,7 +15,7 @@ COMMAND = [sys.executable, "-m", "tinkergraph_cgdb"]
 @pytest.fixture(autouse=True)
 def trees(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "nodes.csv").write_text("id,label,code\n1,oak,12\n2,\x1b[2Jelm,NA\n")
+    (tmp_path / "nodes.csv").write_text("id,label,code\n1,oak,12\n2,\x1b[2Jelm,none yet\n")
     (tmp_path / "edges.csv").write_text("source,target,label\n1,2,shades\n")
 
 
@@ -26,7 +26,9 @@ def run(line):
 
 
 def test_build_prints_what_it_understood():
-    lines = run("build *.csv -o g.cgdb --null NA --type code=int --memory 1GB --optimize size").splitlines()
+    lines = run(
+        "build *.csv -o g.cgdb --null 'none yet' --type code=int --memory 1GB --optimize size"
+    ).splitlines()
     assert "nodes.csv: vertices, labelled by column 'label' (--label-column changes that)" in lines
     assert ["oak", "1", "code:", "Integer"] in [line.split() for line in lines]
     assert lines[-1] == f"Built g.cgdb: 2 vertices, 1 edge, {os.path.getsize('g.cgdb'):,} bytes"

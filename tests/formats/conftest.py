@@ -1,7 +1,12 @@
+import re
+import shlex
+from contextlib import chdir
+
 import pytest
 
 import tinkergraph_cgdb
 from tests.support.contents import contents
+from tinkergraph_cgdb.cli.build import command
 from tinkergraph_cgdb.errors import InputError
 
 
@@ -32,6 +37,30 @@ class Workbench:
         with pytest.raises(InputError) as caught:
             self.load(*files, **options)
         return str(caught.value).replace(f"{self.folder}/", "")
+
+    def advised(self, *files):
+        """The build must stop. Gives the graph that comes of doing what it says."""
+        message = self.refusal(*files)
+        names = [file[0] if isinstance(file, tuple) else f"input{n}" for n, file in enumerate(files, 1)]
+        return self.following(message, [self.folder / name for name in names])
+
+    def following(self, message, sources, words=()):
+        """Takes the first advice, and again if the build stops again."""
+        option = re.search(r"use ((--[a-z-]+( ('[^']*'|\"'\"|(?!--|\()[^ ]+))? ?)+)", message)
+        has_mapping = "graph.toml" in message
+        if has_mapping and not option:
+            with chdir(self.folder):
+                return self.build(
+                    self.write("graph.toml", message[re.search(r"\n(\[\[|# )", message).start() :])
+                )
+        words = [*words, *shlex.split(re.sub(r"(?<=\S)\.? ?$", "", option[1]))]
+        options = command.make_context("build", ["source", "-o", "out", *words]).params
+        del options["sources"], options["output"]
+        try:
+            return self.build(sources, **options)
+        except InputError as error:
+            assert str(error) != message
+            return self.following(str(error), sources, words)
 
     def column(self, *cells, header="x", delimiter=",", **options):
         rows = [f"id{delimiter}{header}", *(f"{n}{delimiter}{cell}" for n, cell in enumerate(cells))]

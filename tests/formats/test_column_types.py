@@ -19,7 +19,11 @@ DAY = datetime(2024, 1, 31, tzinfo=UTC)
         (["true", "FALSE"], [True, False]),
         (['"12"', "13"], [Long(12), Long(13)]),
         (['""', "a", ""], ["", "a", None]),
-        (['""', "1"], ["", "1"]),
+        (["+1", "-1"], [Long(1), Long(-1)]),
+        (["+1.5", "inf", "-Infinity", "NaN"], [1.5, math.inf, -math.inf, math.nan]),
+        (["1.50", "2.25", "3.00"], [1.5, 2.25, 3.0]),
+        (["51.50735", "51.5", "51.50"], [51.50735, 51.5, 51.5]),
+        (['"0,5"', '"10,25"'], [0.5, 10.25]),
         (["\u22121.5", "2"], [-1.5, 2.0]),
         (['"1,234.5"', "7"], [1234.5, 7.0]),
         (['"1,234,567"', '"2,000"'], [Long(1234567), Long(2000)]),
@@ -34,7 +38,11 @@ def test_a_column_takes_the_first_type_that_fits_all_its_cells(bench, cells, exp
     [
         ["007", "12"],
         ["NA", "null", "None", "nan"],
-        ["1.5", "NaN"],
+        ["1.1", "1.10", "2"],
+        ["12E3", "12000"],
+        ["INF", "inf"],
+        ["1.2.10", "3.4.11"],
+        ["1", "2", "many"],
         ["9007199254740993", "0.5"],
         ["9223372036854775808"],
         ["0.12345678901234567890123"],
@@ -54,15 +62,62 @@ def test_text_that_a_type_would_change_stays_text(bench, cells):
 
 
 @pytest.mark.usefixtures("small_blocks")
-@pytest.mark.parametrize(("last", "first"), [("0.5", 1.0), ("007", "1"), ('""', "1")])
+@pytest.mark.parametrize(("last", "first"), [("0.5", 1.0), ("007", "1")])
 def test_the_last_row_decides_as_much_as_the_first(bench, last, first):
     assert exactly(bench.column(*["1"] * 400, last)[0]) == exactly(first)
 
 
 def test_the_summary_names_the_cell_that_made_a_column_text(bench):
-    bench.column("1", "2", "n/a")
-    assert "'x' is text because of 'n/a' on line 4" in bench.said
-    assert bench.column("1", "n/a", null="n/a") == [1, None]
+    bench.column("1", "2", "many")
+    assert "'x' is text because of 'many' on line 4" in bench.said
+
+
+@pytest.mark.usefixtures("small_blocks")
+@pytest.mark.parametrize("word", ["NA", "\\N", "n/a", "NULL", "nan", "#N/A", "-", '""'])
+@pytest.mark.parametrize(("cell", "value"), [("34", 34), ("true", True), ("2024-01-31", DAY)])
+def test_a_word_for_no_value_stops_the_build_until_it_is_named(bench, word, cell, value):
+    for cells in ([word, cell], [*[cell] * 100, word]):
+        graph = bench.advised("id,x\n" + "".join(f"{n},{cell}\n" for n, cell in enumerate(cells)))
+        assert [graph.vertices[n][1].get("x") for n in range(len(cells))] == [
+            None if c == word else value for c in cells
+        ]
+    assert bench.column(word, cell, types={"x": "string"}) == [word.strip('"'), cell]
+
+
+def test_several_words_can_mean_no_value(bench):
+    assert bench.column("NA", "1", "-", null=["NA", "-"]) == [None, 1, None]
+    assert "--null NA --skip-bad-rows" in bench.refusal("source,target\n1,2\n2,NA\n")
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "cells", "option"),
+    [
+        *[(mark, ["246.601", "950"], "--decimal , or") for mark in ",;\t|"],
+        (",", ['"101,102"', '"101,102,103"'], "--decimal ."),
+        (",", ['"1,2"', "3"], "--decimal ,"),
+        ("\t", ["2,3", "1,3"], "--decimal ,"),
+        (";", ["2,10", "1,30", "1"], "--decimal ,"),
+        (",", ["3.9", "3.10"], "--type x=double"),
+    ],
+)
+def test_cells_that_can_be_read_two_ways_stop_the_build(bench, delimiter, cells, option):
+    with pytest.raises(InputError, match=rf"on line \d can .* {option} .*--type x=string"):
+        bench.column(*cells, delimiter=delimiter)
+    assert bench.column(*cells, delimiter=delimiter, types={"x": "string"}) == [c.strip('"') for c in cells]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        (["0.1", "1.0E10", "123456790"], [Float(0.10000000149011612), Float(1e10), Float(123456792)]),
+        (["0.1", "1700000123.5"], [0.1, 1700000123.5]),
+        (["16777217"], [16777217.0]),
+        (["1e39"], [1e39]),
+        (["1e-50"], [1e-50]),
+    ],
+)
+def test_a_declared_float_becomes_a_double_if_it_would_lose_digits(bench, cells, expected):
+    assert exactly(bench.column(*cells, header="x:Float")) == exactly(expected)
 
 
 def test_the_parts_of_one_table_get_one_type(bench):
@@ -96,10 +151,10 @@ def test_declared_types(bench, type_, cells, expected):
     [
         ("int", "2147483648"),
         ("int", "1.5"),
-        ("int", "1.234"),
+        ("int", "1.2345"),
         ("byte", "128"),
         ("long", "9223372036854775808"),
-        ("float", "1e39"),
+        ("float", "1e999"),
         ("double", "about 3"),
         ("boolean", "maybe"),
         ("date", "45322"),
@@ -145,7 +200,7 @@ def test_a_date_that_can_be_read_two_ways_needs_a_word_or_another_cell(bench, he
 @pytest.mark.parametrize("header", ["x", "x:double"])
 def test_decimal_commas(bench, header):
     assert bench.column("1,5", "-1.234,25", "1\xa0000", header=header, delimiter=";") == [1.5, -1234.25, 1000]
-    assert bench.column("1,234", header=header, delimiter=";") == [1.234]
+    assert bench.column("1,234", header=header, delimiter=";", decimal=",") == [1.234]
     with pytest.raises(InputError, match=r"'1,234' on line 2 .* --decimal"):
         bench.column('"1,234"', header=header)
     assert bench.column('"1,234"', header=header, decimal=".") == [1234]
@@ -161,11 +216,6 @@ def test_another_column_settles_the_decimal_mark(bench):
     assert bench.load("id;a;b\n1;1.234;0.5").vertices[1][1] == {"a": 1.234, "b": 0.5}
 
 
-def test_a_comma_in_a_comma_separated_file_may_be_a_list(bench):
-    assert bench.column('"1,2"', "3") == ["1,2", "3"]
-    assert "--decimal" in bench.said
-
-
 def test_new_rows_take_the_types_of_the_graph(bench):
     bench.load("id,zip,age:int,size:int,weight\n1,007,3,3,1.5\n")
     today = bench.write("today.csv", f"id,zip,age,size,weight\n2,123,{-(2**31)},{2**31},2\n")
@@ -174,18 +224,16 @@ def test_new_rows_take_the_types_of_the_graph(bench):
     assert [type(value).__name__ for value in added.values()] == ["str", "int", "Long", "float"]
 
 
-def test_a_key_that_is_text_in_only_one_file_gets_a_warning(bench):
-    bench.load("id,zip\n1,007\n", "id,zip,name\n2,123,Bo\n")
-    assert "--type 'zip=string'" in bench.summary.warnings[0]
+def test_a_key_gets_one_type_in_all_the_files_of_a_label(bench):
+    vertices = bench.load("id,zip\n1,007\n", "id,zip,name\n2,123,Bo\n").vertices
+    assert [found["zip"] for _, found in vertices.values()] == ["007", "123"]
 
 
-def test_an_empty_null_makes_the_empty_string_missing(bench):
-    assert bench.column('""', "4.5") == ["", "4.5"]
-    assert "--null ''" in bench.said
-    assert bench.column('""', "4.5", null="") == [None, 4.5]
+@pytest.mark.parametrize("header", ["x", "x:Date"])
+@pytest.mark.parametrize("cell", ["1/31/24", "31.01.24 00:00", "31-Jan-24"])
+def test_a_date_without_its_century_is_read_only_when_asked(bench, header, cell):
+    assert bench.advised(f"id,{header}\n1,{cell}\n").vertices[1][1] == {"x": DAY}
 
 
-@pytest.mark.parametrize("cell", ["1/31/24", "31.01.24 08:30", "31-Jan-24"])
-def test_a_date_without_its_century_stays_text_with_a_warning(bench, cell):
-    assert bench.column(cell) == [cell]
-    assert "4 digits" in bench.summary.warnings[0]
+def test_a_declared_date_loses_its_nanoseconds_only_when_asked(bench):
+    assert bench.advised("id,x:Date\n1,2024-01-31T00:00:00.000000001Z\n").vertices[1][1] == {"x": DAY}

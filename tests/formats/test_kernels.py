@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from tinkergraph_cgdb.core.source import Texts
 from tinkergraph_cgdb.core.vectors import EPOCH
+from tinkergraph_cgdb.formats.ids import distinct
 from tinkergraph_cgdb.formats.kernels.dates import parse_dates
 from tinkergraph_cgdb.formats.kernels.numbers import parse_doubles, parse_longs
-from tinkergraph_cgdb.formats.kernels.texts import distinct_texts, integers_as_texts, split_texts, strings_of
+from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, split_texts, strings_of
 from tinkergraph_cgdb.formats.kernels.tokenizer import Rows
 
 awkward_text = st.text('ab ,"\r\n\té\0', max_size=6)
@@ -21,7 +22,7 @@ def tokenized(text, piece_size):
     found, pending, line = [], b"", 1
     for start in range(0, len(text) + piece_size, piece_size):
         pending += text[start : start + piece_size]
-        rows = Rows(pending, line, start >= len(text), ord(","), True, False, b"")
+        rows = Rows(pending, line, start >= len(text), ord(","), b'"', False, b"")
         found += [
             (int(rows.lines[row]), int(rows.faults[row]), rows.cells(row)) for row in range(len(rows.lines))
         ]
@@ -87,7 +88,7 @@ def test_not_a_date(text):
 
 @given(st.lists(st.text("ab;", max_size=3)))
 def test_distinct_and_split(strings):
-    names, codes = distinct_texts(Texts.of(strings))
+    names, codes = distinct(Texts.of(strings))
     assert (names, [names[code] for code in codes]) == (list(dict.fromkeys(strings)), strings)
     rows, pieces = split_texts(Texts.of(strings), ";")
     expected = [(row, piece) for row, text in enumerate(strings) for piece in text.split(";")]

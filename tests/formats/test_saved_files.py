@@ -226,8 +226,7 @@ def test_edges_dangle_beside_a_table_of_no_vertices(bench):
 
 def test_edge_lists_that_cannot_be_read_whole_say_why(bench):
     assert "only comments" in bench.refusal("# Nodes: 0\n")
-    assert len(bench.load(("tags.edges", '#a #b\nann #a\n"#a" ann\n')).edges) == 2
-    assert "some ids start with #" in bench.said
+    assert len(bench.advised(("tags.edges", "#a #b\nann #a\n")).edges) == 2
 
 
 def test_decimal_commas_between_spaces(bench):

@@ -30,8 +30,8 @@ def test_neo4j_admin_with_id_spaces_and_a_header_file(bench):
         ":START_ID(Person),:END_ID(Film),:TYPE\n1,1,PLAYED\n",
     )
     assert graph.vertices == {
-        "Film:1": ("Film", {"id": 1, "title": "Heat"}),
-        "Person:1": ("Actor", {"personId": 1}),
+        "Film:1": ("Film", {"id": "1", "title": "Heat"}),
+        "Person:1": ("Actor", {"personId": "1"}),
     }
     assert graph.edges == [("Person:1", "PLAYED", "Film:1", {})]
 
@@ -122,22 +122,20 @@ def test_edge_lists_with_weights_or_words(bench):
     "content", ["userId,movieId\n1,2\n2,1\n", "1,Ann\n2,Bo\n", "name,code\nIndonesia,id\nPeru,pe\n"]
 )
 def test_a_table_that_only_looks_like_a_known_one_gets_a_mapping_to_write(bench, content):
-    assert '[[edges]]  # if each row is an edge\nfile = "input1"' in bench.refusal(content)
+    assert ']]\nfile = "input1"' in bench.refusal(content)
 
 
 def test_what_only_looks_like_a_header_or_a_comment_is_not_dropped_in_silence(bench):
     assert len(bench.load("here from\nfrom to\nto here\n").edges) == 3
-    bench.load("a b\nb a\n#tag a\n")
-    assert "left out as comments" in bench.said
+    assert ("#tag", "edge", "a", {}) in bench.advised("a b\nb a\n#tag a\n").edges
+    assert len(bench.load("a b\nb a\n#tag a\n", comments="#").edges) == 2
 
 
 def test_likely_slips_are_kept_and_pointed_out(bench):
-    graph = bench.load("id,label,full_name\n1.0,person,Ann\n", "id,label,Full Name\n2.0,PERSON,Bo\n")
-    assert graph.vertices == {"1.0": ("person", {"full_name": "Ann"}), "2.0": ("PERSON", {"Full Name": "Bo"})}
-    expected = ["because '1.0' on line 2", "'PERSON' and 'person'", "'Full Name' and 'full_name'"]
+    graph = bench.load("id,label,full_name\n1,person,Ann\n", "id,label,Full Name\n2,PERSON,Bo\n")
+    assert graph.vertices == {1: ("person", {"full_name": "Ann"}), 2: ("PERSON", {"Full Name": "Bo"})}
+    expected = ["'PERSON' and 'person'", "'Full Name' and 'full_name'"]
     assert [words for words in expected if words not in bench.said] == []
-    bench.load("id,label\n" + "".join(f"{n},name {n}\n" for n in range(30)))
-    assert "captions" in bench.said
 
 
 def test_matrix_market(bench):
@@ -277,7 +275,7 @@ def test_a_mapping(bench):
 def test_the_mapping_in_an_error_works_as_it_stands(bench):
     message = bench.refusal("userId,filmId,stars\n1,2,5\n")
     assert bench.load(("graph.toml", message[message.index("[[edges]]") :])).edges == [
-        (1, "input1", 2, {"stars": 5})
+        (1, "edge", 2, {"stars": 5})
     ]
 
 
@@ -286,9 +284,9 @@ def test_several_label_columns(bench):
     assert graph.vertices == {1: (label_of("ABC"), {}), 2: ("B", {}), 3: ("vertex", {})}
 
 
-def test_a_label_column_that_is_not_there_gets_a_warning(bench):
-    bench.load("id,kind\n1,a\n", label_column="knd")
-    assert "no column 'knd'" in bench.summary.warnings[0]
+@pytest.mark.parametrize("option", [{"label_column": "knd"}, {"types": {"knd": "int"}}, {"ends": "kind,knd"}])
+def test_an_option_that_names_no_column_stops_the_build(bench, option):
+    assert "names 'knd', but the columns are ['id', 'kind']" in bench.refusal("id,kind\n1,a\n", **option)
 
 
 def test_the_options_in_a_neo4j_header_apply(bench):

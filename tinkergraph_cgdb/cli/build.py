@@ -42,6 +42,9 @@ def _column_types(
 @click.option(
     "--create-missing-vertices", is_flag=True, help="Make a vertex for each unknown end of an edge."
 )
+@click.option(
+    "--ends", metavar="A,B", multiple=True, help="The two columns that hold edges' ends. Repeatable."
+)
 @click.option("--label-column", metavar="COLUMN", help="The column or key that holds labels; '' for none.")
 @click.option(
     "--type",
@@ -51,9 +54,14 @@ def _column_types(
     callback=_column_types,
     help="Set a column's type. Repeatable.",
 )
-@click.option("--null", metavar="TEXT", help="A cell that means a missing value, such as NA.")
+@click.option(
+    "--null", metavar="TEXT", multiple=True, help="A cell that means no value, such as NA. Repeatable."
+)
 @click.option("--encoding", metavar="NAME", help="The encoding of text files, such as cp1251.")
 @click.option("--delimiter", metavar="CHARACTER", help="What separates cells; also 'tab' or 'space'.")
+@click.option("--quote", metavar="CHARACTER", help="What encloses a cell, if it is not a double quote.")
+@click.option("--comments", metavar="CHARACTERS", help="What starts a line of comment; '' for none.")
+@click.option("--list-separator", metavar="CHARACTER", help="What separates the items of a [] column.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark in numbers like 1,234.")
 @click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read dates like 01/02/2024.")
 @click.option("--no-header", is_flag=True, help="Read a table with no known header as an edge list.")

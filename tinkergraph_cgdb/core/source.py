@@ -53,10 +53,14 @@ class PropertyCells:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a batch came from. `line_of` maps a row to its line; only an error calls it."""
+    """Where a batch came from, and what it means there for rows to share an id."""
 
     file: str
-    line_of: Callable[[int], int]
+    line_of: Callable[[int], int]  # of a row; only an error calls it
+    set_keys: frozenset[str] | None = (
+        None  # if given, a vertex gathers its rows' labels, and these keys' values
+    )
+    spare_id_key: str | None = None  # if given, ids that different edges share become this property
 
 
 @dataclass(frozen=True)

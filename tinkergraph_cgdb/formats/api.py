@@ -1,6 +1,7 @@
 """`tinkergraph_cgdb.build`: the powers of `cgdb build`, and tables and graphs from memory too."""
 
-from collections.abc import Mapping
+import csv
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -26,7 +27,11 @@ def build(
     delimiter: str | None = None,
     decimal: Literal[".", ","] | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
-    null: str | None = None,
+    quote: str | None = None,
+    comments: str | None = None,
+    list_separator: str | None = None,
+    null: str | Sequence[str] | None = None,
+    ends: str | Sequence[str] | Sequence[Sequence[str]] = (),
     types: Mapping[str, str] | None = None,
     label_column: str | None = None,
     no_header: bool = False,
@@ -44,12 +49,18 @@ def build(
     """
     if decimal not in (None, ".", ",") or date_order not in (None, "dmy", "mdy"):
         raise InputError("`decimal` must be '.' or ',', and `date_order` 'dmy' or 'mdy'.")
+    if any(mark is not None and (len(mark) != 1 or not mark.isascii()) for mark in (quote, list_separator)):
+        raise InputError("--quote and --list-separator each take one ASCII character.")
     read_options = ReadOptions(
         encoding=encoding,
         delimiter=delimiter,
         decimal=decimal,
         date_order=date_order,
-        null=null,
+        quote=quote,
+        comments=comments,
+        list_separator=list_separator,
+        null=[null] if isinstance(null, str) else null or (),
+        ends=_pairs(ends),
         types=types or {},
         label_column=label_column,
         no_header=no_header,
@@ -60,3 +71,15 @@ def build(
     options = BuildOptions(optimize, layout, order, strings, memory)
     listed = sources if isinstance(sources, list | tuple) else [sources]
     return summarise(Path(output), load_sources(listed, Path(output), options, read_options, progress))
+
+
+def _pairs(ends: Any) -> list[list[str]]:
+    """From "a,b", from ("a", "b"), or from a list of either."""
+    is_one = isinstance(ends, str) or (ends and isinstance(ends[0], str) and "," not in ends[0])
+    listed = [ends] if is_one else ends or ()
+    pairs = [
+        next(csv.reader([pair]), []) if isinstance(pair, str) else list(map(str, pair)) for pair in listed
+    ]
+    if any(len(set(pair)) != 2 or len(pair) != 2 for pair in pairs):
+        raise InputError("--ends takes the names of two columns, such as subject,object.")
+    return pairs

@@ -63,6 +63,7 @@ class InputFile:
         self.path = path  # None inside an archive, and for a pipe
         self.named = True  # by the user, as opposed to found in a folder
         self.encoding = reading.options.encoding
+        self.is_sheet = False  # of a workbook, whose numbers we wrote ourselves
         self._opener = opener
         self._reading = reading
 
@@ -275,7 +276,10 @@ def _sheets(file: InputFile, reading: Reading) -> list[InputFile]:
 
     with file.open() as stream:
         sheets = list(sheets_of(file.name, stream, reading.options))
-    return [
+    files = [
         InputFile(f"{file.name}/{name}", len(text), partial(io.BytesIO, text), reading)
         for name, text in sheets
     ]
+    for sheet in files:
+        sheet.is_sheet = True
+    return files

@@ -1,21 +1,27 @@
 """One rule for the ids of all sources: integers if every one is a plain 64-bit decimal, else all text."""
 
 import re
+import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
+from tinkergraph_cgdb.core.build.cells import joined, take
+from tinkergraph_cgdb.core.columns.encoders.kernels import factorize
 from tinkergraph_cgdb.core.source import Cells, EdgeBatch, Origin, SourceBatch, Texts
 from tinkergraph_cgdb.core.values import Long
-from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector
+from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.kernels.numbers import parse_longs
 from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, strings_of
 from tinkergraph_cgdb.formats.reading import Reading, shown
 
-_WHOLE = re.compile(r"[0-9]+\.0+")  # as pandas writes integers that share a column with a missing value
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+NO_VALUE = re.compile(
+    r"(?i)#?n/?a|nan|nat|<na>|null|\(null\)|none|nil|\\N|--?|[?.–—]|#[a-z/0]+[!?]"
+)  # as tools write it
+_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,18})(\.0+)?")
 
 
 @dataclass
@@ -23,12 +29,13 @@ class IdSurvey:
     """What one source's ids are like."""
 
     typed: bool  # the format tells the integer 1 from the text "1"
+    point_zero: bool = False  # 2.0 is 2, as pandas writes integers that share a column with a missing value
     has_vertices: bool = False
     text_vertex_ids: bool = False
     other_vertex_ids: bool = False  # whose type is not text
     text_ends: bool = False  # of edges; they count only if they make vertices, and else are merely dangling
     text_edge_ids: bool = False
-    odd_one_out: tuple[str, str] | None = None  # the file and a description of a text id among integers
+    odd_one_out: tuple[str, str, int] | None = None  # the file, text and line of a text id among integers
     _integers_seen: bool = False
 
     def observe(self, batch: SourceBatch) -> None:
@@ -46,25 +53,30 @@ class IdSurvey:
             self.other_vertex_ids = True
         if self.text_vertex_ids or (as_ends and self.text_ends) or not len(ids):
             return
-        row = self._first_text(ids)
+        row = self._first_text(ids, as_ends)
         if row is not None:
             self.text_ends, self.text_vertex_ids = True, not as_ends
-            if (
-                isinstance(ids, Texts)
-                and not self.typed
-                and (row or self._integers_seen or _WHOLE.fullmatch(ids[row]))
-            ):
-                self.odd_one_out = origin.file, f"{shown(ids[row])} on line {origin.line_of(row)}"
+            if isinstance(ids, Texts) and not self.typed and (row or self._integers_seen):
+                self.odd_one_out = self.odd_one_out or (origin.file, ids[row], origin.line_of(row))
         self._integers_seen = self._integers_seen or row is None
 
     def observe_edge_ids(self, ids: Cells) -> None:
         self.text_edge_ids = self.text_edge_ids or self._first_text(ids) is not None
 
-    def _first_text(self, ids: Cells) -> int | None:
+    def _first_text(self, ids: Cells, as_ends: bool = False) -> int | None:
         if isinstance(ids, Texts):
             misfits = [0] if self.typed and len(ids) else parse_longs(ids, True)[1]
+            # A column that lists both 1 and 1.0 means two things.
+            if (
+                misfits
+                and self.point_zero
+                and (as_ends or np.count_nonzero(ids.utf8 == ord(".")) == len(ids))
+            ):
+                misfits = parse_longs(ids, True, True)[1]
             return misfits[0] if misfits else None
-        if ids.type in INTEGRAL_TYPES or all(isinstance(id_, int) for id_ in ids.to_list()):
+        if ids.type in INTEGRAL_TYPES or all(
+            isinstance(id_, int) and -(2**63) <= id_ < 2**63 for id_ in ids.to_list()
+        ):
             return None
         return 0
 
@@ -95,8 +107,15 @@ class IdRule:
             self._ends_as_text = None if texts == others else texts
         self._text_edge_ids = any(survey.text_edge_ids for survey in surveys)
         if with_text and with_text[0].odd_one_out:
-            file, example = with_text[0].odd_one_out
-            reading.warn(file, f"all vertex ids are text, because {example} is not a plain integer")
+            file, text, line = with_text[0].odd_one_out
+            if NO_VALUE.fullmatch(text):
+                raise InputError(
+                    f"{file}, line {line}: {shown(text)} stands among integer ids. Correct it, or leave such "
+                    f"rows out with --null {shlex.quote(text)} --skip-bad-rows."
+                )
+            reading.note(
+                file, f"all vertex ids are text, because {shown(text)} on line {line} is no plain integer"
+            )
         elif not self._keep_types and 0 < len(with_text) < sum(survey.has_vertices for survey in surveys):
             reading.note("", "all vertex ids are text, because some are")
         if edges_only:
@@ -125,19 +144,18 @@ def _converted(ids: Cells, as_text: bool) -> Cells:
         return ids_as_texts(ids)
     if not isinstance(ids, Texts):
         return ids
-    numbers, misfits = parse_longs(ids, True)
+    numbers, misfits = parse_longs(ids, True, True)
     if not misfits:
         return Vector(ValueType.LONG, numbers)
     # The builder will report these ends as dangling, in the file's spelling.
-    return Vector.of_objects([Long(id_) if _is_plain_long(id_) else id_ for id_ in strings_of(ids)])
+    wholes = [(id_, _INTEGER.fullmatch(id_)) for id_ in strings_of(ids)]
+    return Vector.of_objects(
+        [Long(whole[1]) if whole and abs(int(whole[1])) < 2**63 else id_ for id_, whole in wholes]
+    )
 
 
 def _are_texts(ids: Cells) -> bool:
     return isinstance(ids, Texts) or ids.type is ValueType.STRING
-
-
-def _is_plain_long(text: str) -> bool:
-    return _PLAIN_INTEGER.fullmatch(text) is not None and -(2**63) <= int(text) < 2**63
 
 
 def ids_as_texts(ids: Cells) -> Texts:
@@ -146,3 +164,17 @@ def ids_as_texts(ids: Cells) -> Texts:
     if ids.type in INTEGRAL_TYPES and ids.dictionary is None:
         return integers_as_texts(np.ascontiguousarray(ids.data))
     return Texts.of(list(map(str, ids.to_list())))
+
+
+def prefixed(ids: Cells, prefix: str) -> Texts:
+    """Each id comes after a copy of the prefix, and then the two count as one string."""
+    places = np.zeros(2 * len(ids), np.int64)
+    places[1::2] = np.arange(1, len(ids) + 1)
+    pairs = ids_as_texts(take(joined([Texts.of([prefix]), ids_as_texts(ids)]), places))
+    return Texts(np.ascontiguousarray(pairs.offsets[::2]), pairs.utf8)
+
+
+def distinct(cells: Cells) -> tuple[list[str], Indexes]:
+    """As text, in order of appearance, and a code for each row."""
+    codes, firsts = factorize(texts := ids_as_texts(cells))
+    return [texts[row] for row in firsts.tolist()], codes

@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class LoadReport:
     notes: list[str]  # how each file was understood
-    warnings: list[str]  # guesses, and what was left out
+    warnings: list[str]  # what was left out
     skipped_rows: int
 
 

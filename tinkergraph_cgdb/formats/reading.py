@@ -4,7 +4,7 @@ import csv
 import io
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -26,13 +26,21 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
-    null: str | None = None
+    quote: str | None = None
+    comments: str | None = None  # "" for none
+    list_separator: str | None = None
+    null: Sequence[str] = ()
+    ends: Sequence[Sequence[str]] = ()  # pairs of columns
     types: Mapping[str, str] = field(default_factory=dict)
     label_column: str | None = None  # "" for none
     no_header: bool = False
     keep_spaces: bool = False
     skip_bad_rows: bool = False
     create_missing_vertices: bool = False
+
+
+class NotAGraph(InputError):
+    """Not a format of ours. In a folder, that need not be a mistake."""
 
 
 class BadValue(ValueError):
@@ -68,7 +76,6 @@ class Reading(ExitStack):
         self._scratch_folder = scratch_folder
         self._notes: dict[str, dict[str, None]] = {}  # the files of each
         self._warnings: dict[str, dict[str, None]] = {}
-        self._typed_columns: set[str] = set()
         self._rows_to_find: dict[str, dict[int, str]] = {}
 
     def note(self, file: str, text: str) -> None:
@@ -76,7 +83,7 @@ class Reading(ExitStack):
         self._notes.setdefault(text, {})[file] = None
 
     def warn(self, file: str, text: str) -> None:
-        """Says what was guessed or left out."""
+        """Says what was left out."""
         self._warnings.setdefault(text, {})[file] = None
 
     def note_graph_attributes(self, file: str, keys: list[str]) -> None:
@@ -87,14 +94,7 @@ class Reading(ExitStack):
         return _lines(self._notes)
 
     def warnings(self) -> list[str]:
-        unused = self.options.types.keys() - self._typed_columns
-        return _lines(self._warnings) + [
-            f"--type names {shown(key)}, which is no table's column" for key in sorted(unused)
-        ]
-
-    def type_for(self, key: str) -> str | None:
-        self._typed_columns.add(key)
-        return self.options.types.get(key)
+        return _lines(self._warnings)
 
     def stored_type(self, key: str, of_edges: bool, label: str | None) -> str | None:
         """The one type that the graph files have for a key: in `label`, or in all labels if that is None."""

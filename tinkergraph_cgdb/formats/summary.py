@@ -1,7 +1,8 @@
 """What a build understood, in a few lines."""
 
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +24,7 @@ class BuildSummary:
     bytes: int
     skipped_rows: int
     description: str  # how the files were read; the labels, counts, keys and types; the size
-    warnings: list[str]  # guesses, and what was left out
+    warnings: list[str]  # what was left out
 
     def __repr__(self) -> str:
         return "\n".join([*(f"Warning: {warning}" for warning in self.warnings), self.description])
@@ -33,43 +34,27 @@ def summarise(path: Path, report: LoadReport) -> BuildSummary:
     with Graph(path) as graph:
         catalogue = graph.catalogue
     vertices, edges, size = catalogue.vertex_count, catalogue.edge_count, path.stat().st_size
-    lines = _first(report.notes, _MOST_NOTES, "note")
+    lines = _first(report.notes, _MOST_NOTES, "note") + _first(list(_near_twins(catalogue)), 5, "such pair")
     for title, labels in (("Vertices", catalogue.vertex_labels), ("Edges", catalogue.edge_labels)):
         if labels:
             lines.append(title)
             lines += ["  " + line for line in _first(_label_lines(labels), _MOST_LABELS, "label")]
     counts = counted(vertices, "vertex", "vertices"), counted(edges, "edge"), counted(size, "byte")
     description = "\n".join(map(printable, [*lines, f"Built {path}: {', '.join(counts)}"]))
-    warnings = list(
-        map(printable, [*report.warnings, *_first(list(_oddities(catalogue)), 5, "such warning")])
-    )
+    warnings = list(map(printable, report.warnings))
     return BuildSummary(path, vertices, edges, size, report.skipped_rows, description, warnings)
 
 
-def _oddities(catalogue: Catalogue) -> Iterator[str]:
-    """Nothing is changed on a guess, but these are most often slips."""
+def _near_twins(catalogue: Catalogue) -> Iterator[str]:
+    """Text is never normalised, but these are most often slips."""
     for kind, labels in (("vertex", catalogue.vertex_labels), ("edge", catalogue.edge_labels)):
-        if len(labels) > max(_MOST_LABELS, sum(label.count for label in labels.values()) / 2):
-            yield f"most {kind} labels are used once; if they are captions, use --label-column ''"
-        for name, label in labels.items():
-            for key, found in label.keys.items():
-                if "String" in found.types and len(found.types) > 1:
-                    yield (
-                        f"{shown(key)} is {' or '.join(found.types)} in {shown(name)}, so a search by one "
-                        f"type misses the other; for tables, --type {shown(key + '=string')} makes it text"
-                    )
-        keys = dict.fromkeys(key for label in labels.values() for key in label.keys)
-        for noun, names in (("labels", labels), ("keys", keys)):
-            for one, other in _near_twins(names):
-                yield f"the {kind} {noun} {shown(one)} and {shown(other)} look alike, but are kept apart"
-
-
-def _near_twins(names: Iterable[str]) -> Iterator[tuple[str, str]]:
-    first_spelled: dict[str, str] = {}
-    for name in sorted(names):
-        plain = "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", "").split()).rstrip(".")
-        if first_spelled.setdefault(plain, name) != name:
-            yield first_spelled[plain], name
+        keys = {key for label in labels.values() for key in label.keys}
+        for noun, names in (("labels", set(labels)), ("keys", keys)):
+            first_spelled: dict[str, str] = {}
+            for name in sorted(names):
+                plain = re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", name).casefold())
+                if (first := first_spelled.setdefault(plain, name)) != name:
+                    yield f"the {kind} {noun} {shown(first)} and {shown(name)} look alike, but are kept apart"
 
 
 def _first(lines: list[str], most: int, noun: str) -> list[str]:

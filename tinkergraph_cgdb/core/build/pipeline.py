@@ -16,7 +16,7 @@ from tinkergraph_cgdb.core.build.id_map import IdOrder
 from tinkergraph_cgdb.core.build.options import BuildOptions, OnBadRow, Progress
 from tinkergraph_cgdb.core.build.properties import PropertyWriter
 from tinkergraph_cgdb.core.build.reordering import reorder
-from tinkergraph_cgdb.core.build.repeats import merge_repeats, repeated_edge_ids
+from tinkergraph_cgdb.core.build.repeats import merge_edges
 from tinkergraph_cgdb.core.build.staging import Rows, stage
 from tinkergraph_cgdb.core.build.vertices import resolve_vertices
 from tinkergraph_cgdb.core.build.workspace import Workspace
@@ -89,14 +89,13 @@ def _build(
     staged = stage(batches, work)
     vertices, edges = staged.vertices, staged.edges
     labels, label_of_id = resolve_vertices(staged, work)
-    if repeats := repeated_edge_ids(edges, work):
-        merge_repeats("edge", edges, repeats, work)
+    merge_edges(edges, work)
 
     work.progress("Ordering vertices", 0, 1)
     ids = IdOrder(staged.numbering, label_of_id, labels.bounds)
     positions = np.zeros(len(label_of_id), np.uint32)  # of each id number
     positions[ids.numbers] = np.arange(len(ids.numbers))
-    del staged, label_of_id, repeats
+    del staged, label_of_id
     ordering = reorder(vertices, edges, positions, labels.bounds, work)
     if ordering.positions is not None:
         positions = ordering.positions[positions]

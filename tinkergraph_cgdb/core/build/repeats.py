@@ -1,6 +1,7 @@
 """Rows that give the same id: those that agree are merged into the first, and the others are bad rows.
 
 Two rows agree if they have the same label and ends, and the same values for each key that both have.
+An origin may say that rows add up instead: see `Origin`.
 """
 
 from collections.abc import Callable, Iterator
@@ -16,8 +17,9 @@ from tinkergraph_cgdb.core.build.sorting import order_by, runs, stable_order, st
 from tinkergraph_cgdb.core.build.spool import Parcel
 from tinkergraph_cgdb.core.build.staging import ID_KEY, Page, Rows
 from tinkergraph_cgdb.core.build.workspace import Workspace, shown
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.source import Cells, PropertyCells
-from tinkergraph_cgdb.core.vectors import Indexes
+from tinkergraph_cgdb.core.vectors import Indexes, Mask
 
 
 class Repeats(NamedTuple):
@@ -26,7 +28,7 @@ class Repeats(NamedTuple):
     id_of: Callable[[int], Any]
 
 
-def repeats_among(rows: Indexes, numbers: NDArray[Any], numbering: Numbering) -> Repeats:
+def _repeats_among(rows: Indexes, numbers: NDArray[Any], numbering: Numbering) -> Repeats:
     repeated = np.bincount(numbers)[numbers] > 1
     return Repeats(rows[repeated], numbers[repeated].astype(np.int64), numbering.id_of)
 
@@ -40,7 +42,7 @@ def _ids_of(edges: Rows) -> Iterator[tuple[Indexes, Cells]]:
                 yield cells.rows + page.first, cells.values
 
 
-def repeated_edge_ids(edges: Rows, work: Workspace) -> Repeats | None:
+def _repeated_edge_ids(edges: Rows, work: Workspace) -> Repeats | None:
     """Digests are sorted pile by pile; only the ids whose digests meet are then compared."""
     if ID_KEY not in edges.keys:
         return None
@@ -65,7 +67,7 @@ def repeated_edge_ids(edges: Rows, work: Workspace) -> Repeats | None:
         number_parts.append(numbering.number(take(ids, chosen)))
     rows, numbers = np.concatenate(row_parts), np.concatenate(number_parts)
     order = stable_order(rows)
-    return repeats_among(rows[order], numbers[order], numbering)
+    return _repeats_among(rows[order], numbers[order], numbering)
 
 
 def _members(values: NDArray[Any], ascending: NDArray[Any]) -> tuple[Indexes, Indexes]:
@@ -98,19 +100,35 @@ class _Merge:
             if start < stop:
                 yield page, self.repeats.rows[start:stop] - page.first
 
-    def compare_shapes(self) -> None:
+    def compare_shapes(self) -> dict[int, str]:
+        """Returns the labels that vertices gather from their rows, by the numbers of their ids."""
         shapes = [(shape.labels[at], shape.ids[:, at]) for p, at in self.pages() for shape in [p.shape.get()]]
         labels = np.concatenate([labels for labels, _ in shapes])
         ids = np.concatenate([ids for _, ids in shapes], axis=1)
-        names = list(map(shown, self.rows.label_codes))
-        bad = np.flatnonzero(labels != labels[self.leaders])
+        names = list(self.rows.label_codes)
+        gathers = self.rows.from_origins(self.repeats.rows, lambda origin: origin.set_keys is not None)
+        gathers &= gathers[self.leaders]
+        differs = labels != labels[self.leaders]
+        bad = np.flatnonzero(differs & ~gathers)
         self.blame(
             bad,
             self.leaders[bad],
-            lambda one, other: f"the label {names[labels[one]]} here, but {names[labels[other]]}",
+            lambda one, other: (
+                f"the label {shown(names[labels[one]])} here, but {shown(names[labels[other]])}"
+            ),
         )
         bad = np.flatnonzero((ids != ids[:, self.leaders]).any(axis=0))
         self.blame(bad, self.leaders[bad], lambda one, other: "other ends here than")
+        gathered: dict[int, str] = {}
+        for member in np.flatnonzero(differs & gathers).tolist():
+            number, first = int(self.repeats.numbers[member]), names[labels[self.leaders[member]]]
+            gathered[number] = label_of([gathered.get(number, first), names[labels[member]]])
+        return gathered
+
+    def in_sets(self, key: str, members: Indexes) -> Mask:
+        return self.rows.from_origins(
+            self.repeats.rows[members], lambda origin: key in (origin.set_keys or ())
+        )
 
     def cells_by_key(self) -> dict[str, list[PropertyCells]]:
         """The members' cells, with members for rows."""
@@ -130,7 +148,8 @@ class _Merge:
         members, digests = members[order][starts], np.add.reduceat(digests, starts)
         is_first = starts_run(self.leaders[members])
         first = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
-        bad, key = np.flatnonzero(digests != digests[first]), shown(parts[0].key)
+        in_set, key = self.in_sets(parts[0].key, members), shown(parts[0].key)
+        bad = np.flatnonzero((digests != digests[first]) & ~(in_set & in_set[first]))
         self.blame(
             members[bad],
             members[first[bad]],
@@ -144,23 +163,42 @@ class _Merge:
             file, line = self.rows.place(int(self.repeats.rows[other]))
             spelt = shown(self.repeats.id_of(int(self.repeats.numbers[member])))
             problem = f"the {self.noun} {spelt} has {difference} in {file}, line {line}"
-            work.bad_row(*self.rows.place(int(self.repeats.rows[member])), problem)
+            here = self.rows.place(int(self.repeats.rows[member]))
+            if here[0] != file and self.noun == "vertex":
+                problem += " (if each file numbers its own vertices, give them labels in a mapping file)"
+            work.bad_row(*here, problem)
 
-    def hand_new_keys_to_leaders(self, by_key: dict[str, list[PropertyCells]]) -> None:
-        is_good = self.others < 0
+    def hand_to_leaders(self, parts: list[PropertyCells]) -> None:
+        """A leader gets the values of the first good member that has this key, and all that a set adds."""
+        members = np.concatenate([part.rows for part in parts])
+        good = np.flatnonzero(self.others[members] < 0)
+        good = good[order_by(self.leaders[members[good]], members[good])]
+        members, leaders = members[good], self.leaders[members[good]]
+        is_first = starts_run(leaders)
+        wanted = members == members[is_first][np.cumsum(is_first) - 1]
+        if (in_set := self.in_sets(parts[0].key, members)).any():
+            digests = np.concatenate([digests_of(part.values) for part in parts])[good]
+            order = np.lexsort((digests, leaders))
+            new = order[starts_run(leaders[order]) | starts_run(digests[order])]
+            wanted[new] |= in_set[new]
+        given, start = good[wanted & (members != leaders)], 0
         page_starts = np.array([page.first for page in self.rows.pages])
+        for part in parts if len(given) else ():
+            chosen = given[(given >= start) & (given < start + len(part.rows))] - start
+            rows, start = self.repeats.rows[self.leaders[part.rows[chosen]]], start + len(part.rows)
+            for number, span in runs(np.searchsorted(page_starts, rows, "right") - 1):
+                page = self.rows.pages[number]
+                self.rows.attach(page, [take_property(part, chosen[span], rows[span] - page.first)])
+
+    def finish(self, work: Workspace) -> None:
+        """Afterwards each id has one row that is not dropped."""
+        by_key = self.cells_by_key()
         for parts in by_key.values():
-            members = np.unique(np.concatenate([part.rows for part in parts]))
-            members = members[is_good[members]]
-            givers = np.sort(members[np.unique(self.leaders[members], return_index=True)[1]])
-            givers = givers[self.leaders[givers] != givers]
-            for part in parts if len(givers) else ():
-                chosen, _ = _members(part.rows, givers)
-                chosen = chosen[stable_order(self.leaders[part.rows[chosen]])]
-                rows = self.repeats.rows[self.leaders[part.rows[chosen]]]
-                for number, span in runs(np.searchsorted(page_starts, rows, "right") - 1):
-                    page = self.rows.pages[number]
-                    self.rows.attach(page, [take_property(part, chosen[span], rows[span] - page.first)])
+            self.compare_values(parts)
+        self.report(work)
+        for parts in by_key.values():
+            self.hand_to_leaders(parts)
+        self.rows.drop(self.repeats.rows[self.leaders != np.arange(len(self.leaders))])
 
 
 def _shown_values(parts: list[PropertyCells], member: int) -> str:
@@ -169,15 +207,25 @@ def _shown_values(parts: list[PropertyCells], member: int) -> str:
     return shown(values[0] if len(values) == 1 else values)
 
 
-def merge_repeats(noun: str, rows: Rows, repeats: Repeats, work: Workspace) -> None:
-    """Afterwards each id has one row that is not dropped."""
-    if not len(repeats.rows):
+def merge_vertices(
+    vertices: Rows, numbers: NDArray[Any], numbering: Numbering, work: Workspace
+) -> dict[int, str]:
+    """`numbers` are those of the rows' ids. Returns the labels that were gathered, by number."""
+    merge = _Merge("vertex", vertices, _repeats_among(np.arange(vertices.count), numbers, numbering))
+    labels = merge.compare_shapes()
+    merge.finish(work)
+    return labels
+
+
+def merge_edges(edges: Rows, work: Workspace) -> None:
+    repeats = _repeated_edge_ids(edges, work)
+    if repeats is None or not len(repeats.rows):
         return
-    merge = _Merge(noun, rows, repeats)
+    merge = _Merge("edge", edges, repeats)
     merge.compare_shapes()
-    by_key = merge.cells_by_key()
-    for parts in by_key.values():
-        merge.compare_values(parts)
-    merge.report(work)
-    merge.hand_new_keys_to_leaders(by_key)
-    rows.drop(repeats.rows[merge.leaders != np.arange(len(merge.leaders))])
+    clashing = repeats.rows[np.isin(merge.leaders, merge.others)]
+    if edges.from_origins(clashing, lambda origin: origin.spare_id_key is not None).any():
+        edges.spare_ids()
+        merge_edges(edges, work)
+    else:
+        merge.finish(work)

@@ -1,14 +1,14 @@
 """The first pass: takes batches as they come, numbers their ids and puts their rows by in pages."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tinkergraph_cgdb.core.build.cells import joined_property, property_size
+from tinkergraph_cgdb.core.build.cells import joined_property, property_size, take_property
 from tinkergraph_cgdb.core.build.numbering import Numbering
 from tinkergraph_cgdb.core.build.spool import Parcel
 from tinkergraph_cgdb.core.build.workspace import Workspace
@@ -79,13 +79,10 @@ class Rows:
         page.shapes.append(Shape(self._codes(labels, count), np.array(ids, np.uint32)))
         for cells in properties:
             if len(cells.rows):
-                size = property_size(cells)
-                weight = self.keys.setdefault(cells.key, KeyWeight())
-                weight.values, weight.size = weight.values + len(cells.rows), weight.size + size
                 page.cells.setdefault(_kind_of(cells), []).append(
                     replace(cells, rows=cells.rows + page.count)
                 )
-                page.size += size
+                page.size += self._weigh(cells)
         self._origin_rows.append(self.count)
         self._origins.append(origin)
         self.count, page.count, page.size = self.count + count, page.count + count, page.size + 16 * count
@@ -131,6 +128,35 @@ class Rows:
         batch = bisect_right(self._origin_rows, row) - 1
         origin = self._origins[batch]
         return origin.file, origin.line_of(row - self._origin_rows[batch])
+
+    def from_origins(self, rows: Indexes, test: Callable[[Origin], bool]) -> Mask:
+        """Which of `rows` have an origin that passes `test`."""
+        passes = np.fromiter(map(test, self._origins), np.bool_, len(self._origins))
+        return passes[self._batches_of(rows)]
+
+    def spare_ids(self) -> None:
+        """Makes properties of the edge ids whose origin has a key for that."""
+        del self.keys[ID_KEY]
+        keys = list(dict.fromkeys(origin.spare_id_key or ID_KEY for origin in self._origins))
+        codes = np.array([keys.index(origin.spare_id_key or ID_KEY) for origin in self._origins])
+        for page in self.pages:
+            parts, page.cells = list(self.cells_of(page)), []
+            self.attach(page, [cells for cells in parts if cells.key != ID_KEY])
+            for ids in (cells for cells in parts if cells.key == ID_KEY):
+                found = codes[self._batches_of(ids.rows + page.first)]
+                for code in np.unique(found).tolist():
+                    cells = replace(take_property(ids, np.flatnonzero(found == code)), key=keys[code])
+                    self._weigh(cells)
+                    self.attach(page, [cells])
+
+    def _batches_of(self, rows: Indexes) -> Indexes:
+        return np.searchsorted(self._origin_rows, rows, "right") - 1
+
+    def _weigh(self, cells: PropertyCells) -> int:
+        size = property_size(cells)
+        weight = self.keys.setdefault(cells.key, KeyWeight())
+        weight.values, weight.size = weight.values + len(cells.rows), weight.size + size
+        return size
 
     def _codes(self, labels: Labels, count: int) -> NDArray[Any]:
         codes = [self.label_codes.setdefault(name, len(self.label_codes)) for name in labels.names]

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tinkergraph_cgdb.core.build.repeats import merge_repeats, repeats_among
+from tinkergraph_cgdb.core.build.repeats import merge_vertices
 from tinkergraph_cgdb.core.build.staging import Staged
 from tinkergraph_cgdb.core.build.workspace import Workspace, shown
+from tinkergraph_cgdb.core.labels import label_of, members_of
 from tinkergraph_cgdb.core.vectors import Mask
 
 DEFAULT_LABEL = "vertex"
@@ -44,7 +45,10 @@ def resolve_vertices(staged: Staged, work: Workspace) -> tuple[LabelOrder, NDArr
     declared = codes >= 0
     if np.count_nonzero(declared) < vertices.count:
         numbers = np.concatenate([page.shape.get().ids[0] for page in vertices.pages])
-        merge_repeats("vertex", vertices, repeats_among(np.arange(vertices.count), numbers, numbering), work)
+        for number, label in merge_vertices(vertices, numbers, numbering, work).items():
+            if len(members := members_of(label)) > 1:  # a row that gave no label adds none
+                label = label_of(member for member in members if member != DEFAULT_LABEL)
+            codes[number] = vertices.label_codes.setdefault(label, len(vertices.label_codes))
     if not declared.all():
         implied = _implied(staged) & ~declared
         codes[implied] = vertices.label_codes.setdefault(DEFAULT_LABEL, len(vertices.label_codes))

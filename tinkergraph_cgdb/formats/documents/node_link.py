@@ -127,10 +127,10 @@ class NodeLinkRecords:
         return fields, *self._roles(tuple(fields), record.list_name)
 
     def _roles_of(self, keys: tuple[str, ...], list_name: str | None) -> tuple[str | None, tuple[str, ...]]:
-        roles = conventions._marked_roles(list(keys)) or conventions._plain_roles(list(keys))
-        id_key = keys[roles["id"].index] if "id" in roles else None
-        if list_name not in VERTEX_LISTS and "source" in roles and "target" in roles:
-            return id_key, (keys[roles["source"].index], keys[roles["target"].index])
+        id_, ends = conventions.id_and_ends(list(keys), self._reading.options)
+        id_key = None if id_ is None else keys[id_]
+        if list_name not in VERTEX_LISTS and ends:
+            return id_key, (keys[ends[0]], keys[ends[1]])
         if list_name in EDGE_LISTS:
             return id_key, ("source", "target")
         return id_key, ()

@@ -42,10 +42,11 @@ cdef int take_month_name(Cursor *cell) noexcept nogil:
     return -1
 
 
-cdef bint read_day(Cursor *cell, bint month_first, int64_t *days) noexcept nogil:
+cdef bint read_day(Cursor *cell, bint month_first, int64_t *days, bint *inexact) noexcept nogil:
     cdef int year, month, day, earlier
     cdef int64_t digits = digits_ahead(cell)
     cdef uint8_t mark
+    cdef const uint8_t *start = cell.at
     if digits == 0:
         month = take_month_name(cell)
         day = take_number(cell, 1, 2) if take(cell, b" ") else -1
@@ -69,7 +70,13 @@ cdef bint read_day(Cursor *cell, bint month_first, int64_t *days) noexcept nogil
                 month = take_number(cell, 1, 2)
                 if month_first and mark != b".":
                     day, month = month, day
-            year = take_number(cell, 4, 4) if take(cell, mark) else -1
+            if not take(cell, mark):
+                return False
+            # 1.2.10 and 1-2-10 are codes, unlike 01.02.10 and 1-Feb-10.
+            if digits_ahead(cell) == 2 and (mark == b"/" or cell.at - start >= 6):
+                year, inexact[0] = 1969 + (take_number(cell, 2, 2) + 31) % 100, True
+            else:
+                year = take_number(cell, 4, 4)
     cdef bint leap = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
     if year < 1 or not 1 <= month <= 12 or not 1 <= day <= MONTH_LENGTHS[month - 1] + (leap and month == 2):
         return False
@@ -80,7 +87,7 @@ cdef bint read_day(Cursor *cell, bint month_first, int64_t *days) noexcept nogil
     return True
 
 
-cdef bint read_time(Cursor *cell, int64_t *microseconds, bint *rounded) noexcept nogil:
+cdef bint read_time(Cursor *cell, int64_t *microseconds, bint *inexact) noexcept nogil:
     cdef int hour = take_number(cell, 1, 2), second = 0
     cdef int minute = take_number(cell, 2, 2) if take(cell, b":") else -1
     cdef int64_t fraction = 0, scale = SECOND
@@ -90,7 +97,7 @@ cdef bint read_time(Cursor *cell, int64_t *microseconds, bint *rounded) noexcept
             for _ in range(digits_ahead(cell)):
                 scale //= 10
                 fraction += scale * (cell.at[0] - 48)
-                rounded[0] |= scale == 0 and cell.at[0] != b"0"
+                inexact[0] |= scale == 0 and cell.at[0] != b"0"
                 cell.at += 1
     take(cell, b" ")
     cdef bint afternoon = take_word(cell, b"pm")
@@ -115,36 +122,38 @@ cdef bint read_zone(Cursor *cell, int64_t *microseconds) noexcept nogil:
     return 0 <= hours <= 18 and 0 <= minutes < 60
 
 
-cdef bint read_instant(Cursor cell, bint month_first, int64_t *value, bint *rounded) noexcept nogil:
+cdef bint read_instant(Cursor cell, bint month_first, int64_t *value, bint *inexact) noexcept nogil:
     cdef int64_t days, time = 0, offset = 0
-    if not read_day(&cell, month_first, &days):
+    if not read_day(&cell, month_first, &days, inexact):
         return False
     if cell.at < cell.end:
         take(&cell, b",")
         if not (take(&cell, b"T") or take(&cell, b" ")):
             return False
-        if not read_time(&cell, &time, rounded) or not read_zone(&cell, &offset):
+        if not read_time(&cell, &time, inexact) or not read_zone(&cell, &offset):
             return False
     value[0] = (days - DAYS_BEFORE_1970) * DAY + time - offset
     return cell.at == cell.end and 0 <= value[0] + DAYS_BEFORE_1970 * DAY < DAYS_BEFORE_10000 * DAY
 
 
 def parse_dates(texts, bint strict, bint month_first):
-    """The values, the rows that do not fit, and whether digits below a microsecond were dropped.
+    """The values, the rows that do not fit (with `strict`, the first), and the first inexact row, or -1.
 
-    With `strict`, such digits are a misfit, and the first misfit ends the work.
+    Inexact is a digit below a microsecond, which is dropped, or a year of two digits, read as 1969 to 2068.
     """
     cdef const int64_t[::1] offsets = texts.offsets
     cdef const uint8_t *content = start_of(texts.utf8)
     result, misfits = np.zeros(len(texts), np.int64), []
     cdef int64_t[::1] values = result
-    cdef int64_t row
-    cdef bint rounded = False
+    cdef int64_t row, first_inexact = -1
+    cdef bint inexact
     cdef Cursor cell
     for row in range(values.shape[0]):
-        cell = Cursor(content + offsets[row], content + offsets[row + 1])
-        if not read_instant(cell, month_first, &values[row], &rounded) or strict and rounded:
+        cell, inexact = Cursor(content + offsets[row], content + offsets[row + 1]), False
+        if not read_instant(cell, month_first, &values[row], &inexact):
             misfits.append(row)
             if strict:
                 break
-    return result, misfits, rounded
+        elif inexact and first_inexact < 0:
+            first_inexact = row
+    return result, misfits, first_inexact

@@ -1,4 +1,4 @@
-"""Reads columns of text as numbers and booleans.
+"""Reads columns of text as numbers.
 
 Each parser returns the values and the rows that do not fit. `strict` is for a column of unknown type: it
 takes only spellings that lose nothing, and stops at the first misfit.
@@ -19,6 +19,7 @@ from tinkergraph_cgdb.formats.kernels.cursor cimport Cursor, digits_ahead, is_di
 cdef enum:
     EXACT_DIGITS = 15  # a double keeps any number of this many
     EXACT_POWERS = 22  # and the powers of ten up to this one
+    PHONE_DIGITS = 7  # after a plus, this many are a telephone's number
 
 cdef double POWERS[EXACT_POWERS + 1]
 POWERS[:] = [float(f"1e{power}") for power in range(EXACT_POWERS + 1)]
@@ -39,6 +40,14 @@ cdef inline bint read_plain_long(Cursor cell, int64_t *value) noexcept nogil:
     return size < (<uint64_t>1 << 63) + negative
 
 
+cdef inline bint read_point_zero(Cursor cell, int64_t *value) noexcept nogil:
+    """2.0, as an integer is written once it has been a double. A longer one may have lost digits."""
+    while cell.end > cell.at and cell.end[-1] == b"0":
+        cell.end -= 1
+    cell.end -= 1
+    return 0 < cell.end - cell.at <= EXACT_DIGITS and cell.end[0] == b"." and read_plain_long(cell, value)
+
+
 cdef bint read_whole_number(Cursor cell, int64_t *value) except -1:
     """Other spellings of an integer: 007, +7, 7.0, 7e0."""
     cdef double rough
@@ -54,17 +63,17 @@ cdef bint read_whole_number(Cursor cell, int64_t *value) except -1:
     return True
 
 
-cdef bint read_double(Cursor cell, double *value, bint strict) except -1:
+cdef bint read_double(Cursor cell, double *value, bint strict, int64_t *places=NULL) except -1:
     cdef const uint8_t *start = cell.at
     cdef bint negative = take(&cell, b"-"), in_fraction = False, small
     cdef int64_t digits = 0, significant = 0, exponent = 0, written = 0, length
     cdef uint64_t mantissa = 0
     if not negative and take(&cell, b"+") and strict:
         return False
-    if not strict and take_word(&cell, b"nan"):
+    if take_bytes(&cell, b"NaN") or not strict and take_word(&cell, b"nan"):  # pandas' nan means missing
         value[0] = NAN
         return cell.at == cell.end
-    if not strict and (take_word(&cell, b"infinity") or take_word(&cell, b"inf")):
+    if take_word(&cell, b"infinity") or take_word(&cell, b"inf"):
         value[0] = -INFINITY if negative else INFINITY
         return cell.at == cell.end
     if strict and digits_ahead(&cell) > 1 and cell.at[0] == b"0":
@@ -95,6 +104,8 @@ cdef bint read_double(Cursor cell, double *value, bint strict) except -1:
         exponent += -written if small else written
     if cell.at != cell.end:
         return False
+    if places:
+        places[0] = -exponent
     if significant <= EXACT_DIGITS and -EXACT_POWERS <= exponent <= EXACT_POWERS:
         value[0] = mantissa * POWERS[exponent] if exponent >= 0 else mantissa / POWERS[-exponent]
         value[0] = -value[0] if negative else value[0]
@@ -114,7 +125,7 @@ cdef bint keeps_its_digits(str text, object number, int64_t significant) except 
     return exact == Decimal(shortest) or exact == Decimal(f"{number:.{max(significant, 1) - 1}e}")
 
 
-def parse_longs(texts, bint strict):
+def parse_longs(texts, bint strict, bint point_zero=False):
     cdef const int64_t[::1] offsets = texts.offsets
     cdef const uint8_t *content = start_of(texts.utf8)
     result, misfits = np.zeros(len(texts), np.int64), []
@@ -123,7 +134,9 @@ def parse_longs(texts, bint strict):
     cdef Cursor cell
     for row in range(values.shape[0]):
         cell = Cursor(content + offsets[row], content + offsets[row + 1])
-        if not read_plain_long(cell, &values[row]) and (strict or not read_whole_number(cell, &values[row])):
+        if read_plain_long(cell, &values[row]) or point_zero and read_point_zero(cell, &values[row]):
+            continue
+        if strict or not read_whole_number(cell, &values[row]):
             misfits.append(row)
             if strict:
                 break
@@ -144,26 +157,17 @@ def parse_doubles(texts, bint strict):
     return result, misfits
 
 
-def parse_booleans(texts, bint strict):
+def decimal_places(texts):
+    """For each plain number, the place of its last digit: 2 for 1.50, 0 for 15, and -2 for 1.5e3."""
     cdef const int64_t[::1] offsets = texts.offsets
     cdef const uint8_t *content = start_of(texts.utf8)
-    result, misfits = np.zeros(len(texts), np.uint8), []
-    cdef uint8_t[::1] values = result
+    result = np.zeros(len(texts), np.int64)
+    cdef int64_t[::1] places = result
     cdef int64_t row
-    cdef Cursor cell
-    cdef bint known
-    for row in range(values.shape[0]):
-        cell = Cursor(content + offsets[row], content + offsets[row + 1])
-        values[row] = take_word(&cell, b"true")
-        known = values[row] or take_word(&cell, b"false")
-        if not known and not strict:
-            values[row] = take(&cell, b"1") or take_word(&cell, b"yes")
-            known = values[row] or take(&cell, b"0") or take_word(&cell, b"no")
-        if not known or cell.at != cell.end:
-            misfits.append(row)
-            if strict:
-                break
-    return result.view(np.bool_), misfits
+    cdef double value
+    for row in range(places.shape[0]):
+        read_double(Cursor(content + offsets[row], content + offsets[row + 1]), &value, False, &places[row])
+    return result
 
 
 cdef inline bint take_bytes(Cursor *cell, const char *wanted) noexcept nogil:
@@ -203,6 +207,8 @@ def respell(texts, str decimal_mark):
             if take(&cell, b"-") or take_bytes(&cell, b"\xe2\x88\x92"):  # the typographic minus
                 out[filled] = b"-"
                 filled += 1
+            elif take(&cell, b"+") and digits_ahead(&cell) >= PHONE_DIGITS:
+                cell.at -= 1
             digits = digits_ahead(&cell)
             may_group = 1 <= digits <= 3 and cell.at[0] != b"0"
             while True:

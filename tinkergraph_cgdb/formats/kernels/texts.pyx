@@ -1,34 +1,13 @@
 """Operations on columns of text that make no Python object for a cell."""
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcpy
 
 import numpy as np
 
 from tinkergraph_cgdb.core.source import Texts
 
 from tinkergraph_cgdb.formats.kernels.cursor cimport start_of
-
-
-def take_texts(texts, const int64_t[::1] rows, str prefix=""):
-    """The strings at `rows`, each with `prefix` before it."""
-    cdef const int64_t[::1] offsets = texts.offsets
-    cdef const uint8_t *content = start_of(texts.utf8)
-    cdef bytes encoded = prefix.encode()
-    cdef const char *head = encoded
-    cdef int64_t row, extra = len(encoded)
-    result_offsets = np.zeros(len(rows) + 1, np.int64)
-    cdef int64_t[::1] ends = result_offsets
-    with nogil:
-        for row in range(rows.shape[0]):
-            ends[row + 1] = ends[row] + extra + offsets[rows[row] + 1] - offsets[rows[row]]
-    result = np.empty(ends[len(rows)] + 1, np.uint8)
-    cdef uint8_t[::1] out = result
-    with nogil:
-        for row in range(rows.shape[0]):
-            memcpy(&out[ends[row]], head, extra)
-            memcpy(&out[ends[row] + extra], content + offsets[rows[row]], ends[row + 1] - ends[row] - extra)
-    return Texts(result_offsets, result[:ends[len(rows)]])
 
 
 def integers_as_texts(const int64_t[::1] values):
@@ -77,31 +56,6 @@ def split_texts(texts, str separator):
                     filled += 1
                 at += 1
     return result_rows[:count], Texts(result_offsets[:count + 1], result[:filled])
-
-
-def distinct_texts(texts):
-    """The distinct strings in order of appearance, and a code for each row."""
-    cdef const int64_t[::1] offsets = texts.offsets
-    cdef const uint8_t *content = start_of(texts.utf8)
-    result = np.empty(len(texts), np.int64)
-    cdef int64_t[::1] codes = result
-    cdef int64_t recent[256]  # by a cheap hash, the last row that had it: most rows need no dictionary
-    cdef int64_t row, length, other, at
-    cdef uint8_t slot
-    cdef dict code_of = {}
-    for row in range(256):
-        recent[row] = -1
-    for row in range(codes.shape[0]):
-        length, slot = offsets[row + 1] - offsets[row], 0
-        for at in range(offsets[row], offsets[row + 1]):
-            slot = slot * 31 + content[at]
-        other, recent[slot] = recent[slot], row
-        if other >= 0 and offsets[other + 1] - offsets[other] == length:
-            if memcmp(content + offsets[other], content + offsets[row], length) == 0:
-                codes[row] = codes[other]
-                continue
-        codes[row] = code_of.setdefault(content[offsets[row]:offsets[row + 1]].decode(), len(code_of))
-    return list(code_of), result
 
 
 def strings_of(texts):

@@ -1,8 +1,8 @@
-"""Splits delimited text into rows and cells, by RFC 4180 or with quotes as ordinary characters."""
+"""Splits delimited text into rows and cells."""
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcpy
 
 import numpy as np
 
@@ -15,14 +15,16 @@ cdef enum Outcome:
     TEXT_AFTER_QUOTE = 1
     OPEN_QUOTE = 2
     NEEDS_MORE = 3
+    IS_COMMENT = 4
 
 cdef enum:
     TAB = 9
     LF = 10
     CR = 13
     SPACE = 32
-    QUOTE = 34
+    BACKSLASH = 92
 
+COMMENT = IS_COMMENT
 FAULTS = {
     TEXT_AFTER_QUOTE: 'text follows a closing quote (inside quotes, a quote is written "")',
     OPEN_QUOTE: "a quote is never closed",
@@ -31,14 +33,14 @@ FAULTS = {
 
 @cython.final
 cdef class Rows:
-    """The whole rows at the start of `text`. Blank rows and comments are left out.
+    """The whole rows at the start of `text`. Blank rows are left out.
 
-    A space as the delimiter stands for any run of spaces and tabs. A faulty row is its first line alone, with
-    no cells, so that one stray quote cannot take the rows after it along.
+    A space as the delimiter stands for any run of spaces and tabs. `quoting` is the quote, as in RFC 4180;
+    that and a backslash, which then escapes both; or empty. A comment or a faulty row is its first line
+    alone, with no cells, so that one stray quote cannot take the rows after it along.
     """
 
     cdef readonly int64_t consumed, next_line
-    cdef readonly int64_t last_comment_line  # 0 if there is none
     cdef readonly bint stray_quotes, bare_cells, trimmed  # whether any was seen
     cdef readonly bint last  # the text ends the file
     cdef readonly object lines, first_cells, widths, faults
@@ -49,15 +51,17 @@ cdef class Rows:
     cdef int64_t cell_count, size
     cdef const uint8_t *source
     cdef uint8_t delimiter
-    cdef bint quoting, trim
+    cdef int quote  # -1 for none
+    cdef bint escapes, trim
     cdef uint8_t ends_bare_cell[256]
 
     def __init__(
-        self, bytes text, int64_t line, bint last, uint8_t delimiter, bint quoting, bint trim, bytes comments
+        self, bytes text, int64_t line, bint last, uint8_t delimiter, bytes quoting, bint trim, bytes comments
     ):
         self.text, self.source, self.size, self.next_line = text, text, len(text), line
-        self.delimiter, self.quoting, self.trim, self.last = delimiter, quoting, trim, last
-        for byte in (LF, CR, delimiter, QUOTE if quoting else LF, TAB if delimiter == SPACE else LF):
+        self.delimiter, self.trim, self.last = delimiter, trim, last
+        self.quote, self.escapes = quoting[0] if quoting else -1, len(quoting) > 1
+        for byte in (LF, CR, delimiter, *quoting[:1], TAB if delimiter == SPACE else LF):
             self.ends_bare_cell[byte] = True
         self.content = np.empty(self.size + 1, np.uint8)
         self.quoted = np.empty(self.size + 2, np.uint8)
@@ -74,7 +78,7 @@ cdef class Rows:
         with nogil:
             while self.consumed < self.size:
                 start, line, first = self.consumed, self.next_line, self.cell_count
-                outcome = self.skip_line() if is_comment[self.source[start]] else self.read_row()
+                outcome = IS_COMMENT if is_comment[self.source[start]] else self.read_row()
                 if outcome != WHOLE:
                     self.consumed, self.next_line, self.cell_count = start, line, first
                     if outcome == NEEDS_MORE or self.skip_line() == NEEDS_MORE:
@@ -82,8 +86,6 @@ cdef class Rows:
                         break
                 elif self.is_blank(first):
                     self.cell_count = first
-                    if is_comment[self.source[start]]:
-                        self.last_comment_line = line
                     continue
                 fields[0, count], fields[1, count], fields[2, count] = line, first, self.cell_count - first
                 fields[3, count], fields[4, count] = outcome, start
@@ -122,34 +124,37 @@ cdef class Rows:
         cdef const uint8_t *text = self.source
         cdef uint8_t *out = &self.content[0]
         cdef int64_t at = self.consumed, size = self.size, filled = self.offsets[self.cell_count], start
+        cdef int quote = self.quote
         cdef bint quoted, runs = self.delimiter == SPACE
         while True:
             start = filled
             if (self.trim or runs) and self.skip_spaces(at) > at:
                 at = self.skip_spaces(at)
                 self.trimmed |= not runs
-            quoted = self.quoting and text[at] == QUOTE
+            quoted = text[at] == quote
             if quoted:
                 while True:
                     at += 1
                     if at >= size:
                         return OPEN_QUOTE if self.last else NEEDS_MORE
-                    if text[at] == QUOTE:
+                    if text[at] == quote:
                         at += 1
-                        if text[at] != QUOTE:
+                        if text[at] != quote:
                             break
+                    elif self.escapes and text[at] == BACKSLASH:
+                        at += text[at + 1] == quote or text[at + 1] == BACKSLASH
                     elif text[at] == LF or text[at] == CR and text[at + 1] != LF:
                         self.next_line += 1
                     out[filled] = text[at]
                     filled += 1
                 if self.trim and not runs:
                     at = self.skip_spaces(at)
-                if at < size and not self.ends_bare_cell[text[at]] or text[at] == QUOTE:
+                if at < size and not self.ends_bare_cell[text[at]] or text[at] == quote:
                     return TEXT_AFTER_QUOTE
             else:
                 while at < size:
                     if self.ends_bare_cell[text[at]]:
-                        if text[at] != QUOTE:
+                        if text[at] != quote:
                             break
                         self.stray_quotes = True
                     out[filled] = text[at]
@@ -195,10 +200,9 @@ cdef class Rows:
                     last -= 1
         return result
 
-    def column(self, const int64_t[::1] first_cells, const int64_t[::1] widths, int64_t index, bytes null):
+    def column(self, const int64_t[::1] first_cells, const int64_t[::1] widths, int64_t index):
         """Which of the given rows have a value in this column, and the values."""
-        cdef int64_t row, cell, length, count = 0, total = 0, null_length = len(null)
-        cdef const char *null_text = null
+        cdef int64_t row, cell, length, count = 0, total = 0
         cdef const uint8_t *content = start_of(self.content)
         rows_array, offsets_array = np.empty(len(widths), np.int64), np.empty(len(widths) + 1, np.int64)
         cdef int64_t[::1] rows = rows_array, offsets = offsets_array
@@ -209,10 +213,7 @@ cdef class Rows:
                     continue
                 cell = first_cells[row] + index
                 length = self.offsets[cell + 1] - self.offsets[cell]
-                if length == 0:
-                    if not self.quoted[cell]:
-                        continue
-                elif length == null_length and memcmp(content + self.offsets[cell], null_text, length) == 0:
+                if length == 0 and not self.quoted[cell]:
                     continue
                 total += length
                 rows[count] = row

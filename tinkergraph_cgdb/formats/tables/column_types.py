@@ -1,22 +1,26 @@
 """Finds a text column's type and spelling from all of its cells, and converts the cells to it."""
 
 import re
+import shlex
 from collections import Counter
-from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from tinkergraph_cgdb.core.source import Cells, Texts
-from tinkergraph_cgdb.core.values import Char
+from tinkergraph_cgdb.core.values import Char, Float
 from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.elements import float_or_double
+from tinkergraph_cgdb.formats.ids import NO_VALUE, distinct
 from tinkergraph_cgdb.formats.kernels.dates import parse_dates
-from tinkergraph_cgdb.formats.kernels.numbers import parse_booleans, parse_doubles, parse_longs, respell
+from tinkergraph_cgdb.formats.kernels.numbers import decimal_places, parse_doubles, parse_longs, respell
 from tinkergraph_cgdb.formats.kernels.texts import strings_of
 from tinkergraph_cgdb.formats.reading import Reading, shown
+from tinkergraph_cgdb.formats.tables.table import Column, Field, Format, Table
 
 # The names that Neptune and neo4j-admin use in headers. Neo4j's types that Gremlin lacks stay text.
 TYPES = {
@@ -31,7 +35,12 @@ _INTEGERS = {
     "int": (ValueType.INTEGER, 32),
     "long": (ValueType.LONG, 64),
 }
-_SHORT_YEAR = re.compile(r"(\d\d?/\d\d?/|\d\d\.\d\d\.|\d\d?-[A-Za-z]{3}-)\d\d( \d|$)")
+_TRUTHS = {"true": True, "false": False}
+_DECLARED_TRUTHS = _TRUTHS | {"1": True, "0": False, "yes": True, "no": False}
+_NO_LIST = re.compile(r"^-|^0,|,0\d|\.|^\d\d?,\d{3}\b")  # in a number with a comma, unlike in 101,102
+_OWN_TRUTHS = ("Neptune", "neo4j-admin")
+_ADDRESS = re.compile(r"\d{3}(\.\d{3}){3}")
+_CODE_PLACES = 3  # a number with more decimals is a measurement
 _NUMBERS = (*_INTEGERS, "float", "double")
 
 
@@ -44,7 +53,7 @@ def type_named(name: str, where: str) -> str:
 @dataclass(frozen=True)
 class Spelling:
     type: str
-    style: str | None = None  # the decimal mark of numbers that are not plain, or the order of a date
+    style: str | None = None  # the decimal mark of numbers that are not plain, a date's order, or a format
 
     def convert(self, texts: Texts, strict: bool = False) -> tuple[Cells, list[int]]:
         """The values, and the rows that do not fit."""
@@ -55,8 +64,10 @@ class Spelling:
             chars = list(map(Char, strings_of(texts)))
             return Vector.of_objects(chars), [row for row, char in enumerate(chars) if len(char) != 1]
         if self.type == "boolean":
-            values, misfits = parse_booleans(texts, strict)
-            return Vector(ValueType.BOOLEAN, values), misfits
+            words, codes = distinct(texts)
+            truths = [self._truth(word, strict) for word in words]
+            misfits = np.flatnonzero(np.array([truth is None for truth in truths])[codes]).tolist()
+            return Vector(ValueType.BOOLEAN, np.array(truths, np.bool_)[codes]), misfits
         if self.type == "date":
             values, misfits, _ = parse_dates(texts, strict, self.style == "mdy")
             return Vector(ValueType.DATETIME, values), misfits
@@ -70,10 +81,17 @@ class Spelling:
         values, misfits = parse_doubles(plain, strict)
         if self.type == "double":
             return Vector(ValueType.DOUBLE, values), misfits
-        with np.errstate(over="ignore"):
-            singles = values.astype(np.float32).astype(np.float64)
-        misfits += np.flatnonzero(np.isinf(singles) & ~np.isinf(values)).tolist()
-        return Vector(ValueType.FLOAT, singles), misfits
+        return Vector(ValueType.FLOAT, _singles(values)), misfits
+
+    def _truth(self, word: str, strict: bool) -> bool | None:
+        if self.style is not None:  # in both formats, all that is not true is false
+            return (word if self.style == "neo4j-admin" else word.lower()) == "true"
+        return (_TRUTHS if strict else _DECLARED_TRUTHS).get(word.lower())
+
+
+def _singles(values: Any) -> Any:
+    with np.errstate(over="ignore"):
+        return values.astype(np.float32).astype(np.float64)
 
 
 TEXT, LONG, DOUBLE, BOOLEAN = map(Spelling, ("string", "long", "double", "boolean"))
@@ -87,22 +105,19 @@ _DATES = (_DAY_FIRST, _MONTH_FIRST)
 class ColumnSurvey:
     """The spellings that fit every cell so far. A declared type tolerates bad cells, and counts them."""
 
-    def __init__(self, name: str, declared: str | None) -> None:
-        self.name = name
-        self.declared = declared
-        self.has_empty_text = False
+    def __init__(self, field: Field) -> None:
+        self._field, self._declared = field, field.type
         self._misfits: Counter[Spelling] = Counter()
         self._candidates: list[Spelling] = [*_WHOLES, *_DECIMALS, BOOLEAN, *_DATES]
-        if declared is not None:
-            self._candidates = (
-                [*_DECIMALS] if declared in _NUMBERS else [*_DATES] if declared == "date" else []
-            )
+        if field.type is not None:
+            self._candidates = [*_DECIMALS] if field.type in _NUMBERS else [*_DATES] * (field.type == "date")
         self._cells_seen = 0
         self._bits = 0  # that the widest integer needs
-        self._doubt: tuple[str, str] | None = None  # the file and a cell that two spellings read differently
-        self._spoiler: tuple[str, str] | None = None  # the same for a cell that alone makes the column text
-        self._short_year: tuple[str, str] | None = None
-        self._rounded_in: str | None = None
+        self._places: frozenset[int] = frozenset()  # of the numbers' last digits
+        self._padded = 0  # the most places in a number such as 1.10
+        self.seen: dict[
+            str, tuple[str, str, int]
+        ] = {}  # the file, text and line of the first cell of each kind
 
     @property
     def is_open(self) -> bool:
@@ -110,16 +125,17 @@ class ColumnSurvey:
 
     def copy(self) -> "ColumnSurvey":
         twin = copy(self)
-        twin._misfits = self._misfits.copy()
+        twin._misfits, twin.seen = self._misfits.copy(), self.seen.copy()
         return twin
 
     def observe(self, texts: Texts, file: str, lines: Indexes) -> None:
-        def cell(row: int) -> tuple[str, str]:
-            return file, f"{shown(texts[row])} on line {lines[row]}"
+        def see(kind: str, rows: Any) -> None:
+            if len(rows):
+                self.seen.setdefault(kind, (file, texts[rows[0]], lines[rows[0]]))
 
         if not len(texts) or not self._candidates:
-            return
-        strict = self.declared is None
+            return None
+        strict = self._declared is None
         longs, misfits = parse_longs(texts, True)
         small_integers = not misfits and longs.min() >= -(2**53) and longs.max() <= 2**53
         if not misfits:
@@ -131,27 +147,63 @@ class ColumnSurvey:
                 read[spelling] = longs, []
             elif spelling == _POINT and DOUBLE in read and not read[DOUBLE][1]:
                 read[spelling] = read[DOUBLE]
-            else:
+            elif spelling != BOOLEAN or texts[0].lower() in _TRUTHS:
                 cells, misfits = spelling.convert(texts, strict)
                 self._misfits[spelling] += len(misfits)
                 if strict and misfits:
                     furthest = max(furthest, misfits[0])
                 else:
                     read[spelling] = cells.data, misfits  # type: ignore[union-attr]
+        if not read and NO_VALUE.fullmatch(texts[furthest]):
+            see("no value", [furthest])
+            others, cells, _ = Column(lines, texts).without(texts[furthest])
+            return self.observe(cells, file, others)  # type: ignore[arg-type]
+        see("spoiler", [furthest] * (not read and bool(self._cells_seen or furthest)))
         for one, other in ((_POINT, _COMMA), _DATES):
-            if self._doubt is None and one in read and other in read and not small_integers:
+            if "two ways" not in self.seen and one in read and other in read and not small_integers:
                 differs = (read[one][0] != read[other][0]) & ~np.isnan(read[one][0])
                 differs[read[one][1] + read[other][1]] = False
-                self._doubt = cell(int(differs.argmax())) if differs.any() else None
-        fitting = list(read)
-        if not fitting and (self._cells_seen or furthest or _mostly_numbers(texts)):
-            self._spoiler = cell(furthest)
-        if not fitting and not self._cells_seen and _SHORT_YEAR.match(texts[0]):
-            self._short_year = cell(0)
-        if self.declared == "date" and parse_dates(texts, False, False)[2]:
-            self._rounded_in = file
-        self._candidates = fitting
+                see("two ways", np.flatnonzero(differs))
+        for order in read.keys() & _DATES:
+            inexact = parse_dates(texts, False, order == _MONTH_FIRST)[2]
+            see("inexact", [inexact] * (inexact >= 0))
+        if number := next((number for number in _DECIMALS if number in read), None):
+            if self._declared == "float" or (strict and not small_integers):
+                for kind, rows in self._digits(texts, number, read[number][0]).items():
+                    see(kind, rows)
+            elif strict:
+                see("digit", [0])
+                self._places |= {0}
+        self._candidates = list(read)
         self._cells_seen += len(texts)
+
+    def _digits(self, texts: Texts, spelling: Spelling, values: Any) -> dict[str, Any]:
+        """The rows that show what a type would lose of these numbers, or that they may be no numbers."""
+        plain = texts if spelling.style is None else respell(texts, spelling.style)
+        if self._declared == "float":
+            with np.errstate(all="ignore"):
+                lost = np.abs(_singles(values) - values) > 0.5 * 10.0 ** -decimal_places(plain)
+            rows = (row for row in np.flatnonzero(lost) if type(float_or_double(values[row])) is not Float)
+            return {"beyond a float": list(islice(rows, 1))}
+        written, found = texts.utf8.tobytes(), dict[str, Any](digit=[0] * bool(np.isfinite(values).any()))
+        found["mark"] = [0] * any(mark in written for mark in b".,+-")
+        found["exponent"] = [0] * (b"e" in written or b"E" in written)
+        if b"," in written and "no list" not in self.seen:
+            found["comma"] = [int(np.searchsorted(texts.offsets, written.index(b","), "right")) - 1]
+            cells = enumerate(strings_of(texts))
+            found["no list"] = [row for row, cell in cells if "," in cell and _NO_LIST.search(cell)]
+        if max(self._places, default=0) <= _CODE_PLACES:
+            places = decimal_places(plain).clip(0, _CODE_PLACES + 1)
+            self._places |= set(np.flatnonzero(np.bincount(places)).tolist())
+            found["padded"] = padded = np.flatnonzero(
+                (plain.utf8[plain.offsets[1:] - 1] == ord("0")) & (places > 1)
+            )
+            found["padded"] = padded = padded[values[padded] != np.trunc(values[padded])]
+            self._padded = max(self._padded, places[padded].max(initial=0))
+            if len(padded) and len(self._places) > 1:
+                spelled = np.unique(values + 1j * places).real
+                found["twins"] = [0] * bool(np.isin(values[padded], spelled[1:][np.diff(spelled) == 0]).any())
+        return found
 
     def fits(self, spelling: Spelling) -> bool:
         fewest = min((self._misfits[candidate] for candidate in self._candidates), default=0)
@@ -164,90 +216,101 @@ class ColumnSurvey:
 
     def following(self, stored_type: str | None) -> Spelling | None:
         """New rows take the type that their key has in the graph, if no cell loses by it."""
-        if self.declared is not None or self.has_empty_text or stored_type is None:
-            return None
-        type_ = TYPES.get(stored_type.lower())
+        type_ = TYPES.get((stored_type or "").lower()) if self._declared is None else None
+        if type_ == "string" or "no value" in self.seen:
+            return TEXT if type_ == "string" else None
         if type_ in _INTEGERS:
             return Spelling(type_) if self.fits(LONG) and self._bits <= _INTEGERS[type_][1] else None
-        if type_ == "double":
-            return DOUBLE if self.fits(LONG) and self.fits(DOUBLE) else None
-        return TEXT if type_ == "string" else None
+        return DOUBLE if type_ == "double" and self.fits(LONG) and self.fits(DOUBLE) else None
 
-    def settle(
-        self, file: str, delimiter: str, neighbours: Iterable[str | None], reading: Reading
-    ) -> Spelling:
-        """`neighbours` are the styles that the table's other columns prove."""
-        if self._rounded_in:
-            reading.warn(self._rounded_in, f"the dates in {shown(self.name)} are cut to whole microseconds")
-        if self.has_empty_text and self.declared is None:
-            if self._cells_seen and self._candidates:
-                cause = 'it holds "", the empty string'
-                reading.warn(
-                    file, f"{shown(self.name)} is text, because {cause} (--null '' makes that missing)"
-                )
-            return TEXT
+    def settle(self, table: Table, format_: Format, proven: set[str | None], reading: Reading) -> Spelling:
+        """`proven` are the styles that the table's columns prove."""
         if self.fits(LONG):
-            return LONG
-        if self.fits(BOOLEAN):
-            return BOOLEAN
-        if self.fits(_DAY_FIRST) or self.fits(_MONTH_FIRST):
-            return Spelling("date", self._date_order(set(neighbours) & {"dmy", "mdy"}, reading))
-        if any(map(self.fits, _DECIMALS + _WHOLES)):
-            return self._number(file, delimiter, set(neighbours) & {".", ","}, reading)
-        if self._short_year:
-            reading.warn(
-                self._short_year[0],
-                f"{shown(self.name)} is text: if {self._short_year[1]} is a date, give its year 4 digits",
+            spelling = LONG
+        elif self.fits(BOOLEAN) or self._declared == "boolean":
+            spelling = Spelling("boolean", format_ if self._declared and format_ in _OWN_TRUTHS else None)
+        elif self.fits(_DAY_FIRST) or self.fits(_MONTH_FIRST):
+            spelling = self._date(proven & {"dmy", "mdy"}, reading)
+        elif any(map(self.fits, _DECIMALS + _WHOLES)):
+            spelling = self._number(table, format_, proven & {".", ","}, reading)
+        else:
+            spelling = Spelling(self._declared or "string")
+            if "spoiler" in self.seen:
+                self._note("spoiler", reading)
+        if spelling != TEXT and self._declared is None and "no value" in self.seen:
+            null = shlex.quote(self.seen["no value"][1])
+            raise self._doubt(
+                "no value", f"is no {spelling.type}, as the others are", f"--null {null}", "means no value"
             )
-        elif self._spoiler:
-            reading.warn(
-                self._spoiler[0],
-                f"{shown(self.name)} is text because of {self._spoiler[1]} (--null or --type changes that)",
-            )
-        return Spelling(self.declared or "string")
+        return spelling
 
-    def _date_order(self, proven: set[str | None], reading: Reading) -> str | None:
+    def _date(self, proven: set[str | None], reading: Reading) -> Spelling:
+        if "inexact" in self.seen and not self._field.asked:
+            is_fine = re.search(r":\d\d[.,]\d{7}", self.seen["inexact"][1])
+            if is_fine and self._declared is None:
+                return self._note("inexact", reading)
+            problem, cure = (
+                ("has digits below a microsecond", "may lose them")
+                if is_fine
+                else ("has a year of two digits", "is a date from 1969 to 2068, with the year last")
+            )
+            raise self._doubt("inexact", problem, self._option("date"), cure)
         order = (
             self.only_style() or reading.options.date_order or (proven.pop() if len(proven) == 1 else None)
         )
-        if order is None and self._doubt:
-            raise self._ambiguous("the day or the month first", "--date-order dmy or --date-order mdy")
-        return order
+        if order is None and "two ways" in self.seen:
+            raise self._doubt(
+                "two ways", "can have the day or the month first", "--date-order dmy or --date-order mdy"
+            )
+        return Spelling("date", order)
 
-    def _number(self, file: str, delimiter: str, proven: set[str | None], reading: Reading) -> Spelling:
-        chosen = reading.options.decimal
-        mark = self.only_style()
-        if mark is None and self._doubt and self.fits(_COMMA):
-            mark = chosen or (proven.pop() if len(proven) == 1 else None)
-            if mark is None and not self.fits(DOUBLE) and delimiter != ";":
-                raise self._ambiguous("a decimal comma or a thousands comma", "--decimal , or --decimal .")
-            mark = mark or ("." if self.fits(DOUBLE) else ",")
-            if delimiter == ";" and not chosen:
-                reading.warn(
-                    self._doubt[0], f"{self._doubt[1]} is read with {mark!r} as its decimal mark (--decimal)"
-                )
-        if mark != "," and self.fits(DOUBLE):
-            return Spelling(self.declared or "double")
-        if mark == "," and delimiter not in ";\t " and not (chosen or self.declared):
-            reading.warn(file, f"{shown(self.name)} is text; if it has decimal commas, use --decimal ,")
-            return TEXT
+    def _number(self, table: Table, format_: Format, proven: set[str | None], reading: Reading) -> Spelling:
+        chosen, mark = reading.options.decimal, self.only_style()
+        if mark is None and "two ways" in self.seen and self.fits(_COMMA):
+            is_ruled = self.fits(DOUBLE) and (format_ != "plain" or table.writes_points)
+            mark = chosen or ("." if is_ruled else proven.pop() if len(proven) == 1 else None)
+            if mark is None:
+                marks = "--decimal , or --decimal ."
+                raise self._doubt("two ways", "can have a decimal mark or a thousands mark", marks)
         mark = mark or ("." if self.fits(Spelling("long", ".")) or self.fits(_POINT) else ",")
-        reading.note(
-            file, f"the numbers in {shown(self.name)} are read like {'1.234,5' if mark == ',' else '1,234.5'}"
-        )
-        whole = Spelling("long", mark)
-        return whole if self.fits(whole) else Spelling(self.declared or "double", mark)
+        if self._declared is None and self._are_codes():
+            return TEXT
+        if self._declared is None and not chosen:
+            self._check_they_are_numbers(mark, table.delimiter)
+        type_ = self._declared or ("long" if self.fits(Spelling("long", mark)) else "double")
+        if "beyond a float" in self.seen or (format_ == "neo4j-admin" and type_ == "int" and self._bits > 32):
+            type_ = "double" if type_ == "float" else "long"
+        return Spelling(type_, None if mark == "." and self.fits(DOUBLE) else mark)
 
-    def _ambiguous(self, choice: str, options: str) -> InputError:
-        assert self._doubt is not None
+    def _are_codes(self) -> bool:
+        """INF; an address; 12E3, which no program writes for a number; or 1.1 beside 1.10."""
+        if "digit" not in self.seen or _ADDRESS.fullmatch(self.seen["digit"][1]):
+            return True
+        has_twins = "twins" in self.seen and max(self._places) <= _CODE_PLACES
+        return has_twins or ("exponent" in self.seen and "mark" not in self.seen)
+
+    def _check_they_are_numbers(self, mark: str, delimiter: str | None) -> None:
+        """A program pads all its numbers to the same places, or none. Semicolons go with decimal commas."""
+        places = self._places - {0} if mark == "." else self._places
+        is_uneven = max(self._places) <= _CODE_PLACES and self._padded > min(places, default=0)
+        is_usual = mark == "," and delimiter == ";" and not is_uneven
+        if "comma" in self.seen and "no list" not in self.seen and not is_usual:
+            raise self._doubt("comma", "can be a number or a list", f"--decimal {mark}", "is a number")
+        if is_uneven and mark == ".":
+            raise self._doubt("padded", "can be a number or a code", self._option("double"), "is a number")
+
+    def _option(self, type_: str) -> str:
+        return "--type " + shlex.quote(f"{self._field.key}={type_}")
+
+    def _note(self, kind: str, reading: Reading) -> Spelling:
+        file, cell, line = self.seen[kind]
+        reading.note(file, f"{shown(self._field.key)} is text because of {shown(cell)} on line {line}")
+        return TEXT
+
+    def _doubt(self, kind: str, problem: str, option: str, condition: str = "") -> InputError:
+        file, cell, line = self.seen[kind]
+        cure = f"If it {condition}, use" if condition else "No other cell settles it, so use"
         return InputError(
-            f"{self._doubt[0]}, column {shown(self.name)}: {self._doubt[1]} can have {choice}, and no "
-            "other cell "
-            f"settles it. Say which with {options}, or keep it as text with --type "
-            f"{shown(self.name + '=string')}."
+            f"{file}, column {shown(self._field.key)}: {shown(cell)} on line {line} {problem}. {cure} "
+            f"{option} (or keep the column as text with {self._option('string')})."
         )
-
-
-def _mostly_numbers(texts: Texts) -> bool:
-    first = Texts(texts.offsets[:101], texts.utf8)
-    return 0 < len(parse_doubles(first, False)[1]) * 2 <= len(first)

@@ -5,9 +5,10 @@ No name of a user's enters SQL: columns are referred to by position, and files a
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import timedelta
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -15,20 +16,21 @@ from uuid import UUID
 import duckdb
 import numpy as np
 
+from tinkergraph_cgdb.core.build.cells import take
 from tinkergraph_cgdb.core.source import Cells, Texts
 from tinkergraph_cgdb.core.values import BigInteger
-from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector, object_array
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.plain_records import graph_value
-from tinkergraph_cgdb.formats.elements import values_of
+from tinkergraph_cgdb.formats.elements import cells_of, values_of
 from tinkergraph_cgdb.formats.files import InputFile
 from tinkergraph_cgdb.formats.kernels.arrow import StreamError, next_batch
-from tinkergraph_cgdb.formats.kernels.texts import strings_of, take_texts
-from tinkergraph_cgdb.formats.reading import Reading, shown
-from tinkergraph_cgdb.formats.tables.table import Chunk, Column
+from tinkergraph_cgdb.formats.kernels.texts import strings_of
+from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
+from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS, Chunk, Column, Table
 
 _RENAMED = re.compile(r"(.*)_\d+", re.DOTALL)
-_SAMPLE_ROWS = 20
+_MOST_DIGITS = 38  # of DuckDB's decimals
 _DATE_RANGE = (-62135596800 * 10**6, 253402300800 * 10**6)  # years 1 to 9999, in microseconds
 
 
@@ -50,7 +52,6 @@ def _objects(parse: Callable[[str], Any], sql: str = "({})::VARCHAR") -> _Import
 
 
 _TEXT = _Import("({})::VARCHAR", lambda texts: texts)
-_DATE = _numbers(ValueType.DATETIME, "epoch_us({})")
 _LONG = _numbers(ValueType.LONG)
 _BIG_INTEGER = _objects(BigInteger)
 _NESTED = _objects(lambda text: graph_value(json.loads(text)), "to_json({})::VARCHAR")
@@ -92,28 +93,61 @@ def literal_path(path: Path) -> str:
     return re.sub(r"[*?\[]", r"[\g<0>]", path.resolve().as_posix())
 
 
-def parquet_table(file: InputFile, reading: Reading) -> "ColumnarTable":
-    path = literal_path(file.as_path())
-    table = ColumnarTable(file.name, lambda db: db.read_parquet(path, hive_partitioning=False), reading)
-    if any(map(_RENAMED.fullmatch, table.header)):
-        with connect() as connection:
-            schema = connection.execute("SELECT name FROM parquet_schema(?)", [path]).fetchall()
-        table.restore_names([name for (name,) in schema])
-    return table
+def parquet_table(file: InputFile, reading: Reading) -> Table:
+    path = file.as_path()
+    table = ColumnarTable(
+        file.name, lambda db: db.read_parquet(literal_path(path), hive_partitioning=False), reading
+    )
+    schema = table.ask(
+        lambda db: db.execute(
+            "SELECT name, precision FROM parquet_schema(?)", [literal_path(path)]
+        ).fetchall()
+    )
+    if all((digits or 0) <= _MOST_DIGITS for _, digits in schema):
+        return table.named([name for name, _ in schema])
+    try:
+        from pyarrow import parquet
+    except ModuleNotFoundError:
+        raise InputError(
+            f"{file.name} has decimals of over {_MOST_DIGITS} digits. Run `pip install pyarrow`."
+        ) from None
+    return frame_table(file.name, parquet.ParquetFile(path).read(), reading)
 
 
-def frame_table(name: str, frame: Any, reading: Reading) -> "ColumnarTable":
+def frame_table(name: str, frame: Any, reading: Reading) -> Table:
+    """Columns that DuckDB would round or turn into text stay with Python."""
+    objects = {}
     if type(frame).__module__.startswith("pandas"):
-        if any(level not in (None, *frame.columns) for level in frame.index.names):
-            frame = frame.reset_index()
-        table = ColumnarTable(name, lambda connection: connection.from_df(frame), reading)
-    else:
-        if hasattr(frame, "read_all"):  # a reader can be read only once
-            frame = frame.read_all()
-        table = ColumnarTable(name, lambda connection: connection.from_arrow(_Stream(frame)), reading)
-    names = frame.column_names if hasattr(frame, "column_names") else getattr(frame, "columns", table.header)
-    table.restore_names(list(map(str, names)))
-    return table
+        import pandas
+
+        frame = (
+            frame.reset_index()
+            if any(level not in (None, *frame.columns) for level in frame.index.names)
+            else frame.copy(deep=False)
+        )
+        for at, (key, column) in enumerate(frame.items()):
+            if str(column.dtype).startswith(("object", "decimal256")) and re.match(
+                "mixed|integer|decimal", pandas.api.types.infer_dtype(column)
+            ):
+                values = column.astype(object).where(column.notna(), None).tolist()
+                # elementMap() gives an end as a map that starts with its id.
+                objects[at] = [
+                    next(iter(end.values())) if key in ("OUT", "IN") and type(end) is dict else end
+                    for end in values
+                ]
+                frame.isetitem(at, 0)
+            elif getattr(column.dtype, "tz", None):
+                frame.isetitem(at, column.dt.tz_convert(None))
+        return ColumnarTable(name, lambda db: db.from_df(frame), reading, objects).named(frame.columns)
+    frame = frame.read_all() if hasattr(frame, "read_all") else frame  # a reader can be read only once
+    for at, type_ in enumerate(getattr(getattr(frame, "schema", None), "types", ())):
+        if str(type_).startswith("decimal256"):
+            objects[at] = frame.column(at).to_pylist()
+            frame = frame.set_column(at, frame.column_names[at], frame.column(at).is_null())
+    table = ColumnarTable(name, lambda db: db.from_arrow(_Stream(frame)), reading, objects)
+    return table.named(
+        frame.column_names if hasattr(frame, "column_names") else getattr(frame, "columns", table.header)
+    )
 
 
 class _Stream:
@@ -126,31 +160,41 @@ class _Stream:
         return self._frame.__arrow_c_stream__()
 
 
-class ColumnarTable:
-    delimiter: str | None = None
-    all_quoted = False
+class ColumnarTable(Table):
+    def __init__(
+        self,
+        name: str,
+        relation: Callable[[Any], Any],
+        reading: Reading,
+        objects: Mapping[int, list[Any]] = {},
+    ) -> None:
+        self.name, self._relation, self._reading = name, relation, reading
+        self._objects = {at: object_array(list(map(_held, values))) for at, values in objects.items()}
+        self.ask(lambda connection: self._look_at(relation(connection)))
 
-    def __init__(self, name: str, relation: Callable[[Any], Any], reading: Reading) -> None:
-        self.name = name
-        self._reading = reading
-        self._relation = relation
+    def ask(self, question: Callable[[Any], Any]) -> Any:
         try:
             with connect() as connection:
-                table = relation(connection)
-                self.header: list[str] = list(table.columns)
-                self._imports = [self._import(table, index, type_) for index, type_ in enumerate(table.types)]
-                as_text = ", ".join(
-                    f"coalesce(#{index + 1}::VARCHAR, '')" for index in range(len(self.header))
-                )
-                self.sample = [list(row) for row in table.limit(_SAMPLE_ROWS).project(as_text).fetchall()]
+                return question(connection)
         except duckdb.Error as error:
             raise self._unreadable(error) from None
 
-    def restore_names(self, true_names: list[str]) -> None:
+    def _look_at(self, table: Any) -> None:
+        self.header = list(table.columns)
+        self._imports = [self._import(table, index, type_) for index, type_ in enumerate(table.types)]
+        as_text = ", ".join(f"coalesce(#{index + 1}::VARCHAR, '')" for index in range(len(self.header)))
+        self.sample = [list(row) for row in table.limit(SAMPLE_ROWS).project(as_text).fetchall()]
+        for at, values in self._objects.items():
+            for row, value in zip(self.sample, values, strict=False):
+                row[at] = "" if value is None else str(value)
+
+    def named(self, true_names: Iterable[Any]) -> Table:
         """DuckDB ignores case, so it makes `Name` and `name` into `Name` and `name_1`."""
+        names = set(map(str, true_names))
         for index, name in enumerate(self.header):
-            if name not in true_names and (renamed := _RENAMED.fullmatch(name)):
+            if name not in names and (renamed := _RENAMED.fullmatch(name)):
                 self.header[index] = renamed[1]
+        return self
 
     def _import(self, table: Any, index: int, type_: Any) -> _Import:
         column = f"#{index + 1}"
@@ -168,27 +212,26 @@ class ColumnarTable:
             return _BIG_INTEGER
         if type_name != "date" and not type_name.startswith("timestamp"):
             return _IMPORTS.get(type_name, _TEXT)
-        name = shown(self.header[index])
-        held = f"coalesce(try(epoch_us(item)) BETWEEN {_DATE_RANGE[0]} AND {_DATE_RANGE[1] - 1}, false)"
-        if any_item(f"item IS NOT NULL AND NOT {held}"):
-            self._reading.warn(self.name, f"{name} is text: it has dates outside the years 1 to 9999")
-            return _TEXT
-        if type_name == "timestamp_ns" and any_item("epoch_ns(item) % 1000 != 0"):
-            self._reading.warn(self.name, f"the dates in {name} are cut to whole microseconds")
-        return _DATE
+        instant = "{}::TIMESTAMP_NS" if type_name.endswith("_ns") else "{}"
+        held = f"try(epoch_us({instant.format('item')})) BETWEEN {_DATE_RANGE[0]} AND {_DATE_RANGE[1] - 1}"
+        held += " AND epoch_ns(item::TIMESTAMP_NS) % 1000 = 0" * type_name.endswith("_ns")
+        if not any_item(f"item IS NOT NULL AND NOT coalesce({held}, false)"):
+            return _numbers(ValueType.DATETIME, f"epoch_us({instant})")
+        cause = "digits below a microsecond, or years outside 1 to 9999"
+        self._reading.note(
+            self.name, f"{shown(self.header[index])} is text, because it has {cause} (--type changes that)"
+        )
+        return _TEXT
 
-    def chunks(self, surveying: bool) -> Iterator[Chunk]:
+    def own_chunks(self, surveying: bool) -> Iterator[Chunk]:
         columns = ", ".join(f"{sql} AS c{index}" for index, (sql, _) in enumerate(self._imports))
         first = 1
         try:
             with connect() as connection:
                 stream = self._relation(connection).project(columns).__arrow_c_stream__()
                 while (batch := next_batch(stream)) is not None:
-                    count = len(batch[0][0])
-                    if count:
-                        yield _ArrowChunk(
-                            np.arange(first, first + count, dtype=np.int64), batch, self._imports
-                        )
+                    if count := len(batch[0][0]):
+                        yield self._chunk(np.arange(first, first + count, dtype=np.int64), batch)
                     first += count
         except (duckdb.Error, StreamError) as error:
             raise self._unreadable(error) from None
@@ -197,40 +240,42 @@ class ColumnarTable:
         cause = str(error).splitlines()[0]
         return InputError(f"{self.name} cannot be read as a table ({cause}). Write or copy it again.")
 
+    def _chunk(self, lines: Indexes, batch: list[tuple[Mask, Any]]) -> Chunk:
+        @cache
+        def column(index: int) -> Column:
+            if index not in self._objects:
+                return _converted(*batch[index], self._imports[index].convert)
+            values = self._objects[index][lines - 1].tolist()
+            rows = np.flatnonzero([value is not None for value in values])
+            return Column(rows, cells_of([value for value in values if value is not None]))
 
-class _ArrowChunk:
-    def __init__(self, lines: Indexes, batch: list[tuple[Mask, Any]], imports: list[_Import]) -> None:
-        self.lines = lines
-        self._batch = batch
-        self._imports = imports
-        self._columns: dict[int, Column] = {}
-
-    def column(self, index: int) -> Column:
-        if index not in self._columns:
-            self._columns[index] = self._converted(index)
-        return self._columns[index]
-
-    def _converted(self, index: int) -> Column:
-        valid, values = self._batch[index]
-        rows = places = np.flatnonzero(valid)
-        is_list = type(values) is tuple
-        if is_list:
-            offsets, (valid_items, values) = values
-            owners = np.repeat(np.arange(len(valid), dtype=np.int64), np.diff(offsets))
-            kept = np.flatnonzero(valid[owners] & valid_items[offsets[0] : offsets[-1]])
-            rows, places = owners[kept], kept + offsets[0]
-        present = take_texts(values, places) if isinstance(values, Texts) else values[places]
-        return Column(rows, self._imports[index].convert(present), is_list)
-
-    def as_written(self, row: int) -> str:
-        cells = []
-        for column in map(self.column, range(len(self._batch))):
-            start, stop = np.searchsorted(column.rows, [row, row + 1]).tolist()
-            part = column.cells
-            part = (
-                Texts(part.offsets[start : stop + 1], part.utf8)
-                if isinstance(part, Texts)
-                else part.take(slice(start, stop))
+        def as_written(row: int) -> str:
+            spans = (
+                (cells, np.searchsorted(rows, [row, row + 1]))
+                for rows, cells, _ in map(column, range(len(batch)))
             )
-            cells.append(";".join(map(str, values_of(part))))
-        return ",".join(cells)
+            return ",".join(";".join(map(str, values_of(take(cells, slice(*span))))) for cells, span in spans)
+
+        return Chunk(lines, column, as_written)
+
+
+def _held(value: Any) -> Any:
+    try:
+        return graph_value(value, Decimal)
+    except BadValue:
+        return str(value)
+
+
+def _converted(valid: Mask, values: Any, convert: Callable[[Any], Cells]) -> Column:
+    rows = np.flatnonzero(valid)
+    if type(values) is not tuple:
+        return Column(rows, convert(take(values, rows) if isinstance(values, Texts) else values[rows]))
+    offsets, (valid_items, values) = values
+    owners = np.full(len(valid_items), -1)
+    owners[offsets[0] : offsets[-1]] = np.repeat(np.where(valid, np.arange(len(valid)), -1), np.diff(offsets))
+    places, cells, _ = _converted(valid_items & (owners >= 0), values, convert)
+    if len(places) == np.count_nonzero(owners >= 0):
+        return Column(owners[places], cells, is_list=True)
+    items = np.full(len(valid_items), None)  # a null keeps its place
+    items[places] = object_array(values_of(cells))
+    return Column(rows, Vector.of_objects([items[offsets[row] : offsets[row + 1]].tolist() for row in rows]))

@@ -1,4 +1,4 @@
-"""What a header says, in the conventions of Neptune, neo4j-admin, APOC, Gephi and plain tables."""
+"""What a header says, in the conventions of Neptune, neo4j-admin and APOC, and the fields of any table."""
 
 import re
 from collections import Counter
@@ -6,141 +6,133 @@ from dataclasses import replace
 
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
-from tinkergraph_cgdb.formats.reading import Reading, shown
+from tinkergraph_cgdb.formats.reading import Reading, ReadOptions, shown
 from tinkergraph_cgdb.formats.tables.column_types import TYPES, type_named
-from tinkergraph_cgdb.formats.tables.table import Field, IdColumn, Plan, Table
+from tinkergraph_cgdb.formats.tables.roles import (
+    Pair,
+    index_of,
+    name_at,
+    named_ends,
+    named_id,
+    normalised,
+    starts_as_results,
+)
+from tinkergraph_cgdb.formats.tables.table import Field, Format, IdColumn, Plan, Table
 from tinkergraph_cgdb.formats.tables.zones import zone_named
 
 _NEPTUNE_ROLES = {"~id": "id", "~label": "label", "~from": "source", "~to": "target"}
-_NEO4J_ROLES = {
-    "id": "id",
-    "label": "label",
-    "type": "label",
-    "startid": "source",
-    "endid": "target",
-    "ignore": "ignore",
-}
+_NEO4J_ROLES = {"id": "id", "label": "label", "type": "label", "startid": "source", "endid": "target"}
+_NEO4J_ROLES["ignore"] = "ignore"
 _NEO4J_COLUMN = re.compile(r"(?P<name>.*?): *(?P<role>[A-Za-z_ ]+?) *(?:\((?P<space>[^)]*)\))? *(?:\{.*\})?")
 _TYPED_COLUMN = re.compile(
     r"(?P<name>.*?)(?<!\\): *(?P<type>\w+) *(?P<list>\[\])?"
-    r"(?:\((?:single|set|list)\))?(?P<also>\[\])?(?:\{.*\})?",
+    r"(?:\((?:(?P<no_set>single|list)|set)\))?(?P<also>\[\])?(?:\{.*\})?",
     re.IGNORECASE | re.DOTALL,
 )
 _LONGEST_NAME = 300  # a longer cell is prose, and would be slow to match
 _APOC_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")
-_IDS = ("id", "nodeid", "vertexid")
-_ENDS = [
-    (source + suffix, target + suffix)
-    for source, target in [
-        *[
-            (source, target)
-            for source in ("source", "src")
-            for target in ("target", "dst", "dest", "destination", "tgt")
-        ],
-        ("from", "to"),
-    ]
-    for suffix in ("", "id", "node", "nodeid", "nid", "vertex", "vertexid")
-]
-_ENDS += [("start" + suffix, "end" + suffix) for suffix in ("id", "node", "nodeid")]
-_ENDS += [("node1", "node2"), ("id1", "id2"), ("outv", "inv")]
-_ENDS_WITHOUT_ID = [
-    ("u", "v"),
-    ("start", "end"),
-    ("origin", "destination"),
-]  # beside an id, these are properties
-_DIRECTIONS = ("directed", "undirected", "mutual", "mixed")
+_MARKED = ("Neptune", "neo4j-admin")
 
 
-def normalised(name: str) -> str:
-    """Case, spaces and joining marks make no difference to what a column is."""
-    return re.sub(r"[\s_-]", "", name).casefold()
+def format_of(header: list[str]) -> Format:
+    """Any but the plain one leaves nothing to find out."""
+    names, roles = {name.lower() for name in header}, _marked_roles(header)
+    if {"_id", "_labels"} <= names or {"_start", "_end", "_type"} <= names:
+        return "APOC"
+    is_ours = starts_as_results(header) and "id" in header and ("label" in header or "OUT" in header)
+    if not roles.keys() & {"id", "source", "target"} or (is_ours and "source" not in roles):
+        return "plain"
+    return "Neptune" if any(name.lstrip().startswith("~") for name in header) else "neo4j-admin"
 
 
-def is_known(header: list[str]) -> bool:
-    roles = _marked_roles(header) or _plain_roles(header)
-    return "id" in roles or {"source", "target"} <= roles.keys()
+def id_and_ends(names: list[str], options: ReadOptions) -> tuple[int | None, Pair | None]:
+    """What the names alone say, in any convention."""
+    marked = {role: columns[0].at for role, columns in _marked_roles(names).items()}
+    ends = (
+        [(marked["source"], marked["target"])]
+        if {"source", "target"} <= marked.keys()
+        else named_ends(names, options)
+    )
+    return marked.get("id", named_id(names, bool(ends))), next(iter(ends), None)
 
 
-def is_marked(header: list[str]) -> bool:
-    """Whether it follows Neptune or neo4j-admin, whose headers leave nothing to guess."""
-    return bool(_marked_roles(header))
-
-
-def gephi_direction_column(table: Table) -> int | None:
-    roles = _plain_roles(table.header)
-    index = index_of(table.header, "type")
-    if "source" not in roles or index is None or is_marked(table.header):
-        return None
-    values = [row[index].lower() for row in table.sample if index < len(row) and row[index]]
-    return index if values and all(value.rstrip(".") in _DIRECTIONS for value in values) else None
-
-
-def plans_for(table: Table, reading: Reading, beside_gephi: bool, label: str | None = None) -> list[Plan]:
-    """`label` is one that the caller gave for the whole table."""
-    lower_case = [name.lower() for name in table.header]
-    if "_id" in lower_case and "_labels" in lower_case or {"_start", "_end", "_type"} <= set(lower_case):  # noqa: RUF021
+def marked_plans(table: Table, format_: Format, reading: Reading) -> list[Plan]:
+    if format_ == "APOC":
         reading.note(table.name, "APOC CSV")
-        return _apoc_plans(table, lower_case, reading)
-    marked = _marked_roles(table.header)
-    roles = marked or _plain_roles(table.header)
+        return _apoc_plans(table, reading)
+    roles = {role: columns[0] for role, columns in _marked_roles(table.header).items()}
     if ("source" in roles) != ("target" in roles):
         raise InputError(f"{table.name}: the header names only one end of its edges. Add the other.")
     ends = (roles["source"], roles["target"]) if "source" in roles else None
-    plan = Plan(roles.get("id"), label or (EDGE_LABEL if ends else VERTEX_LABEL), ends)
-    plan.direction_column = gephi_direction_column(table)
-    if "label" in roles:
-        plan.label_column, plan.label_separator = roles["label"].index, ";"
-    chosen = reading.options.label_column
-    if chosen and index_of(table.header, chosen) is None:
-        reading.warn(table.name, f"there is no column {shown(chosen)}, so --label-column does not apply")
+    plan = Plan(roles.get("id"), EDGE_LABEL if ends else VERTEX_LABEL, ends, format=format_)
+    if (
+        plan.id is not None
+        and not ends
+        and (match := _NEO4J_COLUMN.fullmatch(name := table.header[plan.id.at]))
+    ):
+        # `personId:ID(Person)` is a property too, and with no label column the id space is the best label.
+        key = match["name"].strip() or ("id" if plan.id.space else "")
+        if key and all(other.partition(":")[0] != key for other in table.header if other != name):
+            id_type = TYPES.get((_option(name, "id-type") or "").lower(), table.delimiter and "string")
+            plan.fields.append(as_asked(Field(plan.id.at, key, id_type), reading.options.types.get(key)))
+        plan.label = _option(name, "label") or plan.id.space or plan.label
+    reading.note(table.name, f"{'edges' if ends else 'vertices'} under {format_} headers")
+    return [completed(table, plan, reading)]
+
+
+def completed(table: Table, plan: Plan, reading: Reading) -> Plan:
+    """Adds the labels that the header marks or the user chose, and a field for each other column."""
+    roles, chosen = _marked_roles(table.header), reading.options.label_column
+    plan.label = table.label or plan.label
     if chosen == "" or (chosen and index_of(table.header, chosen) is not None):
-        plan.label_column, plan.label_separator = index_of(table.header, chosen) if chosen else None, None
-    elif not marked and label is None:
-        names = ["type"] * (plan.direction_column is None) + ["label"] * (not beside_gephi)
-        plan.label_column = next(
-            (index for name in names if (index := index_of(table.header, name)) is not None), None
-        )
-    taken = {role.index for name, role in roles.items() if name != "label"} | {
-        plan.label_column,
-        plan.direction_column,
-    }
-    if marked:
-        written = [_role_of(name)[0] for name in table.header]
-        if plan.label_separator is not None:
-            plan.more_label_columns = [index for index, role in enumerate(written) if role == "label"][1:]
-        taken |= {
-            *plan.more_label_columns,
-            *(index for index, role in enumerate(written) if role == "ignore"),
-        }
-    plan.fields = [
-        field_for(table, index, reading, typed=bool(marked))
-        for index in range(len(table.header))
-        if index not in taken
-    ]
-    if marked:
-        _add_neo4j_id(table, plan, label)
+        plan.label_columns = [index_of(table.header, chosen) or 0] if chosen else []
+    elif "label" in roles:
+        plan.label_columns = [column.at for column in roles["label"]]
+        plan.label_separator = plan.label_separator or reading.options.list_separator or ";"
+    taken = {role.at for role in (plan.id, *(plan.ends or ()), *roles.get("ignore", ())) if role}
+    taken |= {*plan.label_columns, *([] if plan.direction_column is None else [plan.direction_column])}
+    plan.fields += [field_for(table, at, reading, plan) for at in range(len(table.header)) if at not in taken]
     check_keys(table, plan)
-    reading.note(table.name, _description(table, plan, bool(marked), beside_gephi))
-    return [plan]
+    return plan
 
 
-def field_for(table: Table, index: int, reading: Reading, typed: bool = False) -> Field:
-    """`typed` is for conventions in which anything after a colon must be a type."""
-    name = table.header[index].strip()
-    field = Field(index, name.replace("\\:", ":") or f"column{index + 1}")
+def field_for(table: Table, index: int, reading: Reading, plan: Plan | None = None) -> Field:
+    name = name_at(table.header, index)
+    where = f"{table.name}, column {shown(name)}"
+    # In these formats anything after a colon must be a type.
+    rules = plan.format if plan and plan.format in _MARKED and table.delimiter else None
+    field = Field(index, name.replace("\\:", ":"), "string" if rules == "neo4j-admin" else None)
     match = _TYPED_COLUMN.fullmatch(name)
     if (
         match
-        and match["name"]
-        and (match["type"].lower() in TYPES or (typed and table.delimiter is not None))
+        and (rules or (match["name"] and match["type"].lower() in TYPES))
+        and _role_of(name)[0] != "label"
     ):
-        type_ = type_named(match["type"], f"{table.name}, column {shown(name)}")
-        separator = ";" if (match["list"] or match["also"]) and table.delimiter else None
-        field = Field(index, match["name"].strip().replace("\\:", ":"), type_, separator)
+        type_ = type_named(match["type"], where)
+        field = Field(index, match["name"].strip().replace("\\:", ":"), type_)
+        if type_ == "float" and rules == "neo4j-admin":
+            field = replace(field, type="double")
+        if (match["list"] or match["also"]) and table.delimiter:
+            field = replace(field, separator=_list_separator(table, index, where, reading))
         if type_ == "date" and (zone := _option(name, "timezone")):
-            field = replace(field, zone=zone_named(zone, f"{table.name}, column {shown(name)}"))
-    chosen = reading.type_for(field.key)
-    return field if chosen is None else replace(field, type=type_named(chosen, "--type"))
+            field = replace(field, zone=zone_named(zone, where))
+    if rules == "Neptune" and plan and plan.ends is None and not (match and match["no_set"]):
+        field = replace(field, is_set=True)
+    return as_asked(field, reading.options.types.get(field.key))
+
+
+def as_asked(field: Field, type_: str | None) -> Field:
+    return field if type_ is None else replace(field, type=type_named(type_, shown(field.key)), asked=True)
+
+
+def _list_separator(table: Table, index: int, where: str, reading: Reading) -> str:
+    cells = "".join(row[index] for row in table.sample if index < len(row))
+    if not reading.options.list_separator and table.delimiter == ";" and "|" in cells and ";" not in cells:
+        raise InputError(
+            f"{where}: semicolons separate the cells, and the lists hold '|'. If that separates their "
+            "items, use --list-separator '|' (or else --list-separator ';')."
+        )
+    return reading.options.list_separator or ";"
 
 
 def check_keys(table: Table, plan: Plan) -> None:
@@ -150,12 +142,6 @@ def check_keys(table: Table, plan: Plan) -> None:
             raise InputError(
                 f"{table.name}: {count} columns are named {shown(key)}. Give each a name of its own."
             )
-
-
-def index_of(header: list[str], name: str) -> int | None:
-    if name in header:
-        return header.index(name)
-    return next((index for index, other in enumerate(header) if normalised(other) == normalised(name)), None)
 
 
 def _option(name: str, option: str) -> str | None:
@@ -173,65 +159,27 @@ def _role_of(name: str) -> tuple[str | None, str | None]:
     return _NEO4J_ROLES.get(normalised(match["role"])), match["space"] or None
 
 
-def _marked_roles(header: list[str]) -> dict[str, IdColumn]:
-    roles: dict[str, IdColumn] = {}
+def _marked_roles(header: list[str]) -> dict[str, list[IdColumn]]:
+    roles: dict[str, list[IdColumn]] = {}
     for index, name in enumerate(header):
         role, space = _role_of(name) if ":" in name or "~" in name else (None, None)
         if role is not None:
-            roles.setdefault(role, IdColumn(index, space))
-    if roles.keys() & {"id", "source", "target"} or not roles:
-        return roles
-    return _plain_roles(header) | roles
+            roles.setdefault(role, []).append(IdColumn(index, space))
+    return roles
 
 
-def _plain_roles(header: list[str]) -> dict[str, IdColumn]:
-    places = {normalised(name): IdColumn(index) for index, name in reversed(list(enumerate(header)))}
-    if "id" in header:
-        places["id"] = IdColumn(header.index("id"))
-    for source, target in _ENDS + ([] if "id" in places else _ENDS_WITHOUT_ID):
-        if source in places and target in places:
-            edge_id = places.get("id") or places.get("edgeid")
-            return {"source": places[source], "target": places[target]} | ({"id": edge_id} if edge_id else {})
-    return next(({"id": places[name]} for name in _IDS if name in places), {})
-
-
-def _add_neo4j_id(table: Table, plan: Plan, label: str | None) -> None:
-    """`personId:ID(Person)` is a property too, and with no label column the id space is the best label."""
-    if plan.id is None or plan.ends is not None:
-        return
-    name = table.header[plan.id.index]
-    match = _NEO4J_COLUMN.fullmatch(name)
-    key = (match["name"].strip() if match else "") or ("id" if plan.id.space else "")
-    if key and all(field.key != key for field in plan.fields):
-        id_type = TYPES.get((_option(name, "id-type") or "").lower())
-        plan.fields.insert(0, Field(plan.id.index, key, id_type))
-    plan.label = label or _option(name, "label") or plan.id.space or plan.label
-
-
-def _apoc_plans(table: Table, names: list[str], reading: Reading) -> list[Plan]:
+def _apoc_plans(table: Table, reading: Reading) -> list[Plan]:
     """Vertices and edges share the file: the columns of edges are those after `_start`."""
+    names = [name.lower() for name in table.header]
     at = {name: names.index(name) for name in _APOC_COLUMNS if name in names}
     fields = [field_for(table, index, reading) for index in range(len(names)) if index not in at.values()]
     plans = []
     if "_id" in at:
-        vertices = Plan(IdColumn(at["_id"]), VERTEX_LABEL, None, fields, at.get("_labels"), ":")
-        plans.append(replace(vertices, only_rows_with=at["_id"], apoc=True))
-    if "_start" in at and "_end" in at:
-        edges = Plan(
-            None, EDGE_LABEL, (IdColumn(at["_start"]), IdColumn(at["_end"])), fields, at.get("_type")
+        labels = [at["_labels"]] if "_labels" in at else []
+        plans.append(
+            Plan(IdColumn(at["_id"]), VERTEX_LABEL, None, fields, labels, ":", only_rows_with=at["_id"])
         )
-        plans.append(replace(edges, only_rows_with=at["_start"], apoc=True))
-    return plans
-
-
-def _description(table: Table, plan: Plan, marked: bool, beside_gephi: bool) -> str:
-    kind = "edges" if plan.ends else "vertices"
-    if marked:
-        neptune = any(name.startswith("~") for name in table.header)
-        return f"{kind} under {'Neptune' if neptune else 'neo4j-admin or openCypher'} headers"
-    if plan.label_column is not None:
-        column = shown(table.header[plan.label_column])
-        return f"{kind}, labelled by column {column} (--label-column changes that)"
-    if beside_gephi:
-        return f"{kind} from Gephi, where 'Label' is a caption (--label-column changes that)"
-    return f"{kind}, all labelled {shown(plan.label)}"
+    if "_start" in at and "_end" in at:
+        ends, labels = (IdColumn(at["_start"]), IdColumn(at["_end"])), [at["_type"]] if "_type" in at else []
+        plans.append(Plan(None, EDGE_LABEL, ends, fields, labels, only_rows_with=at["_start"]))
+    return [replace(plan, format="APOC") for plan in plans]

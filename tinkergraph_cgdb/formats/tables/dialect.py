@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.kernels.tokenizer import Rows
-from tinkergraph_cgdb.formats.reading import shown
+from tinkergraph_cgdb.formats.kernels.tokenizer import FAULTS, Rows
+from tinkergraph_cgdb.formats.reading import ReadOptions, shown
+from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS
 
 COMMENT_MARKS = "#%"
 _DELIMITERS = "\t|;, "  # the rarer in text, the earlier; a space stands for any run of spaces and tabs
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 _MOST_TITLE_ROWS = 30
-_SAMPLE_ROWS = 200
 _WEIGHTED_EDGE = re.compile(r"\d+ +\d+ +-?\d+(,\d+)?")
 
 
@@ -44,9 +46,19 @@ class _Row(NamedTuple):
         return sum(map(bool, self.cells))
 
 
-def with_header(head: str, delimiter: str | None, is_header: Callable[[list[str]], bool]) -> Dialect | None:
+def quotings(delimiter: str, quote: str | None) -> list[bytes]:
+    """As RFC 4180 quotes; as Spark does, with a backslash; and, if the delimiter is rare, not at all."""
+    mark = (quote or '"').encode()
+    return [mark, mark + b"\\", *[b""] * (delimiter not in ",;")]
+
+
+def with_header(head: str, options: ReadOptions, is_header: Callable[[list[str]], bool]) -> Dialect | None:
     """The reading in which a row that `is_header` accepts has nothing but titles and comments above it."""
-    found = [dialect for mark in _candidates(head, delimiter) for dialect in _headers(head, mark, is_header)]
+    found = [
+        dialect
+        for mark in _candidates(head, options.delimiter)
+        for dialect in _headers(head, mark, _rows(head, mark, options.quote), is_header)
+    ]
     return max(
         found,
         key=lambda dialect: (
@@ -60,16 +72,17 @@ def with_header(head: str, delimiter: str | None, is_header: Callable[[list[str]
     )
 
 
-def without_header(head: str, delimiter: str | None, may_have_title: bool = True) -> Dialect:
+def without_header(head: str, options: ReadOptions, may_have_title: bool = True) -> Dialect:
     """The reading in which most rows have the same number of cells."""
 
     def regularity(mark: str) -> float:
         widths = Counter(len(row.cells) for row in rows[mark])
         return max((count / len(rows[mark]) for width, count in widths.items() if width > 1), default=0)
 
+    comments = COMMENT_MARKS if options.comments is None else options.comments
     rows = {
-        mark: list(islice(_rows(head, mark, COMMENT_MARKS), _SAMPLE_ROWS))
-        for mark in _candidates(head, delimiter)
+        mark: list(islice(_rows(head, mark, options.quote, comments), SAMPLE_ROWS))
+        for mark in _candidates(head, options.delimiter)
     }
     mark = max(rows, key=regularity)
     if (
@@ -85,7 +98,7 @@ def without_header(head: str, delimiter: str | None, may_have_title: bool = True
         and len(table) > 2
         and table[0].filled == 1
         and table[1].filled > 1
-        and not table[0].cells[0].isdigit()
+        and not table[0].cells[0][:1].isdigit()
     ):
         title = table.pop(0).cells[0]
     widths = Counter(_width(row.cells) for row in table[:20])
@@ -118,18 +131,20 @@ def _candidates(head: str, delimiter: str | None) -> str:
     return mark
 
 
-def _rows(head: str, delimiter: str, comments: str = "") -> Iterator[_Row]:
-    text = head.encode()
-    rows = Rows(text, 1, True, ord(delimiter), True, True, comments.encode())
-    if delimiter not in ",;" and rows.faults[:-1].any():
-        rows = Rows(text, 1, True, ord(delimiter), False, True, comments.encode())
+def _rows(head: str, delimiter: str, quote: str | None, comments: str = "") -> Iterator[_Row]:
+    for quoting in quotings(delimiter, quote):
+        rows = Rows(head.encode(), 1, True, ord(delimiter), quoting, True, comments.encode())
+        if not np.isin(rows.faults[:-1], list(FAULTS)).any():  # the last row may be cut short
+            break
     return (_Row(int(line), rows.cells(row)) for row, line in enumerate(rows.lines) if not rows.faults[row])
 
 
-def _headers(head: str, delimiter: str, is_header: Callable[[list[str]], bool]) -> Iterator[Dialect]:
-    rows = list(islice(_rows(head, delimiter), _MOST_TITLE_ROWS + 20))
+def _headers(
+    head: str, delimiter: str, all_rows: Iterator[_Row], is_header: Callable[[list[str]], bool]
+) -> Iterator[Dialect]:
+    rows = list(islice(all_rows, _MOST_TITLE_ROWS))
     spaced = delimiter == " "
-    for number, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+    for number, row in enumerate(rows[:]):
         header = row.cells
         commented = row.is_comment and (spaced or header[0] != "#")  # "#" names a column of row numbers
         if commented:
@@ -140,7 +155,10 @@ def _headers(head: str, delimiter: str, is_header: Callable[[list[str]], bool]) 
         comments = COMMENT_MARKS if commented or spaced else ""
         above = [earlier for earlier in rows[:number] if not earlier.is_comment]
         above = [earlier for earlier in above if not _announced(earlier.cells[0] + delimiter)]
+        rows += islice(all_rows, max(number + 1 + SAMPLE_ROWS - len(rows), 0))
         below = [later.cells for later in rows[number + 1 :] if not (comments and later.is_comment)]
+        if below and len(below[0]) == len(header) + 1 and head.startswith(_as_r_writes(header, delimiter)):
+            header = ["", *header]
         # Prose can hold the words of a header, but the rows below it will not match it.
         if comments and (not below or len(below[0]) != len(header) or len(header) == 1):
             continue
@@ -154,6 +172,11 @@ def _headers(head: str, delimiter: str, is_header: Callable[[list[str]], bool]) 
             names = [name.strip() for name in header]
             yield Dialect(delimiter, names, row.line + 1, below, comments, title, row.line - 1, True)
             return
+
+
+def _as_r_writes(header: list[str], delimiter: str) -> tuple[str, ...]:
+    """R's write.table starts each row with its name, for which the header has no cell."""
+    return tuple(delimiter.join(f'"{name}"' for name in header) + end + '"1"' for end in ("\n", "\r\n"))
 
 
 def _is_set_apart(head: str, delimiter: str, above: list[_Row], header: _Row) -> bool:

@@ -7,8 +7,9 @@ from functools import lru_cache
 from pathlib import PurePath
 
 from tinkergraph_cgdb.formats.reading import Reading
-from tinkergraph_cgdb.formats.tables.conventions import check_keys, field_for, index_of, is_marked, normalised
+from tinkergraph_cgdb.formats.tables.conventions import check_keys, field_for, format_of
 from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
+from tinkergraph_cgdb.formats.tables.roles import index_of, normalised
 from tinkergraph_cgdb.formats.tables.table import IdColumn, Plan, Table
 
 _END = re.compile(r"[a-z]+(\.id|\d?id)(\.?\d)?")
@@ -21,16 +22,14 @@ def is_edge_header(file: str, header: list[str]) -> bool:
     return _edge_parts(file, header) is not None
 
 
-def ldbc_plans(tables: Sequence[Table], reading: Reading) -> dict[Table, Plan]:
+def ldbc_plans(tables: Sequence[Table], reading: Reading) -> dict[Table, list[Plan]]:
     """Plans for those of the tables that follow the layout."""
     plans = {}
     edges = {table: parts for table in tables if (parts := _edge_parts(table.name, table.header))}
     spelled = {_title(table.name).lower(): _title(table.name) for table in tables}
     for table, (source, label, target) in edges.items():
-        ends = (
-            replace(end, space=spelled.get(str(end.space).lower(), end.space)) for end in (source, target)
-        )
-        plans[table] = Plan(None, label, (next(ends), next(ends)))
+        ends = (IdColumn(at, spelled.get(str(space).lower(), space)) for at, space in (source, target))
+        plans[table] = Plan(None, label, (next(ends), next(ends)), format="LDBC")
     end_labels = {str(end.space).lower() for source, _, target in edges.values() for end in (source, target)}
     folders = {_folder(table.name) for table in edges}
     for table in tables:
@@ -38,11 +37,11 @@ def ldbc_plans(tables: Sequence[Table], reading: Reading) -> dict[Table, Plan]:
         numbered = table.delimiter == "|" and _PART_NUMBERS.search(_stem(table.name))
         belongs = title.lower() in end_labels or numbered or _folder(table.name) in folders
         has_ends = None not in (index_of(table.header, "source"), index_of(table.header, "target"))
-        is_other = table in plans or has_ends or is_marked(table.header)
+        is_other = table in plans or has_ends or format_of(table.header) != "plain"
         if index is not None and belongs and title.isalpha() and not is_other:
-            plans[table] = Plan(IdColumn(index, title), title)
+            plans[table] = Plan(IdColumn(index, title), title, format="LDBC")
     for table, plan in plans.items():
-        taken = [end.index for end in plan.ends or ()]
+        taken = [end.at for end in plan.ends or ()]
         fields = [
             field_for(table, index, reading) for index in range(len(table.header)) if index not in taken
         ]
@@ -52,7 +51,7 @@ def ldbc_plans(tables: Sequence[Table], reading: Reading) -> dict[Table, Plan]:
         if isinstance(table, DelimitedTable) and table.delimiter == "|":
             table.keep_spaces = True  # the generator's texts end in spaces, which their lengths count
         reading.note(table.name, "LDBC layout: labels are from the file names, and ids are like 'person:933'")
-    return plans
+    return {table: [plan] for table, plan in plans.items()}
 
 
 def _stem(file: str) -> str:
@@ -75,7 +74,7 @@ def _folder(file: str) -> PurePath:
 
 def _edge_parts(file: str, header: list[str]) -> tuple[IdColumn, str, IdColumn] | None:
     words = _title(file).split("_")
-    if len(words) < 3 or is_marked(header):
+    if len(words) < 3 or format_of(header) != "plain":
         return None
     names = [normalised(name) for name in header]
     ends: list[IdColumn] = []
@@ -83,7 +82,7 @@ def _edge_parts(file: str, header: list[str]) -> tuple[IdColumn, str, IdColumn] 
         free = [
             index
             for index, name in enumerate(names)
-            if _END.fullmatch(name) and all(index != end.index for end in ends)
+            if _END.fullmatch(name) and all(index != end.at for end in ends)
         ]
         named = [index for index in free if names[index].startswith(label.lower())]
         # Person2Id may come before Person1Id; a parent is the end that a reply or a part points to.

@@ -1,11 +1,11 @@
 """Mapping files: a few lines of TOML that say what the columns of ordinary tables mean."""
 
-import json
 import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
@@ -13,10 +13,10 @@ from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
 from tinkergraph_cgdb.formats.files import InputFile, find_files
 from tinkergraph_cgdb.formats.reading import Reading, shown
-from tinkergraph_cgdb.formats.tables.column_types import type_named
-from tinkergraph_cgdb.formats.tables.conventions import check_keys, field_for, index_of
+from tinkergraph_cgdb.formats.tables.conventions import as_asked, check_keys, field_for
 from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
 from tinkergraph_cgdb.formats.tables.dialect import with_header, without_header
+from tinkergraph_cgdb.formats.tables.roles import index_of
 from tinkergraph_cgdb.formats.tables.table import Field, IdColumn, Plan, Table
 
 _ENTRY = re.compile(r"^[ \t]*\[\[ *(vertices|edges) *\]\]", re.MULTILINE)
@@ -57,22 +57,6 @@ def is_mapping(head: str) -> bool:
     return _ENTRY.search(head) is not None and re.search(r"^[ \t]*file\s*=", head, re.MULTILINE) is not None
 
 
-def mapping_to_write(name: str, columns: list[str], has_header: bool) -> str:
-    """A mapping for a table that we could not tell, for its owner to correct."""
-    ids = [column for column in columns if column.lower().endswith("id")]
-    first, second = [*ids, *(column for column in columns if column not in ids), "", ""][:2]
-    common = [f"file = {_toml(name)}", f"label = {_toml(Path(name).name.partition('.')[0])}"]
-    common += [] if has_header else [f"columns = {_toml(columns)}  # name them"]
-    edges = [f"source = {_toml(first)}", f"target = {_toml(second)}"]
-    edges += ['# source_label = "..."  # with target_label, if ids are unique only within a label']
-    lines = ["[[vertices]]  # if each row is a vertex", *common, f"id = {_toml(first)}"]
-    return "\n".join([*lines, "", "[[edges]]  # if each row is an edge", *common, *edges])
-
-
-def _toml(value: str | list[str]) -> str:
-    return json.dumps(value, ensure_ascii=False)
-
-
 class MappingFile:
     def __init__(self, file: InputFile, reading: Reading) -> None:
         self._name = file.name
@@ -104,12 +88,11 @@ class MappingFile:
                 file.name, f"the {shown(label)} vertices have no file, so they are made from the edges' ends"
             )
 
-    def tables(self) -> Iterator[tuple[InputFile, Table, list[Plan]]]:
+    def tables(self) -> Iterator[tuple[InputFile, Table, _Vertices | _Edges]]:
         entries: list[_Vertices | _Edges] = [*self._document.vertices, *self._document.edges]
         for entry in entries:
             for file in find_files(entry.file, self._reading, self._folder):
-                table = self._table(file, entry)
-                yield file, table, self._plans(table, entry)
+                yield file, self._table(file, entry), entry
 
     def _table(self, file: InputFile, entry: _Vertices | _Edges) -> Table:
         if file.is_parquet:
@@ -118,25 +101,26 @@ class MappingFile:
             return parquet_table(file, self._reading)
         if entry.encoding:
             file.encoding = entry.encoding
-        head, delimiter = file.head(), entry.delimiter or self._reading.options.delimiter
+        head, options = file.head(), self._reading.options
+        options = replace(options, delimiter=entry.delimiter or options.delimiter)
         wanted = entry.source if isinstance(entry, _Edges) else entry.id
-        dialect = (
-            None
-            if entry.columns
-            else with_header(head, delimiter, lambda row: index_of(row, wanted) is not None)
+        dialect = with_header(
+            head, options, lambda row: entry.columns is None and index_of(row, wanted) is not None
         )
         if dialect is None:
-            dialect = without_header(head, delimiter, may_have_title=False)
-            if not entry.columns:
+            dialect = without_header(head, options, may_have_title=False)
+            if entry.columns is None:
                 raise self._no_column(file.name, wanted, dialect.sample[0] if dialect.sample else [])
             if dialect.sample and dialect.sample[0] == entry.columns:
                 raise InputError(f"{self._name}: {file.name} has a header, so leave out `columns`.")
             dialect = replace(
-                dialect, header=entry.columns, comments=dialect.comments * (dialect.delimiter in " \t")
+                dialect,
+                header=entry.columns or dialect.header,
+                comments=dialect.comments * (dialect.delimiter in " \t"),
             )
         return DelimitedTable(file, dialect, self._reading, entry.null)
 
-    def _plans(self, table: Table, entry: _Vertices | _Edges) -> list[Plan]:
+    def plans(self, table: Table, entry: _Vertices | _Edges) -> list[Plan]:
         def id_column(name: str, label: str | None) -> IdColumn:
             return IdColumn(self._index(table, name), label if self._has_spaces else None)
 
@@ -147,14 +131,14 @@ class MappingFile:
         else:
             ends = id_column(entry.source, entry.source_label), id_column(entry.target, entry.target_label)
             plan = Plan(id_column(entry.id, None) if entry.id else None, entry.label or EDGE_LABEL, ends)
-            taken = {role.index for role in (*ends, plan.id) if role}
+            taken = {role.at for role in (*ends, plan.id) if role}
             for end, label in zip(ends, (entry.source_label, entry.target_label), strict=True):
                 if label in self._implied and label is not None:
-                    fields = [Field(end.index, "id")] * self._has_spaces
-                    plans.append(Plan(end, label, fields=fields, only_rows_with=end.index, ids_repeat=True))
+                    fields = [Field(end.at, "id")] * self._has_spaces
+                    plans.append(Plan(end, label, fields=fields, only_rows_with=end.at, ids_repeat=True))
         if entry.label_column:
-            plan.label_column = self._index(table, entry.label_column)
-            taken.add(plan.label_column)
+            plan.label_columns = [self._index(table, entry.label_column)]
+            taken.update(plan.label_columns)
         wanted = (
             range(len(table.header))
             if entry.properties is None
@@ -166,7 +150,7 @@ class MappingFile:
             if index not in taken or entry.properties
         }
         if plan.id is not None and plan.id.space is not None:
-            fields_at[plan.id.index] = replace(field_for(table, plan.id.index, self._reading), key="id")
+            fields_at[plan.id.at] = replace(field_for(table, plan.id.at, self._reading), key="id")
         for setting, changes in (("type", entry.types), ("separator", entry.lists), ("key", entry.rename)):
             for name, value in changes.items():
                 if setting == "separator" and (len(value) != 1 or not value.isascii()):
@@ -174,8 +158,10 @@ class MappingFile:
                         f"{self._name}: the separator {shown(value)} must be one ASCII character."
                     )
                 if (index := self._index(table, name)) in fields_at:
-                    change = {setting: type_named(value, self._name) if setting == "type" else value}
-                    fields_at[index] = replace(fields_at[index], **change)  # type: ignore[arg-type]
+                    field, change = fields_at[index], dict[str, Any]({setting: value})
+                    fields_at[index] = (
+                        as_asked(field, value) if setting == "type" else replace(field, **change)
+                    )
         plan.fields = list(fields_at.values())
         check_keys(table, plan)
         return [plan, *plans]

@@ -4,18 +4,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tinkergraph_cgdb.core.source import Cells, Labels, Origin, SourceBatch, VertexBatch
+from tinkergraph_cgdb.core.build.cells import take
+from tinkergraph_cgdb.core.build.digests import digests_of
+from tinkergraph_cgdb.core.source import (
+    Cells,
+    EdgeBatch,
+    Labels,
+    Origin,
+    PropertyCells,
+    SourceBatch,
+    VertexBatch,
+)
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
 from tinkergraph_cgdb.formats.files import InputFile
-from tinkergraph_cgdb.formats.ids import IdSurvey
-from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, take_texts
+from tinkergraph_cgdb.formats.ids import IdSurvey, prefixed
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, Reading, shown
 from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
 from tinkergraph_cgdb.formats.tables.dialect import Dialect
 from tinkergraph_cgdb.formats.tables.source import TableSource
-from tinkergraph_cgdb.formats.tables.table import Field, IdColumn, Plan
+from tinkergraph_cgdb.formats.tables.table import Column, Field, IdColumn, Plan
 
 _VALUES = {
     "pattern": [],
@@ -24,6 +33,8 @@ _VALUES = {
     "double": [("weight", "double")],
     "complex": [("real", "double"), ("imaginary", "double")],
 }
+# Only one half of these is written. In the other, the ends change places and these values their sign.
+_NEGATED = {"skew-symmetric": ("weight", "real", "imaginary"), "hermitian": ("imaginary",)}
 _VERTICES_A_BATCH = 1 << 18
 _MOST_VERTICES = 1 << 32
 
@@ -32,7 +43,12 @@ class MatrixMarketSource(TableSource):
     def __init__(self, file: InputFile, reading: Reading) -> None:
         lines = file.head().replace("\r\n", "\n").replace("\r", "\n").split("\n")
         banner = next(line for line in lines if line.strip()).lower().split()
-        if len(banner) < 5 or banner[2] != "coordinate" or banner[3] not in _VALUES:
+        if (
+            len(banner) < 5
+            or banner[2] != "coordinate"
+            or banner[3] not in _VALUES
+            or banner[4] not in ("general", "symmetric", *_NEGATED)
+        ):
             raise InputError(
                 f"{file.name}: {shown(' '.join(banner))} is not a sparse matrix. Save it in the "
                 "coordinate format."
@@ -56,12 +72,15 @@ class MatrixMarketSource(TableSource):
         self._entries = DelimitedTable(file, Dialect(" ", header, self._size_line + 1, [], "%"), reading)
         ends = IdColumn(0, self._sides[0][0]), IdColumn(1, self._sides[-1][0])
         fields = [Field(index, key, type_) for index, (key, type_) in enumerate(values, 2)]
-        super().__init__(self._entries, [Plan(None, EDGE_LABEL, ends, fields)], reading, {})
+        super().__init__(
+            self._entries, [Plan(None, EDGE_LABEL, ends, fields, format="Matrix Market")], reading, {}
+        )
         reading.note(
             file.name,
             "Matrix Market" + ", not square, so ids are like 'row:1' and 'column:1'" * (rows != columns),
         )
-        if banner[4] != "general":
+        self._negated = _NEGATED.get(banner[4])
+        if banner[4] == "symmetric":
             reading.note(file.name, UNDIRECTED)
 
     def survey(self) -> IdSurvey:
@@ -79,6 +98,22 @@ class MatrixMarketSource(TableSource):
                 numbers = np.arange(first, min(first + _VERTICES_A_BATCH, count + 1), dtype=np.int64)
                 ids: Cells = Vector(ValueType.LONG, numbers)
                 if space is not None:
-                    ids = take_texts(integers_as_texts(numbers), numbers - first, space + ":")
+                    ids = prefixed(ids, space + ":")
                 yield VertexBatch(ids, Labels([space or VERTEX_LABEL]), [], origin)
-        yield from super().batches()
+        for batch in super().batches():
+            yield batch
+            if self._negated and isinstance(batch, EdgeBatch):
+                yield _mirrored(batch, self._negated)
+
+
+def _mirrored(batch: EdgeBatch, negated: tuple[str, ...]) -> EdgeBatch:
+    rows = np.flatnonzero(digests_of(batch.sources) != digests_of(batch.targets))
+    properties = []
+    for cells in batch.properties:
+        key, (kept, values, _) = cells.key, Column(cells.rows, cells.values).where(np.isin(cells.rows, rows))
+        assert isinstance(values, Vector)
+        values = Vector(values.type, 0 - values.data) if key in negated else values
+        properties.append(PropertyCells(key, np.searchsorted(rows, kept), values))
+    return EdgeBatch(
+        take(batch.targets, rows), take(batch.sources, rows), batch.labels, properties, batch.origin
+    )

@@ -1,0 +1,116 @@
+"""The stop for a table in doubt: what was seen, and the option or the mapping that settles it."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.reading import printable, shown
+from tinkergraph_cgdb.formats.tables.evidence import Evidence, Parts
+from tinkergraph_cgdb.formats.tables.plain import edge_list_names, label_columns
+from tinkergraph_cgdb.formats.tables.roles import NUMBER, Pair, is_named_edge_list, is_named_id
+
+CONVERT = "Convert it to an edge list or to Matrix Market: NetworkX and SciPy read and write these."
+_MAPPING = (
+    "A mapping settles it. Save this as graph.toml in the current folder, check it, and build from it in "
+    "place of these tables. If ids are unique only within a label, fill in the labels.\n"
+)
+_MOST_NAMES = 8  # in a mapping for a table with no header
+
+
+class Doubt(NamedTuple):
+    seen: str
+    cure: str = ""  # an option or a conversion
+    is_mappable: bool = True
+    ends: Pair | None = None  # the likeliest, if the doubt itself shows them
+
+
+def stop(tables: list[Parts], doubts: dict[Parts, Doubt], evidence: Evidence) -> InputError:
+    # A mapping settles them all, and edges that pass for vertices cast doubt on other tables too.
+    table, doubt = max(doubts.items(), key=lambda entry: (entry[1].is_mappable, bool(entry[1].ends)))
+    readings = {other: (other.id, next(iter(other.pairs), None)) for other in tables}
+    readings |= {other: _likeliest(other, doubts, evidence) for other in doubts}
+    cures, labels = [doubt.cure], label_columns(tables)
+    if doubt.is_mappable and table.first.has_header:
+        if ends := readings[table][1]:
+            cures.insert(0, _option(table, ends, labels[table]))
+        if doubt.ends:  # the option gives one reading, so the mapping gives the other
+            readings[table] = table.id, None
+    if doubt.is_mappable and table.first.is_file:
+        files = (other for other in tables if other.first.is_file)
+        cures += [_MAPPING, *(text for t in files for text in _entries(t, *readings[t], labels[t]))]
+    elif doubt.is_mappable:
+        cures.append("If each row is a vertex, name the column of its ids '~id'. If not, name its `ends=`.")
+    rows = [table.first.header] * table.first.has_header + table.first.sample[:3]
+    start = "".join(f"    {printable(' | '.join(row))[:200]}\n" for row in rows)
+    advice = "\n".join(filter(None, cures))
+    return InputError(
+        f"Cannot tell what {table.first.name} holds: {doubt.seen}. It starts:\n\n{start}\n{advice}"
+    )
+
+
+def _likeliest(
+    table: Parts, doubts: dict[Parts, Doubt], evidence: Evidence
+) -> tuple[int | None, Pair | None]:
+    """The id and the ends."""
+    if not doubts[table].is_mappable:
+        return None, (0, 1) if is_named_edge_list(table.first.name) else None
+    if ends := doubts[table].ends or evidence.full_of_ids(table):
+        return table.id, ends
+    if len(table.pairs) > 1:
+        return table.id, max(table.pairs, key=lambda pair: is_named_id(table.names[pair[0]]))
+    if table.id is not None:
+        return table.id, None
+
+    def likelihood(pair: Pair) -> tuple[bool, int, bool]:
+        return (
+            table.looks_like_ends(pair),
+            table.meeting(pair),
+            all(is_named_id(table.names[at]) for at in pair),
+        )
+
+    keys, ends = table.columns[0], max(table.candidate_pairs(), key=likelihood, default=None)
+    if len({*keys}) < len(keys) or (
+        ends and any(likelihood(ends)) and evidence.ends(*doubts).isdisjoint(keys)
+    ):
+        return None, ends
+    return 0 if len(keys) > 1 or len(table.names) > 1 else None, None  # a lone cell is a count
+
+
+def _relation(table: Parts, ends: Pair | None) -> int | None:
+    """A triple has it between its ends."""
+    if ends is None or ends[1] - ends[0] != 2 or len(table.names) > 4:
+        return None
+    is_number = any(map(NUMBER.fullmatch, table.values(ends[0] + 1)))
+    return None if is_number and table.first.has_header else ends[0] + 1
+
+
+def _option(table: Parts, ends: Pair, label: int | None) -> str:
+    source, target = names = [table.names[at] for at in ends]
+    option = "--ends " + shlex.quote(",".join(f'"{name}"' if "," in name else name for name in names))
+    if label is None and (relation := _relation(table, ends)):
+        option += f" --label-column {shlex.quote(table.names[relation])}"
+    return (
+        f"If each row is an edge from {shown(source)} to {shown(target)}, and an id means the same vertex "
+        f"in both, use {option} (`ends=` in Python)."
+    )
+
+
+def _entries(table: Parts, id_: int | None, ends: Pair | None, label: int | None) -> Iterator[str]:
+    is_bare, is_narrow = not table.first.has_header, len(table.names) <= _MOST_NAMES
+    names = edge_list_names(table.first) if is_bare and is_narrow and ends == (0, 1) else table.names
+    places = {"id": id_, "label_column": _relation(table, ends) if label is None else label}
+    places |= {"source": ends[0], "target": ends[1]} if ends else {}
+    keys: dict[str, object] = {key: names[at] for key, at in places.items() if at is not None}
+    keys |= {"columns": names[: len(names) - len(table.first.folder_cells)] * is_narrow} if is_bare else {}
+    blanks = [f'# {key} = ""' for key in ["label", *["source_label", "target_label"] * bool(ends)]]
+    for file in dict.fromkeys(re.sub(r"\bpart-\d[^/]*$", "part-*", part.name) for part in table.tables):
+        lines = [
+            f"{key} = {json.dumps(to, ensure_ascii=False)}" for key, to in {"file": file, **keys}.items()
+        ]
+        if id_ is None and ends is None:
+            yield f"# {printable(file)} is left out: it seems to hold neither vertices nor edges.\n"
+        else:
+            yield "\n".join(["[[edges]]" if ends else "[[vertices]]", *lines, *blanks, ""])

@@ -1,0 +1,106 @@
+"""The rule for plain tables: a reading is taken only if the files prove it.
+
+Names propose what each table holds, and values must not contradict them: whose values are whose ids.
+Otherwise the build stops, shows what it saw, and prints the option or the mapping that settles it.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from tinkergraph_cgdb.formats.reading import ReadOptions, shown
+from tinkergraph_cgdb.formats.tables import roles
+from tinkergraph_cgdb.formats.tables.advice import CONVERT, Doubt, stop
+from tinkergraph_cgdb.formats.tables.edge_list import contradiction
+from tinkergraph_cgdb.formats.tables.evidence import NO_ID, Evidence, Parts
+from tinkergraph_cgdb.formats.tables.table import Plan, Table
+
+
+def proven(tables: Sequence[Table], planned: Mapping[Table, list[Plan]], options: ReadOptions) -> list[Parts]:
+    """`planned` are the build's other tables, whose formats say what they hold."""
+    parts: dict[object, list[Table]] = {}
+    for table in tables:
+        name = table.label if table.has_header else re.sub(r"=[^/]*|\d+", "", table.name)
+        parts.setdefault((name, *table.header), []).append(table)
+    plain = [_as_named(tables, options) for tables in parts.values()]
+    others = [
+        Parts([table], plan.id and plan.id.at, [(plan.ends[0].at, plan.ends[1].at)] if plan.ends else [])
+        for table, plans in (planned.items() if plain else ())
+        for plan in plans
+    ]
+    evidence = Evidence(plain + others)
+    if doubts := {table: doubt for table in plain if (doubt := _doubt(table, plain, evidence, options))}:
+        raise stop(plain, doubts, evidence)
+    return plain
+
+
+def _as_named(tables: list[Table], options: ReadOptions) -> Parts:
+    header = tables[0].header
+    if not tables[0].has_header:
+        return Parts(tables, None, [(0, 1)] * (len(header) > 1))
+    pairs = roles.named_ends(header, options)
+    id_ = roles.named_id(header, bool(pairs))
+    return Parts(tables, None if pairs and id_ in pairs[0] else id_, pairs)
+
+
+def _doubt(table: Parts, plain: list[Parts], evidence: Evidence, options: ReadOptions) -> Doubt | None:
+    if not table.first.has_header:
+        return None if options.no_header and table.pairs else contradiction(table, evidence.ends(table))
+    if roles.asked_ends(table.names, options):
+        return None
+    if len(table.names) > 2 and table.names[1:] == table.columns[0][: len(table.names) - 1]:
+        return Doubt("its rows are named as its columns are, as in an adjacency matrix", CONVERT, False)
+    if table.pairs:
+        return _about_edges(table, evidence)
+    if table.id is None:
+        can_be_an_edge = len(table.names) == 2 and table.first.delimiter
+        cure = "If the first row is an edge too, use --no-header." if can_be_an_edge else ""
+        return Doubt("its first row names no 'id', nor a 'source' and a 'target'", cure)
+    return _about_vertices(table, evidence) or _about_merging(table, plain, evidence)
+
+
+def _about_edges(table: Parts, evidence: Evidence) -> Doubt | None:
+    first, *others = table.pairs
+    ends, other_ends = table.values(*first), evidence.ends(table)
+    is_weak = roles.normalised(table.names[first[0]]) in ("from", "start")  # these name times as often
+    are_strangers = table.id is not None and bool(other_ends) and ends.isdisjoint(other_ends)
+    if is_weak and all(map(NO_ID.fullmatch, ends)):
+        problem = "hold no ids"
+    elif any({*pair} <= {*table.candidates} for pair in others):
+        problem = "so are two other columns"
+    elif are_strangers and not ends <= evidence.ids(*evidence.vertices(), table):
+        problem = "other edges join its own ids" if other_ends <= evidence.ids(table) else ""
+    else:
+        return None
+    if not problem or ends <= evidence.ids(*evidence.vertices()):
+        return None
+    return Doubt(f"{_both(table, first)} are named as ends are, but {problem}")
+
+
+def _about_vertices(table: Parts, evidence: Evidence) -> Doubt | None:
+    full = evidence.full_of_ids(table)
+    pair = full or next(filter(table.looks_like_ends, table.candidate_pairs()), None)
+    # Edges that name ids which no other table has prove it to hold vertices.
+    if pair is None or (evidence.ids(table) & evidence.ends()) - evidence.ids(*evidence.vertices(table)):
+        return None
+    problem = "are full of another table's ids" if full else "look like the ends of edges"
+    return Doubt(f"it has an id, as vertices do, but {_both(table, pair)} {problem}", ends=pair)
+
+
+def _about_merging(table: Parts, plain: list[Parts], evidence: Evidence) -> Doubt | None:
+    def keys(table: Parts) -> set[str]:
+        return {roles.normalised(name) for at, name in enumerate(table.names) if at != table.id}
+
+    for other in evidence.vertices(table):
+        is_unasked = other in plain and not (table.first.label or other.first.label)
+        are_apart = is_unasked and keys(table) and keys(other) and keys(table).isdisjoint(keys(other))
+        if are_apart and (shared := table.values(table.id or 0) & evidence.ids(other)):
+            return Doubt(
+                f"it has no column in common with {other.first.name}, but the same id {shown(min(shared))}",
+                "If they describe the same vertices, join them, or use the mapping as it stands. If each "
+                "numbers its own, fill in every label, source_label and target_label.",
+            )
+    return None
+
+
+def _both(table: Parts, pair: roles.Pair) -> str:
+    return " and ".join(shown(table.names[at]) for at in pair)

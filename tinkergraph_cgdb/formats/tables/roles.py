@@ -1,0 +1,106 @@
+"""What the names of plain columns or keys say: which hold the ends, the id and the label."""
+
+import re
+from collections.abc import Sequence
+from itertools import product
+from pathlib import PurePath
+
+from tinkergraph_cgdb.formats.reading import ReadOptions
+
+Pair = tuple[int, int]  # of columns
+NUMBER = re.compile(r"(?i)[-+]?([0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?|inf)")
+_ENDS = [
+    (source + suffix, target + suffix)
+    for source, target in [
+        *product(("source", "src"), ("target", "dst", "dest", "destination", "tgt")),
+        ("from", "to"),
+    ]
+    for suffix in ("", "id", "node", "nodeid", "nid", "vertex", "vertexid")
+]
+_ENDS += [("start" + suffix, "end" + suffix) for suffix in ("id", "node", "nodeid")]
+_ENDS += [("node1", "node2"), ("id1", "id2"), ("outv", "inv")]
+_LAST_RESORTS = [
+    ("u", "v"),
+    ("start", "end"),
+    ("origin", "destination"),
+]  # beside an id, these are properties
+_PARTIES = re.compile(
+    r"(?i)subject object|head tail|sender rec\w+|parent child|caller callee|follower follow\w+"
+)
+_SIDES = re.compile(r"(?i)from to|source target|src dst|origin dest\w*|start end|1 2|a b")
+_FEW_LABELS = 10
+# Gephi writes an edge's Type in its user's language.
+DIRECTION = re.compile(
+    r"(?i)(?P<un>un|non? |não |ne|nie|не|无|無)?"
+    r"(directed|orienté|dirigée?|dirigid[oa]|direcionad[oa]|orientat[oa]|gerichtet|skierowan.|ориентированн..|有?向)\.?"
+    r"|mutual|mixed"
+)
+
+
+def normalised(name: str) -> str:
+    """Case, spaces and joining marks make no difference to what a column is."""
+    return re.sub(r"[\s_-]", "", name).casefold()
+
+
+def name_at(names: Sequence[str], index: int) -> str:
+    return names[index].strip() or f"column{index + 1}"
+
+
+def index_of(names: Sequence[str], name: str) -> int | None:
+    if name in names:
+        return names.index(name)
+    return next((at for at in range(len(names)) if normalised(name_at(names, at)) == normalised(name)), None)
+
+
+def starts_as_results(names: Sequence[str]) -> bool:
+    """Whether it starts as our own tables of vertices and edges do."""
+    return [name.lstrip("~") for name in names[:2]] == ["id", "label"]
+
+
+def asked_ends(names: Sequence[str], options: ReadOptions) -> list[Pair]:
+    pairs = [(index_of(names, source), index_of(names, target)) for source, target in options.ends]
+    return [(source, target) for source, target in pairs if source is not None and target is not None]
+
+
+def named_ends(names: Sequence[str], options: ReadOptions) -> list[Pair]:
+    """Each pair of columns that is named as ends are, the likeliest first."""
+    if asked := asked_ends(names, options):
+        return asked[:1]
+    if starts_as_results(names) and "OUT" in names and "IN" in names:
+        return [(names.index("OUT"), names.index("IN"))]
+    places = {normalised(name): index for index, name in reversed(list(enumerate(names)))}
+    for pairs in (_ENDS, [] if "id" in places else _LAST_RESORTS):
+        if found := [
+            (places[one], places[other]) for one, other in pairs if one in places and other in places
+        ]:
+            return found
+    return []
+
+
+def named_id(names: Sequence[str], of_edges: bool) -> int | None:
+    places = {normalised(name): index for index, name in reversed(list(enumerate(names)))}
+    places |= {"id": names.index("id")} if "id" in names else {}
+    wanted = ("~id", "id", "edgeid") if of_edges else ("~id", "id", "nodeid", "vertexid")
+    return next((places[name] for name in wanted if name in places), None)
+
+
+def is_caption(distinct: int, count: int) -> bool:
+    """Drawing tools keep a caption in `label`, which differs for most elements."""
+    return distinct > max(_FEW_LABELS, count / 2)
+
+
+def is_named_id(name: str) -> bool:
+    return re.search(r"(\b|_)(id|index)$|I[Dd]$", name) is not None
+
+
+def names_ends(one: str, other: str, share_values: bool) -> bool:
+    """Whether two names that prove nothing still hint at ends. That is a reason to doubt, never to read."""
+    words, other_words = (re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\d+", name) for name in (one, other))
+    differing = " ".join(word for word in words + other_words if (word in words) != (word in other_words))
+    are_sides = (_SIDES.fullmatch(differing) and len(words) > 1) or (is_named_id(one) and is_named_id(other))
+    return bool(_PARTIES.fullmatch(differing) or (are_sides and share_values))
+
+
+def is_named_edge_list(file: str) -> bool:
+    name = "/".join(PurePath(file).parts[-2 if "part-" in file else -1 :])
+    return re.search(r"(?i)(\b|_)(edges?|edgelist|el|ncol)(\b|_)", name) is not None
