@@ -22,7 +22,7 @@ from tinkergraph_cgdb.formats.other_formats import other_format
 from tinkergraph_cgdb.formats.reading import NotAGraph, Reading, shown
 from tinkergraph_cgdb.formats.tables.collection import Tables
 
-_JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[\s*["{\[\]])')
+_JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[(?!\[ *(?:vertices|edges))\s*["{\[\]])')
 _XML_READERS = {"graphml": graphml_source, "gexf": gexf_source}
 _TEXT_READERS = (_JSON, json_source), (GML, gml_source), (PAJEK, pajek_source), (EDGE_LIST, edge_list_source)
 _DATA_NAME = re.compile(r"\.(csv|tsv|tab|dat|parquet|jsonl?|graphml|mtx)(\.\w+)?$|^part[-_]\d", re.IGNORECASE)
