@@ -14,7 +14,9 @@ OBJECT_BYTES = 64  # a small Python object and its pointer
 
 
 def value_bytes(value: Any) -> int:
-    if isinstance(value, str | bytes):
+    if isinstance(value, (int, float)):
+        return OBJECT_BYTES
+    if isinstance(value, (str, bytes)):
         return OBJECT_BYTES + len(value)
     if isinstance(value, list | Set):
         return OBJECT_BYTES + sum(map(value_bytes, value))

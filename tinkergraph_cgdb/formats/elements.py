@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tinkergraph_cgdb.core.footprint import value_bytes
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.source import (
     Cells,
     EdgeBatch,
@@ -67,6 +68,12 @@ def spread(key: str, value: Any) -> list[Property]:
     return [Property(key, value)]
 
 
+def label_from(values: Sequence[Any]) -> str:
+    if len(values) == 1 and isinstance(values[0], str):
+        return values[0]
+    return label_of(str(value) for value in values if value is not None)
+
+
 def float_or_double(number: float) -> float:
     """A Float, unless that would print other digits."""
     with np.errstate(over="ignore"):
@@ -76,10 +83,11 @@ def float_or_double(number: float) -> float:
 
 def double_or_decimal(exact: Decimal) -> float | Decimal:
     """A Double, unless that would print other digits."""
-    number = float(exact)
-    if exact == Decimal(repr(number)) or exact == Decimal(f"{number:.{len(exact.as_tuple().digits) - 1}e}"):
+    number = float(text := str(exact))
+    if repr(number) == text:
         return number
-    return exact
+    printed = Decimal(repr(number)), Decimal(f"{number:.{len(exact.as_tuple().digits) - 1}e}")
+    return number if exact in printed else exact
 
 
 def cells_of(values: Sequence[Any]) -> Cells:

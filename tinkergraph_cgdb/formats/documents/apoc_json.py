@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.formats.documents.json_stream import Record
 from tinkergraph_cgdb.formats.documents.plain_records import properties_of
-from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex
+from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex, label_from
 from tinkergraph_cgdb.formats.reading import BadValue, shown
 
 _FIELDS = frozenset(("type", "id", "labels", "label", "properties", "start", "end"))
@@ -23,9 +22,10 @@ def apoc_elements(record: Record) -> list[Element]:
     labels = fields.get("labels") or []
     if type(given) is not dict or type(labels) is not list:
         raise BadValue("'properties' must be an object, and 'labels' a list")
-    given = given | {key: value for key, value in fields.items() if key not in _FIELDS and key not in given}
+    if not _FIELDS.issuperset(fields):
+        given = {key: value for key, value in fields.items() if key not in _FIELDS} | given
     if kind == "node":
-        label = label_of(map(str, labels)) or VERTEX_LABEL
+        label = label_from(labels) or VERTEX_LABEL
         return [Vertex(record.line, _id(fields, "node"), label, properties_of(given, on_vertex=True))]
     if kind != "relationship":
         raise BadValue(f"the type {shown(fields.get('type'))} is neither 'node' nor 'relationship'")

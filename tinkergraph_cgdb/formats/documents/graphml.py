@@ -13,7 +13,7 @@ from tinkergraph_cgdb.core.source import EdgeBatch, SourceBatch
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short, narrowest_integer
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.graphson_values import integer_reader, iso_date
-from tinkergraph_cgdb.formats.documents.source import DocumentSource
+from tinkergraph_cgdb.formats.documents.source import ONE_GRAPH, DocumentSource
 from tinkergraph_cgdb.formats.documents.xml_stream import parse_xml
 from tinkergraph_cgdb.formats.elements import (
     EDGE_LABEL,
@@ -24,6 +24,7 @@ from tinkergraph_cgdb.formats.elements import (
     Vertex,
     cells_of,
     float_or_double,
+    label_from,
     spread,
     values_of,
 )
@@ -44,7 +45,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "date": iso_date,
 }
 _TYPE_ATTRIBUTES = ("cgdb.type", "attr.list", "attr.type")
-_HOLDERS = ("node", "edge", "graph", "port", "hyperedge")  # of data
+_HOLDERS = ("node", "edge", "graph", "port", "hyperedge", "locator")  # of data
 _CAPTIONS = ("NodeLabel", "EdgeLabel", "Label.Text")  # inside yEd's drawing markup
 _STRUCTURE = ("id", "source", "target", "directed", "xmlns")
 
@@ -114,7 +115,7 @@ class _Parser:
         self._text: list[str] = []
         self._markup_depth = 0  # of tags inside <data> or <default>, that one included
         self._has_markup = False
-        self._graph_count = 0
+        self._has_graph = False
         self._expat = expat.ParserCreate()
         self._expat.StartElementHandler = self._start
         self._expat.EndElementHandler = self._end
@@ -145,27 +146,27 @@ class _Parser:
             self._markup_depth += 1
             self._has_markup = True
             return
-        line = self._expat.CurrentLineNumber
         if tag == "data" or (tag == "desc" and self._open):
             id_, domain = attributes.get("key", tag), self._open[-1].tag if self._open else "all"
             self._key = self._keys.get((domain, id_)) or self._keys.get(("all", id_)) or _Key(id_)
-        elif tag == "key":
-            self._declare(attributes)
-        elif tag in ("hyperedge", "locator"):
-            self._reading.bad_row(self._file.name, line, f"a <{tag}> is neither a vertex nor an edge")
-        elif tag == "graph" and self._open:
-            self._reading.note(self._file.name, "nested graphs are flattened")
-        elif tag == "graph":
-            self._graph_count += 1
-            if self._graph_count > 1:
-                raise InputError(
-                    f"{self._file.name}, line {line}: a second <graph> starts, and a build makes one graph. "
-                    "Save each in a file of its own, and build each alone."
-                )
-        if tag in ("data", "desc", "default"):
             self._markup_depth, self._has_markup = 1, False
         elif tag in _HOLDERS:
-            self._open.append(_Open(tag, line, attributes))
+            self._open.append(_Open(tag, self._expat.CurrentLineNumber, attributes))
+            if tag not in ("node", "edge", "port"):
+                self._check(self._open[-1])
+        elif tag == "default":
+            self._markup_depth, self._has_markup = 1, False
+        elif tag == "key":
+            self._declare(attributes)
+
+    def _check(self, opened: _Open) -> None:
+        if opened.tag != "graph":
+            self._reading.bad_row(self._file.name, opened.line, f"a <{opened.tag}> is no vertex or edge")
+        elif len(self._open) > 1:
+            self._reading.note(self._file.name, "nested graphs are flattened")
+        elif self._has_graph:
+            raise InputError(f"{self._file.name}, line {opened.line}: a second <graph> starts, {ONE_GRAPH}.")
+        self._has_graph = True
 
     def _declare(self, attributes: dict[str, str]) -> None:
         id_ = attributes.get("id", "")
@@ -253,8 +254,7 @@ class _Parser:
 
     def _pop_label(self, values: dict[str, list[Any]], usual_key: str) -> str:
         chosen = self._reading.options.label_column
-        found = values.pop(chosen if chosen and chosen in values else usual_key, [])
-        return label_of(str(label) for label in found if label is not None)
+        return label_from(values.pop(chosen if chosen and chosen in values else usual_key, [""]))
 
 
 def _doubles(value: Any) -> Any:

@@ -3,6 +3,7 @@
 from array import array
 from collections import Counter
 from collections.abc import Iterator
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -45,8 +46,8 @@ def graphson_elements(file: InputFile, reading: Reading) -> Iterator[Element]:
         if record.list_name in EDGE_LISTS or "inV" in fields:
             return [_edge(record.line, _in_version_3(fields), _label(fields, EDGE_LABEL))]
         vertex, edges = _vertex(record, fields), list(_listed(fields, "outE"))
-        outgoing.extend(_mark(*edge) for edge in edges)
-        incoming.extend(_mark(*edge) for edge in _listed(fields, "inE"))
+        outgoing.extend(starmap(_mark, edges))
+        incoming.extend(starmap(_mark, _listed(fields, "inE")))
         return [vertex, *(_edge(record.line, *edge) for edge in edges)]
 
     def lacking_edges(record: Record) -> Iterator[Element]:
@@ -71,9 +72,9 @@ def _listed(vertex: dict[str, Any], direction: str) -> Iterator[tuple[dict[str, 
 
 
 def _mark(edge: dict[str, Any], label: str) -> int:
-    return hash(
-        repr(decode([label, edge.get("outV"), edge.get("inV")] if edge.get("id") is None else edge["id"]))
-    )
+    id_ = edge.get("id")
+    id_ = id_.get("@value", id_) if type(id_) is dict else id_
+    return hash(repr(decode([label, edge.get("outV"), edge.get("inV")]) if id_ is None else id_))
 
 
 def _unwrapped(value: Any) -> dict[str, Any]:
@@ -112,7 +113,7 @@ def _in_version_3(edge: dict[str, Any]) -> dict[str, Any]:
 
 def _edge(line: int, fields: dict[str, Any], label: str) -> Edge:
     ends = _required(fields, "outV"), _required(fields, "inV")
-    properties = [Property(*entry) for entry in _plain_properties(fields).items()]
+    properties = list(starmap(Property, _plain_properties(fields).items()))
     return Edge(line, decode(fields.get("id")), label, *ends, properties)
 
 

@@ -1,6 +1,7 @@
 """The values of GraphSON 1, 2 and 3, typed or not, as the types of `core.values`."""
 
 import base64
+import math
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
@@ -87,6 +88,8 @@ def _typed(type_name: Any, value: Any) -> Any:
 
 
 def integer_reader(kind: type[int], bits: int | None) -> Callable[[Any], int]:
+    limit = math.inf if bits is None else 1 << bits - 1
+
     def convert(value: Any) -> int:
         if type(value) is str and len(value) < 20 and value.isdecimal():
             value = int(value)
@@ -95,7 +98,7 @@ def integer_reader(kind: type[int], bits: int | None) -> Callable[[Any], int]:
             if exact.adjusted() > 4000 or exact != int(exact):
                 raise ValueError
             value = int(exact)
-        if bits is not None and not -(1 << bits - 1) <= value < 1 << bits - 1:
+        if not -limit <= value < limit:
             raise ValueError
         return kind(value)
 

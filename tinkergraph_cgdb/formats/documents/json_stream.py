@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.documents.source import ONE_GRAPH
 from tinkergraph_cgdb.formats.elements import Element
 from tinkergraph_cgdb.formats.files import InputFile
 from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
@@ -111,15 +112,15 @@ class JsonStream:
             if type(key) is not str:
                 raise self._expected("a key")
             self._take(":")
+            start = self._peek()
             is_list = key in VERTEX_LISTS + EDGE_LISTS + _MIXED_LISTS or (own_key, key) == ("result", "data")
-            if is_list and self._peek() == "[":
+            if is_list and start == "[":
                 yield from self._items(key)
-            elif key in _WRAPPERS and self._peek() == "{":
+            elif key in _WRAPPERS and start == "{":
                 rest[key] = yield from self._object(key)
             else:
                 rest[key] = self._value()
-            if self._peek() != "}":
-                self._take(",")
+            self._take(",", unless="}")
         self._at += 1
         if len(self.lists) == lists_before:
             return rest
@@ -129,10 +130,8 @@ class JsonStream:
     def _items(self, key: str) -> Iterator[Record]:
         list_name = key if key in VERTEX_LISTS + EDGE_LISTS else None
         if list_name in self.lists:
-            raise InputError(
-                f"{self._file.name}, line {self._line_at(self._at)}: a second list of {key!r} starts, and a "
-                "build makes one graph. Save each graph in a file of its own, and build each alone."
-            )
+            line = self._line_at(self._at)
+            raise InputError(f"{self._file.name}, line {line}: a second list of {key!r} starts, {ONE_GRAPH}.")
         self.lists.append(key)
         self._at += 1
         while self._peek() != "]":
@@ -140,8 +139,7 @@ class JsonStream:
                 yield from self._wrapper(self._line_at(self._at))
             else:
                 yield Record(list_name, self._line_at(self._at), self._value())
-            if self._peek() != "]":
-                self._take(",")
+            self._take(",", unless="]")
         self._at += 1
 
     def _value(self) -> Any:
@@ -163,17 +161,20 @@ class JsonStream:
 
     def _peek(self) -> str:
         """The next character that is not a space, or nothing at the end."""
+        if self._at < len(self._text) - _LOOKAHEAD and (mark := self._text[self._at]) in '{}[],:"':
+            return mark
         while True:
             start = _SPACE.match(self._text, self._at).end()  # type: ignore[union-attr]
             if start < len(self._text) - _LOOKAHEAD or not self._read_more():
                 self._at = start
                 return self._text[start : start + 1]
 
-    def _take(self, mark: str) -> None:
-        if self._peek() != mark:
+    def _take(self, mark: str, unless: str | None = None) -> None:
+        found = self._peek()
+        if found == mark:
+            self._at += 1
+        elif found != unless:
             raise self._expected(shown(mark))
-        self._at += 1
-        self._peek()
 
     def _expected(self, what: str) -> _Unparsable:
         found = self._text[self._at : self._at + 30]

@@ -102,7 +102,7 @@ class NodeLinkRecords:
     def elements(self, record: Record) -> list[Element]:
         fields, id_key, ends = self._parts(record)
         if ends:
-            source, target = (self._end(_popped(fields, end)) for end in ends)
+            source, target = self._end(_popped(fields, ends[0])), self._end(_popped(fields, ends[1]))
             label = self._edge_labels.popped(fields) or EDGE_LABEL
             id_ = id_of(fields.pop(id_key, None))
             return [Edge(record.line, id_, label, source, target, properties_of(fields, on_vertex=False))]
@@ -122,7 +122,7 @@ class NodeLinkRecords:
         """Its fields, the key of its id, and those of its ends. Many tools nest some of the fields."""
         fields = dict(record.value)
         for nest in ("data", "attributes", "properties", "~properties"):
-            if type(fields.get(nest)) is dict and fields[nest].keys().isdisjoint(fields):
+            if nest in fields and type(fields[nest]) is dict and fields[nest].keys().isdisjoint(fields):
                 fields.update(fields.pop(nest))
         return fields, *self._roles(tuple(fields), record.list_name)
 

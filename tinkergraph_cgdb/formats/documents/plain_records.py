@@ -8,12 +8,11 @@ from uuid import UUID
 
 import numpy as np
 
-from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
-from tinkergraph_cgdb.formats.elements import Property, double_or_decimal, spread
+from tinkergraph_cgdb.formats.elements import Property, double_or_decimal, label_from, spread
 from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
 
-_KEPT_AS_THEY_ARE = (str, bool, float, type(None), bytes, UUID, timedelta, Byte, Short, Long, Float, Char)
+_KEPT_AS_THEY_ARE = {str, bool, float, type(None), bytes, UUID, timedelta, Byte, Short, Long, Float, Char}
 MARKED_LABELS = ("~label", "~labels", "~type", "labelV", "labelE")
 LABEL_KEYS = (*MARKED_LABELS, "type", "label")
 _FEW_LABELS = 10
@@ -49,16 +48,21 @@ def graph_value(value: Any, fraction: Fraction = double_or_decimal) -> Any:
 def properties_of(
     fields: Mapping[Any, Any], on_vertex: bool, fraction: Fraction = double_or_decimal
 ) -> list[Property]:
-    properties = [Property(str(key), graph_value(value, fraction)) for key, value in fields.items()]
-    return (
-        [item for key, value, _, _ in properties for item in spread(key, value)] if on_vertex else properties
-    )
+    if on_vertex:
+        return [
+            item for key, value in fields.items() for item in spread(str(key), graph_value(value, fraction))
+        ]
+    return [Property(str(key), graph_value(value, fraction)) for key, value in fields.items()]
 
 
 def id_of(node: Any) -> Any:
     """Any object can be a node. One that cannot be typed into a query, such as a tuple, goes by its text."""
     try:
-        return str(node) if isinstance(node, tuple | list | frozenset) else graph_value(node)
+        return (
+            str(node)
+            if type(node) is str or isinstance(node, (tuple, list, frozenset))
+            else graph_value(node)
+        )
     except BadValue:
         return str(node)
 
@@ -94,6 +98,5 @@ class LabelSurvey:
                 return
 
     def popped(self, fields: dict[Any, Any]) -> str:
-        label = fields.pop(self._key, None)
-        names = label if type(label) is list else [label]
-        return label_of(name if isinstance(name, str) else str(name) for name in names if name is not None)
+        label = fields.pop(self._key, "")
+        return label_from(label if type(label) is list else [label])

@@ -12,6 +12,8 @@ from tinkergraph_cgdb.formats.elements import Element, batches_of, values_of
 from tinkergraph_cgdb.formats.ids import IdSurvey
 from tinkergraph_cgdb.formats.reading import Reading
 
+ONE_GRAPH = "and a build makes one graph. Save each in a file of its own, and build each alone"
+
 
 @dataclass(eq=False)
 class DocumentSource:
