@@ -1,5 +1,6 @@
 """What goes into a graph from numpy and pandas, and the shape of what comes out."""
 
+import pickle
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
@@ -128,6 +129,7 @@ def test_a_multi_property_is_a_list_in_every_result(empty):
     vertices = [empty.query(f"g.V(1){ending}") for ending in ("", ".valueMap()")]
     edges = [empty.query(f"g.E(){ending}") for ending in ("", ".valueMap()", ".elementMap()")]
     empty.close()
+    vertices += pickle.loads(pickle.dumps(vertices))
     for result in vertices:
         assert result.to_arrow().select(["tag", "name"]).to_pylist() == [{"tag": ["a"], "name": "x"}]
     for result in edges:

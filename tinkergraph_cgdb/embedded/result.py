@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.embedded.driver_values import to_driver
@@ -20,6 +20,14 @@ if TYPE_CHECKING:
     import pyarrow
 
 _SHOWN = 10
+
+
+class _Lists(NamedTuple):
+    """Which columns hold lists follows from the query and the graph, whichever rows there are."""
+
+    of_value_maps: bool
+    multi_valued: set[str]  # keys of which some vertex has several values
+    in_edges: set[str]  # keys under which some edge has a list
 
 
 class Result(Sequence[Any]):
@@ -79,7 +87,7 @@ class Result(Sequence[Any]):
 
     def to_networkx(self) -> "networkx.MultiDiGraph":
         """The vertices and edges anywhere in the results. Ids are the nodes and the edges' keys."""
-        graph, several = _needed("networkx").MultiDiGraph(), _multi_valued(self._catalogue())
+        graph, several = _needed("networkx").MultiDiGraph(), self._lists.multi_valued
         for element in elements_in(self._values):
             if isinstance(element, Vertex):
                 graph.add_nodes_from([_with_attributes(element, several)])
@@ -91,19 +99,29 @@ class Result(Sequence[Any]):
             graph.add_edges_from([(source[0], target[0], *_with_attributes(element))])
         return graph
 
+    @cached_property
+    def _lists(self) -> _Lists:
+        catalogue = self._catalogue()
+        vertex_keys, edge_keys = (
+            [pair for label in labels.values() for pair in label.keys.items()]
+            for labels in (catalogue.vertex_labels, catalogue.edge_labels)
+        )
+        return _Lists(
+            gives_value_maps(self._query),
+            {key for key, held in vertex_keys if held.values > held.elements},
+            {key for key, held in edge_keys if "List" in held.types},
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the graph."""
+        return {"_values": self._values, "_lists": self._lists}
+
     def _table(self) -> Table:
-        """Which columns hold lists follows from the query and the graph, whichever rows there are."""
-        catalogue, of_value_maps = self._catalogue(), gives_value_maps(self._query)
-        listed = set() if all(type(value) is Edge for value in self._values) else _multi_valued(catalogue)
-        if of_value_maps:  # an edge's are not wrapped, so a list there is the value itself
-            labels = catalogue.edge_labels.values()
-            listed |= {key for label in labels for key, held in label.keys.items() if "List" in held.types}
-        return tabulate(self._values, of_value_maps, listed)
-
-
-def _multi_valued(catalogue: Catalogue) -> set[str]:
-    labels = catalogue.vertex_labels.values()
-    return {key for label in labels for key, held in label.keys.items() if held.values > held.elements}
+        of_value_maps, multi_valued, in_edges = self._lists
+        if of_value_maps:  # an edge's values are not wrapped, so a list there is the value itself
+            return tabulate(self._values, True, multi_valued | in_edges)
+        are_edges = all(type(value) is Edge for value in self._values)
+        return tabulate(self._values, False, () if are_edges else multi_valued)
 
 
 def _with_attributes(element: Vertex | Edge, listed: Container[str] = ()) -> tuple[Any, dict[str, Any]]:

@@ -7,6 +7,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -122,10 +123,11 @@ def _remove_draft(draft: Path) -> None:
 
 def _open_draft(target: Path) -> tuple[Path, BinaryIO]:
     _remove_abandoned_drafts(target.parent)
+    mode = 0o600 if target.is_file() else 0o666  # so that nobody opens it before it has the target's
     while True:
         draft = target.with_name(f".cgdb-{os.urandom(8).hex()}.partial")
         try:
-            file = draft.open("xb")
+            file = open(draft, "xb", opener=partial(os.open, mode=mode))  # noqa: SIM115
         except OSError as error:
             raise InputError(
                 f"Cannot write {target}: {error.strerror}. Name a file in a folder that you can write to."
