@@ -1,7 +1,11 @@
 """A writable server, through the stock driver and raw sockets."""
 
 import asyncio
+import os
+import re
+import sys
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.error import HTTPError
 from urllib.parse import quote
 from urllib.request import urlopen
@@ -151,3 +155,76 @@ def test_a_get_never_writes(writable, path, script):
     with urlopen(f"{writable.http_url}{path}?gremlin=g.V().count()") as reply:
         assert reply.status == 200
     assert read(writable.path, "g.V().hasLabel('linked')") == []
+
+
+async def test_an_idle_transaction_is_rolled_back_and_its_owner_is_told():
+    owner, reader = ({"processor": "session", "session": name} for name in ("owner", "reader"))
+    with Server(":memory:", "--transaction-timeout", 0.2) as server:
+        async with connect(server) as socket:
+            await socket.ask("g.addV().property(T.id, 1).id()")
+            await socket.ask("g.tx().begin(); g.V().count()", **reader)
+            await socket.ask("g.tx().begin(); g.V(1).property('by', 'owner').id()", **owner)
+            for _ in range(3000):
+                if (await socket.status("g.V(1).property('by', 'other')"))[0] != 596:
+                    break
+                await asyncio.sleep(0.02)
+            for script in ("g.V()", "g.tx().commit()"):
+                assert "idle for 0.2 s" in (await socket.status(script, **owner))[1]
+            assert await socket.ask("g.V(1).values('by')", **owner) == ["other"]
+            assert await socket.ask("g.V(1).values('by').count()", **reader) == [0]  # in nobody's way
+
+
+async def test_a_transaction_is_not_idle_while_its_request_runs():
+    session = {"processor": "session", "session": "busy"}
+    with Server(":memory:", "--transaction-timeout", 0.5) as server:
+        async with connect(server) as socket:
+            await socket.send("g.tx().begin(); g.addV().id()", **session)
+            await socket.send("g.V().repeat(identity())", evaluationTimeout=800, **session)
+            await socket.send("g.tx().commit()", **session)
+            assert [(await socket.frame())["status"]["code"] for _ in range(3)] == [200, 598, 200]
+
+
+async def test_open_transactions_share_a_limit_and_give_it_back():
+    script = "g.tx().begin(); g.addV().property('t', t).iterate(); t = null"
+    write = {"script": script, "bindings": {"t": "x" * 1_500_000}}
+    with Server(":memory:", "--query-memory", "16MB", "--total-query-memory", "20MB") as server:
+        async with connect(server) as socket:
+            sessions = [{"processor": "session", "session": name} for name in "abcde"]
+            for session in sessions[:3]:
+                await socket.ask(**write, **session)
+            assert "open transactions" in (await socket.status(**write, **sessions[3]))[1]
+            await socket.ask("g.tx().commit()", **sessions[0])
+            await socket.ask(**write, **sessions[4])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize(
+    "write",
+    [
+        "g.addV().property('t', t).fail()",
+        "g.addV().property(T.id, t).fail('no')",
+        "g.mergeV([(T.id): 1]).property('t', t).id()",
+    ],
+)
+async def test_large_writes_that_fail_or_overwrite_do_not_pile_up(write):
+    def megabytes():
+        return (
+            int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{server.process.pid}/status").read_text())[1]) >> 10
+        )
+
+    with Server(":memory:", "--query-memory", "64MB") as server:
+        async with connect(server) as socket:
+            before = megabytes()
+            for number in range(150):
+                code, _ = await socket.status(write, bindings={"t": str(number).ljust(2_000_000, "x")})
+                assert code == (595 if "fail" in write else 200)
+            assert megabytes() - before < 200  # of the 300 that were sent
+
+
+async def test_a_server_whose_lock_was_removed_refuses_writes_and_goes_on_reading(tmp_path):
+    with Server(path := sample_file(tmp_path), "--writable") as server:
+        async with connect(server) as socket:
+            await socket.ask("g.addV('kept').id()")
+            os.unlink(f"{path}.lock")
+            assert "graph.cgdb.lock was removed" in (await socket.status("g.addV('refused')"))[1]
+            assert await socket.ask("g.V().count()") == read(path, "g.V().count()") == [7]

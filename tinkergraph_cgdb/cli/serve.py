@@ -57,6 +57,13 @@ def _option(name: str, kind: Any, default: Any, metavar: str, meaning: str) -> C
 @click.option("--allow-host", metavar="NAME", multiple=True, help="Answer to this host name too.")
 @_option("--timeout", _SECONDS, _DEFAULT.timeout, "SECONDS", "Time for one query; 0 for no limit.")
 @_option("--max-timeout", _SECONDS, None, "SECONDS", "The most time that a request may ask for.")
+@_option(
+    "--transaction-timeout",
+    _SECONDS,
+    _DEFAULT.transaction_timeout,
+    "SECONDS",
+    "Roll back a transaction that has written and is idle this long; 0 for never.",
+)
 @_option("--query-memory", SIZE, None, "SIZE", "Memory for one query: 1GiB, less on a small machine.")
 @_option("--total-query-memory", SIZE, None, "SIZE", "Memory for all of a worker's queries: twice that.")
 @_option("--max-request-size", SIZE, "10MiB", "SIZE", "The largest request.")
@@ -109,7 +116,9 @@ def command(sources: Sequence[str], aliased: Sequence[str], **options: Any) -> N
     if options["end_with_input"]:
         threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
     with ExitStack() as stores:
-        open_graphs = _Opener(by_alias, options["writable"], options["scratch"], options["io_dir"], stores)
+        open_graphs = _Opener(
+            by_alias, options["writable"], options["scratch"], options["io_dir"], settings.limits, stores
+        )
         if options["ray"] is None:
             serve(settings, open_graphs)
         else:
@@ -145,6 +154,7 @@ def _limits(options: dict[str, Any]) -> Limits:
         depth=options["max_depth"],
         timeout=options["timeout"],
         max_timeout=options["max_timeout"] or inf,
+        transaction_timeout=options["transaction_timeout"],
         query_memory=query_memory,
         total_query_memory=total or 2 * query_memory,
         connections=options["max_connections"],
@@ -175,9 +185,10 @@ class _Opener:
         writable: bool,
         scratch: bool,
         io_folder: Path | None,
+        limits: Limits,
         stores: ExitStack,
     ) -> None:
-        self._sources = sources
+        self._sources, self._limits = sources, limits
         self._writable, self._scratch, self._io_folder, self._stores = writable, scratch, io_folder, stores
         self._kept: dict[str | Path, Served] = {}
 
@@ -191,7 +202,8 @@ class _Opener:
         name = Path(sources[0]).resolve() if is_file else alias  # two aliases of one file share its store
         graph = self._kept.get(name) or open_as_asked(sources, self._writable, self._scratch)
         if isinstance(graph, Store) and name not in self._kept:
-            self._stores.enter_context(graph)
+            self._stores.callback(graph.stop)  # a restart does not wait for a compaction
+            graph.compaction_memory = self._limits.total_query_memory
             if self._io_folder is not None:
                 from tinkergraph_cgdb.formats.io_folder import read_from
 

@@ -3,18 +3,28 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from math import inf
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
-from tinkergraph_cgdb.core.overlay.session import Session
+from tinkergraph_cgdb.core.overlay.session import IDLE_SECONDS, Session, Waiting
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.errors import CgdbError, ReadOnlyError
 from tinkergraph_cgdb.formats.load import open_as_asked
 
 
-class Access:
-    def __init__(self, sources: Sequence[str | Path], writable: bool, scratch: bool) -> None:
+class Access(Waiting):
+    def __init__(
+        self,
+        sources: Sequence[str | Path],
+        writable: bool,
+        scratch: bool,
+        transaction_timeout: float = IDLE_SECONDS,
+    ) -> None:
+        self._transaction_timeout = transaction_timeout or inf
+        self._idle_since: dict[Session, float] = {}  # of those with changes that wait for a commit
         self._opened = open_as_asked(sources, writable, scratch)
         self._lock = threading.RLock()  # a store's transactions must not run at the same moment
         self.is_writable = isinstance(self._opened, Store)
@@ -27,7 +37,14 @@ class Access:
             raise ReadOnlyError(
                 "The graph is read-only, so it has no transactions. Pass writable=True or scratch=True"
             )
-        return Session(self._opened)
+        return Session(self._opened, self)
+
+    def before_writing(self, session: Session) -> None:
+        """A program's transaction may take its time for as long as nothing else would write."""
+        for other, since in list(self._idle_since.items()):
+            if monotonic() - since > self._transaction_timeout:
+                other.time_out(self._transaction_timeout, "transaction_timeout")
+                del self._idle_since[other]
 
     @contextmanager
     def request(self, session: Session | None = None) -> Iterator[Any]:
@@ -35,11 +52,21 @@ class Access:
         if self.is_closed:
             raise CgdbError("The graph is closed. Open it again.")
         if isinstance(self._opened, Store):
-            with self._lock, (session or self.session()).request() as graph, self._opened.file.unchanged():
-                yield graph
+            with self._using(session or self.session()) as own, own.request(), self._opened.file.unchanged():
+                yield own
         else:
             with self._opened.file.unchanged():
                 yield self._opened
+
+    @contextmanager
+    def _using(self, session: Session) -> Iterator[Session]:
+        with self._lock:
+            self._idle_since.pop(session, None)
+            try:
+                yield session
+            finally:
+                if session.is_writing:
+                    self._idle_since[session] = monotonic()
 
     def lasting_catalogue(self) -> Callable[[], Catalogue]:
         """It can be read after `close`. A store's costs a pass over its changes, so it is not made yet."""
@@ -50,7 +77,7 @@ class Access:
         return lambda: catalogue
 
     def end(self, session: Session, commit: bool) -> None:
-        with self._lock:
+        with self._using(session):
             if commit:
                 session.commit()
             else:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from tinkergraph_cgdb.core.overlay.session import IDLE_SECONDS
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.embedded import arrays
 from tinkergraph_cgdb.embedded.access import Access
@@ -27,17 +28,23 @@ def open(
     writable: bool = False,
     scratch: bool = False,
     query_memory: float | str | None = None,
+    transaction_timeout: float = IDLE_SECONDS,
 ) -> "Graph":
     """Open a .cgdb file, files to build a temporary one from, or ":memory:" for an empty, writable graph.
 
     With no source, it is TinkerPop's six-vertex sample. `writable` keeps writes in a .cgdb file's log, and
     `scratch` takes them for any source and never saves them. `query_memory` is the most that one query may
-    take, in bytes or as "2GB"; by default, half of what is available.
+    take, in bytes or as "2GB"; by default, half of what is available. A transaction that has written and is
+    idle for `transaction_timeout` seconds is rolled back when anything else writes; 0 is never.
     """
     if not all(isinstance(source, str | PathLike) for source in sources):
         raise InputError("open() takes paths, each as an argument. For tables in memory, call build() first")
+    if not (isinstance(transaction_timeout, int | float) and transaction_timeout >= 0):
+        raise InputError("transaction_timeout is a number of seconds. Give 0 for no limit")
     memory = MemoryLimit(query_memory)
-    return Graph(Access([fspath(source) for source in sources], writable, scratch), memory)
+    return Graph(
+        Access([fspath(source) for source in sources], writable, scratch, transaction_timeout), memory
+    )
 
 
 class Graph(Algorithms):

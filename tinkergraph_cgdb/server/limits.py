@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from math import inf
 
+from tinkergraph_cgdb.core.overlay.session import IDLE_SECONDS
 from tinkergraph_cgdb.errors import LimitExceeded
 
 MIB = 2**20
@@ -28,6 +29,7 @@ class Limits:
     depth: int = 100
     timeout: float = 30.0
     max_timeout: float = inf  # the most that a request's own timeout may be
+    transaction_timeout: float = IDLE_SECONDS
     query_memory: int = 1024 * MIB
     total_query_memory: int = 2048 * MIB
     connections: int = 1000

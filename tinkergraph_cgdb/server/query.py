@@ -50,7 +50,9 @@ class Query(Job):
         self.arguments = arguments
         self.codec = codec
         self.graphs_read: set[Served] = set()
-        self.transactions = Transactions(service.scheduler, False) if service.resources.is_writable else None
+        self.transactions = (
+            Transactions(service.scheduler, service.limits, False) if service.resources.is_writable else None
+        )
 
     def send_results(self) -> None:
         raise NotImplementedError

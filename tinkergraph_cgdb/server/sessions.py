@@ -19,7 +19,7 @@ class Session:
         self.connection = connection
         self.variables: dict[str, Any] = {}
         self.graphs_read: set[Served] = set()  # those that the variables may point into
-        self.transactions = Transactions(scheduler, lasting=True)
+        self.transactions = Transactions(scheduler, limits, lasting=True)
         self._scheduler = scheduler
         self._limits = limits
         self._graphs: Graphs = {}

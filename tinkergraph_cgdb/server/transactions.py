@@ -9,10 +9,11 @@ from tinkergraph_cgdb.core.overlay.session import Session, Waiting
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import GraphReader
-from tinkergraph_cgdb.errors import QueryError
+from tinkergraph_cgdb.errors import LimitExceeded, QueryError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.relocation import relocate
 from tinkergraph_cgdb.server.failures import InvalidRequest
+from tinkergraph_cgdb.server.limits import Limits, describe_size
 from tinkergraph_cgdb.server.scheduler import Scheduler
 from tinkergraph_cgdb.server.settings import Graphs
 from tinkergraph_cgdb.server.wire import Items
@@ -21,17 +22,22 @@ from tinkergraph_cgdb.server.wire import Items
 class Transactions(Waiting):
     """`lasting` is for a Gremlin session. Without one, a transaction ends with its request."""
 
-    def __init__(self, scheduler: Scheduler, lasting: bool) -> None:
+    def __init__(self, scheduler: Scheduler, limits: Limits, lasting: bool) -> None:
         self.lasting = lasting
         self.came_by_get = False
         self._scheduler = scheduler
+        self._limits = limits
         self._sessions: dict[Store, Session] = {}
+        self._kept = 0  # bytes of open transactions, as the scheduler was last told
+        self._idle_timer: asyncio.TimerHandle | None = None
 
     @property
     def is_open(self) -> bool:
         return any(session.is_open for session in self._sessions.values())
 
     def graphs(self, served: Graphs) -> Mapping[str, GraphReader]:
+        """For a request that is starting."""
+        self._stop_timer()
         return {alias: self._session(g) if isinstance(g, Store) else g for alias, g in served.items()}
 
     def _session(self, store: Store) -> GraphReader:
@@ -81,17 +87,48 @@ class Transactions(Waiting):
         for session in self._sessions.values():
             if not self.lasting:
                 session.commit()
+            elif session.is_open and session.request_has_written:
+                self._check_room(session)
             session.end_request()
-        if not self.lasting:
-            self.roll_back()
+        self._leave_request()
 
     def fail_request(self, error: BaseException) -> None:
         for session in self._sessions.values():
             session.fail_request(error)
-        if not self.lasting:
-            self.roll_back()
+        self._leave_request()
 
     def roll_back(self) -> None:
         for session in self._sessions.values():
             session.roll_back()
         self._sessions.clear()  # each makes a cycle with this, which would keep a compacted graph in memory
+        self._account()
+
+    def _leave_request(self) -> None:
+        self._account() if self.lasting else self.roll_back()
+
+    def _check_room(self, session: Session) -> None:
+        limit = self._limits.total_query_memory // 2
+        if self._scheduler.kept - self._kept + session.footprint > limit:
+            raise LimitExceeded(
+                f"The open transactions and sessions together need more than {describe_size(limit)}. "
+                "Commit more often, or raise the limit with --total-query-memory"
+            )
+
+    def _account(self) -> None:
+        """Changes that wait for a commit take memory and stand in other writers' way, so not for ever."""
+        kept = sum(session.footprint for session in self._sessions.values() if session.is_writing)
+        self._scheduler.kept += kept - self._kept
+        self._kept = kept
+        self._stop_timer()
+        if kept and (seconds := self._limits.transaction_timeout):
+            self._idle_timer = asyncio.get_running_loop().call_later(seconds, self._time_out)
+
+    def _time_out(self) -> None:
+        for session in self._sessions.values():
+            session.time_out(self._limits.transaction_timeout, "--transaction-timeout")
+        self._account()
+
+    def _stop_timer(self) -> None:
+        if self._idle_timer is not None:
+            self._idle_timer.cancel()
+            self._idle_timer = None

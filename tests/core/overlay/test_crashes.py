@@ -218,6 +218,7 @@ def test_a_fork_at_any_point_can_neither_write_nor_unlock(tmp_path):
 def fork_at_each_point(folder):
     def fork(store):
         if not (child := os.fork()):
+            signal.alarm(60)  # it might wait for a turn that never comes
             try:
                 with pytest.raises(WriteFailed, match="forked"):
                     ask(store, WRITE, n=99)

@@ -5,7 +5,7 @@ import os
 import random
 import sys
 import tracemalloc
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pytest
 
@@ -96,11 +96,9 @@ def test_what_else_is_dead_is_cleared_by_a_compaction_once_it_is_large(store, mo
     monkeypatch.setattr(store_module, "FEWEST_BYTES", 5 * TEXT_BYTES)
     with keeping_at_most(12):
         for number in range(40):
-            try:
+            with suppress(FailStepError):
                 ask(store, write, t=text(number))
-            except FailStepError:
-                store.await_compaction()
-        store.await_compaction()
+            store.await_compaction()
     assert ask(store, "g.V().count()") == [20]
 
 
@@ -148,7 +146,7 @@ CYCLES = {
     "one id": ("g.addV().property(T.id, 'x').property('n', n)", "g.V('x').drop()"),
     "one integer id": ("g.addV().property(T.id, 99)", "g.V(99).drop()", "g.V((90..110).toList())"),
     "one edge": ("g.V(1).addE('e').to(V(2)).property(T.id, 'x')", "g.E('x').drop()"),
-    "overwrite": ("g.V(1).property('n', n % 2)", "g.V(2).property('n', n % 2)", "g.V().has('n', 0)"),
+    "overwrite": ("g.V(1, 2).property('n', 0)", "g.V().has('n', 0)"),
     "append": ("g.V(1).property(list, 'n', n).id()",),
     "queue": (
         "g.V(1).property(list, 'n', n).property(list, 'n', n).id()",
@@ -165,8 +163,10 @@ def test_a_cycle_of_writes_costs_the_same_however_often_it_was_run(tmp_path, mon
     def cycle():
         for script in CYCLES[name]:
             ask(store, script, n=number)
+        results(first, "g.V().valueMap()")
 
     with Store.open(path) as store:
+        first = store.snapshot()
         for number in range(1, 161):
             if number % 40:
                 cycle()

@@ -129,7 +129,7 @@ os._exit(0)
 
 def test_a_child_that_reads_and_exits_during_a_compaction_spoils_nothing(tmp_path):
     command = [sys.executable, "-W", "ignore", "-c", FORKING, path := sample_file(tmp_path)]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stderr) == (0, "")
     assert read(path, NAMES) == ["a", "b"]
     assert os.listdir(tmp_path) == ["graph.cgdb"]

@@ -1,7 +1,10 @@
 """What one client sees of another, and which pairs of writes conflict."""
 
+import time
+
 import pytest
 
+import tinkergraph_cgdb
 from tests.support.writing import ask, read, results, sample_file
 from tinkergraph_cgdb.core.overlay import store as store_module
 from tinkergraph_cgdb.core.overlay.session import Session, Waiting
@@ -69,6 +72,27 @@ def test_a_failed_request_ends_its_transaction_only_if_it_wrote(store):
     with pytest.raises(QueryError, match="rolled back"):
         ask(session, "g.addV('new')")
     assert ask(session, "g.tx().rollback(); g.V().hasLabel('new').count()") == [0]
+
+
+@pytest.mark.parametrize("seconds", [0.01, 0, 1000])
+def test_a_programs_idle_transaction_gives_way_to_another_writer(seconds):
+    with tinkergraph_cgdb.open(scratch=True, transaction_timeout=seconds) as graph:
+        g = graph.traversal()
+        tx = g.tx()
+        idle = tx.begin()
+        for _ in range(2):  # neither a reader nor its own next write ends it
+            idle.V(1).property("age", 1).iterate()
+            time.sleep(0.02)
+            assert g.V(1).values("age").next() == 29
+        if seconds == 0.01:
+            g.V(1).property("age", 2).iterate()
+            with pytest.raises(QueryError, match=r"Nothing was committed.* idle for 0\.01 s"):
+                tx.commit()
+        else:
+            with pytest.raises(Conflict):
+                g.V(1).property("age", 2).iterate()
+            tx.commit()
+        assert g.V(1).values("age").next() == (2 if seconds == 0.01 else 1)
 
 
 def test_a_transaction_outlasts_a_compaction(store):

@@ -12,6 +12,8 @@ from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.overlay.transaction import Transaction
 from tinkergraph_cgdb.errors import Conflict, QueryError
 
+IDLE_SECONDS = 60.0  # for which a transaction that has written may stand in others' way, unless set
+
 
 class Waiting:
     """How a session waits. This blocks; a server lets other requests run instead."""
@@ -145,6 +147,10 @@ class Session:
         """Rolls an open transaction back, and tells its client so until the client ends it."""
         self.roll_back()
         self.is_open, self._failure = True, why
+
+    def time_out(self, seconds: float, option: str) -> None:
+        if self.is_writing:
+            self.abort(f"after it was idle for {seconds:g} s, which {option} sets")
 
     @contextmanager
     def request(self) -> Iterator[Any]:
