@@ -21,6 +21,7 @@ DAY = datetime(2024, 1, 31, tzinfo=UTC)
         (['""', "a", ""], ["", "a", None]),
         (["+1", "-1"], [Long(1), Long(-1)]),
         (["+1.5", "inf", "-Infinity", "NaN"], [1.5, math.inf, -math.inf, math.nan]),
+        (["1.75E+00", "7.605E+02"], [1.75, 760.5]),
         (["1.50", "2.25", "3.00"], [1.5, 2.25, 3.0]),
         (["51.50735", "51.5", "51.50"], [51.50735, 51.5, 51.5]),
         (['"0,5"', '"10,25"'], [0.5, 10.25]),
@@ -70,6 +71,8 @@ def test_the_last_row_decides_as_much_as_the_first(bench, last, first):
 def test_the_summary_names_the_cell_that_made_a_column_text(bench):
     bench.column("1", "2", "many")
     assert "'x' is text because of 'many' on line 4" in bench.said
+    bench.column("many", "1", "2")
+    assert "'x' is text because of 'many' on line 2" in bench.said
 
 
 @pytest.mark.usefixtures("small_blocks")

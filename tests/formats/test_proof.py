@@ -131,6 +131,21 @@ def test_what_does_not(bench, rows):
     assert len(bench.load("\n".join(",".join(map(str, row)) for row in rows)).edges) == len(rows)
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "advice"),
+    [
+        ("filmId,imdbId,tmdbId", "{n},{far},{near}", 'id = "filmId"'),
+        ("userId,filmId,stars", "{near},{n},{near}.0", "--ends userId,filmId"),
+        ("kind,x_index,x_id,y_index,y_id", "k,{n},{near},{far},{near}", "--ends x_index,y_index"),
+        ("user,friend", "{far},{farther}", "--ends user,friend"),
+    ],
+)
+def test_the_advice_for_a_long_table(bench, header, row, advice):
+    far = random.Random(0).sample(range(1000, 9999), 200)
+    rows = (row.format(n=n, near=n % 5, far=far[n], farther=far[-n - 1]) for n in range(100))
+    assert advice in bench.refusal("\n".join([header, *rows]))
+
+
 def test_the_two_sides_of_a_bipartite_graph_are_numbered_apart(bench):
     assert ends(bench.load("% bip unweighted\n% 2 2 1\n1 1\n2 1\n")) == [
         ("left:1", "right:1"),

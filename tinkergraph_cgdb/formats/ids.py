@@ -8,14 +8,13 @@ from typing import Protocol
 
 import numpy as np
 
-from tinkergraph_cgdb.core.build.cells import joined, take
 from tinkergraph_cgdb.core.columns.encoders.kernels import factorize
 from tinkergraph_cgdb.core.source import Cells, EdgeBatch, Origin, SourceBatch, Texts
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.kernels.numbers import parse_longs
-from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, strings_of
+from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, strings_of, with_prefix
 from tinkergraph_cgdb.formats.reading import Reading, shown
 
 NO_VALUE = re.compile(
@@ -167,11 +166,7 @@ def ids_as_texts(ids: Cells) -> Texts:
 
 
 def prefixed(ids: Cells, prefix: str) -> Texts:
-    """Each id comes after a copy of the prefix, and then the two count as one string."""
-    places = np.zeros(2 * len(ids), np.int64)
-    places[1::2] = np.arange(1, len(ids) + 1)
-    pairs = ids_as_texts(take(joined([Texts.of([prefix]), ids_as_texts(ids)]), places))
-    return Texts(np.ascontiguousarray(pairs.offsets[::2]), pairs.utf8)
+    return with_prefix(ids_as_texts(ids), prefix.encode())
 
 
 def distinct(cells: Cells) -> tuple[list[str], Indexes]:

@@ -10,6 +10,20 @@ from tinkergraph_cgdb.core.source import Texts
 from tinkergraph_cgdb.formats.kernels.cursor cimport start_of
 
 
+def with_prefix(texts, bytes prefix):
+    cdef const int64_t[::1] offsets = texts.offsets
+    cdef const uint8_t *content = start_of(texts.utf8)
+    cdef int64_t row, extra = len(prefix)
+    result_offsets = texts.offsets - offsets[0] + np.arange(len(offsets)) * extra
+    result = np.empty(result_offsets[len(texts)] + 1, np.uint8)
+    cdef const int64_t[::1] starts = result_offsets
+    cdef uint8_t[::1] out = result
+    for row in range(offsets.shape[0] - 1):
+        memcpy(&out[starts[row]], <const char *>prefix, extra)
+        memcpy(&out[starts[row] + extra], content + offsets[row], offsets[row + 1] - offsets[row])
+    return Texts(result_offsets, result[:starts[len(texts)]])
+
+
 def integers_as_texts(const int64_t[::1] values):
     result_offsets, result = np.zeros(len(values) + 1, np.int64), np.empty(20 * len(values) + 1, np.uint8)
     cdef int64_t[::1] ends = result_offsets

@@ -4,19 +4,21 @@ import json
 import re
 import shlex
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.reading import printable, shown
 from tinkergraph_cgdb.formats.tables.evidence import Evidence, Parts
 from tinkergraph_cgdb.formats.tables.plain import edge_list_names, label_columns
-from tinkergraph_cgdb.formats.tables.roles import NUMBER, Pair, is_named_edge_list, is_named_id
+from tinkergraph_cgdb.formats.tables.roles import NUMBER, Pair, is_named_edge_list, is_named_id, names_ends
 
 CONVERT = "Convert it to an edge list or to Matrix Market: NetworkX and SciPy read and write these."
 _MAPPING = (
     "A mapping settles it. Save this as graph.toml in the current folder, check it, and build from it in "
     "place of these tables. If ids are unique only within a label, fill in the labels.\n"
 )
+_FEW_ROWS = 20
 _MOST_NAMES = 8  # in a mapping for a table with no header
 
 
@@ -63,20 +65,24 @@ def _likeliest(
         return table.id, max(table.pairs, key=lambda pair: is_named_id(table.names[pair[0]]))
     if table.id is not None:
         return table.id, None
-
-    def likelihood(pair: Pair) -> tuple[bool, int, bool]:
-        return (
-            table.looks_like_ends(pair),
-            table.meeting(pair),
-            all(is_named_id(table.names[at]) for at in pair),
-        )
-
-    keys, ends = table.columns[0], max(table.candidate_pairs(), key=likelihood, default=None)
-    if len({*keys}) < len(keys) or (
-        ends and any(likelihood(ends)) and evidence.ends(*doubts).isdisjoint(keys)
-    ):
+    keys = table.columns[0]
+    ends = max(table.candidate_pairs(), key=partial(_likelihood, table), default=None)
+    are_named, *hints = _likelihood(table, ends) if ends else [False]
+    is_sorted = keys == sorted(keys, key=lambda key: (len(key), key))
+    is_register = len(keys) > _FEW_ROWS and (len(table.names) > 3 or is_sorted)
+    is_joined = not evidence.ends(*doubts).isdisjoint(keys)
+    if len({*keys}) < len(keys) or are_named or (any(hints) and not is_register and not is_joined):
         return None, ends
     return 0 if len(keys) > 1 or len(table.names) > 1 else None, None  # a lone cell is a count
+
+
+def _likelihood(table: Parts, pair: Pair) -> tuple[int, ...]:
+    """The reasons to take two columns for ends, the best first."""
+    one, other = (table.names[at] for at in pair)
+    are_named = table.first.has_header and (names_ends(one, other, True) or other == re.sub("^x_", "y_", one))
+    lengths, other_lengths = ({len(value) for value in table.values(at)} for at in pair)
+    are_alike = pair == (0, 1) and table.first.has_header and lengths == other_lengths
+    return are_named, is_named_id(one) and is_named_id(other), table.meeting(pair), are_alike
 
 
 def _relation(table: Parts, ends: Pair | None) -> int | None:

@@ -89,6 +89,16 @@ class Spelling:
         return (_TRUTHS if strict else _DECLARED_TRUTHS).get(word.lower())
 
 
+def _mostly_numbers(texts: Texts) -> bool:
+    first = Texts(texts.offsets[:101], texts.utf8)
+    return 0 < len(parse_doubles(first, False)[1]) * 2 <= len(first)
+
+
+def _has_one_order(dates: Texts) -> bool:
+    """Whether none starts with one or two digits and a mark. All the marks come before the digits."""
+    return all((dates.utf8[dates.offsets[:-1] + at] >= ord("0")).all() for at in (1, 2))
+
+
 def _singles(values: Any) -> Any:
     with np.errstate(over="ignore"):
         return values.astype(np.float32).astype(np.float64)
@@ -147,26 +157,38 @@ class ColumnSurvey:
                 read[spelling] = longs, []
             elif spelling == _POINT and DOUBLE in read and not read[DOUBLE][1]:
                 read[spelling] = read[DOUBLE]
+            elif (
+                spelling == _MONTH_FIRST
+                and _DAY_FIRST in read
+                and not read[_DAY_FIRST][1]
+                and _has_one_order(texts)
+            ):
+                read[spelling] = read[_DAY_FIRST]
             elif spelling != BOOLEAN or texts[0].lower() in _TRUTHS:
-                cells, misfits = spelling.convert(texts, strict)
+                if spelling in _DATES:
+                    values, misfits, inexact = parse_dates(texts, strict, spelling == _MONTH_FIRST)
+                    see("inexact", [inexact] * (inexact >= 0))
+                else:
+                    cells, misfits = spelling.convert(texts, strict)
+                    values = cells.data  # type: ignore[union-attr]
                 self._misfits[spelling] += len(misfits)
                 if strict and misfits:
                     furthest = max(furthest, misfits[0])
                 else:
-                    read[spelling] = cells.data, misfits  # type: ignore[union-attr]
+                    read[spelling] = values, misfits
         if not read and NO_VALUE.fullmatch(texts[furthest]):
             see("no value", [furthest])
             others, cells, _ = Column(lines, texts).without(texts[furthest])
             return self.observe(cells, file, others)  # type: ignore[arg-type]
-        see("spoiler", [furthest] * (not read and bool(self._cells_seen or furthest)))
+        see(
+            "spoiler",
+            [furthest] * (not read and bool(self._cells_seen or furthest or _mostly_numbers(texts))),
+        )
         for one, other in ((_POINT, _COMMA), _DATES):
             if "two ways" not in self.seen and one in read and other in read and not small_integers:
                 differs = (read[one][0] != read[other][0]) & ~np.isnan(read[one][0])
                 differs[read[one][1] + read[other][1]] = False
                 see("two ways", np.flatnonzero(differs))
-        for order in read.keys() & _DATES:
-            inexact = parse_dates(texts, False, order == _MONTH_FIRST)[2]
-            see("inexact", [inexact] * (inexact >= 0))
         if number := next((number for number in _DECIMALS if number in read), None):
             if self._declared == "float" or (strict and not small_integers):
                 for kind, rows in self._digits(texts, number, read[number][0]).items():
@@ -192,7 +214,9 @@ class ColumnSurvey:
             found["comma"] = [int(np.searchsorted(texts.offsets, written.index(b","), "right")) - 1]
             cells = enumerate(strings_of(texts))
             found["no list"] = [row for row, cell in cells if "," in cell and _NO_LIST.search(cell)]
-        if max(self._places, default=0) <= _CODE_PLACES:
+        if found["exponent"]:
+            self._places |= {_CODE_PLACES + 1}
+        elif max(self._places, default=0) <= _CODE_PLACES:
             places = decimal_places(plain).clip(0, _CODE_PLACES + 1)
             self._places |= set(np.flatnonzero(np.bincount(places)).tolist())
             found["padded"] = padded = np.flatnonzero(

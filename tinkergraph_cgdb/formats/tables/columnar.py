@@ -80,6 +80,8 @@ def connect() -> duckdb.DuckDBPyConnection:
             "autoload_known_extensions": False,
             "python_enable_replacements": False,
             "memory_limit": "1GB",
+            "read_ahead_depth": 0,  # with the next, so that it holds little more than the batch in hand
+            "allocator_bulk_deallocation_flush_threshold": "16MB",
             "threads": 2,
             "temp_directory": "",
         }

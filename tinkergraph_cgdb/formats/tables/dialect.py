@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.kernels.tokenizer import FAULTS, Rows
 from tinkergraph_cgdb.formats.reading import ReadOptions, shown
@@ -122,7 +120,7 @@ def _announced(head: str) -> str | None:
 
 def _candidates(head: str, delimiter: str | None) -> str:
     if delimiter is None:
-        return _announced(head) or _DELIMITERS
+        return _announced(head) or "".join(mark for mark in _DELIMITERS if mark in head or mark == ",")
     mark = _NAMED_DELIMITERS.get(delimiter, delimiter)
     if len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0':
         raise InputError(
@@ -134,7 +132,7 @@ def _candidates(head: str, delimiter: str | None) -> str:
 def _rows(head: str, delimiter: str, quote: str | None, comments: str = "") -> Iterator[_Row]:
     for quoting in quotings(delimiter, quote):
         rows = Rows(head.encode(), 1, True, ord(delimiter), quoting, True, comments.encode())
-        if not np.isin(rows.faults[:-1], list(FAULTS)).any():  # the last row may be cut short
+        if FAULTS.keys().isdisjoint(rows.faults[:-1].tolist()):  # the last row may be cut short
             break
     return (_Row(int(line), rows.cells(row)) for row, line in enumerate(rows.lines) if not rows.faults[row])
 

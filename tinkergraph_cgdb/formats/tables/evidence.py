@@ -57,7 +57,8 @@ class Parts:
     def looks_like_ends(self, pair: Pair) -> bool:
         """By their names, or else by words that recur from one column in the other."""
         meeting, values = self.meeting(pair), self.values(*pair)
-        if names_ends(self.names[pair[0]], self.names[pair[1]], bool(meeting)):
+        one, other = (self.names[at] for at in pair)
+        if names_ends(one, other, bool(meeting)) or (meeting and is_named_id(one) and is_named_id(other)):
             return True
         is_full = all(all(self.columns[at]) for at in pair)
         are_shared = 2 * meeting >= min(len(self.values(at)) for at in pair)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import product
 from pathlib import PurePath
 
@@ -25,7 +26,7 @@ _LAST_RESORTS = [
     ("origin", "destination"),
 ]  # beside an id, these are properties
 _PARTIES = re.compile(
-    r"(?i)subject object|head tail|sender rec\w+|parent child|caller callee|follower follow\w+"
+    r"(?i)subject object|head tail|sender rec\w+|parent child|child parent|caller callee|follower follow\w+"
 )
 _SIDES = re.compile(r"(?i)from to|source target|src dst|origin dest\w*|start end|1 2|a b")
 _FEW_LABELS = 10
@@ -37,6 +38,7 @@ DIRECTION = re.compile(
 )
 
 
+@lru_cache(4096)
 def normalised(name: str) -> str:
     """Case, spaces and joining marks make no difference to what a column is."""
     return re.sub(r"[\s_-]", "", name).casefold()
@@ -97,8 +99,8 @@ def names_ends(one: str, other: str, share_values: bool) -> bool:
     """Whether two names that prove nothing still hint at ends. That is a reason to doubt, never to read."""
     words, other_words = (re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\d+", name) for name in (one, other))
     differing = " ".join(word for word in words + other_words if (word in words) != (word in other_words))
-    are_sides = (_SIDES.fullmatch(differing) and len(words) > 1) or (is_named_id(one) and is_named_id(other))
-    return bool(_PARTIES.fullmatch(differing) or (are_sides and share_values))
+    are_sides = share_values and len(words) > 1 and _SIDES.fullmatch(differing)
+    return bool(are_sides or _PARTIES.fullmatch(differing))
 
 
 def is_named_edge_list(file: str) -> bool:
