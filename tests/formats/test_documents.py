@@ -357,3 +357,26 @@ def test_batches_are_bounded_in_bytes():
     sizes = [len(batch.ids) for batch in batches_of("pages", vertices)]
     assert sum(sizes) == 40
     assert max(sizes) <= 16
+
+
+PEOPLE = json.dumps([{"id": name, "age": 3} for name in "abc"])
+
+
+@pytest.mark.parametrize("people", [PEOPLE, f'{{"nodes": {PEOPLE}}}', "id,age\na,3\nb,3\nc,3\n"])
+@pytest.mark.parametrize("payments", ['[{"id": "p", "payer": "a", "payee": "b"}]', "id,payer,payee\np,a,b\n"])
+def test_json_records_and_tables_are_judged_together(bench, people, payments):
+    assert "--ends payer,payee" in bench.refusal(people, payments)
+    assert bench.load(people, payments, ends=("payer", "payee")).edge_ids == {"p": ("a", "edge", "b")}
+
+
+def test_edges_with_unknown_keys_are_settled_by_naming_the_ends(bench):
+    content = f'{{"nodes": {PEOPLE}, "links": [{{"n1": "a", "n2": "b"}}]}}'
+    assert "--ends" in bench.refusal(content, skip_bad_rows=True)
+    assert bench.load(content, ends=("n1", "n2")).edges == [("a", "edge", "b", {})]
+
+
+def test_a_drawing_tools_captions_and_directions_are_no_labels(bench):
+    nodes = [{"id": 1, "label": "Ann Lee"}, {"id": 2, "label": "Bo Ek"}]
+    edge = {"type": "Directed", "label": "met"}
+    graph = bench.load(json.dumps({"nodes": nodes, "edges": [{"from": 1, "to": 2, **edge}]}))
+    assert (graph.vertices[1], graph.edges) == (("vertex", {"label": "Ann Lee"}), [(1, "edge", 2, edge)])

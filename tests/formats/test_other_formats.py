@@ -2,6 +2,8 @@ import pickle
 
 import pytest
 
+from tinkergraph_cgdb.errors import InputError
+
 
 @pytest.mark.parametrize(
     ("content", "name"),
@@ -25,3 +27,12 @@ def test_a_known_format_is_named_and_never_read_as_a_table(bench, content, name,
     message = bench.refusal(content, no_header=no_header)
     assert name in message
     assert "--no-header" not in message
+
+
+def test_in_a_folder_a_script_is_left_out_but_data_is_not(bench):
+    bench.write("in/nodes.csv", "id\n1\n")
+    bench.write("in/load.cypher", "CREATE (a:Tree)")
+    assert list(bench.build(bench.folder / "in").vertices) == [1]
+    bench.write("in/edges.dot", "digraph { 1 -> 1 }")
+    with pytest.raises(InputError, match="DOT"):
+        bench.build(bench.folder / "in")

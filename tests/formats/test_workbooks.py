@@ -59,7 +59,7 @@ EDGES = [[], [None, "Paths of the park"], [], [None, "source", "target", "km"], 
 
 
 def test_each_sheet_is_a_table(bench):
-    content = workbook(Nodes=NODES, Empty=[], Edges=EDGES)
+    content = workbook(Nodes=NODES, Empty=[], Notes=[["Made by us"], ["Made in May"]], Edges=EDGES)
     seen = datetime(2020, 2, 1, 3, tzinfo=UTC)
     for saved, options in [
         (content, {}),

@@ -69,8 +69,9 @@ def _column_types(
 def command(sources: tuple[str, ...], output: Path, **options: Any) -> None:
     """Build a graph file from files, folders or globs.
 
-    Reads CSV and TSV (Neptune, neo4j-admin, APOC, Gephi, LDBC, plain tables), Parquet, GraphML, GraphSON,
-    APOC and node-link JSON, edge lists, Matrix Market, mapping files and graph files, compressed or not.
+    Reads CSV and TSV (Neptune, neo4j-admin, APOC, Gephi, LDBC, plain tables), Parquet, workbooks, GraphML,
+    GEXF, GML, Pajek, GraphSON, APOC, Cosmos DB and node-link JSON, edge lists, Matrix Market, mapping files
+    and graph files, compressed or not.
 
     \b
         cgdb build nodes.csv edges.csv -o air.cgdb

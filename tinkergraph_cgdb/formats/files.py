@@ -3,7 +3,6 @@
 import bz2
 import glob
 import gzip
-import io
 import lzma
 import os
 import re
@@ -36,21 +35,12 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\xfd7zXZ\0": lzma.open,
     rb"\x28\xb5\x2f\xfd": zstd.open,
 }
-_DAMAGE = (
-    EOFError,
-    zlib.error,
-    lzma.LZMAError,
-    zstd.ZstdError,
-    zipfile.BadZipFile,
-    tarfile.TarError,
-    OSError,
-)
+_DAMAGE = EOFError, OSError, zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile, tarfile.TarError
 _COMPANIONS = re.compile(
     r"(readme|licen[cs]e|notice|copying|changelog|citation|_success|thumbs\.db|desktop\.ini)(\.\w+)?"
     r"|.*\.(md|crc|bad-rows\.csv|cgdb\.log|cgdb\.lock)",
     re.IGNORECASE,
 )
-_WORKBOOK = re.compile(r"\.(xls[xmb]?|ods)$", re.IGNORECASE)
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
@@ -150,9 +140,7 @@ def find_files(source: str | Path, reading: Reading, folder: Path | None = None)
         files = [file for found in _walk(path) for file in _unpacked(_on_disk(found, reading), reading)]
         if not files:
             raise InputError(f"The folder {source} holds no graph files.")
-        for file in files:
-            file.named = False
-        return files
+        return _marked(files, named=False)
     if path.is_file():
         return _unpacked(_on_disk(path, reading), reading)
     if path.exists() and not path.is_dir():
@@ -160,9 +148,7 @@ def find_files(source: str | Path, reading: Reading, folder: Path | None = None)
             return _unpacked(_piped(str(source), pipe, reading), reading)
     for holder in filter(Path.is_file, path.parents):  # an archive or a workbook
         if inside := [file for file in find_files(holder, reading) if Path(file.name).match(str(path))]:
-            for file in inside:
-                file.named = True
-            return inside
+            return _marked(inside, named=True)
     if re.match(r"\w\w+://", str(source)):
         raise InputError(f"{source} is an address, and a build fetches nothing. Download the file first.")
     pattern = os.path.join(glob.escape(str(folder or "")), source)
@@ -220,13 +206,10 @@ def _decompressed(stored: IO[bytes]) -> IO[bytes]:
     return stored
 
 
-def _unpacked(file: InputFile, reading: Reading) -> list[InputFile]:
+def _unpacked(file: InputFile, reading: Reading, is_member: bool = False) -> list[InputFile]:
     """An archive stands for the files in it. They are read in place: no name in it becomes a path."""
-    is_zip = file.magic.startswith(b"PK\x03\x04")
-    if file.magic.startswith(b"\xd0\xcf\x11\xe0"):  # Excel before 2007, or a workbook with a password
-        return _sheets(file, reading)
-    if not is_zip and file.magic[257:263] not in (b"ustar\0", b"ustar "):
-        return [file]
+    is_zip, is_old_office = file.magic.startswith(b"PK\x03\x04"), file.magic.startswith(b"\xd0\xcf\x11\xe0")
+    is_tar = file.magic[257:263] in (b"ustar\0", b"ustar ")
 
     @contextmanager
     def open_member(member: Any) -> Iterator[Any]:
@@ -241,7 +224,7 @@ def _unpacked(file: InputFile, reading: Reading) -> list[InputFile]:
                 raise InputError(f"{file.name} cannot be read ({error}). Unpack it first.") from None
             yield opened
 
-    members: list[tuple[str, int, Any]]
+    members: list[tuple[str, int, Any]] = []
     try:
         with file.open() as stream:
             if is_zip:
@@ -249,37 +232,26 @@ def _unpacked(file: InputFile, reading: Reading) -> list[InputFile]:
                 members = [
                     (entry.filename, entry.file_size, entry) for entry in entries if not entry.is_dir()
                 ]
-            else:
+            elif is_tar:
                 with tarfile.open(fileobj=stream, mode="r:") as archive:
                     members = [(entry.name, entry.size, entry) for entry in archive if entry.isfile()]
     except _DAMAGE as error:
         raise file._unreadable(error) from None
-    if any(name in ("[Content_Types].xml", "mimetype") for name, _, _ in members):
-        return _sheets(file, reading)
+    if is_old_office or any(name in ("[Content_Types].xml", "mimetype") for name, _, _ in members):
+        from tinkergraph_cgdb.formats.workbooks import sheets_of
+
+        return sheets_of(file, reading)
+    if is_member or not (is_zip or is_tar):  # an archive may hold itself
+        return [file]
     files = [
         InputFile(f"{file.name}/{name}", size, partial(open_member, member), reading)
         for name, size, member in sorted(members, key=lambda member: _natural_order(member[0]))
         if _is_wanted(name)
     ]
-    files = [
-        part
-        for inner in files
-        for part in (_sheets(inner, reading) if _WORKBOOK.search(inner.name) else [inner])
-    ]
-    for inner in files:
-        inner.named = False
-    return files
+    return _marked([part for inner in files for part in _unpacked(inner, reading, True)], named=False)
 
 
-def _sheets(file: InputFile, reading: Reading) -> list[InputFile]:
-    from tinkergraph_cgdb.formats.workbooks import sheets_of
-
-    with file.open() as stream:
-        sheets = list(sheets_of(file.name, stream, reading.options))
-    files = [
-        InputFile(f"{file.name}/{name}", len(text), partial(io.BytesIO, text), reading)
-        for name, text in sheets
-    ]
-    for sheet in files:
-        sheet.is_sheet = True
+def _marked(files: list[InputFile], named: bool) -> list[InputFile]:
+    for file in files:
+        file.named = named
     return files

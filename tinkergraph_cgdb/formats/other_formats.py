@@ -2,7 +2,9 @@
 
 import re
 
+from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.files import InputFile
+from tinkergraph_cgdb.formats.reading import NotAGraph
 
 _TO_TABLES = "Save its vertices and its edges as CSV or Parquet"
 _TO_GRAPHML = "Save the graph as GraphML from the program that wrote it"
@@ -56,12 +58,13 @@ _BY_ENDING = {
 }
 
 
-def other_format(file: InputFile) -> str | None:
-    """What to say of the file, if it is in one of these."""
+def refuse_other_format(file: InputFile) -> None:
+    """In a folder a script is left out, but data stops the build."""
     start = next(file.blocks(1 << 14, counted=False), b"").removeprefix(b"\xef\xbb\xbf")
     found = [
         known for pattern, *known in _KNOWN if re.match(pattern.encode(), start, re.DOTALL | re.IGNORECASE)
     ]
     for name, cure in found or filter(None, [_BY_ENDING.get(file.name.rpartition(".")[2].lower())]):
-        return f"{file.name} is {name}, a format that is not read. {cure}."
-    return None
+        otherwise = "" if file.named else " If the graph does not need it, name the other files as sources."
+        error = NotAGraph if name.endswith("script") else InputError
+        raise error(f"{file.name} is {name}, a format that is not read. {cure}.{otherwise}")

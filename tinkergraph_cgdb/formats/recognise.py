@@ -10,6 +10,7 @@ from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.graphml import graphml_source
 from tinkergraph_cgdb.formats.documents.json_file import json_source
 from tinkergraph_cgdb.formats.documents.networkx_graph import networkx_source
+from tinkergraph_cgdb.formats.documents.source import DocumentSource
 from tinkergraph_cgdb.formats.documents.xml_stream import xml_root
 from tinkergraph_cgdb.formats.files import InputFile, find_files
 from tinkergraph_cgdb.formats.graph_file import GraphFileSource
@@ -18,14 +19,16 @@ from tinkergraph_cgdb.formats.networkx_files.edge_list import EDGE_LIST, edge_li
 from tinkergraph_cgdb.formats.networkx_files.gexf import gexf_source
 from tinkergraph_cgdb.formats.networkx_files.gml import GML, gml_source
 from tinkergraph_cgdb.formats.networkx_files.pajek import PAJEK, pajek_source
-from tinkergraph_cgdb.formats.other_formats import other_format
+from tinkergraph_cgdb.formats.other_formats import refuse_other_format
 from tinkergraph_cgdb.formats.reading import NotAGraph, Reading, shown
 from tinkergraph_cgdb.formats.tables.collection import Tables
 
 _JSON = re.compile(r'(?:\s|//[^\r\n]*+)*+(?:\{\s*["}]|\[(?!\[ *(?:vertices|edges))\s*["{\[\]])')
 _XML_READERS = {"graphml": graphml_source, "gexf": gexf_source}
 _TEXT_READERS = (_JSON, json_source), (GML, gml_source), (PAJEK, pajek_source), (EDGE_LIST, edge_list_source)
-_DATA_NAME = re.compile(r"\.(csv|tsv|tab|dat|parquet|jsonl?|graphml|mtx)(\.\w+)?$|^part[-_]\d", re.IGNORECASE)
+_DATA_NAME = re.compile(
+    r"\.(csv|tsv|tab|dat|parquet|jsonl?|graphml|gexf|gml|mtx)(\.\w+)?$|^part[-_]\d", re.IGNORECASE
+)
 _EXPORT_METADATA = ("config.json", "stats.json", "metadata.json", "manifest.json")
 _FORMATS = "CSV, Parquet, a workbook, GraphML, GEXF, GML, GraphSON, node-link JSON or an edge list"
 
@@ -40,6 +43,7 @@ class _Recogniser:
         self._reading = reading
         self._tables = Tables(reading)
         self._found: list[tuple[Source, int]] = []
+        self._last_refusal = ""
 
     def readers(self, sources: Sequence[Any]) -> list[tuple[Source, int]]:
         paths = [source for source in sources if isinstance(source, str | PathLike)]
@@ -58,9 +62,8 @@ class _Recogniser:
                 self._add_object(f"source {number}", source)
         self._found += self._tables.sources(are_all=not self._found)
         if not self._found:
-            raise InputError(
-                f"No graph was found in {', '.join(map(str, paths)) or 'the sources'}. Give {_FORMATS}."
-            )
+            where = ", ".join(map(str, paths)) or "the sources"
+            raise InputError(f"No graph was found in {where}. {self._last_refusal or f'Give {_FORMATS}.'}")
         return self._found
 
     def _add_object(self, name: str, source: Any, label: str | None = None) -> None:
@@ -73,9 +76,8 @@ class _Recogniser:
                 self._add_object(f"the table {shown(key)}", frame, str(key))
         else:
             raise InputError(
-                f"Cannot read {name}, of type {type(source).__name__}. Give a path, a pandas, Polars "
-                "or Arrow "
-                "table, a dictionary from labels to such tables, or a NetworkX graph."
+                f"Cannot read {name}, of type {type(source).__name__}. Give a path, a pandas, Polars or "
+                "Arrow table, a dictionary from labels to such tables, or a NetworkX graph."
             )
 
     def _add_file(self, file: InputFile) -> Iterator[object]:
@@ -90,21 +92,22 @@ class _Recogniser:
                 yield from self._tables.add_file(file)
             elif document := _document(file, self._reading):
                 self._found.append((document, file.size))
+                self._tables.witnesses += document.witnesses
             else:
                 yield from self._tables.add_file(file, file.head())
         except NotAGraph as error:
             if file.named or (_DATA_NAME.search(name) and file.magic.strip()):
                 raise InputError(str(error)) from None
             self._reading.note(file.name, "left out, as it is no graph file")
+            self._last_refusal = str(error)
 
 
-def _document(file: InputFile, reading: Reading) -> Source | None:
+def _document(file: InputFile, reading: Reading) -> DocumentSource | None:
     """None for text that can only be a table."""
     root = xml_root(file)
     if root in _XML_READERS:
         return _XML_READERS[root](file, reading)
-    if message := other_format(file):
-        raise NotAGraph(message)
+    refuse_other_format(file)
     if root is not None:
         raise NotAGraph(f"{file.name} is XML or HTML, but not GraphML or GEXF. Export the graph as GraphML.")
     if file.is_binary:

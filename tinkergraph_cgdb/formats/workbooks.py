@@ -2,28 +2,45 @@
 
 import csv
 import io
-from collections.abc import Iterator
+import re
 from datetime import date, time
-from typing import IO, Any
+from functools import partial
+from typing import Any
 
 import python_calamine as calamine
 
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.reading import ReadOptions, shown
+from tinkergraph_cgdb.formats.files import InputFile
+from tinkergraph_cgdb.formats.reading import Reading, shown
+from tinkergraph_cgdb.formats.tables.roles import named_id
 
 
-def sheets_of(file: str, stream: IO[bytes], options: ReadOptions) -> Iterator[tuple[str, bytes]]:
-    """The name and the CSV of each sheet that is not empty."""
+def sheets_of(file: InputFile, reading: Reading) -> list[InputFile]:
     try:
-        with calamine.CalamineWorkbook.from_filelike(stream) as workbook:
-            for about in workbook.sheets_metadata:
-                if about.typ == calamine.SheetTypeEnum.WorkSheet and (rows := _rows(workbook, about.name)):
-                    yield about.name, _as_csv(rows, options.decimal or ".")
+        with file.open() as stream, calamine.CalamineWorkbook.from_filelike(stream) as workbook:
+            sheets = {
+                f"{file.name}/{about.name}": _rows(workbook, about.name)
+                for about in workbook.sheets_metadata
+                if about.typ == calamine.SheetTypeEnum.WorkSheet
+            }
     except calamine.CalamineError as error:
         raise InputError(
-            f"{file} is an office document, but cannot be read as a workbook ({shown(str(error), 200)}). "
+            f"{file.name} cannot be read as a workbook ({shown(str(error), 200)}). "
             "Save it as .xlsx with no password, or each sheet as CSV."
         ) from None
+    for name in [name for name, rows in sheets.items() if rows and _are_notes(rows)]:
+        reading.note(name, "left out, as it is one column of prose")
+        del sheets[name]
+    return [_as_csv(name, rows, reading) for name, rows in sheets.items() if rows]
+
+
+def _are_notes(rows: list[list[Any]]) -> bool:
+    if len(rows[-1]) > 1:
+        return False
+    cells = [str(row[0]) for row in rows if row]
+    return named_id(cells, of_edges=False) is None and any(
+        re.search(r"\w \w+ \w", cell) for cell in cells[:3]
+    )
 
 
 def _rows(workbook: calamine.CalamineWorkbook, name: str) -> list[list[Any]]:
@@ -42,11 +59,14 @@ def _rows(workbook: calamine.CalamineWorkbook, name: str) -> list[list[Any]]:
     return rows
 
 
-def _as_csv(rows: list[list[Any]], decimal_mark: str) -> bytes:
+def _as_csv(name: str, rows: list[list[Any]], reading: Reading) -> InputFile:
     text = io.StringIO()
-    cells = ([_cell(value, decimal_mark) for value in row] for row in rows)
+    cells = ([_cell(value, reading.options.decimal or ".") for value in row] for row in rows)
     csv.writer(text).writerows([] if row == [""] else row for row in cells)
-    return text.getvalue().encode("utf-8-sig")  # the mark outranks --encoding
+    content = text.getvalue().encode("utf-8-sig")  # the mark outranks any encoding that is named
+    sheet = InputFile(name, len(content), partial(io.BytesIO, content), reading)
+    sheet.is_sheet = True
+    return sheet
 
 
 def _cell(value: Any, decimal_mark: str) -> Any:

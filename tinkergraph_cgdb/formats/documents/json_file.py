@@ -24,6 +24,8 @@ def json_source(file: InputFile, reading: Reading) -> DocumentSource:
                 return DocumentSource(file.name, graphson_elements(file, reading), reading, typed_ids=True)
         node_link.observe(record)
     reading.note(file.name, "node-link JSON")
-    node_link.settle(stream)
+    witnesses = node_link.settle(stream)
     elements = read_records(file, reading, node_link.elements)
-    return DocumentSource(file.name, elements, reading, typed_ids=True, edge_ids_may_repeat=True)
+    return DocumentSource(
+        file.name, elements, reading, typed_ids=True, edge_ids_may_repeat=True, witnesses=witnesses
+    )

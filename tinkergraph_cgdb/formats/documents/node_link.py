@@ -1,5 +1,6 @@
 """Node-link JSON, as NetworkX, D3, Cytoscape and vis.js write it, and plain JSON records."""
 
+import heapq
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NoReturn
@@ -8,14 +9,16 @@ from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, VERTEX_LISTS, JsonStream, Record
 from tinkergraph_cgdb.formats.documents.plain_records import LabelSurvey, id_of, properties_of
+from tinkergraph_cgdb.formats.documents.witness import Witness
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
 from tinkergraph_cgdb.formats.tables import conventions
+from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS
 
 _OTHER_IDS = ("key", "name")  # of graphology and of D3
 _NODE_LINK = (
     "List every vertex under 'nodes', each with an 'id' of its own, and every edge under 'edges', with those "
-    "ids as 'source' and 'target'"
+    "ids as 'source' and 'target', or under the two keys that --ends A,B names"
 )
 
 
@@ -29,6 +32,7 @@ class NodeLinkRecords:
         self._roles = lru_cache(1024)(self._roles_of)
         self._vertex_labels, self._edge_labels = LabelSurvey(reading), LabelSurvey(reading)
         self._candidates: dict[str, list[Any]] = {}  # the values of each key that may hold the ids
+        self._first: list[dict[str, Any]] = []  # of the vertices
         self._ends: set[Any] = set()
         self._nested: dict[str, dict[str, Any]] = {}  # the first object in a vertex's list, for each key
         self._id_key: str | None = None
@@ -47,6 +51,8 @@ class NodeLinkRecords:
             )
             return
         self._vertex_count += 1
+        if self._vertex_count <= SAMPLE_ROWS:
+            self._first.append(fields)
         self._vertex_labels.observe(fields)
         for key, value in fields.items():
             if key == id_key or key in _OTHER_IDS:
@@ -54,7 +60,7 @@ class NodeLinkRecords:
             if type(value) is list and value and type(value[0]) is dict:
                 self._nested.setdefault(key, value[0])
 
-    def settle(self, stream: JsonStream) -> None:
+    def settle(self, stream: JsonStream) -> list[Witness]:
         ids = self._settle_ids(is_wrapped=any(key in VERTEX_LISTS for key in stream.lists))
         lists_edges = self.has_edges or any(key in EDGE_LISTS for key in stream.lists)
         for key, value in stream.attributes.items():
@@ -68,7 +74,16 @@ class NodeLinkRecords:
             self._reading.note(self._file, UNDIRECTED)
         self._vertex_labels.settle("vertex", self._file)
         self._edge_labels.settle("edge", self._file)
+        # The keys of records are in doubt only where no list says what they are, and no edge of the file.
+        is_bare = not (self.has_edges or any(key in VERTEX_LISTS for key in stream.lists))
+        first = (
+            self._first
+            if is_bare and self._id_key not in _OTHER_IDS
+            else [{"id": id_} for id_ in heapq.nsmallest(SAMPLE_ROWS, ids)]
+        )
+        ends = [{"source": end, "target": end} for end in heapq.nsmallest(SAMPLE_ROWS, _texts(self._ends))]
         self._candidates, self._ends = {}, set()
+        return [Witness(self._file, records, ids) for records in (first, ends) if records]
 
     def _settle_ids(self, is_wrapped: bool) -> set[str]:
         """D3 up to version 3 and NetworkX 1 give an end as a position, whatever ids the vertices have."""
@@ -82,7 +97,7 @@ class NodeLinkRecords:
         self._id_key = max(found, key=lambda key: ends <= found[key], default=None)
         ids = found.get(self._id_key or "", set())
         if self._id_key is None and self._vertex_count and not by_position:
-            self._stop("cannot tell which key holds the ids of the vertices")
+            self._stop(f"cannot tell which key holds the ids, among {shown(list(self._first[0]), 200)}")
         if by_position and ends and ends.isdisjoint(ids):
             self._reading.note(self._file, "the ends of edges are positions in the list of vertices")
             self._id_at = self._candidates.get(self._id_key or "", [])
@@ -131,6 +146,8 @@ class NodeLinkRecords:
         id_key = None if id_ is None else keys[id_]
         if list_name not in VERTEX_LISTS and ends:
             return id_key, (keys[ends[0]], keys[ends[1]])
+        if list_name in EDGE_LISTS and not self.has_edges:
+            self._stop(f"the keys of its first edge, {shown(keys, 200)}, name no 'source' and 'target'")
         if list_name in EDGE_LISTS:
             return id_key, ("source", "target")
         return id_key, ()

@@ -11,11 +11,11 @@ import numpy as np
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.formats.elements import Property, double_or_decimal, label_from, spread
 from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
+from tinkergraph_cgdb.formats.tables.roles import DIRECTION, are_captions, is_caption
 
 _KEPT_AS_THEY_ARE = {str, bool, float, type(None), bytes, UUID, timedelta, Byte, Short, Long, Float, Char}
 MARKED_LABELS = ("~label", "~labels", "~type", "labelV", "labelE")
 LABEL_KEYS = (*MARKED_LABELS, "type", "label")
-_FEW_LABELS = 10
 Fraction = Callable[[Decimal], Any]
 
 
@@ -88,9 +88,19 @@ class LabelSurvey:
                 del self._values[key]
 
     def settle(self, kind: str, file: str) -> None:
+        if (
+            self._values.get("type")
+            and all(map(DIRECTION.fullmatch, self._values["type"]))
+            and not self._chosen
+        ):
+            return  # Gephi's, beside which `label` is a caption
         for key, values in self._values.items():
-            caption = key == "label" and len(values) > max(_FEW_LABELS, self._count / 2)
-            if values and (self._chosen or not caption):
+            varies = (
+                are_captions(values, self._count)
+                if kind == "vertex"
+                else is_caption(len(values), self._count)
+            )
+            if values and (self._chosen or key != "label" or not varies):
                 self._key = key
                 self._reading.note(
                     file, f"{kind} labels are from the key {shown(key)} (--label-column changes that)"

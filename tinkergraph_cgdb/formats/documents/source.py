@@ -2,7 +2,7 @@
 
 import pickle
 from array import array
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from tinkergraph_cgdb.core.source import EdgeBatch, PropertyCells, SourceBatch
 from tinkergraph_cgdb.formats.elements import Element, batches_of, values_of
 from tinkergraph_cgdb.formats.ids import IdSurvey
 from tinkergraph_cgdb.formats.reading import Reading
+from tinkergraph_cgdb.formats.tables.table import Table
 
 ONE_GRAPH = "and a build makes one graph. Save each in a file of its own, and build each alone"
 
@@ -21,8 +22,9 @@ class DocumentSource:
     elements: Iterable[Element]
     reading: Reading
     typed_ids: bool
-    edge_ids_may_repeat: bool = False
+    edge_ids_may_repeat: bool = False  # even between the same two vertices, unlike a table's
     revise: Callable[[SourceBatch], SourceBatch] | None = None  # by what only the whole document shows
+    witnesses: Sequence[Table] = ()
     _edge_ids_repeat: bool = False
     _places: list[int] = field(default_factory=list)
 

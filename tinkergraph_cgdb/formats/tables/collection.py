@@ -31,6 +31,7 @@ _NO_PARTITION = ("__HIVE_DEFAULT_PARTITION__", "NULL")
 
 class Tables:
     def __init__(self, reading: Reading) -> None:
+        self.witnesses: list[Table] = []  # JSON records, which the rule judges with the tables
         self._reading = reading
         self._sizes: dict[Table, int] = {}
         self._plans: dict[Table, list[Plan]] = {}
@@ -76,10 +77,12 @@ class Tables:
         for table in self._sizes:
             if table not in plans and (format_ := conventions.format_of(table.header)) != "plain":
                 plans[table] = conventions.marked_plans(table, format_, reading)
-        plain = proven([table for table in self._sizes if table not in plans], plans, reading.options)
+        unplanned = [table for table in self._sizes if table not in plans]
+        plain = proven(unplanned + self.witnesses, plans, reading.options)
         are_listed = any(not table.pairs for table in plain) or any(
             not plan.ends for plan in chain(*plans.values())
         )
+        plain = [table for table in plain if table.first not in self.witnesses]
         plans |= {table: [plan] for table, plan in plain_plans(plain, are_listed, reading)}
         if are_all and plans:
             self._check_options()

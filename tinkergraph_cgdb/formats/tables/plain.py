@@ -9,7 +9,13 @@ from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
 from tinkergraph_cgdb.formats.reading import Reading, shown
 from tinkergraph_cgdb.formats.tables.conventions import completed
 from tinkergraph_cgdb.formats.tables.evidence import Parts
-from tinkergraph_cgdb.formats.tables.roles import DIRECTION, index_of, is_caption, starts_as_results
+from tinkergraph_cgdb.formats.tables.roles import (
+    DIRECTION,
+    are_captions,
+    index_of,
+    is_caption,
+    starts_as_results,
+)
 from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS, IdColumn, Plan, Table, to_the_end
 
 _CHUNKS_TO_COUNT = 8
@@ -85,11 +91,8 @@ def _has_captions(table: Parts, beside_gephi: bool) -> bool:
     if len(table.columns[at]) == SAMPLE_ROWS and is_caption(len(values), count):
         digests = np.concatenate(to_the_end(lambda: list(islice(table.digests(at), _CHUNKS_TO_COUNT))))
         return is_caption(len(np.unique(digests)), len(digests))
-    # A few rows show it only if they are spelled as Gephi's are, or as people's names.
-    if beside_gephi and table.names[at] == "Label":
-        return len(values) > count / 2
-    are_names = all(" " in value for value in values) or (count > 3 and not any(map(str.islower, values)))
-    return is_caption(len(values), count) or (len(values) == count > 1 and are_names)
+    is_gephi = beside_gephi and table.names[at] == "Label"
+    return len(values) > count / 2 if is_gephi else are_captions(values, count)
 
 
 def _are_results(tables: list[Parts]) -> bool:

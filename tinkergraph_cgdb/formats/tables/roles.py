@@ -91,6 +91,12 @@ def is_caption(distinct: int, count: int) -> bool:
     return distinct > max(_FEW_LABELS, count / 2)
 
 
+def are_captions(values: set[str], count: int) -> bool:
+    """A few vertices show it only if their labels are spelled as people's names."""
+    are_names = all(" " in value for value in values) or (count > 3 and not any(map(str.islower, values)))
+    return is_caption(len(values), count) or (len(values) == count > 1 and are_names)
+
+
 def is_named_id(name: str) -> bool:
     return re.search(r"(\b|_)(id|index)$|I[Dd]$", name) is not None
 
