@@ -57,6 +57,11 @@ def test_vertices_with_columns_named_as_ends(bench):
     assert "hold no ids" in bench.refusal("id,from,to\n1,2020-01-01,2021-01-01\n")
 
 
+def test_edges_that_name_their_ends_by_another_column(bench):
+    graph = bench.advised(PEOPLE, "source,target\nAnn,Bo\n")
+    assert (graph.vertices["Ann"], ends(graph)) == (("vertex", {"id": "a"}), [("Ann", "Bo")])
+
+
 def test_two_pairs_that_are_named_as_ends(bench):
     links = "source,target,source_id,target_id\nAnn,Bo,a,b\n"
     assert ends(bench.advised(PEOPLE, links)) == ends(bench.advised(links)) == [("a", "b")]
@@ -105,6 +110,7 @@ def test_the_advice_for_a_lone_table(bench, content, edges):
         ("0,1,0\n0,0,1\n1,0,0\n", "adjacency matrix"),
         ("0 2.5\n1.5 0\n", "adjacency matrix"),
         (",a,b\na,0,1\nb,0,0\n", "adjacency matrix"),
+        (",x,y\na,0,1\nb,1,1\n", "adjacency matrix"),
         ("id,a,b\na,0,1\nb,0,0\n", "adjacency matrix"),
         ("1 2 3\n2 3 4\n3 4 1\n4 1 2\n", "its neighbours"),
         ("0,1,2\n5,6,0.5\n", "pandas"),

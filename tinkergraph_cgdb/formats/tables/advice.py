@@ -27,6 +27,7 @@ class Doubt(NamedTuple):
     cure: str = ""  # an option or a conversion
     is_mappable: bool = True
     ends: Pair | None = None  # the likeliest, if the doubt itself shows them
+    id: int | None = None
 
 
 def stop(tables: list[Parts], doubts: dict[Parts, Doubt], evidence: Evidence) -> InputError:
@@ -59,6 +60,8 @@ def _likeliest(
     """The id and the ends."""
     if not doubts[table].is_mappable:
         return None, (0, 1) if is_named_edge_list(table.first.name) else None
+    if doubts[table].id is not None:
+        return doubts[table].id, None
     if ends := doubts[table].ends or evidence.full_of_ids(table):
         return table.id, ends
     if len(table.pairs) > 1:

@@ -47,15 +47,23 @@ def _doubt(table: Parts, plain: list[Parts], evidence: Evidence, options: ReadOp
         return None if options.no_header and table.pairs else contradiction(table, evidence.ends(table))
     if roles.asked_ends(table.names, options):
         return None
-    if len(table.names) > 2 and table.names[1:] == table.columns[0][: len(table.names) - 1]:
-        return Doubt("its rows are named as its columns are, as in an adjacency matrix", CONVERT, False)
+    is_binary = not table.first.header[0] and table.values(*range(1, len(table.names))) == {"0", "1"}
+    is_square = table.names[1:] == table.columns[0][: len(table.names) - 1]
+    if len(table.names) > 2 and (is_square or (is_binary and table.id is None and not table.pairs)):
+        return Doubt("its rows and columns are named as in an adjacency matrix", CONVERT, False)
     if table.pairs:
         return _about_edges(table, evidence)
     if table.id is None:
-        can_be_an_edge = len(table.names) == 2 and table.first.delimiter
+        can_be_an_edge = (
+            len(table.names) == 2 and table.first.delimiter and not any(map(str.isdigit, table.values(0)))
+        )
         cure = "If the first row is an edge too, use --no-header." if can_be_an_edge else ""
         return Doubt("its first row names no 'id', nor a 'source' and a 'target'", cure)
-    return _about_vertices(table, evidence) or _about_merging(table, plain, evidence)
+    return (
+        _about_vertices(table, evidence)
+        or _about_id(table, evidence)
+        or _about_merging(table, plain, evidence)
+    )
 
 
 def _about_edges(table: Parts, evidence: Evidence) -> Doubt | None:
@@ -84,6 +92,15 @@ def _about_vertices(table: Parts, evidence: Evidence) -> Doubt | None:
         return None
     problem = "are full of another table's ids" if full else "look like the ends of edges"
     return Doubt(f"it has an id, as vertices do, but {_both(table, pair)} {problem}", ends=pair)
+
+
+def _about_id(table: Parts, evidence: Evidence) -> Doubt | None:
+    ends = evidence.ends()
+    for at in table.candidates if ends.isdisjoint(table.values(table.id or 0)) else ():
+        is_key = len(table.values(at)) == len(table.columns[at]) and not ends.isdisjoint(table.values(at))
+        if is_key and ends.isdisjoint(evidence.ids(*evidence.vertices())):
+            return Doubt(f"edges name none of its ids, but the values of {shown(table.names[at])}", id=at)
+    return None
 
 
 def _about_merging(table: Parts, plain: list[Parts], evidence: Evidence) -> Doubt | None:
