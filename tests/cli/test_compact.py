@@ -8,6 +8,7 @@ from click.testing import CliRunner
 
 from tests.support.writing import read, sample_file
 from tinkergraph_cgdb.cli.main import cgdb
+from tinkergraph_cgdb.core.build import pipeline
 from tinkergraph_cgdb.errors import ReadOnlyError
 
 WRITE = "g.V(2).drop().iterate(); g.addV('dog').property('name', 'rex').addE('likes').to(V(1)).iterate()"
@@ -77,3 +78,15 @@ def test_a_generated_id_is_no_other_spelling_of_a_given_one(path, spelling):
     taken = int(command("query", "--writable", path, "g.addV().id()")) + 1
     command("query", "--writable", path, f"g.addV().property(T.id, {spelling.format(taken)})")
     assert int(command("query", "--writable", path, "g.addV().id()")) > taken
+
+
+def test_compact_builds_within_the_memory_that_it_is_given(path, monkeypatch):
+    given, real = [], pipeline.Workspace
+
+    def workspace(writer, scratch, options, *others):
+        given.append(options.memory)
+        return real(writer, scratch, options, *others)
+
+    monkeypatch.setattr(pipeline, "Workspace", workspace)
+    assert "Compacted" in command("compact", path, "--memory", "64MB")
+    assert given == [64 << 20]

@@ -235,7 +235,7 @@ class Store:
         except Exception as error:
             self._retry_at = self._head[0].size * 5 // 4
             is_ours = not isinstance(error, CgdbError | OSError)
-            _logger.warning("Not compacted, and no write is lost: %s", error, exc_info=is_ours)
+            _logger.warning("Not compacted, and the log is left as it was: %s", error, exc_info=is_ours)
         else:
             _logger.info("Compacted %s", self.path or "a graph in memory")
 
