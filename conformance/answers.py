@@ -1,6 +1,7 @@
 """Asks a server over HTTP, and puts its typed GraphSON into a form that can be compared."""
 
 import json
+from base64 import urlsafe_b64encode
 from collections import Counter
 from collections.abc import Hashable
 from contextlib import closing
@@ -22,16 +23,19 @@ Answer = Counter[Hashable] | Failure
 
 
 class Client:
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, password: str | None = None) -> None:
         self._port = port
+        login = urlsafe_b64encode(f"cgdb:{password}".encode()).decode()  # the alphabet that it reads
+        self._login = {"Authorization": f"Basic {login}"} if password else {}
 
-    def ask(self, alias: str, script: str) -> Answer:
+    def ask(self, alias: str, script: str, language: str) -> Answer:
         """With properties, though they are not compared: asked for tokens, the reference may never reply."""
-        body = {"gremlin": script, "language": "gremlin-lang", "aliases": {"g": alias}}
+        body = {"gremlin": script, "language": language, "aliases": {"g": alias}}
         headers = {
             "Content-Type": "application/json",
             "Accept": "application/vnd.gremlin-v3.0+json",
             "User-Agent": "Gremlin-Java.3.8.1",  # an unknown client is sent the dates of 3.7
+            **self._login,
         }
         with closing(HTTPConnection(HOST, self._port, timeout=120)) as connection:
             connection.request("POST", "/gremlin", json.dumps(body).encode(), headers)

@@ -1,6 +1,7 @@
 """Sends the same random traversals to our server and to TinkerPop's, and shrinks each difference."""
 
 import re
+import secrets
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -9,7 +10,7 @@ from pathlib import Path
 from conformance.answers import Answer, Client, Failure, describe_difference
 from conformance.servers import ON_RAY, our_server, reference_server
 from tests.support.random_graphs import write_random_graph
-from tests.support.random_traversals import shrink, write_traversal
+from tests.support.random_traversals import Written, shrink, write_traversal
 
 GRAPHS = 3
 MOST_ROWS = 4000
@@ -21,7 +22,13 @@ _OPTIMIZATIONS = (
     "IdentityRemoval", "IncidentToAdjacent", "InlineFilter", "LazyBarrier", "MatchPredicate",
     "PathRetraction", "RepeatUnroll", "TinkerGraphStep",
 )  # fmt: skip
-_UNOPTIMIZED = f"g.withoutStrategies({','.join(name + 'Strategy' for name in _OPTIMIZATIONS)})"
+_WITHOUT = f"g.withoutStrategies({','.join(name + 'Strategy' for name in _OPTIMIZATIONS)})"
+_IMPORTS = "".join(
+    f"import org.apache.tinkerpop.gremlin.{package}.traversal.strategy.optimization.{name}Strategy;"
+    for name in _OPTIMIZATIONS
+    for package in ["tinkergraph.process" if name.startswith("TinkerGraph") else "process"]
+)
+_UNOPTIMIZED = {"gremlin-lang": _WITHOUT, "gremlin-groovy": _IMPORTS + _WITHOUT}
 
 _REDUCER = re.compile(r"\.(count|fold|group|groupCount)\(\)(\.by\([^.]*\))*$")
 
@@ -30,23 +37,26 @@ EXPLAINED = "different, by a fault of the reference that docs/gremlin.md explain
 
 
 class Judge:
-    def __init__(self, our_port: int, reference_port: int) -> None:
-        self.ours, self.reference = Client(our_port), Client(reference_port)
+    def __init__(self, ours: Client, reference: Client) -> None:
+        self.ours, self.reference = ours, reference
 
-    def answers(self, alias: str, traversal: str) -> tuple[Answer, Answer]:
-        return self.ours.ask(alias, traversal), self.reference.ask(alias, _UNOPTIMIZED + traversal[1:])
+    def answers(self, alias: str, traversal: Written) -> tuple[Answer, Answer]:
+        text, language = traversal.text, traversal.language
+        unoptimized = _UNOPTIMIZED[language] + text[1:]
+        return self.ours.ask(alias, text, language), self.reference.ask(alias, unoptimized, language)
 
-    def verdict(self, alias: str, traversal: str) -> str:
+    def verdict(self, alias: str, traversal: Written) -> str:
         ours, theirs = self.answers(alias, traversal)
         if ours != theirs:
             return DIFFERENT
         return REFUSED if isinstance(ours, Failure) else SAME if ours else EMPTY
 
-    def differs(self, alias: str, traversal: str) -> bool:
+    def differs(self, alias: str, traversal: Written) -> bool:
         return self.verdict(alias, traversal) == DIFFERENT
 
-    def show(self, alias: str, traversal: str) -> str:
-        return f"{traversal}\n{describe_difference(*self.answers(alias, traversal))}"
+    def show(self, alias: str, traversal: Written) -> str:
+        difference = describe_difference(*self.answers(alias, traversal))
+        return f"in {traversal.language}, {traversal.text}\n{difference}"
 
 
 def _is_a_fault_of_the_reference(shrunk: str, ours: Answer, theirs: Answer) -> bool:
@@ -62,12 +72,12 @@ def _compare(judge: Judge, seeds: range) -> list[str]:
     verdicts: list[str] = []
     cases = [(f"g{seed % GRAPHS}", write_traversal(seed, MOST_ROWS)) for seed in seeds]
     with ThreadPoolExecutor(3) as pool:  # so that both servers are busy at once
-        found = pool.map(lambda case: judge.verdict(case[0], case[1].text), cases)
+        found = pool.map(lambda case: judge.verdict(*case), cases)
         for seed, (alias, written), verdict in zip(seeds, cases, found, strict=True):
             if verdict == DIFFERENT and verdicts.count(DIFFERENT) < MOST_SHOWN:
-                smallest = shrink(written, partial(judge.differs, alias)).text
+                smallest = shrink(written, partial(judge.differs, alias))
                 print(f"Seed {seed}: {judge.show(alias, smallest)}", flush=True)
-                if _is_a_fault_of_the_reference(smallest, *judge.answers(alias, smallest)):
+                if _is_a_fault_of_the_reference(smallest.text, *judge.answers(alias, smallest)):
                     verdict = EXPLAINED
             verdicts.append(verdict)
             if len(verdicts) % 500 == 0:
@@ -77,11 +87,12 @@ def _compare(judge: Judge, seeds: range) -> list[str]:
 
 def check_random_traversals(scratch: Path, seeds: range, on_ray: bool) -> bool:
     graphs = {f"g{seed}": write_random_graph(scratch / f"random{seed}.json", seed) for seed in range(GRAPHS)}
+    password = secrets.token_hex()
     with (
         our_server(graphs, *(ON_RAY if on_ray else ())) as our_port,
-        reference_server(graphs) as reference_port,
+        reference_server(graphs, password) as reference_port,
     ):
-        verdicts = _compare(Judge(our_port, reference_port), seeds)
+        verdicts = _compare(Judge(Client(our_port), Client(reference_port, password)), seeds)
     print(f"Random traversals: {len(seeds)}")
     for verdict in (SAME, EMPTY, REFUSED, EXPLAINED, DIFFERENT):
         print(f"  {verdicts.count(verdict):5} {verdict}")

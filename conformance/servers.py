@@ -1,5 +1,6 @@
 """Starts our server and TinkerPop's on free loopback ports, and stops them again."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -23,18 +24,28 @@ def our_server(graphs: Mapping[str, Path | str], *options: str) -> AbstractConte
     )
 
 
-def reference_server(graphs: Mapping[str, Path]) -> AbstractContextManager[int]:
+def reference_server(graphs: Mapping[str, Path], password: str) -> AbstractContextManager[int]:
+    """It runs any Groovy, so it answers only those who have the password."""
     aliases = [f"{alias}={source}" for alias, source in graphs.items()]
-    return _serving("reference", lambda port: java("ReferenceServer", port, *aliases, brief=False))
+    return _serving(
+        "reference",
+        lambda port: java("ReferenceServer", port, *aliases, brief=False),
+        REFERENCE_PASSWORD=password,
+    )
 
 
 @contextmanager
-def _serving(name: str, command_for: Callable[[int], list[str]]) -> Iterator[int]:
+def _serving(name: str, command_for: Callable[[int], list[str]], **environment: str) -> Iterator[int]:
     with socket.create_server((HOST, 0)) as probe:
         port = probe.getsockname()[1]
     BUILD.mkdir(parents=True, exist_ok=True)
     log = BUILD / f"{name}.log"
-    with log.open("w") as output, subprocess.Popen(command_for(port), stdout=output, stderr=output) as server:
+    with (
+        log.open("w") as output,
+        subprocess.Popen(
+            command_for(port), stdout=output, stderr=output, env=os.environ | environment
+        ) as server,
+    ):
         try:
             deadline = time.monotonic() + _STARTUP_SECONDS
             while not _listens(port):

@@ -226,7 +226,7 @@ def test_random_traversals(graph, partition):
             written = write_traversal(seed, 1000)
             shared += not placement(served, written.text).startswith("On one replica")
             if differs(written.text):
-                pytest.fail(f"Seed {seed} has two answers: {shrink(written, differs).text}")
+                pytest.fail(f"Seed {seed} has two answers: {shrink(written, lambda w: differs(w.text)).text}")
         assert shared > 30
 
 

@@ -44,12 +44,15 @@ def built(source, name, options):
 
 
 def check(seeds, most_rows, graph, other_graph, **settings):
-    def differs(text):
-        return answer(text, graph) != answer(text, other_graph, **settings)
+    def differs(written):
+        options = {"language": written.language}
+        return answer(written.text, graph, **options) != answer(
+            written.text, other_graph, **options, **settings
+        )
 
     for seed in seeds:
         written = write_traversal(seed, most_rows)
-        if differs(written.text):
+        if differs(written):
             pytest.fail(f"Seed {seed} has two answers: {shrink(written, differs).text}")
 
 
@@ -92,6 +95,19 @@ def test_rewrites(graph):
 )
 def test_idioms_that_have_steps_of_their_own(graph, start, rest):
     assert answer(f"{start}.{rest}", graph) == answer(f"{start}.{rest}", graph, rewrites=False)
+
+
+@pytest.mark.parametrize(
+    "start", ["V()", "E()", "E().inV()", "E().hasLabel('near').bothV()", "V().outE().outV()"]
+)
+@pytest.mark.parametrize("test", ["identity()", "hasLabel('place', 'knows')", "has(label, neq('person'))"])
+def test_questions_that_the_catalogue_answers(graph, start, test):
+    for question in (
+        "count()", "label().dedup()", "label().groupCount()", "groupCount().by(label)",
+        "group().by(label).by(count())", "project('a').by(label).groupCount()", "properties().key().dedup()",
+    ):  # fmt: skip
+        text = f"g.{start}.{test}.{question}"
+        assert answer(text, graph) == answer(text, graph, rewrites=False), text
 
 
 def test_nested_columns(graph, monkeypatch):
@@ -160,7 +176,7 @@ def test_most_traversals_have_results(graph):
 
 def test_shrinking_keeps_only_what_fails():
     written = next(w for seed in range(999) if ".repeat(" in (w := write_traversal(seed, 3000)).text[150:])
-    assert len(shrink(written, lambda text: ".repeat(" in text).text) < 100
+    assert len(shrink(written, lambda smaller: ".repeat(" in smaller.text).text) < 100
 
 
 VISIT = "where(without('x')).local(aggregate('x'))"

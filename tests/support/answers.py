@@ -8,9 +8,11 @@ from tinkergraph_cgdb.gremlin.engine import Settings, execute
 from tinkergraph_cgdb.gremlin.script import parse_traversal
 
 
-def answer(text, graph, **settings):
+def answer(text, graph, language="gremlin-lang", **settings):
     counts = Counter()
-    batches = execute(graph, parse_traversal(text), with_properties=False, settings=Settings(**settings))
+    batches = execute(
+        graph, parse_traversal(text, language=language), with_properties=False, settings=Settings(**settings)
+    )
     for values, bulks in batches:
         for value, bulk in zip(values, bulks or repeat(1), strict=False):
             counts[equivalence_key(value)] += bulk

@@ -1,6 +1,7 @@
 """Seeded graphs with what tidy data sets lack: parallel edges, self-loops, a hub, gaps and mixed types.
 
-Every fraction is a multiple of a quarter, so that a sum is the same in any order.
+Every fraction is a multiple of a quarter, so that a sum is the same in any order, but for `bore`, which is
+never summed. It holds tenths as Floats, which no Double equals.
 """
 
 import json
@@ -29,8 +30,11 @@ def _mixed(random):
 
 # For each key: the kind of its values, the share of elements that have it, and how to make one.
 ZONE = ("text", 0.95, lambda random: random.choice(("north", "north", "south", "south", "west")))
+BORE = ("tenths", 0.7, lambda random: _typed("Float", random.randrange(12) / 10))
 VERTEX_KEYS = {
     "zone": ZONE,
+    "bore": BORE,
+    "load": ("float", 0.6, lambda random: _typed("Float", random.randrange(-8, 40) / 4)),
     "name": ("text", 0.95, lambda random: random.choice(WORDS) + random.choice(WORDS)),
     "word": ("text", 0.5, lambda random: random.choice(WORDS)),
     "rank": ("int", 0.8, _integer),
@@ -41,6 +45,7 @@ VERTEX_KEYS = {
 }
 EDGE_KEYS = {
     "zone": ZONE,
+    "bore": BORE,
     "rank": ("int", 0.7, _integer),
     "score": ("double", 0.9, lambda random: _typed("Double", random.randrange(9) / 4)),
     "word": ("text", 0.3, lambda random: random.choice(WORDS)),

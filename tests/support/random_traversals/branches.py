@@ -5,6 +5,7 @@ from dataclasses import replace
 from tests.support.random_graphs import VERTICES
 from tests.support.random_traversals.elements import hop
 from tests.support.random_traversals.operands import COMPARISONS, key, predicate, single
+from tests.support.random_traversals.sacks import change
 from tests.support.random_traversals.writer import ELEMENTS, MAX_DEPTH, SCALARS, SORTABLE, rule
 
 
@@ -109,7 +110,7 @@ def repeat(writer, stream):
     body, growth = hop(writer)
     extras = ["", f".filter({condition(writer, stream.of('vertex', growth**2))})", ".hasLabel('person')"]
     body += writer.pick(
-        *extras, *[".simplePath()"] * stream.history, *[".sack(sum).by('rank')"] * stream.sack
+        *extras, *[".simplePath()"] * stream.history, *[f".{change(writer, stream)}"] if stream.sack else []
     )
     times = 1 + writer.below(3)
     test = f"__.has('rank',{predicate(writer, 'int')})"

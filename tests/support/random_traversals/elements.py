@@ -43,7 +43,7 @@ def start_again(writer, stream):
 def has(writer, stream):
     name, kind = key(writer, stream.kind) if writer.below(8) < 7 else (MULTI_KEY, "text")
     label = writer.pick(*(VERTEX_LABELS if stream.kind == "vertex" else EDGE_LABELS))
-    test = predicate(writer, kind) if writer.below(5) < 4 else literal(writer, kind)
+    test = predicate(writer, kind) if writer.below(5) < 4 else literal(writer, kind, compared=True)
     forms = (f"has('{name}')", f"hasNot('{name}')", f"has('{label}','{name}',{test})")
     return writer.pick(*forms, *[f"has('{name}',{test})"] * 4), stream.of(stream.kind, 0.8)
 
@@ -91,8 +91,9 @@ def several_properties(writer, stream):
 @rule(*ELEMENTS, weight=2)
 def property_maps(writer, stream):
     keys = writer.some((*keys_of(stream.kind), "unknown"), 1, 3)
+    whole = "valueMap" if writer.hides_properties else "elementMap"  # TinkerPop's shows what is hidden
     forms = (
-        f"valueMap({keys})", f"elementMap({keys})", f"valueMap(true,{keys})", "valueMap()",
+        f"valueMap({keys})", f"{whole}({keys})", f"valueMap(true,{keys})", "valueMap()",
         f"valueMap({keys}).by(__.unfold())", f"propertyMap({keys})",
     )  # fmt: skip
     return writer.pick(*forms), stream.of("map")
@@ -100,4 +101,5 @@ def property_maps(writer, stream):
 
 @rule(*ELEMENTS)
 def format_properties(writer, stream):
-    return "format('%{word}: %{rank}')", stream.of("text")
+    second = "word" if writer.hides_properties else "rank"  # TinkerPop's shows what is hidden
+    return f"format('%{{word}}: %{{{second}}}')", stream.of("text")

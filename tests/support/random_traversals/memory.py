@@ -1,9 +1,9 @@
-"""Rules for the steps that remember: labels, paths, match, sacks and side effects."""
+"""Rules for the steps that remember: labels, paths and side effects."""
 
 from dataclasses import replace
 
 from tests.support.random_traversals.elements import hop
-from tests.support.random_traversals.operands import COMPARISONS, key, modulator, predicate
+from tests.support.random_traversals.operands import COMPARISONS, key, modulator
 from tests.support.random_traversals.writer import ELEMENTS, SCALARS, SORTABLE, rule
 
 
@@ -21,7 +21,9 @@ def select(writer, stream):
     if shape == 4 and other != name:
         return f"select('{name}','{other}')", stream.of("map")
     if shape == 3:
+        # It starts a new traverser, which has the first sack and no labels.
         argument, kind = modulator(writer, replace(stream, kind=kind).forgetful())
+        argument, kind = writer.pick((argument, kind), (argument, kind), (f"__.select('{other}')", "other"))
         return f"select('{name}').by({argument})", stream.of(kind)
     pop = writer.pick("", "", "Pop.first,", "Pop.last,", "Pop.all,", "Pop.mixed,")
     return f"select({pop}'{name}')", stream.of("other" if pop in ("Pop.all,", "Pop.mixed,") else kind)
@@ -68,33 +70,6 @@ def path_between_labels(writer, stream):
 @rule(*ELEMENTS, needs=lambda stream: stream.history and stream.depth == 0)
 def tree(writer, stream):
     return "tree()", stream.reduced("other")
-
-
-@rule("vertex", weight=2, needs=lambda stream: stream.depth == 0)
-def match(writer, stream):
-    a, b, c = writer.name(), writer.name(), writer.name()
-    (first, growth), (second, more) = hop(writer), hop(writer)
-    patterns = [f"__.as('{a}').{first}.as('{b}')", f"__.as('{writer.pick(a, b)}').{second}.as('{c}')"]
-    extras = (
-        f"__.as('{b}').has('rank',{predicate(writer, 'int')})", f"__.where('{a}',neq('{c}'))",
-        f"__.not(__.as('{c}').out().as('{a}'))", f"__.as('{a}').both().as('{c}')",
-    )  # fmt: skip
-    patterns += [writer.pick(*extras) for _ in range(writer.below(3))]
-    ending, kind = writer.pick((f"select('{c}')", "vertex"), (f"select('{a}','{b}','{c}').by(T.id)", "map"))
-    return f"match({','.join(patterns)}).{ending}", stream.of(kind, growth * more).forgetful()
-
-
-@rule(*ELEMENTS, weight=8, needs=lambda stream: stream.sack)
-def change_sack(writer, stream):
-    return (
-        f"sack({writer.pick('sum', 'minus', 'max', 'min', 'assign')}).by('{writer.pick('rank', 'score')}')",
-        stream,
-    )
-
-
-@rule(weight=6, needs=lambda stream: stream.sack)
-def read_sack(writer, stream):
-    return "sack()", stream.of("other")
 
 
 @rule("vertex", weight=2, needs=lambda stream: stream.depth == 0)

@@ -6,7 +6,11 @@ from tests.support.random_traversals.writer import ELEMENTS, MAX_DEPTH, NUMBERS,
 COMPARISONS = ("eq", "neq", "lt", "lte", "gt", "gte")
 
 
-def literal(writer, kind):
+def literal(writer, kind, compared=False):
+    """Groovy's fraction with no suffix would come back from the reference as a BigDecimal."""
+    if kind == "tenths" and writer.below(8) < 7:
+        bare = [""] * 3 if compared or not writer.groovy else []
+        return f"{writer.below(12) / 10}{writer.pick(*bare, 'f', 'f', 'd')}"
     if kind not in (*NUMBERS, "text") or writer.below(12) == 11:
         kind = writer.pick("int", "text", "double", "boolean")
     if kind == "text":
@@ -17,13 +21,16 @@ def literal(writer, kind):
 
 
 def predicate(writer, kind, nested=False):
+    def operand():
+        return literal(writer, kind, compared=True)
+
     shape = writer.below(6 if nested else 9)
     if shape == 3:
-        members = ",".join(literal(writer, kind) for _ in range(1 + writer.below(4)))
+        members = ",".join(operand() for _ in range(1 + writer.below(4)))
         return f"{writer.pick('within', 'without')}({members})"
     if shape == 4:
         name = writer.pick("between", "inside", "outside")
-        return f"{name}({literal(writer, kind)},{literal(writer, kind)})"
+        return f"{name}({operand()},{operand()})"
     if shape == 5 and kind == "text":
         name = writer.pick("Containing", "StartingWith", "EndingWith", "Regex")
         name = writer.pick(name[0].lower() + name[1:], "not" + name)
@@ -31,12 +38,12 @@ def predicate(writer, kind, nested=False):
             f"{name}('{writer.pick('^a.?b', 'b+$', '[0-9]|Z') if 'egex' in name else writer.pick(*WORDS)}')"
         )
     if shape == 5:
-        return f"typeOf(GType.{writer.pick('INT', 'LONG', 'DOUBLE', 'NUMBER', 'STRING', 'BOOLEAN')})"
+        return f"typeOf(GType.{writer.pick('INT', 'LONG', 'FLOAT', 'DOUBLE', 'NUMBER', 'STRING', 'BOOLEAN')})"
     if shape == 6:
         return f"P.not({predicate(writer, kind, True)})"
     if shape == 7:
         return f"{predicate(writer, kind, True)}.{writer.pick('and', 'or')}({predicate(writer, kind, True)})"
-    return f"{writer.pick(*COMPARISONS)}({literal(writer, kind)})"
+    return f"{writer.pick(*COMPARISONS)}({operand()})"
 
 
 def keys_of(kind):

@@ -47,7 +47,8 @@ def dates(writer, stream):
 
 @rule(*SCALARS, needs=lambda stream: stream.depth == 0)
 def inject(writer, stream):
-    values = [writer.pick("null", literal(writer, "mixed")) for _ in range(2)]
+    null = [] if writer.groovy else ["null"]  # Groovy would take it for the closure of its own inject()
+    values = [writer.pick(*null, literal(writer, "mixed")) for _ in range(2)]
     return f"inject({','.join(values)})", stream.forgetful(kind="other")
 
 
@@ -88,6 +89,11 @@ def dedup(writer, stream):
     return "dedup()", stream.forgetful()
 
 
+@rule(*SORTABLE)
+def dedup_one_value(writer, stream):
+    return "dedup(local)", stream.of("other")
+
+
 @rule(*ELEMENTS, needs=has_barriers)
 def dedup_by(writer, stream):
     name, kind = key(writer, stream.kind)
@@ -116,8 +122,10 @@ def top(writer, stream):
 
 @rule(*SORTABLE, weight=3, needs=has_barriers)
 def fold(writer, stream):
+    # In a child, TinkerPop adds to the same list for every parent.
+    seed = writer.pick("", "", "[],addAll" * (stream.depth == 0))
     text = (
-        f"{sorting(writer, stream)}.fold()"
+        f"{sorting(writer, stream)}.fold({seed})"
         if writer.below(3)
         else f"fold().{sorting_locally(stream.kind, 'asc')}"
     )
@@ -155,7 +163,7 @@ def project(writer, stream):
 def open_map(writer, stream):
     text = writer.pick(
         "count(local)", "unfold()", "unfold().select(values)", "unfold().select(keys)",
-        "select(keys).unfold()", "select(values).unfold()",
+        "select(keys).unfold()", "select(values).unfold()", "dedup(local).unfold()",
     )  # fmt: skip
     if text == "count(local)":
         return text, stream.of("long")

@@ -11,17 +11,31 @@ from typing import NamedTuple
 from tests.support.random_graphs import EDGES, FIRST_EDGE_ID, VERTICES
 
 ELEMENTS = ("vertex", "edge")
-NUMBERS = ("int", "long", "double")
-SCALARS = (*NUMBERS, "text", "mixed")
+NUMBERS = ("int", "long", "float", "double")
+SCALARS = (*NUMBERS, "tenths", "text", "mixed")
 SORTABLE = (*ELEMENTS, *SCALARS)  # two of these tie in order() only if they are the same
 MAX_DEPTH = 3
-STRATEGIES = (
-    "SubgraphStrategy(vertices: __.has('rank'))",
-    "SubgraphStrategy(vertices: __.has('rank'), checkAdjacentVertices: false)",
-    "SubgraphStrategy(edges: __.has('score',gt(0.5)))",
-    "SubgraphStrategy(vertices: __.hasLabel('person','place'), edges: __.hasLabel('knows','near'))",
-    "PartitionStrategy(partitionKey: 'zone', readPartitions: ['north','south'])",
+GROOVY_SHARE = 8  # one traversal in so many, since the reference takes long to compile each
+SUBGRAPH_OPTIONS = {
+    "vertices": (
+        "__.has('rank')", "__.hasLabel('person','place')", "__.values('rank').is(gt(0))", "__.out('knows')",
+        "__.or(__.properties('word'),__.has('bore',gte(0.3)))",
+    ),
+    "edges": ("__.has('score',gt(0.5))", "__.hasLabel('knows','near')", "__.inV().values('rank')"),
+    "vertexProperties": ("__.not(__.hasKey('rank'))", "__.hasValue(neq(3))", "__.hasKey('word','score')"),
+    "checkAdjacentVertices": ("false",),
+}  # fmt: skip
+OTHER_STRATEGIES = (
+    "new PartitionStrategy(partitionKey: 'zone', readPartitions: ['north','south'])",
+    "new ProductiveByStrategy(productiveKeys: [])",
+    "ReadOnlyStrategy",
 )
+# A first value with its closures, and the kind of sack. The split operator that adds one counts the splits.
+SACKS = (("(1)", "number"), ("(0.5d)", "number"), ("(1.5f)", "number"))
+GROOVY_SACKS = (
+    ("{1}", "number"), ("{1}{it + 1}", "number"), ("(1){it + 1}", "number"), ("{[]}{it.clone()}", "list"),
+    ("{[:]}{it.clone()}", "map"),
+)  # fmt: skip
 
 RULES = []
 
@@ -35,7 +49,8 @@ class Stream:
     parents: float = 1
     labels: tuple = ()  # of a name and a kind
     history: bool = True  # paths and sacks do not depend on which of two equal traversers came first
-    sack: bool = False
+    sack: str | None = None  # its kind
+    groovy: bool = False
     barriers: bool = True  # false where TinkerPop feeds a child in pieces of no fixed size
     depth: int = 0
 
@@ -44,7 +59,7 @@ class Stream:
 
     def forgetful(self, **changes):
         """After a step that keeps just one of several equal traversers, or that reduces them."""
-        return replace(self, labels=(), history=False, sack=False, **changes)
+        return replace(self, labels=(), history=False, sack=None, **changes)
 
     def reduced(self, kind):
         return self.forgetful(kind=kind, rows=self.parents)
@@ -65,6 +80,7 @@ class Written(NamedTuple):
     choices: list
     spans: list  # runs of choices, each with simpler ones to try in its place
     most_rows: int
+    language: str
 
 
 class Writer:
@@ -74,6 +90,7 @@ class Writer:
         self.replay = iter(choices)
         self.choices, self.spans = [], []
         self.names = 0
+        self.groovy = self.hides_properties = False
 
     def below(self, count):
         choice = self.random.randrange(count) if self.random else next(self.replay, 0) % count
@@ -117,24 +134,48 @@ class Writer:
         text, end = self.steps(replace(inner, parents=stream.rows) if local else inner, most)
         return "__" + (text or ".identity()"), end
 
+    def strategies(self):
+        options = [f"{key}: {self.pick(*given)}" for key, given in SUBGRAPH_OPTIONS.items() if self.below(2)]
+        subgraph = [f"new SubgraphStrategy({', '.join(options)})"] * ("__" in "".join(options))
+        others = [strategy for strategy in OTHER_STRATEGIES if self.below(4) == 3]
+        return f".withStrategies({','.join(subgraph + others)})" if subgraph or others else ""
+
+    def merging_start(self):
+        """The sacks are read at once, since TinkerPop merges them again at barriers of its own."""
+        source = f"g.withSack({self.pick('1,sum', '2L,max', '0.5d,sum')}){self.pick('', '.withBulk(false)')}"
+        label, step = self.pick("", "", ".as('n0')"), self.pick("out()", "in('knows')", "outE().inV()")
+        change = self.pick("", ".sack(sum).by('rank')")
+        ending = self.pick("sack()", "sack()", "project('v','s').by().by(__.sack())")
+        return f"{source}.V(){change}{label}.{step}.barrier().{ending}"
+
     def start(self):
-        sack = self.below(5) == 4
-        source = "g.withSack(1)" if sack else "g"
-        if self.below(8) == 7:
-            source += f".withStrategies({self.pick(*STRATEGIES)})"
+        self.groovy = self.below(GROOVY_SHARE) == GROOVY_SHARE - 1
+        source, sack = "g", None
+        if self.below(2 if self.groovy else 5) == 1:
+            first, sack = self.pick(*(GROOVY_SACKS if self.groovy else SACKS))
+            source += f".withSack{first}"
+        if self.below(5) == 4:
+            source += self.strategies()
+        # To hide properties, TinkerPop makes values() two steps, which shows in paths and in counted splits.
+        self.hides_properties = hides = "vertexProperties" in source
+        known = {"sack": None if hides and "it + 1" in source else sack, "history": not hides}
         kind = self.pick("vertex", "vertex", "vertex", "edge")
         step, count = ("V", VERTICES) if kind == "vertex" else ("E", EDGES)
         if self.below(2) and count <= self.most_rows:
-            return f"{source}.{step}()", Stream(kind, count, sack=sack)
+            return f"{source}.{step}()", Stream(kind, count, **known, groovy=self.groovy)
         start = len(self.choices)
         ids = [str(self.id_of(kind)) for _ in range(self.pick(1, 4, 10, 10, 30, 30))]
         self.spans += [(start, len(self.choices), [0, one]) for one in self.choices[start + 1 :]]
-        return f"{source}.{step}({','.join(ids)})", Stream(kind, len(ids), sack=sack)
+        return f"{source}.{step}({','.join(ids)})", Stream(kind, len(ids), **known, groovy=self.groovy)
 
     def write(self):
+        if self.below(100) == 99 and self.most_rows >= EDGES:
+            return Written(self.merging_start(), self.choices, self.spans, self.most_rows, "gremlin-lang")
         start, stream = self.start()
-        text = start + self.steps(stream, 9, stay=self.below(6))[0]
-        return Written(text, self.choices, self.spans, self.most_rows)
+        steps, end = self.steps(stream, 9, stay=self.below(6))
+        text = start + steps + ".sack()" * bool(end.sack and self.below(2))
+        language = "gremlin-groovy" if self.groovy else "gremlin-lang"
+        return Written(text, self.choices, self.spans, self.most_rows, language)
 
 
 def write_traversal(seed, most_rows):
@@ -143,7 +184,7 @@ def write_traversal(seed, most_rows):
 
 
 def shrink(written, still_fails):
-    """A traversal for which `still_fails(text)` holds, and from which no step or option can be taken."""
+    """A traversal for which `still_fails(written)` holds, and from which no step or option can be taken."""
     tried = {written.text}
     while True:
         old = written.choices
@@ -154,7 +195,7 @@ def shrink(written, still_fails):
             smaller = Writer(written.most_rows, choices=choices).write()
             if len(smaller.text) < len(written.text) and smaller.text not in tried:
                 tried.add(smaller.text)
-                if still_fails(smaller.text):
+                if still_fails(smaller):
                     written = smaller
                     break
         else:

@@ -159,7 +159,9 @@ def merge(source, Frame frame not None):
     cdef Py_ssize_t patience = WINDOW  # grows, so that first results come soon and a long stream merges well
     cdef bint passes
     for batch in source:
-        passes = not batch.is_bare() or (window is None and len(batch) < FEW and batch.bulk is None)
+        # The catalogue's stand-ins are vertices of another graph.
+        passes = not batch.is_bare() or (<Elements>batch.values).graph is not frame.query.graph
+        passes = passes or (window is None and len(batch) < FEW and batch.bulk is None)
         if not passes:
             window = window or Window(frame)
             window.add(batch)

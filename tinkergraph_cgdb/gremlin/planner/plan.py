@@ -16,6 +16,7 @@ from tinkergraph_cgdb.gremlin.planner.mutations import (
 )
 from tinkergraph_cgdb.gremlin.planner.programs import has_programs, with_starts_marked
 from tinkergraph_cgdb.gremlin.planner.rewrites import Trace, rewritten
+from tinkergraph_cgdb.gremlin.planner.rewrites.context import Context
 from tinkergraph_cgdb.gremlin.planner.sack_steps import changes_sacks_in_place, with_sack_steps
 from tinkergraph_cgdb.gremlin.planner.sorted_order import keeping_sorted_order
 from tinkergraph_cgdb.gremlin.planner.sources import Sources, read_sources
@@ -80,7 +81,6 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     sack = _sack_rules(root, sources, compiler)
     if computes := has_programs(root, sources):
         root = with_starts_marked(root)
-    root = with_sack_steps(root, sack)
     if changes_graph := root.changes_graph:
         refuse_empty_lists(root)
         root = under_strategies(root, sources)
@@ -88,6 +88,7 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     root = hidden.applied(root)
     if trace is not None and (hidden.vertices or hidden.edges):
         trace.append(("HideElements", "DecorationStrategy", root))
+    root = with_sack_steps(root, sack)
     criteria = Traversal(hidden.vertex_properties)
     one_at_a_time = watches = watches_its_writes(root, sources)
     if rewrite and sources.rewrites:
@@ -95,7 +96,12 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
             root, one_at_a_time = search, False
         root = with_additions_joined(root) if changes_graph else root
         may_merge = sources.keeps_bulk and sources.sack is None and not (watches or changes_graph)
-        root = rewritten(root, may_merge, sees_all_properties=not (criteria.steps or computes), trace=trace)
+        context = Context(
+            root,
+            sees_all_properties=not (criteria.steps or computes),
+            merging_shows=sack.merge is not None or not sources.keeps_bulk,
+        )
+        root = rewritten(root, context, may_merge, trace)
     root = keeping_sorted_order(paced(root) if changes_graph else root)
     seed = sources.strategies.get("SeedStrategy", {}).get("seed")
     if seed is not None and not isinstance(seed, int):

@@ -64,7 +64,7 @@ def verify(root: Traversal, sources: Sources, has_closures: bool) -> None:
 
 @dataclass(frozen=True)
 class Visibility:
-    """Filters that hide part of the graph. They themselves see all of it."""
+    """Filters that hide part of the graph. They are not applied inside themselves."""
 
     vertices: tuple[Step, ...] = ()
     edges: tuple[Step, ...] = ()  # for steps that give edges
@@ -115,7 +115,12 @@ def visibility(sources: Sources) -> Visibility:
         if not isinstance(key, str):
             raise QueryError("PartitionStrategy needs a partitionKey")
         inside = Has(key, Test(P("within", _listed(partition.get("readPartitions")))))
-        vertices, edges = (*vertices, inside), (*edges, inside)
+        only_inside = Visibility(
+            (inside,), (inside,)
+        ).applied  # the subgraph's filters see no other partition
+        vertices, crossings = (only_inside(Traversal(own)).steps for own in (vertices, crossings))
+        vertices, edges = (*vertices, inside), (*crossings, inside)
+        crossings = edges if subgraph.get("edges") is not None else crossings
         if partition.get("includeMetaProperties"):
             properties = (*properties, inside)
     return Visibility(

@@ -8,6 +8,7 @@ from decimal import Context, Decimal
 from math import isfinite
 from typing import Any
 
+from tinkergraph_cgdb.core.values import Float
 from tinkergraph_cgdb.gremlin import semantics
 from tinkergraph_cgdb.gremlin.bytecode import Instruction
 from tinkergraph_cgdb.gremlin.semantics.numbers import to_single
@@ -44,7 +45,8 @@ def decimals_source(decimals: Iterable[float]) -> tuple[Instruction, ...]:
 
 
 def calculate(operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
-    """Such fractions and integers meet by their digits, so that 0.1 + 0.2 is 0.3."""
+    """Such fractions and integers meet by their digits, so 0.1 + 0.2 is 0.3. A Float becomes a Double."""
+    left, right = (float(number) if type(number) is Float else number for number in (left, right))
     result = operation(left, right)
     if type(result) is not float or not isfinite(result):
         return result

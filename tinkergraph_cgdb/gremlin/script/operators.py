@@ -64,7 +64,9 @@ def unary(run: "Interpreter", operator: str, value: Any) -> Any:
         return cast(run, value, operator)
     if not semantics.is_number(value):
         raise Mistake(f"'{operator}' needs a number, not {type_name(value)}")
-    return value if operator == "+" else calculate(semantics.multiply, value, Byte(-1))
+    if operator == "+":
+        return value
+    return type(value)(-value) if isinstance(value, float) else semantics.multiply(value, Byte(-1))
 
 
 def cast(run: "Interpreter", value: Any, name: str) -> Any:

@@ -12,7 +12,7 @@ from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin import tokens
 from tinkergraph_cgdb.gremlin.budget import take_turn
-from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda
 from tinkergraph_cgdb.gremlin.operators.reading import Move, Reading
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch
 from tinkergraph_cgdb.gremlin.runtime.columns import (
@@ -184,6 +184,9 @@ class OrNull(By):
         return Partial(None, self.by.of(batch, frame).filled(len(batch)))
 
 
+_PARTIAL_REDUCERS = tuple(map(Instruction, ("sum", "min", "max", "mean")))
+
+
 def by_modulator(arguments: Sequence[Any], compiler: "Compiler") -> By:
     by: By
     match arguments:
@@ -199,6 +202,8 @@ def by_modulator(arguments: Sequence[Any], compiler: "Compiler") -> By:
             by = ByKey(key)
         case [Bytecode() as child]:
             by = ByTraversal(compiler.traversal(child))
+            if child.steps and child.steps[-1] in _PARTIAL_REDUCERS:
+                return by  # ProductiveByStrategy takes every reducer for productive
         case _:
             raise QueryError("by() takes a property key, a token such as T.id, a traversal, or nothing")
     productive = compiler.productive_keys

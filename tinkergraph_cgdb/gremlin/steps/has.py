@@ -92,7 +92,9 @@ class Has(Filter):
             mask = text_mask(self.key, self.test.bound(frame.query), batch.values, frame.query)
             if mask is not None:
                 return mask
-        rows, values = property_values(batch.values, (self.key,), frame.query.graph, "has()")
+        # In TinkerPop has(key) is a filter by values(key), so only that form misses a hidden property.
+        graph = frame.query.visible if self.test is None else frame.query.graph
+        rows, values = property_values(batch.values, (self.key,), graph, "has()")
         if self.test is None or not len(rows):
             return mask_of(rows, len(batch))
         passes = self.test.mask(values, frame.query)

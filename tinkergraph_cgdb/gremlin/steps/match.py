@@ -25,7 +25,7 @@ from tinkergraph_cgdb.gremlin.steps.where import (
     WhereEnd,
     WherePredicate,
     WhereStart,
-    compare_columns,
+    are_same,
     with_variables,
 )
 
@@ -153,7 +153,7 @@ class Match(Step):
             for result, bound in _by_shape(leave(inner, batch)):
                 if pattern.end in bound:
                     wanted = in_history(pattern.end, result).values
-                    yield from filter(len, (result.keep(compare_columns("eq", result.values, wanted)),))
+                    yield from filter(len, (result.keep(are_same(result.values, wanted, frame)),))
                 else:
                     yield Label((pattern.end,)).apply(result, frame)
 

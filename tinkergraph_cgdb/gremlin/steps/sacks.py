@@ -52,12 +52,14 @@ class SplitSacks(Step):
 
 
 def split_sacks(batch: Batch, frame: Frame, whole: Mask | None = None) -> Batch:
-    """The rows in `whole` keep the sacks that they have."""
+    """The rows in `whole` keep the sacks that they have, and null is never split."""
     split = frame.query.sack.split
     if split is None or batch.sacks is None:
         return batch
     rows = enumerate(batch.sacks.to_list())
-    sacks = [sack if whole is not None and whole[row] else split(sack) for row, sack in rows]
+    sacks = [
+        sack if sack is None or (whole is not None and whole[row]) else split(sack) for row, sack in rows
+    ]
     return batch.but(sacks=frame.column(sacks))
 
 

@@ -21,11 +21,13 @@ from tinkergraph_cgdb.gremlin.runtime.columns import (
     Partial,
     as_vector,
     common_rows,
+    concatenate,
     holds_objects,
 )
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections
+from tinkergraph_cgdb.gremlin.runtime.numbering import Numbering
 from tinkergraph_cgdb.gremlin.semantics.numbers import as_written
 from tinkergraph_cgdb.gremlin.semantics.ranking import has_negative_zero
 from tinkergraph_cgdb.gremlin.steps.aggregate import Aggregated
@@ -82,6 +84,14 @@ def compare_columns(name: str, left: Column, right: Column) -> Mask:
         )
         found += map(test, own)
     return np.array(found, np.bool_)
+
+
+def are_same(left: Column, right: Column, frame: Frame) -> Mask:
+    """As a variable is matched, by which 1 is not 1L."""
+    if isinstance(left, Elements) and isinstance(right, Elements):
+        return compare_columns("eq", left, right)
+    numbers, _ = Numbering(1, frame.query.graph).number(None, [concatenate([left, right])])
+    return numbers[: len(left)] == numbers[len(left) :]  # type: ignore[no-any-return]
 
 
 def _elements_among(elements: Column, lists: Column) -> Mask | None:
@@ -223,7 +233,7 @@ class WhereEnd(Filter):
         parents = frame.scopes.parents
         assert parents is not None
         wanted = must_look_up(self.key, parents.take(batch.scopes()), frame, "where")
-        return compare_columns("eq", batch.values, wanted.values)
+        return are_same(batch.values, wanted.values, frame)
 
 
 def with_variables(pattern: Traversal) -> Traversal:

@@ -62,8 +62,7 @@ def _rules_for(kind: type[Step]) -> tuple[Rule, ...]:
     return tuple(rule for starts, rule in RULES if issubclass(kind, starts))
 
 
-def rewritten(root: Traversal, may_merge: bool, sees_all_properties: bool, trace: Trace | None) -> Traversal:
-    context = Context(root, sees_all_properties)
+def rewritten(root: Traversal, context: Context, may_merge: bool, trace: Trace | None) -> Traversal:
     stages: list[tuple[str, Callable[[Traversal], Traversal]]] = [
         ("DropUnreadLabels", lambda plan: drop_unread_labels(plan, context)),
         ("ApplyRules", lambda plan: _apply_rules(plan, context, is_root=True)),

@@ -7,7 +7,7 @@ from tinkergraph_cgdb.gremlin.steps.labels import Label
 
 def drop_unread_labels(root: Traversal, context: Context) -> Traversal:
     """as('a') costs a column and keeps traversers from merging, so it goes if nothing reads 'a'."""
-    if context.reads_path or not root.holds(Label):
+    if context.reads_path or context.merging_shows or not root.holds(Label):
         return root
     read = {key for step in root.all_steps for key in step.keys_read()}
 
