@@ -61,7 +61,7 @@ def _doubt(table: Parts, plain: list[Parts], evidence: Evidence, options: ReadOp
         return Doubt("its first row names no 'id', nor a 'source' and a 'target'", cure)
     return (
         _about_vertices(table, evidence)
-        or _about_id(table, evidence)
+        or _about_id(table, plain, evidence)
         or _about_merging(table, plain, evidence)
     )
 
@@ -94,8 +94,8 @@ def _about_vertices(table: Parts, evidence: Evidence) -> Doubt | None:
     return Doubt(f"it has an id, as vertices do, but {_both(table, pair)} {problem}", ends=pair)
 
 
-def _about_id(table: Parts, evidence: Evidence) -> Doubt | None:
-    ends = evidence.ends()
+def _about_id(table: Parts, plain: list[Parts], evidence: Evidence) -> Doubt | None:
+    ends = evidence.ends(*(other for other in plain if len(other.pairs) > 1))
     for at in table.candidates if ends.isdisjoint(table.values(table.id or 0)) else ():
         is_key = len(table.values(at)) == len(table.columns[at]) and not ends.isdisjoint(table.values(at))
         if is_key and ends.isdisjoint(evidence.ids(*evidence.vertices())):
