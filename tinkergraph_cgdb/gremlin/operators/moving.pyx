@@ -60,8 +60,10 @@ def hop(source, Frame frame not None, step):
     graph, kind, crossings = frame.query.graph, step.to, None
     for batch in source:
         batch = frame.wanted(batch)
+        if len(batch) and not are_vertices(batch.values):  # otherV() needs the position of one from a client
+            batch = batch.but(values=step.vertices(batch, frame))
         while len(batch):
-            vertices = batch.values if are_vertices(batch.values) else step.vertices(batch, frame)
+            vertices = batch.values
             expansion = graph.expand((<Elements>vertices).data, step.direction, step.labels, kind is EDGE)
             if via_edges:
                 crossings = graph.expand((<Elements>vertices).data, step.direction, step.labels, True)

@@ -196,7 +196,7 @@ class Arguments(Copy):
             case DecimalLiteral():
                 return as_argument(value, self.is_compared, self.parent.decimals)
             case Vertex() | Edge():
-                return _noted(value, self.parent.handles)
+                return value if self.is_compared else _noted(value, self.parent.handles)
             case Traversal():
                 return adopt(self.parent, value)
             case Closure():

@@ -14,7 +14,7 @@ from tinkergraph_cgdb.gremlin.bytecode import Instruction
 from tinkergraph_cgdb.gremlin.semantics.numbers import to_single
 from tinkergraph_cgdb.gremlin.semantics.types import DecimalLiteral
 
-_COMPARING = frozenset(("has", "hasValue", "is"))
+_COMPARING = frozenset(("V", "E", "has", "hasId", "hasValue", "is"))
 _WIDE = Context(prec=40, traps=[])
 _ON_DIGITS: dict[Callable[[Any, Any], Any], Callable[[Any, Any], Decimal]] = {
     semantics.add: _WIDE.add,
