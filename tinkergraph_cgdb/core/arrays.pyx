@@ -14,6 +14,12 @@ from tinkergraph_cgdb.core.succinct.words cimport Kernel, popcount
 
 import numpy as np
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
+from tinkergraph_cgdb.core.turns import take_turn
+
+cdef enum:
+    OBJECTS_IN_A_TURN = 1 << 15
+
 cnp.import_array()
 
 # glibc gives freed memory back to the system unless it has seen a larger block freed. Then every query
@@ -211,6 +217,9 @@ cpdef object at_rows(array, rows):
         for at in range(count):
             (<PyObject**>target)[at] = (<PyObject**>source)[row[at]]
             Py_XINCREF((<PyObject**>target)[at])
+            if at % OBJECTS_IN_A_TURN == OBJECTS_IN_A_TURN - 1:
+                take_turn()
+        return freed_in_turns(result) if count >= OBJECTS_IN_A_TURN else result
     else:
         return array[rows]
     return result
@@ -261,7 +270,8 @@ cpdef object chained(list arrays):
     cdef const int64_t* source
     for array in arrays:
         if kind_of(array) != cnp.NPY_INT64:
-            return np.concatenate(arrays)
+            are_objects = all([is_objects(part) for part in arrays])
+            return chained_objects(arrays) if are_objects else np.concatenate(arrays)
         total += cnp.PyArray_DIM(<cnp.ndarray>array, 0)
     result = new_indexes(total, &target)
     for array in arrays:
@@ -269,6 +279,21 @@ cpdef object chained(list arrays):
         memcpy(target, source, 8 * count)
         target += count
     return result
+
+
+cdef object chained_objects(list arrays):
+    cdef Py_ssize_t at, count, done = 0
+    cdef PyObject** source
+    cdef PyObject** target
+    result = new_objects(sum([len(array) for array in arrays]), &target)
+    for array in arrays:
+        source = objects_in(array, &count)
+        for at in range(count):
+            target[done], done = source[at], done + 1
+            Py_XINCREF(source[at])
+            if done % OBJECTS_IN_A_TURN == 0:
+                take_turn()
+    return freed_in_turns(result) if done >= OBJECTS_IN_A_TURN else result
 
 
 cpdef bint is_every_row(rows, Py_ssize_t count) except -1:

@@ -107,6 +107,15 @@ class StoredColumn(Protocol):
         """Its `core.columns.column.Column`."""
 
 
+class Weights(Protocol):
+    """About how many bytes it takes to read some keys of one element."""
+
+    usual: int  # in the label where that is most
+    most: int
+
+    def of(self, kind: Kind, elements: Indexes) -> Indexes: ...
+
+
 class GraphReader(Protocol):
     """Where a call takes `labels`, none means every label, and an unknown label matches nothing.
     A vertex with a set of labels answers to each member, and to the joined name.
@@ -169,6 +178,9 @@ class GraphReader(Protocol):
 
     def weights(self, kind: Kind, elements: Indexes) -> Indexes:
         """About how many bytes each element's properties take once read. It does not read them."""
+
+    def key_weights(self, keys: frozenset[str] | None) -> Weights:
+        """For these keys, or for all. It is quick, and leaves out written values, which are in memory."""
 
     def note_scanned(self, weight: int) -> None:
         """A scan says how much it has read and will not need again, so that its pages do not pile up."""

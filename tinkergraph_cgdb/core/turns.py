@@ -7,11 +7,14 @@ import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Protocol, TypeVar
+
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 
 _T = TypeVar("_T")
 _PIECE = 512
+_SIZED = frozenset((list, tuple, str, dict))
 _ROWS_IN_A_TURN = 1 << 16
 _WAIT_SECONDS = 0.001
 
@@ -31,12 +34,37 @@ def take_turn() -> None:
         budget.check()
 
 
+def account_for(size: float) -> None:
+    """A turn, for code that says now and then how many bytes its unfinished result takes."""
+    budget = ANSWERING.get()
+    if budget is not None:
+        budget.afford(size)
+        budget.check()
+
+
 def in_turns(items: Iterable[_T]) -> Iterator[_T]:
     """The same items, with a turn for other requests after every few hundred."""
     remaining = iter(items)
     while piece := list(islice(remaining, _PIECE)):
         yield from piece
         take_turn()
+
+
+def listed_in_turns(items: Iterable[_T]) -> list[_T]:
+    listed: list[_T] = []
+    try:
+        listed += if_many_in_turns(items)
+    finally:
+        freed_in_turns(listed)
+    return listed
+
+
+def if_many_in_turns(items: Iterable[_T]) -> Iterable[_T]:
+    """`in_turns`, except that a few cost no turn."""
+    if type(items) in _SIZED:
+        return items if len(items) <= _PIECE else in_turns(items)  # type: ignore[arg-type]
+    first = list(islice(remaining := iter(items), _PIECE))
+    return first if len(first) < _PIECE else chain(first, in_turns(remaining))
 
 
 def parts_in_turns(parts: Collection[_T]) -> Iterable[_T]:

@@ -14,7 +14,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, Self
 
-from tinkergraph_cgdb.core.turns import parts_in_turns
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
+from tinkergraph_cgdb.core.turns import if_many_in_turns, parts_in_turns
 
 
 class Byte(int):
@@ -86,14 +87,16 @@ class Map(MutableMapping[Any, Any]):
     __slots__ = ("_entries", "_is_indexed")
 
     def __init__(self, entries: Iterable[tuple[Any, Any]] = ()) -> None:
-        self._entries: dict[Hashable, tuple[Any, Any]] = {equivalence_key(k): (k, v) for k, v in entries}
+        self._entries: dict[Hashable, tuple[Any, Any]] = freed_in_turns(
+            {equivalence_key(k): (k, v) for k, v in if_many_in_turns(entries)}
+        )
         self._is_indexed = True
 
     @classmethod
     def of_distinct(cls, entries: Iterable[tuple[Any, Any]]) -> Self:
         """Most maps are only written out, so it hashes no key until one is looked up."""
         made = cls.__new__(cls)
-        made._entries, made._is_indexed = dict(enumerate(entries)), False
+        made._entries, made._is_indexed = freed_in_turns(dict(enumerate(if_many_in_turns(entries)))), False
         return made
 
     def _by_key(self) -> dict[Hashable, tuple[Any, Any]]:
@@ -135,7 +138,9 @@ class Set(MutableSet[Any]):
     __slots__ = ("_members",)
 
     def __init__(self, members: Iterable[Any] = ()) -> None:
-        self._members = {equivalence_key(member): member for member in members}
+        self._members = freed_in_turns(
+            {equivalence_key(member): member for member in if_many_in_turns(members)}
+        )
 
     def add(self, value: Any) -> None:
         self._members.setdefault(equivalence_key(value), value)

@@ -12,7 +12,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from tinkergraph_cgdb.core.leftovers import LARGE, freed_in_turns
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short
+
+cdef Py_ssize_t MANY = LARGE
 
 Indexes = NDArray[np.int64]  # always contiguous
 Mask = NDArray[np.bool_]
@@ -67,7 +70,7 @@ cpdef object object_array(items):
     for at in range(count):
         slots[at] = PySequence_Fast_GET_ITEM(listed, at)
         Py_XINCREF(slots[at])
-    return array
+    return freed_in_turns(array) if count >= MANY else array
 
 
 cdef class Vector:
@@ -114,7 +117,7 @@ cdef class Vector:
             return new_vector(first.type, chained([part.data for part in parts]), first.dictionary)
         if all_text:
             return new_vector(_STRING, chained([part.decoded().data for part in parts]), None)
-        return new_vector(_OBJECT, object_array([item for part in parts for item in part.to_list()]), None)
+        return new_vector(_OBJECT, chained([object_array(part.to_list()) for part in parts]), None)
 
 
 def vector_of(items):

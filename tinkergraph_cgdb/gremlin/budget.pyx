@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from tinkergraph_cgdb.core.turns import ANSWERING, in_turns, take_turn
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryTimeout
 
-__all__ = ["ANSWERING", "SLICE_SECONDS", "Budget", "account_for_output", "answering", "in_turns", "take_turn"]
+__all__ = ["ANSWERING", "SLICE_SECONDS", "Budget", "answering", "in_turns", "take_turn"]
 
 cdef double SLICE = 0.003
 SLICE_SECONDS = SLICE
@@ -63,14 +63,6 @@ cdef class Budget:
             f"The query needs more than its memory limit of {self.memory / 2**20:g} MiB. "
             f"Add a limit() or a filter, or raise the limit with {self.memory_option}"
         )
-
-
-def account_for_output(size):
-    """A writer calls this now and then, with the bytes that its unfinished output takes."""
-    budget = ANSWERING.get()
-    if budget is not None:
-        budget.afford(size)
-        budget.check()
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from tinkergraph_cgdb.gremlin import structure
 from tinkergraph_cgdb.gremlin.layouts import FEW_ROWS, stored_columns
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.columns import Elements
+from tinkergraph_cgdb.gremlin.runtime.footprint import object_bytes
 from tinkergraph_cgdb.gremlin.runtime.held import held_by_key
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 
@@ -29,7 +30,7 @@ PARTS = {
 }
 
 cdef enum:
-    PROPERTY_BYTES = 250
+    BYTES_AT_ONCE = 1 << 20
     SMALL = 32  # members; such a collection is looked through sooner than it is remembered
 
 
@@ -74,13 +75,18 @@ def bare_elements(values, list subgraphs=None):
 
 def load_properties(graph, values, budget=None):
     cdef list some, elements = bare_elements(values)
-    for start in range(0, len(elements), OBJECT_BATCH):
-        some = elements[start:start + OBJECT_BATCH]
+    cdef Py_ssize_t size = OBJECT_BATCH
+    cdef double loaded = 0
+    if len(elements) >= FEW_ROWS:
+        size = min(size, 1 + BYTES_AT_ONCE // (graph.key_weights(None).usual + 1))
+    for start in range(0, len(elements), size):
+        some = elements[start:start + size]
         fill(graph, Kind.VERTEX, [element for element in some if type(element) is Vertex])
         fill(graph, Kind.EDGE, [element for element in some if type(element) is Edge])
-        if budget is not None:
+        if budget is not None and len(elements) >= FEW_ROWS:
+            loaded += object_bytes(some)
             budget.check()
-            budget.afford(len(elements) * len(some[0].properties or ()) * PROPERTY_BYTES)
+            budget.afford(loaded)
 
 
 cdef int fill(graph, kind, list elements) except -1:

@@ -7,6 +7,8 @@ import secrets
 from collections.abc import Sequence
 from typing import Any
 
+from tinkergraph_cgdb.core.turns import in_turns
+
 _MULTIPLIER = 0x5DEECE66D
 _INCREMENT = 11
 _MODULUS = 2**48
@@ -54,6 +56,6 @@ class JavaRandom:
 
     def shuffle(self, items: list[Any]) -> None:
         """Fisher and Yates's shuffle from the end, in place, as Collections.shuffle is specified."""
-        for last in range(len(items) - 1, 0, -1):
+        for last in in_turns(range(len(items) - 1, 0, -1)):
             other = self.next_int(last + 1)
             items[last], items[other] = items[other], items[last]

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
+from tinkergraph_cgdb.core.turns import if_many_in_turns, listed_in_turns
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Set, Short
 from tinkergraph_cgdb.core.vectors import EPOCH, INTEGRAL_TYPES, Indexes, Mask, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
@@ -222,21 +223,23 @@ class _Comparison(Predicate):
 
 class _Within(Predicate):
     def __init__(self, members: Iterable[Any]) -> None:
-        self.members = list(members)
-        self.texts = {member for member in self.members if type(member) is str}
-        self.integers = {member for member in self.members if type(member) in _INTEGERS}
-        self.fractions = [member for member in self.members if type(member) in (float, Float, Decimal)]
+        self.members = listed_in_turns(members)
+        self.texts = {member for member in if_many_in_turns(self.members) if type(member) is str}
+        self.integers = {member for member in if_many_in_turns(self.members) if type(member) in _INTEGERS}
+        self.fractions = [
+            member for member in if_many_in_turns(self.members) if type(member) in (float, Float, Decimal)
+        ]
 
     @cached_property
     def _buckets(self) -> dict[Hashable, list[Any]]:
         buckets: dict[Hashable, list[Any]] = {}
-        for member in in_turns(Set(in_turns(self.members))):
+        for member in in_turns(Set(self.members)):
             buckets.setdefault(equality_bucket(member), []).append(member)
         return buckets
 
     @cached_property
     def _sorted_longs(self) -> NDArray[np.int64]:
-        return np.array(sorted(n for n in self.integers if -(2**63) <= n < 2**63), np.int64)
+        return np.sort(np.fromiter((n for n in in_turns(self.integers) if -(2**63) <= n < 2**63), np.int64))
 
     @cached_property
     def _sorted_dates(self) -> NDArray[np.int64]:

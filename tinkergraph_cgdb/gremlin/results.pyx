@@ -4,6 +4,7 @@ cimport cython
 
 from tinkergraph_cgdb.core.arrays cimport at_rows
 from tinkergraph_cgdb.core.vectors cimport Vector
+from tinkergraph_cgdb.gremlin.operators.fitting cimport rows_to_read
 from tinkergraph_cgdb.gremlin.runtime.batch cimport Batch
 from tinkergraph_cgdb.gremlin.runtime.columns cimport Elements, holds_objects
 from tinkergraph_cgdb.gremlin.runtime.frame cimport new_frame
@@ -12,8 +13,12 @@ from tinkergraph_cgdb.gremlin.runtime.query cimport Query
 from tinkergraph_cgdb.gremlin import detach, layouts
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import joined
+from tinkergraph_cgdb.gremlin.runtime.columns import Fields
+from tinkergraph_cgdb.gremlin.runtime.nested import Collections
+from tinkergraph_cgdb.gremlin.steps.walks import Reads
 
 cdef object Layout = layouts.Layout, Texts = layouts.Texts
+cdef object ALL_OF_EACH = Reads(None, True), ALL_OF_ANY = Reads(None, False)  # properties, for a reply
 cdef Py_ssize_t FEW_ROWS = layouts.FEW_ROWS, FEWEST_IN_A_PIECE = OBJECT_BATCH
 
 cdef enum:
@@ -98,6 +103,8 @@ cdef class Pieces:
                 size = size_for(piece.values) if self.step is None else self.size
             if self.start or total > size:
                 piece = piece.take(slice(self.start, self.start + size))
+            if (size := rows_that_fit(self, piece)) < len(piece):
+                piece = piece.take(slice(0, size))
             self.start += size
             if self.start >= total:
                 self.batch = None
@@ -138,6 +145,26 @@ cdef class Pieces:
         if len(batch) >= FEW_ROWS:
             self.size = size_for(column)
         return of_column(column, bulk, self.graph, self.query.budget)
+
+
+cdef Py_ssize_t rows_that_fit(Pieces pieces, Batch batch) except -1:
+    if len(batch) <= FEW_ROWS:
+        return len(batch)
+    reads = None if pieces.step is None else pieces.step.reads
+    if pieces.graph is not None and (reads is None or not reads.are_its_own):
+        if pieces.step is None and type(batch.values) is Elements:
+            reads = ALL_OF_EACH
+        elif pieces.step is not None or may_hold_elements(batch.values):
+            reads = ALL_OF_ANY
+    return len(batch) if reads is None else rows_to_read(batch, reads, pieces.query)
+
+
+cdef bint may_hold_elements(column) except -1:
+    if isinstance(column, Fields):
+        return any([may_hold_elements(field) for field in column.fields.values()])
+    if type(column) is Collections:
+        return may_hold_elements(column.members)
+    return type(column) is not Vector or holds_objects(column)
 
 
 cdef Py_ssize_t size_for(column) except -1:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tinkergraph_cgdb.core.turns import account_for
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.errors import LimitExceeded
-from tinkergraph_cgdb.gremlin.budget import account_for_output
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, JavaClass, Lambda, P, Strategy
 from tinkergraph_cgdb.gremlin.java_values import JavaValue
 from tinkergraph_cgdb.gremlin.structure import (
@@ -269,7 +269,7 @@ class _Printer:
                 )
             parts.append(form)
             if not len(parts) % 256 or len(form) > _LONG_PART:
-                account_for_output(length)
+                account_for(length)
         return ", ".join(parts)
 
 

@@ -7,7 +7,8 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from tinkergraph_cgdb.core.turns import in_turns
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
+from tinkergraph_cgdb.core.turns import if_many_in_turns, in_turns, listed_in_turns
 from tinkergraph_cgdb.core.values import Map, Set, equivalence_key
 
 
@@ -108,14 +109,15 @@ class BulkSet:
 
     def __init__(self, members: Iterable[tuple[Any, int]] = ()) -> None:
         self._members: dict[Hashable, list[Any]] = {}
-        for member, bulk in members:
+        for member, bulk in if_many_in_turns(members):
             self.add(member, bulk)
+        freed_in_turns(self._members)
 
     def add(self, member: Any, bulk: int = 1) -> None:
         self._members.setdefault(equivalence_key(member), [member, 0])[1] += bulk
 
     def bulks(self) -> list[tuple[Any, int]]:
-        return [(member, bulk) for member, bulk in self._members.values()]
+        return listed_in_turns((member, bulk) for member, bulk in self._members.values())
 
     def __contains__(self, member: object) -> bool:
         return equivalence_key(member) in self._members

@@ -6,6 +6,8 @@ from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from tinkergraph_cgdb.server.wire.buffer cimport copy_in_turns
+
 cdef enum:
     FINAL = 0x80
     RESERVED = 0x70
@@ -155,5 +157,5 @@ def frame(int opcode, bytes payload not None):
     head[1] = size if size_bytes == 0 else 126 if size_bytes == 2 else 127
     for at in range(size_bytes):
         head[2 + at] = <uint8_t>(size >> 8 * (size_bytes - 1 - at))
-    memcpy(head + 2 + size_bytes, PyBytes_AS_STRING(payload), size)
+    copy_in_turns(<char*>head + 2 + size_bytes, payload, size)
     return whole

@@ -18,6 +18,7 @@ from typing import Any
 
 from greenlet import getcurrent, greenlet
 
+from tinkergraph_cgdb.core.leftovers import LEFTOVERS, Leftovers
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled
 from tinkergraph_cgdb.gremlin.budget import ANSWERING, SLICE_SECONDS, Budget
 from tinkergraph_cgdb.server.limits import MIB, Limits, TooBusy, describe_size
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 _LARGE = 32 * MIB
 _SPARE_GREENLETS = 16
 _POLLS_BETWEEN_TURNS = 3  # the loop iterations that take a request from its socket to its reply
-_LONGEST_TURN = 0.05
+_LONGEST_TURN = 0.03
 _FAIR_SLICE = 4  # one slice in this many goes to the job that has waited longest, so that none starves
 _TIMER_SLACK = 0.005  # a loop's timers may fire a little early
 
@@ -155,20 +156,25 @@ class Scheduler:
 
     def _run_jobs(self) -> None:
         """Greenlets are reused, because a new one costs as much as a point query's decoding."""
+        LEFTOVERS.set(leftovers := Leftovers())
         while True:
-            self._run(self._current)
+            self._run(self._current, leftovers)
             del self._current
             if len(self._spare) >= _SPARE_GREENLETS:
                 return
             self._spare.append(getcurrent())
             self._loop_greenlet.switch()
 
-    def _run(self, job: Job) -> None:
+    def _run(self, job: Job, leftovers: Leftovers) -> None:
         ANSWERING.set(job.budget)
         try:
             job.run()
         except Exception:
             log.exception("A request failed without a reply")
+        if leftovers.containers:
+            job.used = 0.0  # it may have been hurried
+            self._free_unused(job, leftovers)
+            leftovers.containers.clear()  # a session keeps the rest
         job.runner = job.failure = None
         if job in self.jobs:
             del self.jobs[job]
@@ -179,8 +185,20 @@ class Scheduler:
     def _pause(self) -> None:
         job = self._current
         self.admit(job)
+        if (leftovers := LEFTOVERS.get()) and leftovers.containers:
+            self._free_unused(job, leftovers)
         self._make_ready(job)
         self._suspend(job)
+
+    def _free_unused(self, job: Job, leftovers: Leftovers) -> None:
+        """In the job's own slices, which no failure cuts short."""
+        end = monotonic() + SLICE_SECONDS
+        for _ in leftovers.free_unused():
+            if monotonic() > end:
+                self.jobs[job] = None
+                self._make_ready(job)
+                self._loop_greenlet.switch()
+                end = monotonic() + SLICE_SECONDS
 
     def _suspend(self, job: Job) -> None:
         self.admit(job)

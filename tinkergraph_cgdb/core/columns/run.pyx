@@ -27,6 +27,7 @@ from tinkergraph_cgdb.core.columns.options import CHUNK_TEXT
 from tinkergraph_cgdb.core.columns.unpacked import UNPACKED
 from tinkergraph_cgdb.core.footprint import OBJECT_BYTES
 from tinkergraph_cgdb.core.reader import OneOf
+from tinkergraph_cgdb.core.turns import account_for
 from tinkergraph_cgdb.core.vectors import ValueType
 from tinkergraph_cgdb.errors import DamagedFile
 
@@ -35,6 +36,10 @@ for module in ("fm_index", "numbers", "ranked", "symbols", "texts"):  # each reg
 
 # A larger dictionary stays in the file: reading it whole would cost a point query too much.
 cdef int64_t MOST_DICTIONARY_OBJECTS = 4096
+cdef int64_t LAST_CHUNK_GROWTH = 3  # of text, from its stored bytes
+cdef int64_t SMALL_OBJECT = OBJECT_BYTES
+cdef int64_t LITTLE_TEXT = 1 << 16
+cdef int64_t BYTES_IN_A_TURN = 1 << 18
 cdef int64_t OBJECT_GROWTH = 4  # of a list or a map, from its stored bytes to Python's
 
 cdef object empty = np.empty
@@ -91,6 +96,12 @@ cdef int gather_scattered(Run run, int64_t* rows, int64_t count, bint codes) exc
         start = ends[chunk]
     for i in range(count):
         rows[i] = grouped[places[i]]
+
+
+cdef inline int64_t rough_bytes(value) except -1:
+    if type(value) is str or type(value) is bytes:
+        return len(value)
+    return SMALL_OBJECT * (1 + len(value) if type(value) is list or type(value) is dict else 1)
 
 
 @cython.final
@@ -231,17 +242,21 @@ cdef class Run:
         cdef PyObject** slots
         kind, objects = self.type, new_objects(count, &slots)
         cdef TextBlock block = TextBlock.__new__(TextBlock) if kind is STRING and count > 4 else None
-        cdef int64_t i, at, first = 0, stop = 0
+        cdef int64_t i, at, first = 0, stop = 0, size = 0, counted = 0
         for i in range(count):
             if block is None:
                 value = self.value(data[i])
+                size += rough_bytes(value)
             else:
                 if i == stop:
                     first, stop = i, i + self.read_texts(block, data + i, count - i)
                 at = i - first
                 value = PyUnicode_DecodeUTF8(<char*>block.start(at), block.length(at), "surrogatepass")
+                size += block.length(at)
             Py_INCREF(value)
             slots[i] = <PyObject*>value
+            if size - counted > BYTES_IN_A_TURN:
+                account_for(counted := size)
         return new_vector(kind, objects, None)
 
     cdef int64_t read_texts(self, TextBlock block, const int64_t* rows, int64_t count) except -1:
@@ -284,6 +299,21 @@ cdef class Run:
         rows = new_indexes(count, &data)
         memcpy(data, wanted, count * 8)
         return self.take_rows(rows, data, count)
+
+    def text_bytes(self):
+        """About how many bytes all its long strings and objects take, and one row where they are longest.
+
+        It opens no chunk, so it judges the last by its stored size.
+        """
+        cdef int64_t chunk, rows, size, total = 0, longest = 0
+        cdef int64_t growth = 1 if self.type is STRING else OBJECT_GROWTH
+        for chunk in range(self.chunk_count if self.type is STRING or self.type is OBJECT else 0):
+            rows, size = self.chunks[chunk].stop - self.chunks[chunk].first, CHUNK_TEXT
+            if chunk == self.chunk_count - 1:
+                size = LAST_CHUNK_GROWTH * (self.chunks[chunk].extent.stop - self.chunks[chunk].extent.start)
+            if size >= LITTLE_TEXT:
+                total, longest = total + growth * size, max(longest, growth * size // rows)
+        return total, longest
 
     def weights(self, indexes):
         """About how many bytes each of these values takes once read: a chunk's share, not its own size."""

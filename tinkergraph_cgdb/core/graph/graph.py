@@ -11,6 +11,7 @@ from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.graph.labels import LabelRanges
 from tinkergraph_cgdb.core.graph.properties import Properties, StoredColumn
 from tinkergraph_cgdb.core.graph.topology import Topology
+from tinkergraph_cgdb.core.graph.weights import KeyWeights
 from tinkergraph_cgdb.core.ids.edge_ids import EdgeIds
 from tinkergraph_cgdb.core.ids.text_search import IdTextSearch
 from tinkergraph_cgdb.core.ids.vertex_ids import VertexIds
@@ -31,6 +32,7 @@ from tinkergraph_cgdb.errors import CgdbError
 T = TypeVar("T")
 
 _MOST_SCANNED_BYTES = 32 << 20
+_MOST_WEIGHED = 1024  # sets of keys
 
 
 class _Once(Generic[T]):
@@ -104,6 +106,10 @@ class Graph:
     @_Once
     def _edge_properties(self) -> Properties:
         return Properties(self.file, self.file.entry("edge_properties"), self._edge_labels)
+
+    @_Once
+    def _key_weights(self) -> dict[frozenset[str] | None, KeyWeights]:
+        return {}
 
     @_Once
     def _topology(self) -> Topology:
@@ -192,6 +198,17 @@ class Graph:
 
     def weights(self, kind: Kind, elements: Indexes) -> Indexes:
         return (self._edge_properties if kind else self._vertex_properties).weights(elements)
+
+    def key_weights(self, keys: frozenset[str] | None) -> KeyWeights:
+        known = self._key_weights
+        if (weights := known.get(keys)) is None:
+            if len(known) >= _MOST_WEIGHED:
+                known.clear()
+            columns = self._vertex_properties.columns_for(keys), self._edge_properties.columns_for(keys)
+            weights = known[keys] = KeyWeights(
+                columns, (self._vertex_labels.counts, self._edge_labels.counts)
+            )
+        return weights
 
     def note_scanned(self, weight: int) -> None:
         self._scanned += weight

@@ -1,6 +1,6 @@
 """The properties of one kind of element: finds the columns that a batch needs and joins their answers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -99,6 +99,10 @@ class Properties:
             for code, holders in shares:
                 by_code.setdefault(code, []).append((self.columns[self._keys[code]][label], holders))
         return {self._keys[code]: by_code[code] for code in sorted(by_code)}
+
+    def columns_for(self, keys: Iterable[str] | None) -> Iterator[StoredColumn]:
+        for key in self.columns if keys is None else keys:
+            yield from self.columns.get(key, {}).values()
 
     def weights(self, elements: Indexes) -> Indexes:
         weights = np.zeros(len(elements), np.int64)

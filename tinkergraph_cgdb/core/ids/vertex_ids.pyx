@@ -26,6 +26,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.columns.objects import encode_object
 from tinkergraph_cgdb.core.ids.spellings import spellings
+from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Long, Short
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.errors import InputError
@@ -38,6 +39,7 @@ cdef object STRING = ValueType.STRING, OBJECT = ValueType.OBJECT
 
 
 cdef enum:
+    IDS_IN_A_TURN = 4096
     FEW_IDS = 32
     MOST_DIGITS = 20
 
@@ -280,6 +282,8 @@ cdef class VertexIds:
                     if position >= 0:
                         break
             out[row] = position
+            if row % IDS_IN_A_TURN == IDS_IN_A_TURN - 1:
+                take_turn()
         return positions
 
     cdef int64_t find_exact(self, wanted) except -2:

@@ -40,6 +40,7 @@ from tinkergraph_cgdb.core.reader import (
     PropertyValues,
     Run,
     VertexProperties,
+    Weights,
 )
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector, vector_of
 
@@ -304,6 +305,9 @@ class Snapshot:
 
     def weights(self, kind: Kind, elements: Indexes) -> Indexes:
         return properties.weights(self, kind, elements)
+
+    def key_weights(self, keys: frozenset[str] | None) -> Weights:
+        return self.base.key_weights(keys)
 
     def note_scanned(self, weight: int) -> None:
         self.base.note_scanned(weight)

@@ -2,6 +2,7 @@ foreach module : [
   'arithmetic',
   'comparing',
   'counting',
+  'fitting',
   'folding',
   'linking',
   'marking',

@@ -5,6 +5,7 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memchr, memset
 
 from tinkergraph_cgdb.core.arrays cimport at_rows, flags_in, new_mask
+from tinkergraph_cgdb.gremlin.operators.fitting cimport rows_to_convert, rows_to_read
 from tinkergraph_cgdb.gremlin.runtime.batch cimport Batch
 from tinkergraph_cgdb.gremlin.runtime.columns cimport Partial, new_partial, take_column
 from tinkergraph_cgdb.gremlin.runtime.frame cimport Frame
@@ -35,7 +36,7 @@ cdef enum Form:  # the method of a step that does its work
 
 @cython.final
 cdef class Stage:
-    cdef object step, call
+    cdef object step, call, reads
     cdef Form form
     cdef bint by_object, cuts_short
     cdef Stage following  # in the same loop
@@ -47,6 +48,7 @@ cdef Stage stage_of(step):
     stage.step, stage.call = step, getattr(step, name)
     stage.form = RUN if name == "run" else APPLY if name == "apply" else MASK if name == "mask" else MAP
     stage.by_object, stage.cuts_short = step.by_object, step.cuts_short
+    stage.reads = step.reads
     return stage
 
 
@@ -64,21 +66,54 @@ cdef class Applying:
 
     def __next__(self):
         cdef Stage stage
-        cdef Batch batch
+        cdef Batch batch, piece
         while True:
             if self.waiting:
                 stage, batch = self.waiting.pop()
             else:
                 stage, batch = self.first, next(self.source)
             while stage is not None and len(batch):
-                if stage.by_object and len(batch) > FEW_OBJECTS:
-                    self.waiting = self.waiting or []
-                    self.waiting.append((stage, batch.take(slice(FEW_OBJECTS, None))))
-                    batch = batch.take(slice(0, FEW_OBJECTS))
+                if stage.by_object or stage.reads is not None:
+                    piece = first_piece(stage, batch, self.frame)
+                    if piece is not batch:
+                        self.waiting = self.waiting or []
+                        self.waiting.append((stage, batch.take(slice(len(piece), None))))
+                        batch = piece
                 self.frame.query.budget.check()
                 batch, stage = applied(stage, batch, self.frame), stage.following
             if len(batch):
                 return batch
+
+
+@cython.final
+cdef class Fitted:
+    """The input of a step that pulls it for itself."""
+
+    cdef Stage stage
+    cdef object source
+    cdef Frame frame
+    cdef Batch rest
+
+    def __iter__(self):
+        return self
+
+    def __next__(self):
+        cdef Batch batch = next(self.source) if self.rest is None else self.rest
+        cdef Batch piece = first_piece(self.stage, batch, self.frame)
+        self.rest = None if piece is batch else batch.take(slice(len(piece), None))
+        return piece
+
+
+cdef Batch first_piece(Stage stage, Batch batch, Frame frame):
+    """As much as the stage may take at once."""
+    if stage.by_object:
+        batch = first_rows(batch, FEW_OBJECTS)
+        batch = first_rows(batch, rows_to_convert(batch, frame.query))
+    return batch if stage.reads is None else first_rows(batch, rows_to_read(batch, stage.reads, frame.query))
+
+
+cdef inline Batch first_rows(Batch batch, Py_ssize_t rows):
+    return batch if rows >= len(batch) else batch.take(slice(0, rows))
 
 
 cdef Batch applied(Stage stage, Batch batch, Frame frame):
@@ -113,7 +148,11 @@ cdef class Counted:
 
 
 cdef object started(Stage stage, source, Frame frame):
+    cdef Fitted fitted
     if stage.form == RUN:
+        if stage.reads is not None:
+            fitted = Fitted.__new__(Fitted)
+            fitted.stage, fitted.source, fitted.frame, source = stage, source, frame, fitted
         return stage.call(source, frame)
     cdef Applying applying = Applying.__new__(Applying)
     applying.first, applying.source, applying.frame = stage, source, frame
@@ -175,10 +214,15 @@ cdef class Pipeline:
             (<Batch>start[0]).history = NO_HISTORY
         return start
 
+    cdef bint is_one_call(self, Form form, Batch batch, Frame frame) except -1:
+        if self.only is None or self.only.form != form or frame.query.profile is not None:
+            return False
+        return first_piece(self.only, batch, frame) is batch
+
     def first_results(self, Batch batch not None, Frame frame not None):
         """The first value that the steps give for each row."""
         frame.query.budget.check()
-        if self.only is not None and self.only.form == MAP and frame.query.profile is None:
+        if self.is_one_call(MAP, batch, frame):
             return new_partial(None, self.only.call(batch, frame))
         cdef Batch seed, results
         cdef Frame inner
@@ -209,7 +253,7 @@ cdef class Pipeline:
             memset(flags, 1, count)
             return finished
         seed, inner = self.entered(batch, frame)
-        if self.only is not None and self.only.form == MASK and frame.query.profile is None:
+        if self.is_one_call(MASK, seed, frame):
             return self.only.call(seed, inner)
         inner.finished = finished
         for results in self.run(iter((seed,)), inner):

@@ -1,6 +1,6 @@
 """Kernels for order(): small sorts without numpy's fixed costs, and the rows that may be among the first."""
 
-from cpython.object cimport PyObject
+from cpython.object cimport Py_LT, PyObject, PyObject_RichCompareBool
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from libc.string cimport memcpy
@@ -18,9 +18,20 @@ from tinkergraph_cgdb.core.vectors cimport Vector
 
 import numpy as np
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
+from tinkergraph_cgdb.core.turns import take_turn
+
 cdef enum:
     FEW_ROWS = 1024
     MOST_KEYS = 8
+    WORK_IN_A_TURN = 1 << 16  # comparisons of numbers
+    WORK_OF_OBJECTS = 128
+    TEXTS_IN_A_TURN = 1 << 14
+
+cdef struct Item:
+    int64_t beginning  # which decides where it differs
+    PyObject* key
+    int64_t row
 
 
 cdef inline bint precedes(const int64_t** keys, int width, int64_t left, int64_t right) noexcept nogil:
@@ -200,6 +211,8 @@ def text_beginnings(texts):
         while at < length and letter_at(text[row], at) == letter_at(text[0], at):
             at += 1
         shared = at
+        if row % TEXTS_IN_A_TURN == 0:
+            take_turn()
     for row in range(rows):
         packed, letter, length = 0, 0, PyUnicode_GET_LENGTH(<object>text[row])
         for at in range(shared, shared + 7):
@@ -207,7 +220,53 @@ def text_beginnings(texts):
                 letter = min(letter_at(text[row], at), <uint64_t>255) if at < length else 0
             packed = packed << 8 | letter
         out[row] = packed
+        if (row + 1) % TEXTS_IN_A_TURN == 0:
+            take_turn()
     return result
+
+
+def order_of(list keys not None, beginnings=None):
+    """The stable order of any objects by `<`, with turns. Strings may come with their `text_beginnings`."""
+    cdef Py_ssize_t row, rows = len(keys), work = 0
+    cdef const int64_t* beginning = indexes_or_null(beginnings, rows)
+    cdef Item* items
+    cdef int64_t* order
+    keys = freed_in_turns(keys[:])  # a comparison may run a closure, which may change the list
+    _memory = new_indexes(5 * rows + 3, <int64_t**>&items)
+    for row in range(rows):
+        items[row] = Item(beginning[row] if beginning else 0, <PyObject*>keys[row], row)
+    sort_items(items, items + rows, rows, &work)
+    result = new_indexes(rows, &order)
+    for row in range(rows):
+        order[row] = items[row].row
+    return result
+
+
+cdef int sort_items(Item* items, Item* spare, Py_ssize_t count, Py_ssize_t* work) except -1:
+    if count < 2:
+        return 0
+    cdef Py_ssize_t half = count >> 1, left = 0, right = half
+    sort_items(items, spare, half, work)
+    sort_items(items + half, spare, count - half, work)
+    if not is_less(items + half, items + half - 1, work):
+        return 0
+    memcpy(spare, items, half * sizeof(Item))
+    while left < half:
+        if right < count and is_less(items + right, spare + left, work):
+            items[left + right - half], right = items[right], right + 1
+        else:
+            items[left + right - half], left = spare[left], left + 1
+    return 0
+
+
+cdef inline bint is_less(const Item* a, const Item* b, Py_ssize_t* work) except -1:
+    work[0] += 1 if a.beginning != b.beginning else WORK_OF_OBJECTS
+    if work[0] > WORK_IN_A_TURN:
+        work[0] = 0
+        take_turn()
+    if a.beginning != b.beginning:
+        return a.beginning < b.beginning
+    return PyObject_RichCompareBool(<object>a.key, <object>b.key, Py_LT)
 
 
 cdef inline uint64_t letter_at(PyObject* text, Py_ssize_t at) noexcept:

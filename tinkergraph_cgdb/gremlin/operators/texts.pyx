@@ -1,19 +1,42 @@
 """Loops over lists and arrays of strings."""
 
 from cpython.object cimport PyObject
-from cpython.unicode cimport PyUnicode_Compare, PyUnicode_Find, PyUnicode_KIND, PyUnicode_Tailmatch
-from libc.stdint cimport int64_t, uint8_t
+from cpython.unicode cimport (
+    PyUnicode_Compare,
+    PyUnicode_DATA,
+    PyUnicode_Find,
+    PyUnicode_KIND,
+    PyUnicode_New,
+    PyUnicode_Tailmatch,
+)
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
 from tinkergraph_cgdb.core.arrays cimport indexes_or_null, new_indexes, new_mask, objects_in
 from tinkergraph_cgdb.gremlin.runtime.text_table cimport TextTable
 
 import numpy as np
 
+from tinkergraph_cgdb.core.turns import take_turn
+
+cdef enum:
+    LETTERS_IN_A_TURN = 1 << 20
+
 
 def total_length(list texts not None):
     cdef Py_ssize_t total = 0
     for text in texts:
         total += len(<str?>text)
+    return total
+
+
+def length_of_all(texts, codes=None):
+    """Of an array of strings, or of those at `codes` in it."""
+    cdef Py_ssize_t row, count, total = 0
+    texts = np.ascontiguousarray(texts)
+    cdef PyObject** text = objects_in(texts, &count)
+    cdef const int64_t[:] places = codes
+    for row in range(count if codes is None else places.shape[0]):
+        total += len(<str?>text[row if codes is None else places[row]])
     return total
 
 
@@ -31,6 +54,25 @@ def holding(list texts not None, str part not None, str place not None):
         else:
             flags[row] = PyUnicode_Find(text, part, 0, length, 1) >= 0
     return mask
+
+
+def utf16_units(str text not None):
+    """The text with one character for each of Java's, which counts and sorts an emoji as two."""
+    if PyUnicode_KIND(text) < 4:
+        return text
+    cdef const uint32_t* codes = <uint32_t*>PyUnicode_DATA(text)
+    cdef Py_ssize_t at, length = len(text), done = 0, pairs = 0
+    for at in range(length):
+        pairs += codes[at] > 0xFFFF
+    units = PyUnicode_New(length + pairs, 0xFFFF)
+    cdef uint16_t* unit = <uint16_t*>PyUnicode_DATA(units)
+    for at in range(length):
+        if codes[at] > 0xFFFF:
+            unit[done], done = 0xD800 + (codes[at] - 0x10000 >> 10), done + 1
+        unit[done], done = 0xDC00 + (codes[at] & 0x3FF) if codes[at] > 0xFFFF else codes[at], done + 1
+        if at % LETTERS_IN_A_TURN == LETTERS_IN_A_TURN - 1:
+            take_turn()
+    return units
 
 
 def sort_as_in_java(texts):

@@ -21,6 +21,7 @@ from tinkergraph_cgdb.gremlin.runtime.mixed cimport MOST_PARTS, Mixed
 
 import numpy as np
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.reader import Direction, Kind
 from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import Long
@@ -31,6 +32,9 @@ from tinkergraph_cgdb.gremlin.runtime.key_table import KeyTable
 from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Vertex
 
 MOST_NESTED_COLUMNS = 64
+
+cdef enum:
+    MADE_AT_ONCE = 1 << 14  # objects; a batch's worth
 
 cdef object VERTEX = Kind.VERTEX, EDGE = Kind.EDGE, LONG = ValueType.LONG, OBJECT = ValueType.OBJECT
 cdef dict PLAIN_TYPES = {
@@ -362,7 +366,17 @@ def narrowed(column, graph):
 
 
 def as_vector(column):
-    return column if isinstance(column, Vector) else Vector.of_objects(column.to_list())
+    if isinstance(column, Vector):
+        return column
+    cdef Py_ssize_t start, rows = len(column)
+    if rows <= MADE_AT_ONCE:
+        return Vector.of_objects(column.to_list())
+    objects = freed_in_turns(np.full(rows, None))
+    for start in range(0, rows, MADE_AT_ONCE):
+        take_turn()
+        some = slice(start, start + MADE_AT_ONCE)
+        objects[some] = object_array(column.take(some).to_list())
+    return new_vector(OBJECT, objects, None)
 
 
 cpdef object column_of(items, graph):

@@ -3,7 +3,12 @@
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
+from tinkergraph_cgdb.core.footprint import OBJECT_BYTES
 from tinkergraph_cgdb.core.values import Map, Set
+from tinkergraph_cgdb.core.vectors import ValueType, Vector
+from tinkergraph_cgdb.gremlin.operators.texts import length_of_all
 from tinkergraph_cgdb.gremlin.runtime.columns import Column, Elements, Fields
 from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
 from tinkergraph_cgdb.gremlin.runtime.nested import Collections
@@ -11,6 +16,7 @@ from tinkergraph_cgdb.gremlin.structure import Edge, Entry, Path, Property, Vert
 
 SLOT_BYTES = 8  # of a member of a list
 _SAMPLE = 3
+_MEMBERS_WEIGHED = 16
 _FIXED_SIZES = {Vertex: 150, Edge: 400, VertexProperty: 250, Property: 150}
 
 
@@ -53,7 +59,24 @@ def column_bytes(column: Column) -> float:
     data = column.data
     if data.dtype != object:
         return data.nbytes
+    if isinstance(column, Vector) and column.type is ValueType.STRING:
+        return OBJECT_BYTES * len(data) + length_of_all(data)
     return len(data) * (8 + _mean(data[:: len(data) // _SAMPLE or 1], 4))
+
+
+def spelled_bytes(column: Column) -> float:
+    """With each value counted in full, however many rows share it."""
+    if isinstance(column, Fields):
+        return sum(map(spelled_bytes, column.fields.values()))
+    if isinstance(column, Collections):
+        members = column.members
+        sample = members.take(np.arange(0, len(members), len(members) // _MEMBERS_WEIGHED or 1))
+        return int(column.sizes().sum()) * spelled_bytes(sample) / max(len(sample), 1)
+    if isinstance(column, Mixed):
+        return sum(map(spelled_bytes, column.parts))
+    if isinstance(column, Vector) and column.dictionary is not None and column.type is ValueType.STRING:
+        return length_of_all(column.dictionary, column.data)
+    return column_bytes(column)
 
 
 def _share(column: Collections) -> float:

@@ -8,10 +8,12 @@ from libc.string cimport memcpy
 from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes
 from tinkergraph_cgdb.core.succinct.words cimport prefetch
 
+from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.errors import LimitExceeded
 
 cdef enum:
     MOST_BYTES = 1 << 17
+    SLOTS_IN_A_TURN = 1 << 12  # each may be the first on its page
     CACHED_SLOTS = 1 << 14
     AHEAD = 16  # rows whose slots are on their way from memory
 
@@ -126,11 +128,16 @@ cdef class KeyTable:
         cdef uint64_t at
         if slots == NULL:
             raise MemoryError
-        if self.slots != NULL:
-            for at in range(self.mask + 1):
+        try:
+            for at in range(0 if self.slots == NULL else self.mask + 1):
                 old = self.slots + at
                 if old.number:
                     slot_for(slots, size - 1, old.high, old.low)[0] = old[0]
+                if at % SLOTS_IN_A_TURN == SLOTS_IN_A_TURN - 1:
+                    take_turn()
+        except BaseException:
+            free(slots)
+            raise
         free(self.slots)
         self.slots, self.mask = slots, size - 1
 
@@ -185,6 +192,8 @@ cdef class KeyTable:
                     fresh, self.count, self.used = fresh + 1, self.count + 1, self.used + 1
                     number = self.count
                     slot[0] = Slot(high, low, number)
+                    if self.used % SLOTS_IN_A_TURN == 0:
+                        take_turn()
                     if self.used * 2 > self.mask:  # for the rest, if half or more are proving new
                         expected = self.used + (pairs.rows - row if 2 * fresh > row >= 128 else 0)
                         size = (self.mask + 1) * (4 if self.mask < 1 << 18 else 2)

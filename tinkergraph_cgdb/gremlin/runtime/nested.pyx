@@ -13,7 +13,8 @@ from enum import Enum
 
 import numpy as np
 
-from tinkergraph_cgdb.core.turns import take_turn
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
+from tinkergraph_cgdb.core.turns import in_turns, take_turn
 from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.gremlin.runtime.columns import (
     MOST_NESTED_COLUMNS,
@@ -33,10 +34,11 @@ cdef enum:
 def map_of(entries):
     """From entries whose keys are all different. A dict if every key is a string or a token."""
     cdef list pairs = list(entries)
-    for pair in pairs:
+    cdef bint are_many = len(pairs) > MADE_AT_ONCE
+    for pair in in_turns(pairs) if are_many else pairs:
         if type(pair[0]) is not str and not isinstance(pair[0], Enum):
             return Map.of_distinct(pairs)
-    return dict(pairs)
+    return freed_in_turns(dict(in_turns(pairs))) if are_many else dict(pairs)
 
 
 def collections(form, members, sizes):
@@ -169,6 +171,8 @@ cdef class Shelf:
                 items += zip(members.fields["keys"].to_list(), members.fields["values"].to_list())
             else:
                 items += members.to_list()
+            if start:
+                freed_in_turns(items)
         start, made_from = 0, map_of if self.form is Map else Tree.of_distinct if self.form is Tree else Set
         for number, size in zip(numbers.tolist(), at_rows(self.sizes, numbers).tolist()):
             some = items if size == len(items) > 0 else items[start:start + size]

@@ -8,10 +8,12 @@ from libc.stdlib cimport calloc, free
 from tinkergraph_cgdb.core.arrays cimport objects_in
 from tinkergraph_cgdb.core.succinct.words cimport prefetch
 
+from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.errors import LimitExceeded
 
 cdef enum:
     AHEAD = 16
+    WORK_IN_A_TURN = 1 << 20  # letters
 
 
 @cython.final
@@ -55,10 +57,14 @@ cdef class TextTable:
         return len(self.texts) - 1
 
     cdef int number_all(self, texts, int64_t* numbers) except -1:
-        cdef Py_ssize_t row, rows
+        cdef Py_ssize_t row, rows, work = 0
         cdef PyObject** text = objects_in(texts, &rows)
         self.make_room(1)
         for row in range(rows):
+            work += 64 + len(<str?>text[row])
+            if work > WORK_IN_A_TURN:
+                work = 0
+                take_turn()
             if row + AHEAD < rows:
                 prefetch(self.slots + (<uint32_t>hash(<object>text[row + AHEAD]) & self.mask))
             numbers[row] = self.number_of(<str?>text[row])

@@ -10,6 +10,7 @@ from decimal import Decimal
 from enum import Enum
 from typing import TYPE_CHECKING, Any
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, JavaClass, Lambda, P, Strategy
 from tinkergraph_cgdb.gremlin.script import limits
@@ -71,7 +72,7 @@ class Copy:
             )
         depth += 1
         if isinstance(value, list):
-            return [self.of(member, depth) for member in value]
+            return freed_in_turns([self.of(member, depth) for member in value])
         if kind is dict or kind is Map or kind is Tree:
             return kind([(self.of(key, depth), self.of(member, depth)) for key, member in value.items()])
         if kind is Set:

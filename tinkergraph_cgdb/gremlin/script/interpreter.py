@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.errors import QueryError, ScriptError
@@ -142,7 +143,7 @@ class Interpreter:
         for member in members:
             scale.of(member)
             gathered.append(member)
-        return gathered
+        return freed_in_turns(gathered)
 
     def weigh(self, value: Any) -> int:
         scale = Copy(self)

@@ -1,7 +1,6 @@
 """Equality, comparability and orderability of single values."""
 
 import math
-import re
 from collections.abc import Callable, Hashable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -11,8 +10,10 @@ from types import NoneType
 from typing import Any
 from uuid import UUID
 
-from tinkergraph_cgdb.core.turns import in_turns, parts_in_turns, take_turn
+from tinkergraph_cgdb.core.turns import in_turns, listed_in_turns, parts_in_turns, take_turn
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
+from tinkergraph_cgdb.gremlin.operators.sorting import order_of
+from tinkergraph_cgdb.gremlin.operators.texts import utf16_units as utf16_units
 from tinkergraph_cgdb.gremlin.semantics.numbers import COMMON_TYPE, compare_numbers, is_number, number_bucket
 from tinkergraph_cgdb.gremlin.structure import (
     BulkSet,
@@ -34,23 +35,17 @@ OrderKey = tuple[Any, ...]
 ) = range(20)  # fmt: skip
 
 _SHORT_KEY = 8
-_ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 _NEGATIVE_ZERO = Decimal("-1e-999999999")  # below 0 and above every other negative number
 _UUID_SIGNS = 1 << 127 | 1 << 63  # Java compares the two halves as signed numbers
 
 
-def utf16_units(text: str) -> str:
-    """The text with one character for each of Java's, which counts and sorts an emoji as two."""
-    return text if text.isascii() else _ASTRAL.sub(_surrogate_pair, text)
-
-
-def _surrogate_pair(match: re.Match[str]) -> str:
-    high, low = divmod(ord(match[0]) - 0x10000, 0x400)
-    return chr(0xD800 + high) + chr(0xDC00 + low)
+def _sorted_by(keys: list[Any], items: list[Any]) -> list[Any]:
+    return [items[at] for at in order_of(keys).tolist()]
 
 
 def _sorted_members(members: Any) -> list[Any]:
-    return sorted(iter(members), key=order_key)  # iter(), since a BulkSet's length may be too much to reserve
+    listed = listed_in_turns(iter(members))  # iter(), since a BulkSet's length may be too much to reserve
+    return _sorted_by(listed_in_turns(map(order_key, listed)), listed)
 
 
 def _sorted_entries(mapping: Any) -> list[Any]:
@@ -131,7 +126,8 @@ def order_key(value: Any, shared: SharedKeys | None = None) -> OrderKey:
         family, parts = _COMPOSITES[kind]
         if family in (_SET, _MAP):
             members = starmap(Entry, value.items()) if family == _MAP else iter(value)
-            key = family, *sorted(map(order_key, in_turns(members), repeat(shared)))
+            keys = list(map(order_key, in_turns(members), repeat(shared)))
+            key = family, *_sorted_by(keys, keys)
         else:
             key = family, *map(order_key, parts_in_turns(parts(value)), repeat(shared))
         return key if shared is None or len(key) <= _SHORT_KEY else shared.add(value, key)

@@ -1,20 +1,21 @@
 """Orderability and equivalence of a whole vector, as integers that numpy can sort and group by."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Iterable
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tinkergraph_cgdb.core.turns import sorting_aside
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
+from tinkergraph_cgdb.core.turns import in_turns, listed_in_turns, sorting_aside
 from tinkergraph_cgdb.core.values import Long, equivalence_key
 from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType, Vector, object_array
+from tinkergraph_cgdb.gremlin.operators.sorting import order_of, text_beginnings
 from tinkergraph_cgdb.gremlin.operators.texts import distinct_texts, sort_as_in_java
 from tinkergraph_cgdb.gremlin.semantics.comparison import SharedKeys, order_key, utf16_units
 
 _MAGNITUDE = np.int64(2**63 - 1)
-_FEW_TEXTS, _SHORT_TEXT = 2000, 48
 _TIE_WHEN_EQUAL = frozenset((int, Long, str, type(None)))
 
 
@@ -40,10 +41,7 @@ def ranks(vector: Vector) -> Indexes:
         texts, places = distinct_texts(vector.data)
         return _rank_texts(texts)[places]
     if vector.type is ValueType.OBJECT:
-        values = vector.data.tolist()
-        if _TIE_WHEN_EQUAL.issuperset(map(type, values)):
-            return _rank_keys(values, order_key)
-        return _rank_keys(list(map(order_key, values, repeat(SharedKeys()))), None)
+        return _rank_objects(vector.data.tolist())
     data = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data
     return _distinct(data)[1].astype(np.int64, copy=False)
 
@@ -54,43 +52,42 @@ def _distinct(data: NDArray[Any]) -> tuple[NDArray[Any], Indexes]:
 
 def _rank_texts(texts: list[str]) -> Indexes:
     """They are all different."""
-    order: Indexes | list[int]
-    if len(texts) > _FEW_TEXTS and all(map(str.isascii, texts)) and max(map(len, texts)) <= _SHORT_TEXT:
-        order = _order_of_ascii(texts)
+    if not sort_as_in_java(array := object_array(texts)):
+        array = object_array(texts := listed_in_turns(map(utf16_units, texts)))
+    return _places_in(order_of(texts, text_beginnings(array)))
+
+
+def _places_in(order: Indexes) -> Indexes:
+    places = np.empty(len(order), np.int64)
+    places[order] = np.arange(len(order))
+    return places
+
+
+def _rank_objects(values: list[Any]) -> Indexes:
+    if _TIE_WHEN_EQUAL.issuperset(map(type, in_turns(values))):
+        distinct, numbers = _numbered(values)
+        keys = listed_in_turns(map(order_key, distinct))
     else:
-        keys = texts if sort_as_in_java(object_array(texts)) else list(map(utf16_units, texts))
-        order = sorted(range(len(keys)), key=keys.__getitem__)
-    result = np.empty(len(texts), np.int64)
-    result[order] = np.arange(len(texts))
-    return result
-
-
-def _order_of_ascii(texts: list[str]) -> Indexes:
-    """Sorts eight letters as one number. The length tells a final NUL from padding."""
-    lengths = np.fromiter(map(len, texts), np.uint64, len(texts))
-    padded = np.array(texts, f"S{int(lengths.max()) // 8 * 8 + 8}")
-    words = padded.view(">u8").reshape(len(texts), -1).T.astype(np.uint64, order="C")
-    words[-1] |= lengths
-    return sorting_aside(len(texts), lambda: np.lexsort(words[::-1]))
-
-
-def _rank_keys(keys: list[Any], sort_key: Callable[[Any], Any] | None) -> Indexes:
-    distinct = sorted(set(keys), key=sort_key)
-    return _look_up(keys, distinct)
+        keys, numbers = _numbered(map(order_key, values, repeat(SharedKeys())))
+    return _places_in(order_of(keys))[numbers]
 
 
 def equivalence_codes(vector: Vector) -> Indexes:
     """Codes from 0 up, perhaps with gaps, that are equal exactly where dedup() sees one value."""
     if vector.dictionary is not None:
         return vector.data
-    if vector.type not in (ValueType.STRING, ValueType.OBJECT):
-        return ranks(vector)
-    keys = vector.data.tolist()
+    if vector.type is ValueType.STRING:
+        return distinct_texts(vector.data)[1]
     if vector.type is ValueType.OBJECT:
-        keys = list(map(equivalence_key, keys))
-    return _look_up(keys, list(dict.fromkeys(keys)))
+        return _numbered(map(equivalence_key, vector.data.tolist()))[1]
+    return ranks(vector)
 
 
-def _look_up(keys: list[Hashable], distinct: list[Hashable]) -> Indexes:
-    places = dict(zip(distinct, range(len(distinct)), strict=True))
-    return np.fromiter(map(places.__getitem__, keys), dtype=np.int64, count=len(keys))
+def _numbered(keys: Iterable[Hashable]) -> tuple[list[Any], Indexes]:
+    """The different ones, and the place of each among those."""
+    places: dict[Hashable, int] = {}
+    try:
+        numbers = np.fromiter((places.setdefault(key, len(places)) for key in in_turns(keys)), np.int64)
+    finally:
+        freed_in_turns(places)
+    return freed_in_turns(list(places)), numbers

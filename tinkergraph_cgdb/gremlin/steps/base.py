@@ -94,6 +94,8 @@ class Step(Node):
 class Filter(Step):
     """Keeps or drops each traverser, unchanged, whatever the others are."""
 
+    only_tests = True
+
     def mask(self, batch: Batch, frame: Frame) -> Mask:
         raise NotImplementedError
 

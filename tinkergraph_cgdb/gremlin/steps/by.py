@@ -69,6 +69,9 @@ IDENTITY = ByIdentity()
 class ByKey(By):
     key: str
 
+    def properties_read(self) -> Sequence[str]:
+        return (self.key,)
+
     def moves(self) -> tuple[Move, ...]:
         return (Move("only value", self.key),)
 

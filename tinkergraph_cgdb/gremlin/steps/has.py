@@ -87,6 +87,9 @@ class Has(Filter):
     key: str
     test: Test | None = None  # None asks only that the key is there
 
+    def properties_read(self) -> tuple[str]:
+        return (self.key,)
+
     def mask(self, batch: Batch, frame: Frame) -> Mask:
         if len(batch) >= FEWEST_ROWS and self.test is not None and self.test.written.name in TEXT_TESTS:
             mask = text_mask(self.key, self.test.bound(frame.query), batch.values, frame.query)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tinkergraph_cgdb.core.reader import GraphReader
+from tinkergraph_cgdb.core.turns import if_many_in_turns
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Mask, ValueType, Vector, object_array
 from tinkergraph_cgdb.gremlin.bytecode import P
 from tinkergraph_cgdb.gremlin.predicates import compile_predicate
@@ -20,8 +21,10 @@ from tinkergraph_cgdb.gremlin.tokens import T
 
 def public_ids(arguments: Sequence[Any]) -> tuple[Any, ...]:
     """Collections are spread, and an element stands for its id."""
-    spread = [item for given in arguments for item in (given if isinstance(given, COLLECTIONS) else (given,))]
-    return tuple(item.id if isinstance(item, Element) else item for item in spread)
+    groups = (given if isinstance(given, COLLECTIONS) else (given,) for given in if_many_in_turns(arguments))
+    return tuple(
+        it.id if isinstance(it, Element) else it for group in groups for it in if_many_in_turns(group)
+    )
 
 
 def ids_match(predicate: P, column: Column, graph: GraphReader) -> Mask:

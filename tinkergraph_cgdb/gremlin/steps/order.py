@@ -46,6 +46,7 @@ from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS
 from tinkergraph_cgdb.gremlin.tokens import Order
 
 PRUNE_AFTER = 1 << 15  # rows held before a sort with a limit drops those that cannot win
+PRUNE_AFTER_BYTES = 32 << 20
 _UNCOUNTED_ROWS = 128  # a sort of so few does not tell the budget of their memory
 
 _RANKED_TYPES = ValueType.BOOLEAN, ValueType.STRING, ValueType.OBJECT
@@ -138,7 +139,7 @@ class Sort(Sorting):
 
     def run(self, source: Stream, frame: Frame) -> Stream:
         held: list[Keyed] = []
-        rows, threshold = 0, PRUNE_AFTER
+        rows, size, threshold = 0, 0.0, PRUNE_AFTER
         with Holding(frame) as holding:
             for batch in source:
                 for piece in batch.unbulked(frame.query.batch_size) if self.is_random else (batch,):
@@ -146,13 +147,17 @@ class Sort(Sorting):
                     if len(keyed[0]):
                         held.append(keyed)
                         rows += len(keyed[0])
-                        holding.add(_bytes_to_sort(keyed) if len(held) > 1 or rows > _UNCOUNTED_ROWS else 0)
-                if self.keep and rows > threshold:
+                        size += _bytes_to_sort(keyed) if len(held) > 1 or rows > _UNCOUNTED_ROWS else 0
+                        holding.set(size)
+                is_heavy = size > min(PRUNE_AFTER_BYTES, frame.query.budget.memory / 4)
+                if self.keep and (
+                    rows > threshold or (is_heavy and rows > 2 * self.keep * frame.scopes.count)
+                ):
                     whole, columns, order = self._sorted(held, frame)
                     held, rows = [(whole.take(order), [column.take(order) for column in columns])], len(order)
                     del whole, columns
                     threshold = max(threshold, 2 * rows)
-                    holding.set(_bytes_to_sort(held[0]))
+                    holding.set(size := _bytes_to_sort(held[0]))
             if held:
                 whole, columns, order = self._sorted(held, frame)
                 whole, held, columns = whole.take(order), [], []

@@ -63,6 +63,9 @@ def _token(call: Call) -> Step:
 class Values(Step):
     keys: tuple[str, ...]
 
+    def properties_read(self) -> Sequence[str]:
+        return self.keys
+
     def as_move(self) -> Move | None:
         return Move("values", self.keys[0]) if len(self.keys) == 1 else None
 
@@ -76,6 +79,9 @@ class Properties(Step):
     keys: tuple[str, ...]
     by_object = True
 
+    def properties_read(self) -> Sequence[str]:
+        return self.keys
+
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         rows, properties = properties_in(batch.values, self.keys, frame.query.visible, "properties()")
         return batch.advance(properties if frame.query.nests(len(rows)) else as_vector(properties), rows)
@@ -87,6 +93,9 @@ class ValuesOrDefault(Step):
 
     keys: tuple[str, ...]
     default: Any
+
+    def properties_read(self) -> Sequence[str]:
+        return self.keys
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
         rows, values = property_values(batch.values, self.keys, frame.query.visible, "values()")
@@ -175,6 +184,9 @@ class PropertyMap(MapColumn):
     tokens: tuple[T, ...] = ()
     by: By | None = None
     by_object = True
+
+    def properties_read(self) -> Sequence[str]:
+        return self.keys
 
     def map(self, batch: Batch, frame: Frame) -> Column:
         column, graph = batch.values, frame.query.visible

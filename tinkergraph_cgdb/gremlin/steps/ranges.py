@@ -52,12 +52,15 @@ class Tail(Step):
 
     def run(self, source: Stream, frame: Frame) -> Stream:
         held: list[Batch] = []
+        kept = 0  # rows, when the others were last dropped
         with Holding(frame) as holding:
             for batch in source:
                 held.append(batch)
                 holding.add(3 * batch.nbytes())
-                if len(held) > 8 and sum(map(len, held)) > 2 * len(held[0]):
+                is_due = len(held) > 8 or batch.nbytes() > frame.query.budget.memory / 64
+                if is_due and sum(map(len, held)) > 2 * kept:
                     held = [last for last in (self._last(held, frame),) if len(last)]
+                    kept = sum(map(len, held))
                     holding.set(3 * sum(last.nbytes() for last in held))
             if held:
                 yield from frame.emit(by_scope(self._last(held, frame)))

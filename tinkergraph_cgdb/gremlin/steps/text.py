@@ -1,7 +1,7 @@
 """Steps on strings. Lengths and positions count UTF-16 units, as Java's do."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.turns import listed_in_turns
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector, object_array
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.operators.texts import total_length
@@ -124,19 +125,32 @@ def _replace(call: Call) -> Step:
     )
 
 
+def _between(text: str, separator: str) -> Iterator[str]:
+    start = 0
+    while (stop := text.find(separator, start)) >= 0:
+        yield text[start:stop]
+        start = stop + len(separator)
+    yield text[start:]
+
+
 @step("split([scope], separator)")
 def _split(call: Call) -> Step:
     local, separator = call.is_local(), _string_or_null(call)
 
     def split(text: str) -> list[str]:
+        is_long = len(text) > _JOINED_LETTERS
         if separator is None:
-            return _WORD.findall(text)
+            return (
+                listed_in_turns(map(itemgetter(0), _WORD.finditer(text))) if is_long else _WORD.findall(text)
+            )
         if not separator:
-            return list(text) or [""]
-        pieces = text.split(separator)
+            return listed_in_turns(text) or [""]
+        pieces = listed_in_turns(_between(text, separator)) if is_long else text.split(separator)
         if "" not in pieces:
             return pieces
-        return [*filter(None, pieces[:-1]), pieces[-1]] if text else []  # only a last one may be empty
+        filled = listed_in_turns(filter(None, pieces))
+        filled += [""] if text and not pieces[-1] else []  # only a last one may be empty
+        return filled
 
     def result_bytes(text: str) -> int:
         if separator is None:
@@ -232,9 +246,8 @@ def _as_string(call: Call) -> Step:
 class Concat(MapOperands):
     def of_columns(self, columns: list[Column], frame: Frame) -> Column:
         parts = [it.to_list() for it in columns if isinstance(it, Vector) and it.type is ValueType.STRING]
-        if len(parts) < len(columns):
+        if len(parts) < len(columns) or sum(map(total_length, parts)) > _JOINED_LETTERS:
             return super().of_columns(columns, frame)
-        frame.query.budget.afford(sum(map(total_length, parts)))
         return frame.column(list(map("".join, zip(*parts, strict=True))))
 
     def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
@@ -273,6 +286,9 @@ class Format(Step):
         end = self.template.rfind("}") + 1  # a search beyond it would take quadratic time
         *pieces, last = _PLACEHOLDER.split(self.template[:end])
         return [*pieces, last + self.template[end:]]
+
+    def properties_read(self) -> list[str] | None:
+        return list(self.keys_read()) or None
 
     def keys_read(self) -> Iterable[str]:
         return [name for name in self._pieces[1::2] if name != "_"]

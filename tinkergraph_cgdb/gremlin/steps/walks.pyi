@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 
@@ -18,7 +18,16 @@ class cached(Generic[_Result]):
     def __init__(self, compute: Callable[[Any], _Result]) -> None: ...
     def __get__(self, instance: Any, owner: type | None = None) -> _Result: ...
 
+class Reads:
+    keys: frozenset[str] | None
+    are_its_own: bool
+    def __init__(self, keys: frozenset[str] | None, are_its_own: bool) -> None: ...
+
 class Parent:
+    only_tests: ClassVar[bool]
+    @property
+    def reads(self) -> Reads | None: ...
+    def properties_read(self) -> Sequence[str] | None: ...
     @property
     def children(self) -> tuple[Traversal, ...]: ...
     def with_children(self, change: Callable[[Traversal], Traversal]) -> Self: ...

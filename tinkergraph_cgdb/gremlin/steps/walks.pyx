@@ -82,10 +82,42 @@ def traits_of_all(traversal):
     return traits
 
 
+@cython.final
+cdef class Reads:
+    """The keys of the properties that a step reads, or None for all of them."""
+
+    cdef readonly frozenset keys
+    cdef readonly bint are_its_own  # they are read from the step's input, not by a modulator or a child
+
+    def __init__(self, frozenset keys, bint are_its_own):
+        self.keys, self.are_its_own = keys, are_its_own
+
+
+def reads_of(node):
+    own = node.properties_read()
+    cdef list found = []
+    visit()
+    for name in <tuple>node.__match_args__:
+        add_reads(getattr(node, name), found)
+    if own is None and not found:
+        return None
+    cdef list parts = [reads.keys for reads in found]
+    if own is not None:
+        parts.append(frozenset(own) or None)
+    return Reads(None if None in parts else frozenset().union(*parts), not found)
+
+
 class Parent:
     """The fields that `__match_args__` names may hold traversals and other parents, alone or in tuples."""
 
+    __match_args__ = ()
     children = cached(children_of)
+    reads = cached(reads_of)
+    only_tests = False  # what it reads goes no further, so its parent need not make room for that
+
+    def properties_read(self):
+        """The keys whose values it reads itself, where no keys stand for all; or None."""
+        return None
 
     def with_children(self, change):
         """Itself, if `change` gives each child back."""
@@ -129,6 +161,17 @@ cdef int add_traversals(value, list found) except -1:
         found.append(value)
     elif is_a(value, PARENT):
         found.extend(value.children)
+    return 0
+
+
+cdef int add_reads(value, list found) except -1:
+    if type(value) is tuple:
+        for member in <tuple>value:
+            add_reads(member, found)
+    elif is_a(value, STEP_LIST):
+        found += [step.reads for step in value.steps if not step.only_tests and step.reads is not None]
+    elif is_a(value, PARENT) and value.reads is not None:
+        found.append(value.reads)
     return 0
 
 

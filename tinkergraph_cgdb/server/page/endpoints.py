@@ -17,8 +17,8 @@ from tinkergraph_cgdb.core.overlay.description import describe_with_log
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 from tinkergraph_cgdb.core.overlay.store import Store
+from tinkergraph_cgdb.core.turns import account_for
 from tinkergraph_cgdb.errors import QueryError, ReadOnlyError
-from tinkergraph_cgdb.gremlin.budget import account_for_output
 from tinkergraph_cgdb.gremlin.engine import Results
 from tinkergraph_cgdb.gremlin.tables import each_result
 from tinkergraph_cgdb.server.arguments import find_graph
@@ -131,7 +131,7 @@ class _PageQuery(HttpQuery):
 
 class _CountedBytes(BytesIO):
     def write(self, data: Any) -> int:
-        account_for_output(self.tell() + len(data))
+        account_for(self.tell() + len(data))
         return super().write(data)
 
 

@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t, uint8_t
 
 from tinkergraph_cgdb.core.arrays cimport indexes_or_null, is_indexes
 from tinkergraph_cgdb.gremlin.results cimport Results
-from tinkergraph_cgdb.server.wire.buffer cimport Buffer
+from tinkergraph_cgdb.server.wire.buffer cimport Buffer, copy_in_turns
 from tinkergraph_cgdb.server.wire.rows cimport rows_of
 from tinkergraph_cgdb.server.wire.writer cimport Rows, Writer, as_bulk
 
@@ -154,7 +154,7 @@ cdef class Batches:
         frames.write(self.head, len(self.head))
         if self.is_counted:
             frames.write_int32(self.count)
-        frames.write(out.data, out.size)
+        copy_in_turns(frames.claim(out.size), out.data, out.size)
         frames.write(self.tail, len(self.tail))
         self.framed += self.count
         out.clear()

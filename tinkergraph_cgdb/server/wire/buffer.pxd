@@ -51,4 +51,5 @@ cdef inline void store_big_endian(char* target, uint32_t value) noexcept nogil:
 cdef enum:
     MAX_RESULT_DEPTH = 500  # keeps the writers' recursion well inside the C stack
 
+cdef int copy_in_turns(char* target, const char* source, Py_ssize_t length) except -1
 cdef int refuse_depth() except -1

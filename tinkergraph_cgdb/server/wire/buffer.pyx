@@ -6,12 +6,13 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from tinkergraph_cgdb.core.turns import account_for, take_turn
 from tinkergraph_cgdb.errors import LimitExceeded
-from tinkergraph_cgdb.gremlin.budget import account_for_output
 from tinkergraph_cgdb.server.wire.messages import MAX_ITEM_BYTES, TOO_LARGE
 
 cdef enum:
     STEP = 1 << 17
+    BYTES_IN_A_TURN = 1 << 22
 
 
 @cython.final
@@ -32,7 +33,7 @@ cdef class Buffer:
         cdef Py_ssize_t step = min(self.capacity, max(<Py_ssize_t>STEP, self.capacity >> 6))
         cdef Py_ssize_t capacity = min(limit, max(self.capacity + step, self.size + extra))
         if capacity > STEP:
-            account_for_output(2 * capacity)  # to_bytes() makes a copy
+            account_for(2 * capacity)  # to_bytes() makes a copy
         cdef bint inline = self.data == self.first_block
         cdef char* data = <char*>PyMem_Realloc(NULL if inline else self.data, capacity)
         if data == NULL:
@@ -57,7 +58,9 @@ cdef class Buffer:
         return 0
 
     cdef bytes to_bytes(self):
-        return PyBytes_FromStringAndSize(self.data, self.size)
+        cdef bytes copy = PyBytes_FromStringAndSize(NULL, self.size)
+        copy_in_turns(copy, self.data, self.size)
+        return copy
 
     cdef void clear(self) noexcept:
         """A large block is let go, since nothing counts it while the reply waits for its reader."""
@@ -65,6 +68,30 @@ cdef class Buffer:
         if self.capacity > STEP:
             PyMem_Free(self.data)
             self.data, self.capacity = self.first_block, sizeof(self.first_block)
+
+
+cdef int copy_in_turns(char* target, const char* source, Py_ssize_t length) except -1:
+    while length > BYTES_IN_A_TURN:
+        memcpy(target, source, BYTES_IN_A_TURN)
+        target, source, length = target + BYTES_IN_A_TURN, source + BYTES_IN_A_TURN, length - BYTES_IN_A_TURN
+        take_turn()
+    memcpy(target, source, length)
+    return 0
+
+
+def joined(parts):
+    """b"".join(parts), with turns."""
+    cdef bytes part
+    cdef Py_ssize_t size = 0, done = 0
+    for part in parts:
+        size += len(part)
+    cdef bytes whole = PyBytes_FromStringAndSize(NULL, size)
+    for part in parts:
+        copy_in_turns(<char*>whole + done, part, len(part))
+        if (done + len(part)) // BYTES_IN_A_TURN > done // BYTES_IN_A_TURN:
+            take_turn()
+        done += len(part)
+    return whole
 
 
 cdef int refuse_depth() except -1:

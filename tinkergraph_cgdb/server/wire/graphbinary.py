@@ -11,6 +11,7 @@ from tinkergraph_cgdb.gremlin.bytecode import Bytecode, JavaClass, Lambda, P, St
 from tinkergraph_cgdb.gremlin.java_values import JavaValue
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import Metrics, Subgraph, TraversalMetrics, Traverser, Tree
+from tinkergraph_cgdb.server.wire.buffer import joined
 from tinkergraph_cgdb.server.wire.client import Client
 from tinkergraph_cgdb.server.wire.codec import Body, Codec
 from tinkergraph_cgdb.server.wire.graphbinary_reader import read_request, read_version_4_request
@@ -81,7 +82,7 @@ class _CountedBody(Body):
         return b""
 
     def finish(self, code: int = 200, message: str = "", exception: str | None = None) -> bytes:
-        items = Items(b"".join(part.data for part in self._held), sum(part.size for part in self._held))
+        items = Items(joined([part.data for part in self._held]), sum(part.size for part in self._held))
         return Writer().response(self._request_id, code, items if code < 300 else None, message, None)
 
 
@@ -109,7 +110,7 @@ class _StreamedBody(Body):
 
     def add(self, items: Items) -> bytes:
         head, self._unsent = self._unsent, b""
-        return head + items.data
+        return joined((head, items.data))
 
     def finish(self, code: int = 200, message: str = "", exception: str | None = None) -> bytes:
         end_marker = b"\xfd\x00\x00"

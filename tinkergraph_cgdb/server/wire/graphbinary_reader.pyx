@@ -16,6 +16,7 @@ from tinkergraph_cgdb.server.wire cimport type_codes as codes
 from uuid import UUID, SafeUUID
 
 from tinkergraph_cgdb.core import values
+from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.gremlin import bytecode, structure
 from tinkergraph_cgdb.server.wire import conversions
 from tinkergraph_cgdb.server.wire import graphbinary_scalars as scalars
@@ -92,7 +93,7 @@ def read_value(bytes data not None, int version=1, int max_depth=MAX_DEPTH):
 cdef class Reader:
     cdef bytes source  # keeps `at` alive
     cdef const uint8_t* at
-    cdef Py_ssize_t left
+    cdef Py_ssize_t left, values_read
     cdef int version, depth, max_depth
 
     def __cinit__(self, bytes source not None, int version, int max_depth):
@@ -161,6 +162,9 @@ cdef class Reader:
 
     cdef object value(self):
         cdef int code = self.byte(), flag = self.byte()
+        self.values_read += 1
+        if self.values_read % 1024 == 0:
+            take_turn()  # on a thread too, since only a call of Python lets go of the GIL
         if flag == codes.IS_NULL:
             return None
         if flag != codes.PRESENT and not (

@@ -6,7 +6,12 @@ from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uint8_t, uint32
 from libc.string cimport memchr, memcpy
 
 from tinkergraph_cgdb.server.wire cimport type_codes as codes
-from tinkergraph_cgdb.server.wire.buffer cimport MAX_RESULT_DEPTH, refuse_depth, store_big_endian
+from tinkergraph_cgdb.server.wire.buffer cimport (
+    MAX_RESULT_DEPTH,
+    copy_in_turns,
+    refuse_depth,
+    store_big_endian,
+)
 from tinkergraph_cgdb.server.wire.civil_time cimport CivilTime, civil_time, floor_divide
 from tinkergraph_cgdb.server.wire.writer cimport DATETIME, DOUBLE, FLOAT, INTEGER, LONG, Hole, Rows, as_bulk
 from tinkergraph_cgdb.server.wire.writer cimport Writer as AnyWriter
@@ -60,7 +65,7 @@ cdef class Writer(AnyWriter):
             data, count = items
             self.head(codes.LIST)
             self.out.write_int32(count)
-            self.raw(data)
+            copy_in_turns(self.out.claim(len(data)), data, len(data))
         return self.out.to_bytes()
 
     cdef int bulked(self, Rows rows, Py_ssize_t row, int64_t bulk) except -1:

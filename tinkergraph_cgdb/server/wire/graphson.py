@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
+from tinkergraph_cgdb.server.wire.buffer import joined
 from tinkergraph_cgdb.server.wire.client import Client
 from tinkergraph_cgdb.server.wire.codec import Body, Codec
 from tinkergraph_cgdb.server.wire.conversions import version_4_arguments
@@ -56,7 +57,7 @@ class GraphSON(Codec):
             _quoted(request_id),
             self._status(code, message, attributes),
         )
-        return b"".join((head, *data, b',"meta":', self._empty_map, b"}}"))
+        return joined((head, *data, b',"meta":', self._empty_map, b"}}"))
 
     def open_body(self, request_id: UUID | None, bulked: bool = False) -> Body:
         return _StreamedBody(self, b'{"requestId":%b,"result":{"data":' % _quoted(request_id))
@@ -119,7 +120,7 @@ class _StreamedBody(Body):
         if not items.size:
             return b""
         before, self._head = self._head or b",", None
-        return before + items.data
+        return joined((before, items.data))
 
     def finish(self, code: int = 200, message: str = "", exception: str | None = None) -> bytes:
         return (self._head or b"") + self._codec.list_end + self._codec.tail(code, message, exception)

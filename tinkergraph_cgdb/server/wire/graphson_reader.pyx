@@ -10,6 +10,7 @@ from struct import pack, unpack
 
 import msgspec
 
+from tinkergraph_cgdb.core.turns import if_many_in_turns, take_turn
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Set, Short, narrowest_integer
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, JavaClass, Lambda
 from tinkergraph_cgdb.gremlin.java_values import JavaValue
@@ -65,18 +66,22 @@ cdef object _with_longs(value, int depth, int max_depth):
     if depth >= max_depth:
         raise MalformedRequest(f"In the body, {conversions.too_deep(max_depth)}")
     if kind is list:
-        return [_with_longs(member, depth + 1, max_depth) for member in <list>value]
+        return [_with_longs(member, depth + 1, max_depth) for member in if_many_in_turns(value)]
     return {key: _with_longs(member, depth + 1, max_depth) for key, member in (<dict>value).items()}
 
 
 @cython.final
 cdef class _Reader:
     cdef int _levels_left, _max_depth
+    cdef Py_ssize_t _count
 
     def __cinit__(self, int max_depth):
         self._max_depth = self._levels_left = max_depth
 
     cpdef value(self, node):
+        self._count += 1
+        if self._count % 1024 == 0:
+            take_turn()  # on a thread too, since only a call of Python lets go of the GIL
         kind = type(node)
         if kind is str:
             return node

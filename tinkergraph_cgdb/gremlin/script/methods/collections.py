@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import cmp_to_key
 from typing import TYPE_CHECKING, Any
 
+from tinkergraph_cgdb.core.turns import listed_in_turns
 from tinkergraph_cgdb.core.values import Map, Set, narrowest_integer
 from tinkergraph_cgdb.gremlin import semantics
+from tinkergraph_cgdb.gremlin.operators.sorting import order_of
 from tinkergraph_cgdb.gremlin.script.lexer import Mistake
 from tinkergraph_cgdb.gremlin.script.limits import MAX_RANGE
 from tinkergraph_cgdb.gremlin.script.methods.scalars import from_units
@@ -26,7 +28,7 @@ Iterable = Members | AnyMap
 def members_of(run: "Interpreter", source: Iterable) -> Iterator[Any]:
     """Over a snapshot, since a closure may add to the collection that it is walking."""
     if isinstance(source, MAPS):
-        return run.each([Entry(key, value) for key, value in source.items()])
+        return run.each(listed_in_turns(Entry(key, value) for key, value in source.items()))
     if isinstance(source, Traversal):
         return run.each(source)
     if isinstance(source, BulkSet):
@@ -127,7 +129,7 @@ def _count(run: "Interpreter", source: Iterable, closure: Closure) -> int:
 @methods("groupBy")
 def _group_by(run: "Interpreter", source: Iterable, closure: Closure) -> Map:
     members, groups = _collect(run, source), Map()
-    for member, key in zip(members, run.plain(_collect(run, members, closure)), strict=True):
+    for member, key in zip(members, run.each(run.plain(_collect(run, members, closure))), strict=True):
         groups.setdefault(key, []).append(member)
     return Map(
         (key, _like(source, group) if isinstance(source, MAPS) else group) for key, group in groups.items()
@@ -139,11 +141,11 @@ def _count_by(run: "Interpreter", source: Iterable, closure: Closure) -> Map:
     return Map((key, len(group)) for key, group in _group_by(run, source, closure).items())
 
 
-def _sort_keys(run: "Interpreter", members: list[Any], closure: Closure | None) -> Callable[[int], Any]:
-    """The key of each index. A closure of one parameter gives a key, and one of two compares."""
+def _sort_keys(run: "Interpreter", members: list[Any], closure: Closure | None) -> list[Any]:
+    """A closure of one parameter gives a key, and one of two compares."""
     if closure is None or len(closure.code.parameters) != 2:
         values = run.plain(_collect(run, members, closure))
-        return [semantics.order_key(value) for value in run.each(values)].__getitem__
+        return listed_in_turns(map(semantics.order_key, run.each(values)))
 
     def compare(first: int, second: int) -> Any:
         sign = run.call(closure, members[first], members[second])
@@ -151,13 +153,13 @@ def _sort_keys(run: "Interpreter", members: list[Any], closure: Closure | None) 
             raise Mistake("A closure of two parameters must compare them, as in { a, b -> a <=> b }")
         return sign
 
-    return cmp_to_key(compare)
+    return listed_in_turns(map(cmp_to_key(compare), range(len(members))))
 
 
 @methods("toSorted")
 def _sorted(run: "Interpreter", source: Iterable, closure: Closure | None = None) -> Any:
     members = _collect(run, source)
-    members = [members[at] for at in sorted(range(len(members)), key=_sort_keys(run, members, closure))]
+    members = listed_in_turns(map(members.__getitem__, order_of(_sort_keys(run, members, closure))))
     return _like(source, members) if isinstance(source, MAPS) else members
 
 
@@ -184,7 +186,8 @@ def _unique(run: "Interpreter", source: Members, closure: Closure | None = None)
 
 def _extreme(run: "Interpreter", source: Iterable, closure: Closure | None, pick: Callable[..., int]) -> Any:
     members = [member for member in _collect(run, source) if closure or member is not None]
-    return members[pick(range(len(members)), key=_sort_keys(run, members, closure))] if members else None
+    keys = _sort_keys(run, members, closure)
+    return members[pick(run.each(range(len(members))), key=keys.__getitem__)] if members else None
 
 
 @methods("min")

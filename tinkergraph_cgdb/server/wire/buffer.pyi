@@ -1,0 +1,3 @@
+from collections.abc import Sequence
+
+def joined(parts: Sequence[bytes]) -> bytes: ...
