@@ -1,6 +1,7 @@
 """Runs bytecode on a graph."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import cast
 
 from tinkergraph_cgdb.core.reader import GraphReader
@@ -29,6 +30,7 @@ from tinkergraph_cgdb.gremlin.structure import Edge, Explanation, Vertex
 __all__ = ["Distributed", "Results", "Settings", "execute", "execute_here", "explain", "load_properties"]
 
 DEFAULT_SETTINGS = Settings()
+_SERVER_FRAME = 64  # results, each of which is a batch where sacks change in place
 _START = Vector.of_objects([START])
 
 
@@ -86,8 +88,8 @@ def execute_here(
             yield from (
                 Results(*part) for part in results_of(_run_whole(plan, query), None, query, loaded_from)
             )
-        elif plan.sack.in_place:  # a sack among the results may change until the end
-            yield from results_of(_run_whole(plan, query), None, query, loaded_from)
+        elif plan.sack.in_place and plan.sack.split is None:
+            yield from results_of(_read_ahead(_run(plan, plan.root, query)), None, query, loaded_from)
         else:
             body, ending = plan.ending if settings.rewrites else (plan.root, None)
             yield from results_of(_run(plan, body, query), ending, query, loaded_from)
@@ -147,8 +149,14 @@ def _run(plan: Plan, root: Traversal, query: Query) -> Stream:
     return called_by(query, batches) if plan.may_call_closures else batches
 
 
+def _read_ahead(batches: Stream) -> Stream:
+    """A shared sack shows what later traversers added, since Gremlin Server finds a frame's results first."""
+    while some := list(islice(batches, _SERVER_FRAME)):
+        yield from some
+
+
 def _run_whole(plan: Plan, query: Query) -> Iterable[Batch]:
     """All of a traversal's writes are made, however few of its results are read."""
-    query.is_changing = plan.changes_graph
+    query.is_changing = True
     with Holding(Frame(query, Scopes(1))) as holding:
         return holding.drain(_run(plan, plan.root, query))

@@ -4,10 +4,13 @@ import pytest
 
 from tests.support.graphs import graph_from, graph_of
 from tests.support.writing import ask, results
+from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.formats.sample import modern
-from tinkergraph_cgdb.gremlin.script import run_script
+from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda
+from tinkergraph_cgdb.gremlin.engine import execute
+from tinkergraph_cgdb.gremlin.script import parse_traversal, run_script
 
 MODERN = graph_from(modern())
 REPLACED = "old = g.V(1).next(); g.V(1).drop().iterate(); g.addV().property(id, 1).iterate()"
@@ -74,3 +77,24 @@ def test_a_sack_changes_neither_a_binding_nor_the_graph():
     )
     assert ask(store, script, x=given) == [[1, 1]]
     assert (given, ask(store, "g.V(1).values('list')")) == ([0], [[1]])
+
+
+@pytest.mark.parametrize("split", ["", "{ it.clone() }"])
+def test_a_traversal_that_changes_its_sack_may_be_endless(split):
+    endless = "repeat(both().sack { list, v -> list << 0 }).emit()"
+    assert results(MODERN, f"g.withSack {{ [] }} {split}.V(1).{endless}.next(2).size()") == [2]
+
+
+def test_a_vertex_from_an_earlier_request_is_the_one_that_took_its_id():
+    session = Session(Store.in_memory(MODERN))
+    (old,) = ask(session, "g.V(1)")
+    ask(session, "g.V(1).drop()")
+    ask(session, "g.addV().property(id, 1)")
+    assert ask(session, "g.V(1).inject(old).dedup().count()", old=old) == [1]
+
+
+def test_a_driver_s_lambdas_supply_and_split_a_sack():
+    source = Instruction("withSack", (Lambda("[]", 0), Lambda("it.clone()", -1)))
+    steps = parse_traversal("g.V(4).out().sack(addAll).by(id().fold()).sack()").steps
+    found = [sack for sacks, _ in execute(MODERN, Bytecode(steps, (source,))) for sack in sacks]
+    assert sorted(found) == [[3], [5]]

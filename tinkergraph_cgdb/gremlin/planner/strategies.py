@@ -115,10 +115,8 @@ def visibility(sources: Sources) -> Visibility:
         if not isinstance(key, str):
             raise QueryError("PartitionStrategy needs a partitionKey")
         inside = Has(key, Test(P("within", _listed(partition.get("readPartitions")))))
-        only_inside = Visibility(
-            (inside,), (inside,)
-        ).applied  # the subgraph's filters see no other partition
-        vertices, crossings = (only_inside(Traversal(own)).steps for own in (vertices, crossings))
+        partitioned = Visibility((inside,), (inside,))  # the subgraph's filters see no other partition
+        vertices, crossings = (partitioned.applied(Traversal(own)).steps for own in (vertices, crossings))
         vertices, edges = (*vertices, inside), (*crossings, inside)
         crossings = edges if subgraph.get("edges") is not None else crossings
         if partition.get("includeMetaProperties"):

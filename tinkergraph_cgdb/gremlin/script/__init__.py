@@ -30,7 +30,7 @@ __all__ = ["compile_lambda", "parse_traversal", "run_script"]
 
 _IS_GROOVY = {"gremlin-groovy": True, "gremlin-lang": False}
 _LONGEST_REMEMBERED = 4096
-# A lambda runs under its query's budget. These are for withSack{} and the like, which run before it starts.
+# A lambda runs under its query's budget. These are for withSideEffect()'s, which runs before it starts.
 _SUPPLIER_SECONDS, _SUPPLIER_BYTES = 0.25, 2**24
 
 

@@ -86,9 +86,7 @@ class Interpreter:
                 run = outside
             entered = RUNNING.set(run)
             try:
-                return run.call_for_step(
-                    closure, arguments, run.default_graph if query is None else query.graph
-                )
+                return run.call_for_step(closure, arguments, None if query is None else query.graph)
             except Mistake as mistake:
                 raise ScriptError(mistake.message) from None
             except RecursionError:
@@ -100,7 +98,7 @@ class Interpreter:
 
     def call_for_step(self, closure: Closure, arguments: tuple[Any, ...], graph: GraphReader | None) -> Any:
         """The step gets plain values, also in a collection of its own that the closure has changed."""
-        other_graph = None if graph is self.default_graph else graph  # as a transaction is
+        other_graph = None if graph is self.default_graph else graph  # a transaction counts as another
         if other_graph is not None:
             calls.load_arguments(other_graph, arguments)
         changes = self.changes
