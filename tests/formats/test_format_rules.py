@@ -123,6 +123,11 @@ def test_wide_decimals(bench, held):
     }
 
 
+def test_a_decimal_in_a_struct(bench, held):
+    record = {"n": Decimal("0.1234567890123456789012345")}
+    assert bench.build(held(id=[1], x=[record])).vertices[1][1] == {"x": record}
+
+
 @pytest.mark.parametrize("type_", [pa.uint64(), pa.decimal128(20, 0)])
 def test_ids_keep_their_identity_whatever_holds_them(bench, held, type_):
     big = 2**64 - 1

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain, takewhile
 from pathlib import PurePath
 from typing import Any
@@ -23,9 +24,7 @@ from tinkergraph_cgdb.formats.tables.source import SharedSurveys, TableSource
 from tinkergraph_cgdb.formats.tables.table import Plan, Table
 
 _SAYS_UNDIRECTED = re.compile(r"^(# *undirected|% *sym\b)", re.IGNORECASE | re.MULTILINE)
-_SAYS_EDGES = re.compile(
-    r"% *(a?sym|(?P<bip>bip))\b|# *((un)?directed|nodes:)", re.IGNORECASE
-)  # KONECT, SNAP
+_SAYS_EDGES = re.compile(r"(?i)% *(a?sym|(?P<bip>bip))\b|# *((un)?directed|nodes:)")  # KONECT, SNAP
 _NO_PARTITION = ("__HIVE_DEFAULT_PARTITION__", "NULL")
 
 
@@ -79,11 +78,9 @@ class Tables:
                 plans[table] = conventions.marked_plans(table, format_, reading)
         unplanned = [table for table in self._sizes if table not in plans]
         plain = proven(unplanned + self.witnesses, plans, reading.options)
-        are_listed = any(not table.pairs for table in plain) or any(
-            not plan.ends for plan in chain(*plans.values())
-        )
+        ends = [table.pairs for table in plain] + [plan.ends for plan in chain(*plans.values())]
         plain = [table for table in plain if table.first not in self.witnesses]
-        plans |= {table: [plan] for table, plan in plain_plans(plain, are_listed, reading)}
+        plans |= {table: [plan] for table, plan in plain_plans(plain, not all(ends), reading)}
         if are_all and plans:
             self._check_options()
         shared: SharedSurveys = {}
@@ -131,9 +128,8 @@ class Tables:
             )
         says = _SAYS_EDGES.match(head)
         says_edges = bool(says) or roles.is_named_edge_list(file.name)
-        if not options.no_header and _starts_with_names(
-            dialect.sample, says_edges and path.suffix not in (".csv", ".tsv", ".txt")
-        ):
+        is_bare = says_edges and path.suffix not in (".csv", ".tsv", ".txt")
+        if not options.no_header and _starts_with_names(dialect.sample, is_bare):
             header, *sample = dialect.sample
             return DelimitedTable(file, replace(dialect, header=header, sample=sample), self._reading)
         table = DelimitedTable(file, dialect, self._reading)
@@ -146,30 +142,25 @@ class Tables:
         return is_named or conventions.format_of(row) != "plain" or ldbc.is_edge_header(file.name, row)
 
 
+@lru_cache(maxsize=64)  # it is asked for each row that might be the header
 def _partition(name: str) -> dict[str, str]:
     """Spark, DuckDB and pyarrow write a partition's columns only in the names of its folders."""
-    folders = (
-        takewhile(re.compile(r"[^=]+=").match, reversed(PurePath(name).parts[:-1])) if "=" in name else ()
-    )
+    folders = takewhile(re.compile(r"[^=]+=").match, reversed(PurePath(name).parts[:-1]))
     cells = reversed([folder.split("=", 1) for folder in folders])
     return {unquote(key): "" if value in _NO_PARTITION else unquote(value) for key, value in cells}
 
 
-def _starts_with_names(rows: list[list[str]], says_edges: bool) -> bool:
+def _starts_with_names(rows: list[list[str]], is_bare: bool) -> bool:
     """Whether a first row that we do not know is unlike the rows below it."""
     first, second = ([bool(roles.NUMBER.fullmatch(cell)) for cell in row] for row in (rows * 2)[:2])
     if not rows[0][0] or any(below and not above for above, below in zip(first, second, strict=False)):
         return not first[0]
     recurs = not set(rows[0]).isdisjoint(cell for row in rows[1:] for cell in row if cell)
-    return not (any(first) or recurs or says_edges)
+    return not (any(first) or recurs or is_bare)
 
 
 def _is_tabular(dialect: Dialect) -> bool:
     """As opposed to the prose and the scripts that lie beside data."""
-    cells, alike = (
-        [cell for row in dialect.sample for cell in row],
-        [len(row) == len(dialect.header) for row in dialect.sample],
-    )
-    return 2 * sum(map(bool, map(roles.NUMBER.fullmatch, cells))) >= len(cells) or sum(alike) > max(
-        1, 0.8 * len(alike)
-    )
+    numbers = [bool(roles.NUMBER.fullmatch(cell)) for row in dialect.sample for cell in row]
+    alike = [len(row) == len(dialect.header) for row in dialect.sample]
+    return sum(numbers) >= len(numbers) / 2 or sum(alike) > max(1, 0.8 * len(alike))

@@ -1,115 +1,32 @@
-"""Finds a text column's type and spelling from all of its cells, and converts the cells to it."""
+"""Finds a text column's type and spelling from all of its cells, or stops if they leave it in doubt."""
 
 import re
 import shlex
 from collections import Counter
 from copy import copy
-from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.source import Cells, Texts
-from tinkergraph_cgdb.core.values import Char, Float
-from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
+from tinkergraph_cgdb.core.source import Texts
+from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.elements import float_or_double
-from tinkergraph_cgdb.formats.ids import NO_VALUE, distinct
+from tinkergraph_cgdb.formats.ids import NO_VALUE, ids_as_texts
 from tinkergraph_cgdb.formats.kernels.dates import parse_dates
-from tinkergraph_cgdb.formats.kernels.numbers import decimal_places, parse_doubles, parse_longs, respell
-from tinkergraph_cgdb.formats.kernels.texts import strings_of
+from tinkergraph_cgdb.formats.kernels.numbers import parse_doubles, parse_longs, respell
 from tinkergraph_cgdb.formats.reading import Reading, shown
-from tinkergraph_cgdb.formats.tables.table import Column, Field, Format, Table
+from tinkergraph_cgdb.formats.tables.digits import Digits, fit_floats
+from tinkergraph_cgdb.formats.tables.spellings import BOOLEAN, DOUBLE, INTEGERS, LONG, TEXT, TYPES, Spelling
+from tinkergraph_cgdb.formats.tables.table import MARKED, Column, Field, Format, Table
 
-# The names that Neptune and neo4j-admin use in headers. Neo4j's types that Gremlin lacks stay text.
-TYPES = {
-    name: name for name in ("boolean", "byte", "short", "int", "long", "float", "double", "char", "date")
-}
-TYPES |= {"bool": "boolean", "integer": "int", "datetime": "date", "localdatetime": "date"}
-TYPES |= dict.fromkeys(("string", "text", "point", "time", "localtime", "duration"), "string")
-
-_INTEGERS = {
-    "byte": (ValueType.BYTE, 8),
-    "short": (ValueType.SHORT, 16),
-    "int": (ValueType.INTEGER, 32),
-    "long": (ValueType.LONG, 64),
-}
-_TRUTHS = {"true": True, "false": False}
-_DECLARED_TRUTHS = _TRUTHS | {"1": True, "0": False, "yes": True, "no": False}
-_NO_LIST = re.compile(r"^-|^0,|,0\d|\.|^\d\d?,\d{3}\b")  # in a number with a comma, unlike in 101,102
-_OWN_TRUTHS = ("Neptune", "neo4j-admin")
-_ADDRESS = re.compile(r"\d{3}(\.\d{3}){3}")
-_CODE_PLACES = 3  # a number with more decimals is a measurement
-_NUMBERS = (*_INTEGERS, "float", "double")
-
-
-def type_named(name: str, where: str) -> str:
-    if name.lower() not in TYPES:
-        raise InputError(f"{where}: there is no type {shown(name)}. Use one of {', '.join(TYPES)}.")
-    return TYPES[name.lower()]
-
-
-@dataclass(frozen=True)
-class Spelling:
-    type: str
-    style: str | None = None  # the decimal mark of numbers that are not plain, a date's order, or a format
-
-    def convert(self, texts: Texts, strict: bool = False) -> tuple[Cells, list[int]]:
-        """The values, and the rows that do not fit."""
-        values: Any
-        if self.type == "string":
-            return texts, []
-        if self.type == "char":
-            chars = list(map(Char, strings_of(texts)))
-            return Vector.of_objects(chars), [row for row, char in enumerate(chars) if len(char) != 1]
-        if self.type == "boolean":
-            words, codes = distinct(texts)
-            truths = [self._truth(word, strict) for word in words]
-            misfits = np.flatnonzero(np.array([truth is None for truth in truths])[codes]).tolist()
-            return Vector(ValueType.BOOLEAN, np.array(truths, np.bool_)[codes]), misfits
-        if self.type == "date":
-            values, misfits, _ = parse_dates(texts, strict, self.style == "mdy")
-            return Vector(ValueType.DATETIME, values), misfits
-        plain = texts if self.style is None else respell(texts, self.style)
-        if self.type in _INTEGERS:
-            value_type, bits = _INTEGERS[self.type]
-            values, misfits = parse_longs(plain, strict)
-            if bits < 64:
-                misfits += np.flatnonzero((values < -(1 << bits - 1)) | (values >= 1 << bits - 1)).tolist()
-            return Vector(value_type, values), misfits
-        values, misfits = parse_doubles(plain, strict)
-        if self.type == "double":
-            return Vector(ValueType.DOUBLE, values), misfits
-        return Vector(ValueType.FLOAT, _singles(values)), misfits
-
-    def _truth(self, word: str, strict: bool) -> bool | None:
-        if self.style is not None:  # in both formats, all that is not true is false
-            return (word if self.style == "neo4j-admin" else word.lower()) == "true"
-        return (_TRUTHS if strict else _DECLARED_TRUTHS).get(word.lower())
-
-
-def _mostly_numbers(texts: Texts) -> bool:
-    first = Texts(texts.offsets[:101], texts.utf8)
-    return 0 < len(parse_doubles(first, False)[1]) * 2 <= len(first)
-
-
-def _has_one_order(dates: Texts) -> bool:
-    """Whether none starts with one or two digits and a mark. All the marks come before the digits."""
-    return all((dates.utf8[dates.offsets[:-1] + at] >= ord("0")).all() for at in (1, 2))
-
-
-def _singles(values: Any) -> Any:
-    with np.errstate(over="ignore"):
-        return values.astype(np.float32).astype(np.float64)
-
-
-TEXT, LONG, DOUBLE, BOOLEAN = map(Spelling, ("string", "long", "double", "boolean"))
+_NUMBERS = (*INTEGERS, "float", "double")
 _POINT, _COMMA = Spelling("double", "."), Spelling("double", ",")
 _DAY_FIRST, _MONTH_FIRST = Spelling("date", "dmy"), Spelling("date", "mdy")
 _DECIMALS = (DOUBLE, _POINT, _COMMA)
 _WHOLES = (LONG, Spelling("long", "."), Spelling("long", ","))
 _DATES = (_DAY_FIRST, _MONTH_FIRST)
+_TWINS = {_POINT: DOUBLE, _MONTH_FIRST: _DAY_FIRST}  # which as a rule read the same
+_Read = dict[Spelling, tuple[Any, list[int]]]  # the values and the misfits
 
 
 class ColumnSurvey:
@@ -123,11 +40,10 @@ class ColumnSurvey:
             self._candidates = [*_DECIMALS] if field.type in _NUMBERS else [*_DATES] * (field.type == "date")
         self._cells_seen = 0
         self._bits = 0  # that the widest integer needs
-        self._places: frozenset[int] = frozenset()  # of the numbers' last digits
-        self._padded = 0  # the most places in a number such as 1.10
-        self.seen: dict[
-            str, tuple[str, str, int]
-        ] = {}  # the file, text and line of the first cell of each kind
+        self._fits_floats = True
+        self._digits = Digits()
+        # The file, text and line of the first cell of each kind that a stop or a note would show.
+        self.seen: dict[str, tuple[str, str, int]] = {}
 
     @property
     def is_open(self) -> bool:
@@ -135,99 +51,70 @@ class ColumnSurvey:
 
     def copy(self) -> "ColumnSurvey":
         twin = copy(self)
-        twin._misfits, twin.seen = self._misfits.copy(), self.seen.copy()
+        twin._misfits, twin._digits, twin.seen = copy(self._misfits), copy(self._digits), copy(self.seen)
         return twin
 
     def observe(self, texts: Texts, file: str, lines: Indexes) -> None:
-        def see(kind: str, rows: Any) -> None:
-            if len(rows):
-                self.seen.setdefault(kind, (file, texts[rows[0]], lines[rows[0]]))
-
         if not len(texts) or not self._candidates:
-            return None
-        strict = self._declared is None
-        longs, misfits = parse_longs(texts, True)
-        small_integers = not misfits and longs.min() >= -(2**53) and longs.max() <= 2**53
-        if not misfits:
-            self._bits = max(self._bits, max(int(longs.max()), ~int(longs.min())).bit_length() + 1)
-        read: dict[Spelling, tuple[Any, list[int]]] = {}  # the values and the misfits
-        furthest = 0
-        for spelling in self._candidates:
-            if small_integers and spelling.type in _NUMBERS:
-                read[spelling] = longs, []
-            elif spelling == _POINT and DOUBLE in read and not read[DOUBLE][1]:
-                read[spelling] = read[DOUBLE]
-            elif (
-                spelling == _MONTH_FIRST
-                and _DAY_FIRST in read
-                and not read[_DAY_FIRST][1]
-                and _has_one_order(texts)
-            ):
-                read[spelling] = read[_DAY_FIRST]
-            elif spelling != BOOLEAN or texts[0].lower() in _TRUTHS:
-                if spelling in _DATES:
-                    values, misfits, inexact = parse_dates(texts, strict, spelling == _MONTH_FIRST)
-                    see("inexact", [inexact] * (inexact >= 0))
-                else:
-                    cells, misfits = spelling.convert(texts, strict)
-                    values = cells.data  # type: ignore[union-attr]
-                self._misfits[spelling] += len(misfits)
-                if strict and misfits:
-                    furthest = max(furthest, misfits[0])
-                else:
-                    read[spelling] = values, misfits
-        if not read and NO_VALUE.fullmatch(texts[furthest]):
-            see("no value", [furthest])
-            others, cells, _ = Column(lines, texts).without(texts[furthest])
-            return self.observe(cells, file, others)  # type: ignore[arg-type]
-        see(
-            "spoiler",
-            [furthest] * (not read and bool(self._cells_seen or furthest or _mostly_numbers(texts))),
-        )
+            return
+        read, rows = self._read(texts)
+        if not read and NO_VALUE.fullmatch(word := texts[rows["spoiler"][0]]):
+            self.seen.setdefault("no value", (file, word, lines[rows["spoiler"][0]]))
+            lines, others, _ = Column(lines, texts).without(word)
+            self.observe(ids_as_texts(others), file, lines)
+            return
+        if read or not (self._cells_seen or rows["spoiler"][0] or _are_mostly_numbers(texts)):
+            del rows["spoiler"]
         for one, other in ((_POINT, _COMMA), _DATES):
-            if "two ways" not in self.seen and one in read and other in read and not small_integers:
+            if "two ways" not in self.seen and one in read and other in read and read[one] is not read[other]:
                 differs = (read[one][0] != read[other][0]) & ~np.isnan(read[one][0])
                 differs[read[one][1] + read[other][1]] = False
-                see("two ways", np.flatnonzero(differs))
-        if number := next((number for number in _DECIMALS if number in read), None):
-            if self._declared == "float" or (strict and not small_integers):
-                for kind, rows in self._digits(texts, number, read[number][0]).items():
-                    see(kind, rows)
-            elif strict:
-                see("digit", [0])
-                self._places |= {0}
+                rows["two ways"] = np.flatnonzero(differs)
+        if LONG in read:
+            self._digits.has_number = True
+            self._digits.places |= {0}
+        elif self._declared in (None, "float") and (
+            number := next(filter(read.get, _DECIMALS + _WHOLES), None)
+        ):
+            plain, values = texts if number.style is None else respell(texts, number.style), read[number][0]
+            if self._declared is None:
+                rows |= self._digits.observe(texts, plain, values)
+            else:
+                self._fits_floats = self._fits_floats and fit_floats(plain, values)
+        for kind, found in rows.items():
+            if len(found):
+                self.seen.setdefault(kind, (file, texts[found[0]], lines[found[0]]))
         self._candidates = list(read)
         self._cells_seen += len(texts)
 
-    def _digits(self, texts: Texts, spelling: Spelling, values: Any) -> dict[str, Any]:
-        """The rows that show what a type would lose of these numbers, or that they may be no numbers."""
-        plain = texts if spelling.style is None else respell(texts, spelling.style)
-        if self._declared == "float":
-            with np.errstate(all="ignore"):
-                lost = np.abs(_singles(values) - values) > 0.5 * 10.0 ** -decimal_places(plain)
-            rows = (row for row in np.flatnonzero(lost) if type(float_or_double(values[row])) is not Float)
-            return {"beyond a float": list(islice(rows, 1))}
-        written, found = texts.utf8.tobytes(), dict[str, Any](digit=[0] * bool(np.isfinite(values).any()))
-        found["mark"] = [0] * any(mark in written for mark in b".,+-")
-        found["exponent"] = [0] * (b"e" in written or b"E" in written)
-        if b"," in written and "no list" not in self.seen:
-            found["comma"] = [int(np.searchsorted(texts.offsets, written.index(b","), "right")) - 1]
-            cells = enumerate(strings_of(texts))
-            found["no list"] = [row for row, cell in cells if "," in cell and _NO_LIST.search(cell)]
-        if found["exponent"]:
-            self._places |= {_CODE_PLACES + 1}
-        elif max(self._places, default=0) <= _CODE_PLACES:
-            places = decimal_places(plain).clip(0, _CODE_PLACES + 1)
-            self._places |= set(np.flatnonzero(np.bincount(places)).tolist())
-            found["padded"] = padded = np.flatnonzero(
-                (plain.utf8[plain.offsets[1:] - 1] == ord("0")) & (places > 1)
-            )
-            found["padded"] = padded = padded[values[padded] != np.trunc(values[padded])]
-            self._padded = max(self._padded, places[padded].max(initial=0))
-            if len(padded) and len(self._places) > 1:
-                spelled = np.unique(values + 1j * places).real
-                found["twins"] = [0] * bool(np.isin(values[padded], spelled[1:][np.diff(spelled) == 0]).any())
-        return found
+    def _read(self, texts: Texts) -> tuple[_Read, dict[str, Any]]:
+        """The candidates that are left, and the rows of note. Each distinct reading is parsed only once."""
+        read: _Read = {}
+        rows, strict = {"spoiler": [0]}, self._declared is None
+        longs, misfits = as_longs = parse_longs(texts, True)
+        if not misfits:
+            self._bits = max(self._bits, max(int(longs.max()), ~int(longs.min())).bit_length() + 1)
+        are_small = not misfits and longs.min() >= -(2**53) and longs.max() <= 2**53
+        for spelling in self._candidates:
+            twin = read.get(_TWINS.get(spelling, TEXT))
+            if are_small and spelling.type in _NUMBERS:
+                found = as_longs
+            elif twin and not twin[1] and (spelling == _POINT or _have_one_order(texts)):
+                found = twin
+            elif spelling in _DATES:
+                values, misfits, inexact = parse_dates(texts, strict, spelling == _MONTH_FIRST)
+                found, rows["inexact"] = (values, misfits), rows.get("inexact") or [inexact] * (inexact >= 0)
+            elif spelling == BOOLEAN and texts[0].lower() not in ("true", "false"):
+                continue
+            else:
+                cells, misfits = spelling.convert(texts, strict)
+                found = cells.data, misfits  # type: ignore[union-attr]
+            self._misfits[spelling] += len(found[1])
+            if strict and found[1]:
+                rows["spoiler"] = max(rows["spoiler"], found[1][:1])
+            else:
+                read[spelling] = found
+        return read, rows
 
     def fits(self, spelling: Spelling) -> bool:
         fewest = min((self._misfits[candidate] for candidate in self._candidates), default=0)
@@ -243,8 +130,8 @@ class ColumnSurvey:
         type_ = TYPES.get((stored_type or "").lower()) if self._declared is None else None
         if type_ == "string" or "no value" in self.seen:
             return TEXT if type_ == "string" else None
-        if type_ in _INTEGERS:
-            return Spelling(type_) if self.fits(LONG) and self._bits <= _INTEGERS[type_][1] else None
+        if type_ in INTEGERS:
+            return Spelling(type_) if self.fits(LONG) and self._bits <= INTEGERS[type_][1] else None
         return DOUBLE if type_ == "double" and self.fits(LONG) and self.fits(DOUBLE) else None
 
     def settle(self, table: Table, format_: Format, proven: set[str | None], reading: Reading) -> Spelling:
@@ -252,7 +139,7 @@ class ColumnSurvey:
         if self.fits(LONG):
             spelling = LONG
         elif self.fits(BOOLEAN) or self._declared == "boolean":
-            spelling = Spelling("boolean", format_ if self._declared and format_ in _OWN_TRUTHS else None)
+            spelling = Spelling("boolean", format_ if self._declared and format_ in MARKED else None)
         elif self.fits(_DAY_FIRST) or self.fits(_MONTH_FIRST):
             spelling = self._date(proven & {"dmy", "mdy"}, reading)
         elif any(map(self.fits, _DECIMALS + _WHOLES)):
@@ -297,31 +184,21 @@ class ColumnSurvey:
                 marks = "--decimal , or --decimal ."
                 raise self._doubt("two ways", "can have a decimal mark or a thousands mark", marks)
         mark = mark or ("." if self.fits(Spelling("long", ".")) or self.fits(_POINT) else ",")
-        if self._declared is None and self._are_codes():
+        if self._declared is None and self._digits.are_codes:
             return TEXT
         if self._declared is None and not chosen:
-            self._check_they_are_numbers(mark, table.delimiter)
+            is_uneven = self._digits.are_uneven(mark)
+            is_usual = mark == "," and table.delimiter == ";" and not is_uneven
+            if "comma" in self.seen and not (self._digits.is_no_list or is_usual):
+                raise self._doubt("comma", "can be a number or a list", f"--decimal {mark}", "is a number")
+            if is_uneven and mark == ".":
+                raise self._doubt(
+                    "padded", "can be a number or a code", self._option("double"), "is a number"
+                )
         type_ = self._declared or ("long" if self.fits(Spelling("long", mark)) else "double")
-        if "beyond a float" in self.seen or (format_ == "neo4j-admin" and type_ == "int" and self._bits > 32):
+        if not self._fits_floats or (format_ == "neo4j-admin" and type_ == "int" and self._bits > 32):
             type_ = "double" if type_ == "float" else "long"
         return Spelling(type_, None if mark == "." and self.fits(DOUBLE) else mark)
-
-    def _are_codes(self) -> bool:
-        """INF; an address; 12E3, which no program writes for a number; or 1.1 beside 1.10."""
-        if "digit" not in self.seen or _ADDRESS.fullmatch(self.seen["digit"][1]):
-            return True
-        has_twins = "twins" in self.seen and max(self._places) <= _CODE_PLACES
-        return has_twins or ("exponent" in self.seen and "mark" not in self.seen)
-
-    def _check_they_are_numbers(self, mark: str, delimiter: str | None) -> None:
-        """A program pads all its numbers to the same places, or none. Semicolons go with decimal commas."""
-        places = self._places - {0} if mark == "." else self._places
-        is_uneven = max(self._places) <= _CODE_PLACES and self._padded > min(places, default=0)
-        is_usual = mark == "," and delimiter == ";" and not is_uneven
-        if "comma" in self.seen and "no list" not in self.seen and not is_usual:
-            raise self._doubt("comma", "can be a number or a list", f"--decimal {mark}", "is a number")
-        if is_uneven and mark == ".":
-            raise self._doubt("padded", "can be a number or a code", self._option("double"), "is a number")
 
     def _option(self, type_: str) -> str:
         return "--type " + shlex.quote(f"{self._field.key}={type_}")
@@ -338,3 +215,13 @@ class ColumnSurvey:
             f"{file}, column {shown(self._field.key)}: {shown(cell)} on line {line} {problem}. {cure} "
             f"{option} (or keep the column as text with {self._option('string')})."
         )
+
+
+def _are_mostly_numbers(texts: Texts) -> bool:
+    first = Texts(texts.offsets[:101], texts.utf8)
+    return 0 < len(parse_doubles(first, False)[1]) * 2 <= len(first)
+
+
+def _have_one_order(dates: Texts) -> bool:
+    """Whether none starts with one or two digits and a mark. All the marks come before the digits."""
+    return all((dates.utf8[dates.offsets[:-1] + at] >= ord("0")).all() for at in (1, 2))

@@ -54,7 +54,7 @@ def _objects(parse: Callable[[str], Any], sql: str = "({})::VARCHAR") -> _Import
 _TEXT = _Import("({})::VARCHAR", lambda texts: texts)
 _LONG = _numbers(ValueType.LONG)
 _BIG_INTEGER = _objects(BigInteger)
-_NESTED = _objects(lambda text: graph_value(json.loads(text)), "to_json({})::VARCHAR")
+_NESTED = _objects(lambda text: graph_value(json.loads(text, parse_float=Decimal)), "to_json({})::VARCHAR")
 _IMPORTS = {
     "boolean": _numbers(ValueType.BOOLEAN),
     "tinyint": _numbers(ValueType.BYTE),
@@ -97,14 +97,9 @@ def literal_path(path: Path) -> str:
 
 def parquet_table(file: InputFile, reading: Reading) -> Table:
     path = file.as_path()
-    table = ColumnarTable(
-        file.name, lambda db: db.read_parquet(literal_path(path), hive_partitioning=False), reading
-    )
-    schema = table.ask(
-        lambda db: db.execute(
-            "SELECT name, precision FROM parquet_schema(?)", [literal_path(path)]
-        ).fetchall()
-    )
+    glob, query = literal_path(path), "SELECT name, precision FROM parquet_schema(?)"
+    table = ColumnarTable(file.name, lambda db: db.read_parquet(glob, hive_partitioning=False), reading)
+    schema = table.ask(lambda db: db.execute(query, [glob]).fetchall())
     if all((digits or 0) <= _MOST_DIGITS for _, digits in schema):
         return table.named([name for name, _ in schema])
     try:
@@ -118,38 +113,33 @@ def parquet_table(file: InputFile, reading: Reading) -> Table:
 
 def frame_table(name: str, frame: Any, reading: Reading) -> Table:
     """Columns that DuckDB would round or turn into text stay with Python."""
-    objects = {}
     if type(frame).__module__.startswith("pandas"):
-        import pandas
-
-        frame = (
-            frame.reset_index()
-            if any(level not in (None, *frame.columns) for level in frame.index.names)
-            else frame.copy(deep=False)
-        )
-        for at, (key, column) in enumerate(frame.items()):
-            if str(column.dtype).startswith(("object", "decimal256")) and re.match(
-                "mixed|integer|decimal", pandas.api.types.infer_dtype(column)
-            ):
-                values = column.astype(object).where(column.notna(), None).tolist()
-                # elementMap() gives an end as a map that starts with its id.
-                objects[at] = [
-                    next(iter(end.values())) if key in ("OUT", "IN") and type(end) is dict else end
-                    for end in values
-                ]
-                frame.isetitem(at, 0)
-            elif getattr(column.dtype, "tz", None):
-                frame.isetitem(at, column.dt.tz_convert(None))
-        return ColumnarTable(name, lambda db: db.from_df(frame), reading, objects).named(frame.columns)
+        return _pandas_table(name, frame, reading)
+    objects = {}
     frame = frame.read_all() if hasattr(frame, "read_all") else frame  # a reader can be read only once
     for at, type_ in enumerate(getattr(getattr(frame, "schema", None), "types", ())):
-        if str(type_).startswith("decimal256"):
+        if "decimal256" in str(type_):
             objects[at] = frame.column(at).to_pylist()
             frame = frame.set_column(at, frame.column_names[at], frame.column(at).is_null())
     table = ColumnarTable(name, lambda db: db.from_arrow(_Stream(frame)), reading, objects)
-    return table.named(
-        frame.column_names if hasattr(frame, "column_names") else getattr(frame, "columns", table.header)
-    )
+    return table.named(getattr(frame, "column_names", None) or getattr(frame, "columns", table.header))
+
+
+def _pandas_table(name: str, frame: Any, reading: Reading) -> Table:
+    import pandas
+
+    has_named_index = any(level not in (None, *frame.columns) for level in frame.index.names)
+    frame, objects = frame.reset_index() if has_named_index else frame.copy(deep=False), {}
+    for at, (key, column) in enumerate(frame.items()):
+        can_mix = str(column.dtype).startswith(("object", "decimal256"))
+        if can_mix and pandas.api.types.infer_dtype(column).startswith(("mixed", "integer", "decimal")):
+            objects[at] = column.astype(object).where(column.notna(), None).tolist()
+            if key in ("OUT", "IN"):  # elementMap() gives an end as a map that starts with its id
+                objects[at] = [next(iter(end.values())) if type(end) is dict else end for end in objects[at]]
+            frame.isetitem(at, 0)
+        elif getattr(column.dtype, "tz", None):  # DuckDB keeps nanoseconds only where there is no zone
+            frame.isetitem(at, column.dt.tz_convert(None))
+    return ColumnarTable(name, lambda db: db.from_df(frame), reading, objects).named(frame.columns)
 
 
 class _Stream:

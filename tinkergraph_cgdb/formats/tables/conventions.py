@@ -7,7 +7,6 @@ from dataclasses import replace
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
 from tinkergraph_cgdb.formats.reading import Reading, ReadOptions, shown
-from tinkergraph_cgdb.formats.tables.column_types import TYPES, type_named
 from tinkergraph_cgdb.formats.tables.roles import (
     Pair,
     index_of,
@@ -17,7 +16,8 @@ from tinkergraph_cgdb.formats.tables.roles import (
     normalised,
     starts_as_results,
 )
-from tinkergraph_cgdb.formats.tables.table import Field, Format, IdColumn, Plan, Table
+from tinkergraph_cgdb.formats.tables.spellings import TYPES, type_named
+from tinkergraph_cgdb.formats.tables.table import MARKED, Field, Format, IdColumn, Plan, Table
 from tinkergraph_cgdb.formats.tables.zones import zone_named
 
 _NEPTUNE_ROLES = {"~id": "id", "~label": "label", "~from": "source", "~to": "target"}
@@ -31,7 +31,6 @@ _TYPED_COLUMN = re.compile(
 )
 _LONGEST_NAME = 300  # a longer cell is prose, and would be slow to match
 _APOC_COLUMNS = ("_id", "_labels", "_start", "_end", "_type")
-_MARKED = ("Neptune", "neo4j-admin")
 
 
 def format_of(header: list[str]) -> Format:
@@ -100,7 +99,7 @@ def field_for(table: Table, index: int, reading: Reading, plan: Plan | None = No
     name = name_at(table.header, index)
     where = f"{table.name}, column {shown(name)}"
     # In these formats anything after a colon must be a type.
-    rules = plan.format if plan and plan.format in _MARKED and table.delimiter else None
+    rules = plan.format if plan and plan.format in MARKED and table.delimiter else None
     field = Field(index, name.replace("\\:", ":"), "string" if rules == "neo4j-admin" else None)
     match = _TYPED_COLUMN.fullmatch(name)
     if (

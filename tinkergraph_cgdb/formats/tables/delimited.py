@@ -67,7 +67,7 @@ class DelimitedTable(Table):
             if rows.last and wanted[-1:].any() and self.row_count > 2 and self._ends_in_totals(rows):
                 malformed[-1], faults[len(malformed) - 1] = True, "this looks like a row of totals"
             # While quoting is in doubt, so is every fault.
-            if not surveying or not (self._reading.options.skip_bad_rows or not self._quotings[-1]):
+            if not surveying or (self._quotings[-1] and not self._reading.options.skip_bad_rows):
                 for row, fault in faults.items():
                     written = rows.as_written(row)
                     self._reading.bad_row(
@@ -88,17 +88,12 @@ class DelimitedTable(Table):
 
     def _check_comments(self, rows: Rows, wanted: Mask) -> None:
         """A line such as `#food #wine` may be a row, if it is among the rows or other ids start that way."""
-        anywhere = self.row_count or any(
-            row[1:2] and row[1][:1] in tuple(self._comments) for row in self.sample
-        )
+        starts_ids = any(end.startswith(tuple(self._comments)) for row in self.sample for end in row[1:2])
         for row in np.flatnonzero(rows.faults == COMMENT).tolist():
             line = rows.as_written(row)
             cells = line.split(None if self.delimiter == " " else self.delimiter)
-            if (
-                re.match(r".\w", line)
-                and len(cells) == len(self._dialect.header)
-                and (anywhere or wanted[:row].any())
-            ):
+            fits = re.match(r".\w", line) and len(cells) == len(self._dialect.header)
+            if fits and (starts_ids or self.row_count or wanted[:row].any()):
                 raise InputError(
                     f"{self.name}, line {rows.lines[row]}: {shown(line)} can be a row or a comment. If no "
                     f"line is a comment, use --comments '' (or --comments '{line[0]}' if such lines are)."

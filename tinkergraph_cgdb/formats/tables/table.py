@@ -15,6 +15,7 @@ from tinkergraph_cgdb.core.vectors import Indexes, Mask
 
 SAMPLE_ROWS = 200
 Format = Literal["plain", "Neptune", "neo4j-admin", "APOC", "LDBC", "Matrix Market", "query results"]
+MARKED = ("Neptune", "neo4j-admin")  # whose headers mark the roles and declare the types
 _Result = TypeVar("_Result")
 
 
@@ -106,7 +107,7 @@ class IdColumn(NamedTuple):
 class Field:
     index: int
     key: str
-    type: str | None = None  # a value of column_types.TYPES; None to find it from all the cells
+    type: str | None = None  # a value of spellings.TYPES; None to find it from all the cells
     separator: str | None = None  # between the items of a list
     zone: tzinfo | None = None  # of the dates that name none, if it is not UTC
     asked: bool = False  # the user chose the type, whatever it loses
