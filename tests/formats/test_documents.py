@@ -191,6 +191,7 @@ def test_apoc_json(bench):
             },
             "aa",
         ),
+        ({"nodes": [{"id": 1}, {"id": 0}], "links": [{"source": 1.0, "target": 0.0}]}, (1, 0)),
         ([{"id": "a", "size": 2}, {"id": "b"}, {"from": "a", "to": "b"}], "ab"),
     ],
 )
@@ -242,6 +243,11 @@ def test_a_float_that_needs_more_digits_makes_its_whole_key_a_double(bench):
     found = [properties for _, properties in bench.load(graphml(body, keys)).vertices.values()]
     assert exactly([entry["at"] for entry in found]) == exactly([0.1, 1700000128.0, 1700000123.5])
     assert {(type(entry["x"]), entry["hex"]) for entry in found} == {(Float, 3.0)}
+
+
+def test_a_long_that_needs_more_digits_keeps_them(bench):
+    graph = bench.load(graphml(f'<node id="a">{data(n=2**64 - 1)}</node>', key("n", "long")))
+    assert graph.vertices["a"][1] == {"n": 2**64 - 1}
 
 
 def test_graphml_keeps_what_stands_outside_data(bench):
@@ -317,6 +323,10 @@ def test_positions_beside_integer_ids(bench):
         ({"id": 1, "children": [{"id": 2}]}, "nested under 'children'"),
         ({"name": "a", "parts": [{"name": "b"}]}, "nested under 'parts'"),
         ([{"id": "a", "roads": [{"to": "b"}]}, {"id": "b"}], "nested under 'roads'"),
+        ([{"id": "a", "roads": ["b"]}, {"id": "b"}], "nested under 'roads'"),
+        ([{"id": 1, "from": "2020-01-01", "to": "2021-01-01"}], "hold no ids"),
+        ([[1, 2], [2, 3]], "List every vertex under 'nodes'"),
+        ({"nodes": [{"id": 1}], "links": [], "old": {"ties": [{"x": 1, "y": 1}]}}, "'old' holds"),
         ({"nodes": [{"id": "a"}], "ties": [["a", "a"]]}, "'ties' holds"),
         ({"nodes": [{"id": "a"}], "links": [], "more": [{"x": "a", "y": "a"}]}, "'more' holds"),
         ({"people": [{"id": "a"}], "links": [{"source": "a", "target": "a"}]}, "'people' holds"),

@@ -82,7 +82,9 @@ def test_gexf_attributes(bench):
         '</attributes><attributes class="node" mode="dynamic"><attribute id="d" title="d" type="float"/>'
         "</attributes>"
     )
-    nodes = f'<node id="1" label="One" start="3">{values(n="", l="own", k="x")}<viz:color hex="#fff"/></node>'
+    nodes = (
+        f'<node id="1" label="One" start="3">{values(n="null", l="own", k="x")}<viz:color hex="#fff"/></node>'
+    )
     nodes += '<node id="2" pid="1"><attvalues><attvalue for="d" value="0.5" start="1"/></attvalues></node>'
     assert bench.load(gexf(nodes, attributes=attributes), label_column="kind").vertices == {
         1: ("x", {"n": 4, "label": "own", "gexf.label": "One", "start": 3.0}),

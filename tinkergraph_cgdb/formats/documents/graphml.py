@@ -10,9 +10,10 @@ import numpy as np
 
 from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.core.source import EdgeBatch, SourceBatch
-from tinkergraph_cgdb.core.values import Byte, Float, Long, Short, narrowest_integer
+from tinkergraph_cgdb.core.values import Byte, Float, Short, narrowest_integer
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.graphson_values import integer_reader, iso_date
+from tinkergraph_cgdb.formats.documents.plain_records import graph_value
 from tinkergraph_cgdb.formats.documents.source import ONE_GRAPH, DocumentSource
 from tinkergraph_cgdb.formats.documents.xml_stream import parse_xml
 from tinkergraph_cgdb.formats.elements import (
@@ -37,9 +38,9 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "boolean": lambda text: _BOOLEANS[text.strip().lower()],
     "byte": integer_reader(Byte, 8),
     "short": integer_reader(Short, 16),
-    # Writers in Python declare any integer an int.
+    # Writers in Python declare any integer an int or a long.
     **dict.fromkeys(("int", "integer"), lambda text: narrowest_integer(_any_integer(text))),
-    "long": integer_reader(Long, 64),
+    "long": lambda text: graph_value(_any_integer(text)),
     # graph-tool writes fractions in hexadecimal.
     **dict.fromkeys(("float", "double"), lambda text: float.fromhex(text) if "x" in text else float(text)),
     "date": iso_date,

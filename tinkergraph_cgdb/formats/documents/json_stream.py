@@ -14,6 +14,10 @@ from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
 
 VERTEX_LISTS = ("vertices", "nodes")
 EDGE_LISTS = ("edges", "links", "relationships", "rels")
+NODE_LINK = (
+    "List every vertex under 'nodes', each with an 'id' of its own, and every edge under 'edges', with those "
+    "ids as 'source' and 'target', or under the two keys that --ends A,B names"
+)
 _MIXED_LISTS = ("@value", "elements", "Documents")
 _WRAPPERS = ("@value", "graph", "elements", "result", "data")
 _SPACE = re.compile(r"(?:\s+|//[^\r\n]*)*")
@@ -65,12 +69,14 @@ class JsonStream:
         self._line = 1
 
     def records(self) -> Iterator[Record]:
-        for record in self._values():
+        for number, record in enumerate(self._values()):
             if type(record.value) is dict:
                 yield record
-            else:
-                found = shown(record.value)
-                self.bad_record(record.line, f"expected an object for a vertex or an edge, but found {found}")
+                continue
+            problem = f"expected an object for a vertex or an edge, but found {shown(record.value)}"
+            if not number:  # then it is the file's form, and no bad row
+                raise InputError(f"{self._file.name}, line {record.line}: {problem}. {NODE_LINK}.")
+            self.bad_record(record.line, problem)
 
     def bad_record(self, line: int, problem: str, text: str = "") -> None:
         if self._reading is not None:
@@ -99,11 +105,11 @@ class JsonStream:
     def _wrapper(self, line: int) -> Iterator[Record]:
         """With no list in it, the object is a record after all."""
         lists_before = len(self.lists)
-        rest = yield from self._object("")
+        rest = yield from self._object()
         if len(self.lists) == lists_before:
             yield Record(None, line, rest)
 
-    def _object(self, own_key: str) -> Any:
+    def _object(self, *path: str) -> Any:
         """Streams the lists of elements in an object, and returns the rest of it."""
         rest, lists_before = {}, len(self.lists)
         self._at += 1
@@ -113,11 +119,11 @@ class JsonStream:
                 raise self._expected("a key")
             self._take(":")
             start = self._peek()
-            is_list = key in VERTEX_LISTS + EDGE_LISTS + _MIXED_LISTS or (own_key, key) == ("result", "data")
+            is_list = key in VERTEX_LISTS + EDGE_LISTS + _MIXED_LISTS or (*path, key) == ("result", "data")
             if is_list and start == "[":
                 yield from self._items(key)
-            elif key in _WRAPPERS and start == "{":
-                rest[key] = yield from self._object(key)
+            elif key in _WRAPPERS and key not in path and start == "{":
+                rest[key] = yield from self._object(*path, key)
             else:
                 rest[key] = self._value()
             self._take(",", unless="}")

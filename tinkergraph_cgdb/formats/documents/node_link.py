@@ -7,7 +7,13 @@ from typing import Any, NoReturn
 
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, VERTEX_LISTS, JsonStream, Record
+from tinkergraph_cgdb.formats.documents.json_stream import (
+    EDGE_LISTS,
+    NODE_LINK,
+    VERTEX_LISTS,
+    JsonStream,
+    Record,
+)
 from tinkergraph_cgdb.formats.documents.plain_records import LabelSurvey, id_of, properties_of
 from tinkergraph_cgdb.formats.documents.witness import Witness
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex
@@ -16,10 +22,6 @@ from tinkergraph_cgdb.formats.tables import conventions
 from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS
 
 _OTHER_IDS = ("key", "name")  # of graphology and of D3
-_NODE_LINK = (
-    "List every vertex under 'nodes', each with an 'id' of its own, and every edge under 'edges', with those "
-    "ids as 'source' and 'target', or under the two keys that --ends A,B names"
-)
 
 
 class NodeLinkRecords:
@@ -33,8 +35,9 @@ class NodeLinkRecords:
         self._vertex_labels, self._edge_labels = LabelSurvey(reading), LabelSurvey(reading)
         self._candidates: dict[str, list[Any]] = {}  # the values of each key that may hold the ids
         self._first: list[dict[str, Any]] = []  # of the vertices
+        self._first_edges: list[dict[str, Any]] = []  # that are in no list of edges
         self._ends: set[Any] = set()
-        self._nested: dict[str, dict[str, Any]] = {}  # the first object in a vertex's list, for each key
+        self._nested: dict[str, list[Any]] = {}  # a vertex's first list of objects or texts, for each key
         self._id_key: str | None = None
         self._id_at: list[Any] = []  # if ends are positions
         self._vertex_count = self._vertices_read = 0
@@ -44,11 +47,11 @@ class NodeLinkRecords:
         if ends:
             self.has_edges = True
             self._edge_labels.observe(fields)
-            self._ends.update(
-                end if type(end) is int else str(end)
-                for end in map(fields.get, ends)
-                if type(end) is not dict
-            )
+            for end in map(fields.get, ends):
+                if end is not None and type(end) is not dict:
+                    self._ends.add(end if type(end) is int else str(end))
+            if record.list_name is None and len(self._first_edges) < SAMPLE_ROWS:
+                self._first_edges.append(fields)
             return
         self._vertex_count += 1
         if self._vertex_count <= SAMPLE_ROWS:
@@ -57,8 +60,8 @@ class NodeLinkRecords:
         for key, value in fields.items():
             if key == id_key or key in _OTHER_IDS:
                 self._candidates.setdefault(key, []).append(value)
-            if type(value) is list and value and type(value[0]) is dict:
-                self._nested.setdefault(key, value[0])
+            if type(value) is list and value and type(value[0]) in (dict, str):
+                self._nested.setdefault(key, value)
 
     def settle(self, stream: JsonStream) -> list[Witness]:
         ids = self._settle_ids(is_wrapped=any(key in VERTEX_LISTS for key in stream.lists))
@@ -66,24 +69,23 @@ class NodeLinkRecords:
         for key, value in stream.attributes.items():
             for cells in _rows(value):
                 if not (lists_edges and self._vertex_count) or sum(str(cell) in ids for cell in cells) > 1:
-                    self._stop(f"{shown(key)} holds vertices or edges in a form that is not read")
-        for key, first in () if lists_edges else self._nested.items():
-            if first.keys() & self._candidates.keys() or ids & _texts(first.values()):
-                self._stop(f"vertices or edges are nested under {shown(key)}, as in a tree")
+                    self._stop(
+                        f"{shown(key)} holds vertices or edges in a form that is not read", "remove it"
+                    )
+        for key, items in () if lists_edges else self._nested.items():
+            cells = items[0].values() if type(items[0]) is dict else items[:1]
+            if ids & _texts(cells) or (type(items[0]) is dict and items[0].keys() & self._candidates.keys()):
+                self._stop(
+                    f"vertices or edges are nested under {shown(key)}, as in a tree", "give an empty 'edges'"
+                )
         if stream.attributes.get("directed") is False:
             self._reading.note(self._file, UNDIRECTED)
         self._vertex_labels.settle("vertex", self._file)
         self._edge_labels.settle("edge", self._file)
-        # The keys of records are in doubt only where no list says what they are, and no edge of the file.
-        is_bare = not (self.has_edges or any(key in VERTEX_LISTS for key in stream.lists))
-        first = (
-            self._first
-            if is_bare and self._id_key not in _OTHER_IDS
-            else [{"id": id_} for id_ in heapq.nsmallest(SAMPLE_ROWS, ids)]
-        )
-        ends = [{"source": end, "target": end} for end in heapq.nsmallest(SAMPLE_ROWS, _texts(self._ends))]
+        if self.has_edges or any(key in VERTEX_LISTS for key in stream.lists) or self._id_key in _OTHER_IDS:
+            self._first = [{"id": id_} for id_ in heapq.nsmallest(SAMPLE_ROWS, ids)]  # no key is in doubt
         self._candidates, self._ends = {}, set()
-        return [Witness(self._file, records, ids) for records in (first, ends) if records]
+        return [Witness(self._file, records, ids) for records in (self._first, self._first_edges) if records]
 
     def _settle_ids(self, is_wrapped: bool) -> set[str]:
         """D3 up to version 3 and NetworkX 1 give an end as a position, whatever ids the vertices have."""
@@ -111,8 +113,10 @@ class NodeLinkRecords:
             )
         return ids
 
-    def _stop(self, cause: str) -> NoReturn:
-        raise InputError(f"{self._file}: {cause}. {_NODE_LINK}.")
+    def _stop(self, cause: str, otherwise: str = "") -> NoReturn:
+        raise InputError(
+            f"{self._file}: {cause}. {NODE_LINK}{otherwise and '. If that is not so, '}{otherwise}."
+        )
 
     def elements(self, record: Record) -> list[Element]:
         fields, id_key, ends = self._parts(record)
@@ -158,13 +162,16 @@ def _texts(ids: Iterable[Any]) -> set[str]:
 
 
 def _rows(value: Any) -> Iterator[Any]:
-    """The cells of the records in a list or an object."""
-    for item in value.values() if type(value) is dict else value if type(value) is list else ():
-        if item and type(item) in (dict, list):
-            yield item.values() if type(item) is dict else item
+    """The cells of the records inside a list or an object, at any depth."""
+    pending = [value] if type(value) in (dict, list) else []
+    for holder in pending:
+        cells = holder.values() if type(holder) is dict else holder
+        pending += [cell for cell in cells if cell and type(cell) in (dict, list)]
+        if holder is not value:
+            yield cells
 
 
 def _popped(fields: dict[str, Any], key: str) -> Any:
     if fields.get(key) is None:
-        raise BadValue(f"a record has no {key!r} among its keys {shown(list(fields))}")
+        raise BadValue(f"a record has no {key!r}")
     return fields.pop(key)

@@ -14,7 +14,7 @@ from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
 from tinkergraph_cgdb.formats.tables.roles import DIRECTION, are_captions, is_caption
 
 _KEPT_AS_THEY_ARE = {str, bool, float, type(None), bytes, UUID, timedelta, Byte, Short, Long, Float, Char}
-MARKED_LABELS = ("~label", "~labels", "~type", "labelV", "labelE")
+MARKED_LABELS = ("~label", "~labels", "~type", "_label", "labelV", "labelE")
 LABEL_KEYS = (*MARKED_LABELS, "type", "label")
 Fraction = Callable[[Decimal], Any]
 
@@ -57,12 +57,10 @@ def properties_of(
 
 def id_of(node: Any) -> Any:
     """Any object can be a node. One that cannot be typed into a query, such as a tuple, goes by its text."""
+    if type(node) is str or isinstance(node, (tuple, list, frozenset)):
+        return str(node)
     try:
-        return (
-            str(node)
-            if type(node) is str or isinstance(node, (tuple, list, frozenset))
-            else graph_value(node)
-        )
+        return graph_value(int(node) if type(node) is Decimal and str(node).endswith(".0") else node)
     except BadValue:
         return str(node)
 

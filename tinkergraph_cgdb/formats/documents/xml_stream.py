@@ -18,7 +18,7 @@ def xml_root(file: InputFile) -> str | None:
     """The name of the first tag, if the file is XML. It is ASCII, but for the zeros of UTF-16."""
     if not _START.match(file.magic.replace(b"\0", b"")):
         return None
-    root = _ROOT.match(next(file.blocks(1 << 16, counted=False)).replace(b"\0", b""))
+    root = _ROOT.match(next(file.blocks(BLOCK_BYTES, counted=False)).replace(b"\0", b""))
     return root[1].decode() if root else ""
 
 

@@ -19,6 +19,7 @@ from tinkergraph_cgdb.formats.reading import UNDIRECTED, Reading, shown
 _DECLARED = "@"  # before the title of an attribute
 _INTEGERS = ("byte", "short", "int", "integer", "long", "biginteger")
 _TYPES = dict.fromkeys(_INTEGERS, "long") | {"float": "double", "double": "double", "boolean": "boolean"}
+_MISSING = (None, "", "null")  # as Gephi writes a number that is not there
 _DIRECTIONS = ("directed", "undirected", "mutual")
 _DRAWING = ("color", "position", "size", "shape", "thickness")
 
@@ -91,7 +92,11 @@ def _plain_attributes(tree: ElementTree.Element) -> bool:
         for values in element.findall("attvalues"):
             for value in values:
                 value.attrib.setdefault("for", value.get("id", ""))  # as version 1.0 has it
-            values[:] = [v for v in values if v.get("value") or (element.tag, v.get("for")) not in typed]
+            values[:] = [
+                v
+                for v in values
+                if v.get("value") not in _MISSING or (element.tag, v.get("for")) not in typed
+            ]
     for timed in (*tree.iter("attvalue"), *tree.iter("spell")):
         for bound in ("start", "end"):
             timed.attrib.setdefault(bound, timed.get(bound + "open", timed.get("timestamp", "")))

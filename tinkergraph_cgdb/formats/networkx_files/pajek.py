@@ -16,7 +16,7 @@ from tinkergraph_cgdb.formats.networkx_files.source import lines_of, networkx_fo
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
 
 # Anything may stand above the first section.
-PAJEK = re.compile(r"(?:[^\r\n]*+[\r\n]++){0,1000}?\s*+\*(?:network\b|vertices\s+\d)", re.IGNORECASE)
+PAJEK = re.compile(r"(?:[^\r\n]*+[\r\n]++){0,1000}?[ \t]*+\*vertices\s+\d", re.IGNORECASE)
 _NUMBER = r"\s+[-+]?(?:\d++\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _PAIRS = r"""(?:\s+(?:\w+|"[^"\\]*")\s+(?:"[^"\\]*"|[^\s"'\\]+))*"""
 _VERTEX = re.compile(

@@ -77,7 +77,8 @@ class Tables:
             if table not in plans and (format_ := conventions.format_of(table.header)) != "plain":
                 plans[table] = conventions.marked_plans(table, format_, reading)
         unplanned = [table for table in self._sizes if table not in plans]
-        plain = proven(unplanned + self.witnesses, plans, reading.options)
+        unplanned += [table for table in self.witnesses if conventions.format_of(table.header) == "plain"]
+        plain = proven(unplanned, plans, reading.options)
         ends = [table.pairs for table in plain] + [plan.ends for plan in chain(*plans.values())]
         plain = [table for table in plain if table.first not in self.witnesses]
         plans |= {table: [plan] for table, plan in plain_plans(plain, not all(ends), reading)}
