@@ -131,12 +131,10 @@ class _Parser:
         """Where one of a key's Floats had to be a Double, so do those before it."""
         domains = ("all", "edge" if isinstance(batch, EdgeBatch) else "node")
         names = {key.name for key in self._keys.values() if key.needs_doubles and key.domain in domains}
-        properties = [
-            replace(cells, values=cells_of(_doubles(values_of(cells.values))))
-            if cells.key in names
-            else cells
-            for cells in batch.properties
-        ]
+        properties = list(batch.properties)
+        for at, cells in enumerate(properties):
+            if cells.key in names:
+                properties[at] = replace(cells, values=cells_of(_doubles(values_of(cells.values))))
         return replace(batch, properties=properties)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -201,6 +199,8 @@ class _Parser:
                 self._with_defaults.append(self._key)
             elif self._open:
                 self._open[-1].data.append((self._key, text))
+            else:
+                self._reading.note_graph_attributes(self._file.name, [self._key.name])
         elif tag in _HOLDERS:
             self._close(self._open.pop())
 

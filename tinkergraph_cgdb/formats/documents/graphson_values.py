@@ -1,4 +1,4 @@
-"""The values of GraphSON 1, 2 and 3, typed or not, as the types of `core.values`."""
+"""The values of GraphSON 1 to 4, typed or not, as the types of `core.values`."""
 
 import base64
 import math
@@ -29,6 +29,7 @@ from tinkergraph_cgdb.formats.reading import BadValue, shown
 _DURATION = re.compile(r"(-)?P(?:(-?\d+)D)?(?:T(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?[\d.]+)S)?)?")
 _JAVA_CLASS = re.compile(r"java\.(lang|util|math|sql|time)\.[\w.$]+|\[B")
 _JAVA_NAMES = {"Integer": "Int32", "Long": "Int64", "Short": "Int16", "Character": "Char", "[B": "Binary"}
+_BEYOND_FLOATS = 3.4028235e38
 _AS_TEXT = "LocalTime OffsetTime MonthDay Period Year YearMonth ZoneOffset InetAddress Class"
 
 
@@ -108,11 +109,8 @@ def integer_reader(kind: type[int], bits: int | None) -> Callable[[Any], int]:
 def _float(value: Any) -> float:
     """Python's writers give all the digits of a Float's exact value."""
     number = float(value)
-    return (
-        Float(number)
-        if abs(number) < 3.4028235e38 and np.float32(number).item() == number
-        else float_or_double(number)
-    )
+    is_exact = abs(number) < _BEYOND_FLOATS and np.float32(number).item() == number
+    return Float(number) if is_exact else float_or_double(number)
 
 
 def _list(items: Any) -> list[Any]:

@@ -73,9 +73,8 @@ class LabelSurvey:
         self._chosen = reading.options.label_column
         self._count = 0
         self._key: str | None = None
-        self._values: dict[str, set[str]] = {
-            key: set() for key in (keys if self._chosen is None else [self._chosen])
-        }
+        keys = keys if self._chosen is None else [self._chosen]
+        self._values: dict[str, set[str]] = {key: set() for key in keys}
 
     def observe(self, fields: Mapping[Any, Any]) -> None:
         self._count += 1
@@ -86,24 +85,16 @@ class LabelSurvey:
                 del self._values[key]
 
     def settle(self, kind: str, file: str) -> None:
-        if (
-            self._values.get("type")
-            and all(map(DIRECTION.fullmatch, self._values["type"]))
-            and not self._chosen
-        ):
-            return  # Gephi's, beside which `label` is a caption
-        for key, values in self._values.items():
-            varies = (
-                are_captions(values, self._count)
-                if kind == "vertex"
-                else is_caption(len(values), self._count)
-            )
-            if values and (self._chosen or key != "label" or not varies):
-                self._key = key
-                self._reading.note(
-                    file, f"{kind} labels are from the key {shown(key)} (--label-column changes that)"
-                )
-                return
+        found = {key: values for key, values in self._values.items() if values}
+        if not self._chosen:
+            labels, count = found.get("label", set()), self._count
+            is_gephi = "type" in found and all(map(DIRECTION.fullmatch, found["type"]))
+            varies = are_captions(labels, count) if kind == "vertex" else is_caption(len(labels), count)
+            for key in ("type", "label") if is_gephi else ("label",) if varies else ():
+                found.pop(key, None)
+        if key := next(iter(found), ""):
+            self._key, source = key, f"{kind} labels are from the key {shown(key)}"
+            self._reading.note(file, f"{source} (--label-column changes that)")
 
     def popped(self, fields: dict[Any, Any]) -> str:
         label = fields.pop(self._key, "")

@@ -90,7 +90,7 @@ def next_batch(capsule):
             failed = stream.get_schema(stream, &schema) or stream.get_next(stream, &batch)
         if failed:
             message = stream.get_last_error(stream)
-            raise StreamError("unknown error" if message == NULL else message.decode(errors="replace"))
+            raise StreamError("unknown error" if message == NULL else message.decode())  # Arrow's is UTF-8
         if batch.release == NULL:
             return None
         return [column_of(schema.children[index], batch.children[index]) for index in range(batch.n_children)]

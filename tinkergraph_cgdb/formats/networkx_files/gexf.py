@@ -90,13 +90,10 @@ def _plain_attributes(tree: ElementTree.Element) -> bool:
             attribute[:] = [default for default in attribute.findall("default") if default.text]
     for element in (*tree.iter("node"), *tree.iter("edge")):
         for values in element.findall("attvalues"):
-            for value in values:
+            for value in list(values):
                 value.attrib.setdefault("for", value.get("id", ""))  # as version 1.0 has it
-            values[:] = [
-                v
-                for v in values
-                if v.get("value") not in _MISSING or (element.tag, v.get("for")) not in typed
-            ]
+                if value.get("value") in _MISSING and (element.tag, value.get("for")) in typed:
+                    values.remove(value)
     for timed in (*tree.iter("attvalue"), *tree.iter("spell")):
         for bound in ("start", "end"):
             timed.attrib.setdefault(bound, timed.get(bound + "open", timed.get("timestamp", "")))
