@@ -1,5 +1,6 @@
 """Every command sees the log, and `cgdb compact` folds it in."""
 
+import errno
 import json
 import os
 
@@ -9,7 +10,8 @@ from click.testing import CliRunner
 from tests.support.writing import read, sample_file
 from tinkergraph_cgdb.cli.main import cgdb
 from tinkergraph_cgdb.core.build import pipeline
-from tinkergraph_cgdb.errors import ReadOnlyError
+from tinkergraph_cgdb.core.overlay import log, store
+from tinkergraph_cgdb.errors import DamagedFile, InputError, ReadOnlyError
 
 WRITE = "g.V(2).drop().iterate(); g.addV('dog').property('name', 'rex').addE('likes').to(V(1)).iterate()"
 EVERYTHING = "g.V().order().by(id).union(id(), label(), values('name'), outE().order().by(id).id())"
@@ -90,3 +92,28 @@ def test_compact_builds_within_the_memory_that_it_is_given(path, monkeypatch):
     monkeypatch.setattr(pipeline, "Workspace", workspace)
     assert "Compacted" in command("compact", path, "--memory", "64MB")
     assert given == [64 << 20]
+
+
+def test_a_compaction_that_fails_is_not_begun_again_on_the_way_out(path, monkeypatch):
+    begun = []
+
+    def workspace(*_):
+        begun.append(1)
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(store, "FEWEST_TO_FOLD", 1)
+    monkeypatch.setattr(pipeline, "Workspace", workspace)
+    with pytest.raises(InputError, match="Free some space"):
+        command("compact", path)
+    assert begun == [1]
+
+
+@pytest.mark.parametrize("mark", log.MARKS)
+def test_the_next_write_mends_either_torn_mark(path, mark):
+    with open(f"{path}.log", "r+b") as file:
+        file.seek(mark)
+        file.write(b"torn")
+    with pytest.raises(DamagedFile, match="marks"):
+        command("verify", path)
+    command("query", "--writable", path, "g.addV()")
+    assert "intact" in command("verify", path)

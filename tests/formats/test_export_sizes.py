@@ -1,5 +1,6 @@
 """Copying or exporting a graph takes memory by the batch, and time by the value."""
 
+import shutil
 import tracemalloc
 
 import numpy as np
@@ -7,9 +8,11 @@ import pytest
 
 from tests.support.contents import contents
 from tests.support.graphs import batches_of
+from tests.support.writing import ask
 from tinkergraph_cgdb import build
 from tinkergraph_cgdb.core.build import build_graph
 from tinkergraph_cgdb.core.graph import Graph
+from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCells, Texts, VertexBatch
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
@@ -66,3 +69,11 @@ def test_a_sparse_graph_is_written_by_its_values_and_comes_back(tmp_path, format
     assert sum(file.stat().st_size for file in tmp_path.glob("out/*")) < count * keys
     build([tmp_path / "out"], tmp_path / "again.cgdb")
     assert contents(tmp_path / "again.cgdb") == contents(tmp_path / "sparse.cgdb")
+
+
+def test_a_compaction_keeps_to_its_memory(long_texts, tmp_path):
+    with Store.open(shutil.copyfile(long_texts, tmp_path / "written.cgdb")) as store:
+        ask(store, "g.V(1).property('text', 'new').V(2).drop()")
+        store.compaction_memory = 128 << 20
+        assert peak_of(store.compact) < LONG * LENGTH
+        assert ask(store, "g.V(1, 2, 3).values('text').length()") == [3, LENGTH]

@@ -1,6 +1,5 @@
 """cgdb export: a graph file out, in another format."""
 
-import glob
 from pathlib import Path
 
 import click
@@ -33,8 +32,8 @@ def command(file: str, output: Path, format: str | None) -> None:
     \b
         cgdb export air.cgdb -o air.graphml
     """
-    _check_output(file, output)
-    with open_source([file]) as graph, progress_bars() as progress:
+    _check_output(output)
+    with open_source([file], output) as graph, progress_bars() as progress:
         losses = export_graph(graph, output, format, progress)
         vertices, edges = graph.catalogue.vertex_count, graph.catalogue.edge_count
     for loss in losses:
@@ -44,14 +43,7 @@ def command(file: str, output: Path, format: str | None) -> None:
     )
 
 
-def _check_output(source: str, output: Path) -> None:
+def _check_output(output: Path) -> None:
     refuse_companion(output)
     if is_graph_file(output) or (output.suffix == ".cgdb" and beside(output, "log").exists()):
         raise InputError(f"The export would replace the graph {output}. Name another output.")
-    if not (output.is_file() or any(output.glob("*"))):
-        return
-    replaced = output.resolve()  # a folder loses the files in it
-    for name in [source] if Path(source).exists() else glob.glob(source, recursive=True):
-        read = Path(name).resolve()
-        if output.samefile(read) or replaced == read.parent or read in replaced.parents:
-            raise InputError(f"The export would replace its own source, {source}. Name another output.")

@@ -54,6 +54,7 @@ class InputFile:
         self.named = True  # by the user, as opposed to found in a folder
         self.encoding = reading.options.encoding
         self.is_sheet = False  # of a workbook, whose numbers we wrote ourselves
+        self.has_packed_log = False  # in the same archive
         self._opener = opener
         self._reading = reading
 
@@ -182,6 +183,7 @@ def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
 
 
 def _on_disk(path: Path, reading: Reading) -> InputFile:
+    reading.paths.append(path)
     return InputFile(str(path), path.stat().st_size, lambda: path.open("rb"), reading, path)
 
 
@@ -243,11 +245,11 @@ def _unpacked(file: InputFile, reading: Reading, is_member: bool = False) -> lis
         return sheets_of(file, reading)
     if is_member or not (is_zip or is_tar):  # an archive may hold itself
         return [file]
-    files = [
-        InputFile(f"{file.name}/{name}", size, partial(open_member, member), reading)
-        for name, size, member in sorted(members, key=lambda member: _natural_order(member[0]))
-        if _is_wanted(name)
-    ]
+    files, names = [], {name for name, _, _ in members}
+    for name, size, member in sorted(members, key=lambda member: _natural_order(member[0])):
+        if _is_wanted(name):
+            files.append(InputFile(f"{file.name}/{name}", size, partial(open_member, member), reading))
+            files[-1].has_packed_log = f"{name}.log" in names
     return _marked([part for inner in files for part in _unpacked(inner, reading, True)], named=False)
 
 

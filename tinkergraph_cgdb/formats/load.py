@@ -38,8 +38,12 @@ def load_sources(
     options: "BuildOptions | None" = None,
     read_options: ReadOptions = ReadOptions(),  # noqa: B008
     progress: "Progress | None" = None,
+    export: Path | None = None,
 ) -> LoadReport:
-    """Sources are paths or globs, data frames or NetworkX graphs. A failure leaves `output` as it was."""
+    """Sources are paths or globs, data frames or NetworkX graphs. A failure leaves `output` as it was.
+
+    `export` is a file or folder that the caller will replace, so no source may be there.
+    """
     from tinkergraph_cgdb.core.build import BuildOptions, build_graph
     from tinkergraph_cgdb.formats.ids import IdRule
     from tinkergraph_cgdb.formats.recognise import recognise
@@ -48,6 +52,8 @@ def load_sources(
     _check_output(output)
     with rebuilding(output) as guard, Reading(read_options, output.parent) as reading:
         readers = recognise(sources, reading)
+        if export is not None and export.exists():
+            _refuse_to_replace(export, reading.paths)
         surveys = [reader.survey() for reader in _measured(readers, "Surveying", reading, progress)]
         rule = IdRule(surveys, reading)
         for reader, _ in readers:
@@ -76,13 +82,13 @@ def load_sources(
         return LoadReport(reading.notes(), reading.warnings(), reading.skipped)
 
 
-def open_source(sources: Sequence[str | Path]) -> Graph | Snapshot:
+def open_source(sources: Sequence[str | Path], export: Path | None = None) -> Graph | Snapshot:
     """A graph file, `:memory:`, the sample if there is no source, or else a graph built for this process."""
     if list(sources) == [":memory:"]:
         return Graph.empty()
     if len(sources) == 1 and is_graph_file(Path(sources[0])):
         return open_graph(Path(sources[0]))
-    return _built(sources)
+    return _built(sources, export)
 
 
 def open_as_asked(sources: Sequence[str | Path], writable: bool, scratch: bool) -> Graph | Snapshot | Store:
@@ -104,11 +110,11 @@ def open_as_asked(sources: Sequence[str | Path], writable: bool, scratch: bool) 
     )
 
 
-def _built(sources: Sequence[str | Path]) -> Graph:
+def _built(sources: Sequence[str | Path], export: Path | None = None) -> Graph:
     with draft_folder(Path(tempfile.gettempdir(), "graph.cgdb")) as folder:
         path = folder / "graph.cgdb"
         if sources:
-            for warning in load_sources(sources, path).warnings:
+            for warning in load_sources(sources, path, export=export).warnings:
                 _log.warning("Warning: %s", printable(warning))
         else:
             from tinkergraph_cgdb.core.build import build_graph
@@ -131,6 +137,12 @@ def refuse_companion(output: Path) -> None:
     graph, ending = os.path.splitext(os.path.realpath(output))
     if ending in (".log", ".lock") and (graph.endswith(".cgdb") or is_graph_file(Path(graph))):
         raise InputError(f"The name {output} belongs to the {ending[1:]} of {graph}. Name another output.")
+
+
+def _refuse_to_replace(export: Path, sources: list[Path]) -> None:
+    for source in sources:
+        if export.samefile(source) or export.samefile(source.resolve().parent):
+            raise InputError(f"The export would replace its own source, {source}. Name another output.")
 
 
 def _check_output(output: Path) -> None:

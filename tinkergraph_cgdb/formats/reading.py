@@ -71,6 +71,7 @@ class Reading(ExitStack):
         self.on_bytes_read: Callable[[int], None] = lambda count: None
         # The builder rejects a row by its line alone. These give the text of such lines, by file.
         self.row_finders: dict[str, Callable[[list[int]], Iterator[tuple[int, str]]]] = {}
+        self.paths: list[Path] = []  # of all the files that were found
         self.graphs: list[Catalogue] = []  # of the graph files that rows are added to
         self.next_ids: dict[str, int] = {}  # the highest of their marks
         self._scratch_folder = scratch_folder

@@ -223,3 +223,35 @@ def test_a_compaction_that_a_writer_left_undone_falls_to_the_next(tmp_path, monk
     with tinkergraph_cgdb.open(path, writable=True):
         assert not (tmp_path / "graph.cgdb.log").exists()
     assert read(path, "g.V().count()") == [66]
+
+
+@pytest.mark.parametrize("writers", [1, 10])
+def test_many_small_commits_are_folded_on_closing_but_do_not_disturb_a_writer(tmp_path, monkeypatch, writers):
+    monkeypatch.setattr(store_module, "FEWEST_TO_FOLD", 10 * store_module.RECORD_CHANGES)
+    path = sample_file(tmp_path)
+    for _ in range(writers):
+        with Store.open(path) as store:
+            for _ in range(10 // writers):
+                ask(store, "g.addV()")
+            store.await_compaction()
+            assert store.log.exists
+    assert os.listdir(tmp_path) == ["graph.cgdb"]
+    assert read(path, "g.V().count()") == [16]
+
+
+@pytest.mark.parametrize(
+    ("add", "find"),
+    [
+        ("g.addV().property('t', 'x')", "g.V().has('t', 'x')"),
+        ("g.addV('brief')", "g.V().hasLabel('brief')"),
+        ("g.V(1).addE('e').to(V(2))", "g.V(1).outE()"),
+    ],
+)
+def test_dropped_elements_that_searches_keep_meeting_are_cleared(store, monkeypatch, add, find):
+    monkeypatch.setattr(store_module, "FEWEST_TO_FOLD", 1000)
+    monkeypatch.setattr(store_module, "PASSES_A_CHANGE", 1)
+    for _ in range(100):
+        ask(store, add)
+        ask(store, f"{find}.drop()")
+        store.await_compaction()
+        assert sum(changes.dropped.size for changes in store.snapshot().overlay.of_kind) < 60

@@ -1,5 +1,8 @@
 """What `build` and `export` do beside a graph that takes writes."""
 
+import gzip
+import shutil
+
 import pytest
 from click.testing import CliRunner
 
@@ -42,6 +45,7 @@ def test_rows_that_a_build_adds_take_no_id_of_what_was_dropped(tmp_path, compact
         "export tables/nodes-* -o tables",
         "export documents -o documents/one.graphml",
         "export documents/*.graphml -o documents/one.graphml",
+        "export mapping.toml -o people.csv --format graphml",
     ],
 )
 def test_no_output_destroys_a_graph_its_log_or_the_source(tmp_path, monkeypatch, command):
@@ -54,6 +58,8 @@ def test_no_output_destroys_a_graph_its_log_or_the_source(tmp_path, monkeypatch,
     monkeypatch.chdir(tmp_path)
     build(path := sample_file(tmp_path), "other.cgdb")
     (tmp_path / "link").symlink_to(path)
+    (tmp_path / "people.csv").write_text("name,age\nada,36\n")
+    (tmp_path / "mapping.toml").write_text('[[vertices]]\nfile = "people.csv"\nid = "name"\n')
     (tmp_path / "documents").mkdir()
     for output in 2 * ["tables", "documents/one.graphml"]:  # an earlier export is replaced
         assert run(f"export graph.cgdb -o {output}") is None
@@ -78,3 +84,23 @@ def test_a_build_does_not_replace_a_file_that_was_written_to_while_it_ran(tmp_pa
     with pytest.raises(InputError, match=r"would lose|lock was removed"):
         build(tmp_path / "people.csv", tmp_path / "graph.cgdb", progress=write)
     assert read(tmp_path / "graph.cgdb", "g.V().count()") == [7]
+
+
+@pytest.mark.parametrize("packing", ["tar", "zip", "graph.cgdb", "graph.cgdb*"])
+def test_a_packed_graph_is_not_read_without_the_writes_in_its_log(tmp_path, packing):
+    def packed(folder):
+        if packing in ("tar", "zip"):
+            return f"{shutil.make_archive(str(folder), packing, folder)}/graph.cgdb"
+        for file in list(folder.glob(packing)):
+            file.with_name(f"{file.name}.gz").write_bytes(gzip.compress(file.read_bytes()))
+            file.unlink()
+        return folder / "graph.cgdb.gz"
+
+    for name in ("unwritten", "written"):
+        (tmp_path / name).mkdir()
+        path = sample_file(tmp_path / name)
+    with Store.open(path) as store:
+        ask(store, "g.addV('new')")
+    build(packed(tmp_path / "unwritten"), tmp_path / "restored.cgdb")
+    with pytest.raises(InputError, match="Unpack both"):
+        build(packed(tmp_path / "written"), tmp_path / "restored.cgdb")

@@ -127,6 +127,8 @@ class Overlay:
         self.last_commit = first_commit
         self.size = 0  # changes, rolled back ones too
         self.bytes = 0  # of the values that were committed, and of all ids, labels and keys
+        self.records = 0  # of the log, which each command that opens the graph replays
+        self.passed_over = 0  # how often a reader has met a dropped element
         self.vertices = ElementChanges(catalogue.vertex_count, catalogue.vertex_labels)
         self.edges = ElementChanges(catalogue.edge_count, catalogue.edge_labels)
         self.of_kind = self.vertices, self.edges

@@ -83,6 +83,7 @@ class Log:
         self.start = self.end = HEADER_BYTES  # of the whole records that the file does not hold yet
         self.is_damaged = False
         self.flaw: str | None = None  # what was passed over
+        self.marks = list(MARKS)  # their places, with the one that can best be spared first
         self._synced = 0
 
     def records(self, graph: Graph) -> Iterator[Record]:
@@ -110,14 +111,15 @@ class Log:
         if self.version == 1:
             self.start = _LABEL_BYTES
         else:
-            marks = [
-                _MARK.unpack_from(content, at)[0] for at in MARKS if _is_sealed(content, at, _MARK_BYTES)
-            ]
+            marks = {
+                at: _MARK.unpack_from(content, at)[0] for at in MARKS if _is_sealed(content, at, _MARK_BYTES)
+            }
             if not marks:
                 self._meet_damage("its header does not say how much was synced")
             elif len(marks) < len(MARKS):
                 self.flaw = "one of the two marks in its header fails its checksum"
-            self._synced = max(marks, default=0)
+            self.marks.sort(key=lambda at: marks.get(at, 0))
+            self._synced = max(marks.values(), default=0)
         if identity != self.identity:
             self.identity, folded = identity, graph.file.optional_entry("folded")
             if folded is None or not self._begins_with(folded):

@@ -32,7 +32,7 @@ class LogWriter:
         self._size = 0  # as this writer left the log
         self._status: os.stat_result  # of the log, when it was last seen to be this writer's
         self._graph_stamp: tuple[int, ...] = ()  # likewise
-        self._marks = list(MARKS)  # the next to write is first
+        self._marks = log.marks  # the next to write is first
         self._has_lasting_name = False  # an earlier writer may have died between a rename and its sync
         self._is_in_doubt = False  # the log ends in a whole record that was not committed
         self._changing = threading.RLock()  # a compaction renames the file while others commit

@@ -98,6 +98,7 @@ def replay(record: Record, into: Transaction) -> None:
         return found
 
     into.fresh_ids.raise_to(record.next_ids)
+    into.overlay.records += 1
     for kind in (Kind.EDGE, Kind.VERTEX):
         if record.dropped[kind]:
             into.drop(kind, positions(kind, record.dropped[kind]))

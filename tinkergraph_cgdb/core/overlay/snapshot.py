@@ -92,7 +92,9 @@ class Snapshot:
             mask[rows] = self.sees(changes.added[WRITER][elements[rows] - changes.first])
         if len(rows := changes.maybe_dropped.rows(elements)):
             droppers = map(changes.droppers.get, elements[rows].tolist(), repeat(NOBODY))
-            mask[rows[self.sees(np.fromiter(droppers, np.int64, len(rows)))]] = False
+            gone = rows[self.sees(np.fromiter(droppers, np.int64, len(rows)))]
+            mask[gone] = False
+            self.overlay.passed_over += len(gone)
         return mask
 
     def is_alive(self, kind: Kind, element: int) -> bool:

@@ -31,6 +31,8 @@ _logger = logging.getLogger(__name__)
 
 FEWEST_TO_FOLD, MOST_TO_FOLD = 100_000, 2_000_000  # changes; between them, a twentieth of the elements
 FEWEST_BYTES, MOST_BYTES = 32 << 20, 256 << 20  # in memory or in the log; between them, the file's size
+RECORD_CHANGES = 30  # a record takes as long to replay as this many changes in a large one
+PASSES_A_CHANGE = 50  # readers may pass over this many dropped elements for each change that is allowed
 _IDS_RESERVED = 1024
 _RECORDED_AT_ONCE = 4096  # changes; more would hold readers up
 
@@ -93,7 +95,7 @@ class Store:
         return self
 
     def __exit__(self, kind: type | None, *exception: object) -> None:
-        self.stop() if kind is KeyboardInterrupt else self.close()
+        self.close() if kind is None else self.stop()
 
     def admit_writer(self) -> None:
         """Before it waits for a turn, which in a forked process may never come."""
@@ -166,6 +168,7 @@ class Store:
         if original.overlay.last_commit == last:  # the old file lacks nothing else: a script can stay on it
             original.settle(last + 1)
         overlay.bytes += original.value_bytes
+        overlay.records += done is original  # or else it was replayed
         self._head = overlay, last + 1
         if self._since_folded is not None:
             self._since_folded.append(record)
@@ -194,14 +197,18 @@ class Store:
         self._compact(progress)
 
     def compact_if_due(self) -> None:
-        """Waits for it. Only a file gains by that."""
+        """Waits for it. Only a file gains by that.
+
+        Records count only here, since they cost those who open the graph, not a running writer.
+        """
         if self.log is not None:
             self.await_compaction()
-            self._start_compaction_if_due()
+            self._start_compaction_if_due(RECORD_CHANGES * self._head[0].records)
             self.await_compaction()
 
-    def _start_compaction_if_due(self) -> None:
-        if not (self._is_compacting or self._closed) and self._is_overgrown() and not self._is_inherited():
+    def _start_compaction_if_due(self, more_changes: int = 0) -> None:
+        is_free = not (self._is_compacting or self._closed)
+        if is_free and self._is_overgrown(more_changes) and not self._is_inherited():
             self._is_compacting = True
             self._compaction = threading.Thread(target=self._compact_aside, daemon=True)
             self._compaction.start()
@@ -210,12 +217,13 @@ class Store:
         if self._compaction is not None:
             self._compaction.join()
 
-    def _is_overgrown(self) -> bool:
+    def _is_overgrown(self, more_changes: int) -> bool:
         overlay = self._head[0]
         limit = min(max((overlay.vertices.first + overlay.edges.first) // 20, FEWEST_TO_FOLD), MOST_TO_FOLD)
         room = min(max(overlay.base.file.header.file_bytes, FEWEST_BYTES), MOST_BYTES)
         is_long = max(overlay.bytes, 0 if self.log is None else self.log.end) > room
-        return overlay.size >= self._retry_at and (overlay.size >= limit or is_long)
+        changes = max(overlay.size + more_changes, overlay.passed_over // PASSES_A_CHANGE)
+        return overlay.size >= self._retry_at and (changes >= limit or is_long)
 
     def _plan(self) -> tuple[Snapshot, dict[str, Any]]:
         """What to fold, and the entries that tie the new file to the log."""
