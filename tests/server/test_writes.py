@@ -4,6 +4,7 @@ import asyncio
 import os
 import re
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.error import HTTPError
@@ -172,6 +173,30 @@ async def test_an_idle_transaction_is_rolled_back_and_its_owner_is_told():
                 assert "idle for 0.2 s" in (await socket.status(script, **owner))[1]
             assert await socket.ask("g.V(1).values('by')", **owner) == ["other"]
             assert await socket.ask("g.V(1).values('by').count()", **reader) == [0]  # in nobody's way
+
+
+def test_an_idle_transaction_in_nobodys_way_can_commit():
+    with Server(":memory:", "--transaction-timeout", 0.01) as server, driver(server) as g:
+        tx = g.tx()
+        tx.begin().add_v("slow").iterate()
+        time.sleep(0.1)
+        g.add_v("other").iterate()
+        tx.commit().all().result()
+        assert g.V().count().next() == 2
+
+
+async def test_an_idle_transaction_gives_its_memory_to_one_that_needs_it():
+    script = "g.tx().begin(); g.addV().property('t', t).iterate(); t = null"
+    options = "--query-memory", "16MB", "--total-query-memory", "20MB", "--transaction-timeout", 0.01
+    sessions = [{"processor": "session", "session": name} for name in "abcd"]
+    with Server(":memory:", *options) as server:
+        async with connect(server) as socket:
+            for session in sessions:
+                await socket.ask(script, bindings={"t": "x" * 1_500_000}, **session)
+                await asyncio.sleep(0.1)
+            ends = [(await socket.status("g.tx().commit()", **session))[1] for session in sessions]
+            assert sum("idle" in end for end in ends) == 1
+            assert await socket.ask("g.V().count()") == [3]
 
 
 async def test_a_transaction_is_not_idle_while_its_request_runs():

@@ -62,7 +62,7 @@ def _option(name: str, kind: Any, default: Any, metavar: str, meaning: str) -> C
     _SECONDS,
     _DEFAULT.transaction_timeout,
     "SECONDS",
-    "Roll back a transaction that has written and is idle this long; 0 for never.",
+    "Roll back a transaction that is idle this long and in a writer's way; 0 for never.",
 )
 @_option("--query-memory", SIZE, None, "SIZE", "Memory for one query: 1GiB, less on a small machine.")
 @_option("--total-query-memory", SIZE, None, "SIZE", "Memory for all of a worker's queries: twice that.")

@@ -3,19 +3,20 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from math import inf
 from pathlib import Path
 from time import monotonic
 from typing import Any
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
-from tinkergraph_cgdb.core.overlay.session import IDLE_SECONDS, Session, Waiting
+from tinkergraph_cgdb.core.overlay.session import IDLE_SECONDS, Session
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.errors import CgdbError, ReadOnlyError
 from tinkergraph_cgdb.formats.load import open_as_asked
 
 
-class Access(Waiting):
+class Access:
     def __init__(
         self,
         sources: Sequence[str | Path],
@@ -24,7 +25,6 @@ class Access(Waiting):
         transaction_timeout: float = IDLE_SECONDS,
     ) -> None:
         self._transaction_timeout = transaction_timeout or inf
-        self._idle_since: dict[Session, float] = {}  # of those with changes that wait for a commit
         self._opened = open_as_asked(sources, writable, scratch)
         self._lock = threading.RLock()  # a store's transactions must not run at the same moment
         self.is_writable = isinstance(self._opened, Store)
@@ -37,14 +37,11 @@ class Access(Waiting):
             raise ReadOnlyError(
                 "The graph is read-only, so it has no transactions. Pass writable=True or scratch=True"
             )
-        return Session(self._opened, self)
+        return Session(self._opened)
 
-    def before_writing(self, session: Session) -> None:
-        """A program's transaction may take its time for as long as nothing else would write."""
-        for other, since in list(self._idle_since.items()):
-            if monotonic() - since > self._transaction_timeout:
-                other.time_out(self._transaction_timeout, "transaction_timeout")
-                del self._idle_since[other]
+    def _give_way(self, session: Session, idle_since: float) -> None:
+        if monotonic() - idle_since > self._transaction_timeout:
+            session.time_out(self._transaction_timeout, "transaction_timeout")
 
     @contextmanager
     def request(self, session: Session | None = None) -> Iterator[Any]:
@@ -61,12 +58,11 @@ class Access(Waiting):
     @contextmanager
     def _using(self, session: Session) -> Iterator[Session]:
         with self._lock:
-            self._idle_since.pop(session, None)
+            session.when_in_the_way(None)
             try:
                 yield session
             finally:
-                if session.is_writing:
-                    self._idle_since[session] = monotonic()
+                session.when_in_the_way(partial(self._give_way, session, monotonic()))
 
     def lasting_catalogue(self) -> Callable[[], Catalogue]:
         """It can be read after `close`. A store's costs a pass over its changes, so it is not made yet."""

@@ -35,7 +35,7 @@ def open(
     With no source, it is TinkerPop's six-vertex sample. `writable` keeps writes in a .cgdb file's log, and
     `scratch` takes them for any source and never saves them. `query_memory` is the most that one query may
     take, in bytes or as "2GB"; by default, half of what is available. A transaction that has written and is
-    idle for `transaction_timeout` seconds is rolled back when anything else writes; 0 is never.
+    idle for `transaction_timeout` seconds is rolled back when it is in a writer's way; 0 is never.
     """
     if not all(isinstance(source, str | PathLike) for source in sources):
         raise InputError("open() takes paths, each as an argument. For tables in memory, call build() first")

@@ -9,7 +9,7 @@ import asyncio
 import contextvars
 import gc
 import logging
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from functools import partial
 from math import inf
 from operator import attrgetter
@@ -77,6 +77,7 @@ class Scheduler:
     def __init__(self, limits: Limits) -> None:
         self.jobs: dict[Job, None] = {}  # those that wait their turn or outlived their first slice
         self.kept = 0  # bytes that sessions keep between requests
+        self.overdue: set[Callable[[], None]] = set()  # each ends an idle transaction, and frees its bytes
         self._limits = limits
         self._loop = asyncio.get_running_loop()
         self._loop_greenlet = getcurrent()

@@ -108,11 +108,13 @@ class Transactions(Waiting):
 
     def _check_room(self, session: Session) -> None:
         limit = self._limits.total_query_memory // 2
-        if self._scheduler.kept - self._kept + session.footprint > limit:
-            raise LimitExceeded(
-                f"The open transactions and sessions together need more than {describe_size(limit)}. "
-                "Commit more often, or raise the limit with --total-query-memory"
-            )
+        while self._scheduler.kept - self._kept + session.footprint > limit:
+            if not self._scheduler.overdue:
+                raise LimitExceeded(
+                    f"The open transactions and sessions together need more than {describe_size(limit)}. "
+                    "Commit more often, or raise the limit with --total-query-memory"
+                )
+            self._scheduler.overdue.pop()()
 
     def _account(self) -> None:
         """Changes that wait for a commit take memory and stand in other writers' way, so not for ever."""
@@ -121,7 +123,13 @@ class Transactions(Waiting):
         self._kept = kept
         self._stop_timer()
         if kept and (seconds := self._limits.transaction_timeout):
-            self._idle_timer = asyncio.get_running_loop().call_later(seconds, self._time_out)
+            self._idle_timer = asyncio.get_running_loop().call_later(seconds, self._fall_overdue)
+
+    def _fall_overdue(self) -> None:
+        """It ends only once it is in another's way, since Python's driver hides a commit that fails."""
+        self._scheduler.overdue.add(self._time_out)
+        for session in self._sessions.values():
+            session.when_in_the_way(self._time_out)
 
     def _time_out(self) -> None:
         for session in self._sessions.values():
@@ -132,3 +140,6 @@ class Transactions(Waiting):
         if self._idle_timer is not None:
             self._idle_timer.cancel()
             self._idle_timer = None
+            self._scheduler.overdue.discard(self._time_out)
+            for session in self._sessions.values():
+                session.when_in_the_way(None)

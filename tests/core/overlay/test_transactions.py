@@ -80,9 +80,10 @@ def test_a_programs_idle_transaction_gives_way_to_another_writer(seconds):
         g = graph.traversal()
         tx = g.tx()
         idle = tx.begin()
-        for _ in range(2):  # neither a reader nor its own next write ends it
+        for _ in range(2):  # no reader, write elsewhere or next write of its own ends it
             idle.V(1).property("age", 1).iterate()
             time.sleep(0.02)
+            g.V(2).property("age", 1).iterate()
             assert g.V(1).values("age").next() == 29
         if seconds == 0.01:
             g.V(1).property("age", 2).iterate()
@@ -93,6 +94,40 @@ def test_a_programs_idle_transaction_gives_way_to_another_writer(seconds):
                 g.V(1).property("age", 2).iterate()
             tx.commit()
         assert g.V(1).values("age").next() == (2 if seconds == 0.01 else 1)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("g.V(1).property('age', 1)", "g.V(1).property(list, 'age', 2)"),
+        ("g.V(1).property('age', 1)", "g.V(1).drop()"),
+        ("g.addV('idle').property(T.id, 'x')", "g.addV().property(T.id, 'x')"),
+        ("g.V(1).drop()", "g.V(2).addE('e').to(V(1))"),
+        ("g.V(1).drop()", "g.V(1).drop()"),
+        ("g.V(2).addE('e').to(V(1))", "g.V(1).drop()"),
+    ],
+)
+def test_each_kind_of_conflict_makes_an_idle_transaction_give_way(store, first, second):
+    everything, idle, alone = "g.V().union(label(), values(), outE().label())", begun(store), begun(store)
+    ask(alone, second)
+    expected = ask(alone, everything)
+    alone.roll_back()
+    ask(idle, first)
+    idle.when_in_the_way(lambda: idle.abort("to give way"))
+    ask(store, second)
+    assert ask(store, everything) == expected
+    with pytest.raises(QueryError, match="to give way"):
+        idle.commit()
+
+
+def test_a_commit_that_was_missed_conflicts_even_behind_an_idle_transaction(store):
+    stale = begun(store)
+    ask(stale, "g.V(1).values('age')")
+    ask(store, "g.V(1).property('age', 1)")
+    ask(idle := begun(store), "g.V(1).property('age', 2)")
+    idle.when_in_the_way(lambda: idle.abort("to give way"))
+    with pytest.raises(Conflict):
+        ask(stale, "g.V(1).property('age', 3)")
 
 
 def test_a_transaction_outlasts_a_compaction(store):

@@ -6,7 +6,7 @@ A value stays for as long as a snapshot may see it. New elements keep their posi
 
 import math
 from bisect import bisect_left
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from weakref import ref
@@ -136,6 +136,7 @@ class Overlay:
         self.dropped_at = [ColumnIndex(self.edges.dropped, end) for end in (SOURCE, TARGET)]
         self.commits: list[int] = []  # by writer
         self.commit_column = Table(1)  # the same, for whole batches
+        self.idle: dict[int, Callable[[], None]] = {}  # by writer; each may roll its transaction back
         self._derived: dict[tuple[Any, ...], Any] = {}
         self._readers: set[ref[Snapshot]] = set()
         self.settle(self.new_writer(), ABORTED)
@@ -147,6 +148,7 @@ class Overlay:
 
     def settle(self, writer: int, commit: int) -> None:
         self.commits[writer] = self.commit_column[0][writer] = commit
+        self.idle.pop(writer, None)
         if commit < PENDING:
             self.last_commit = commit
 

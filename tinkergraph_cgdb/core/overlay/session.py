@@ -148,6 +148,14 @@ class Session:
         self.roll_back()
         self.is_open, self._failure = True, why
 
+    def when_in_the_way(self, give_way: Callable[[], None] | None) -> None:
+        """Between requests only: what to call before another writer conflicts with its changes."""
+        if (held := self._transaction) is not None and held.changes:
+            if give_way is None:
+                held.overlay.idle.pop(held.writer, None)
+            else:
+                held.overlay.idle[held.writer] = give_way
+
     def time_out(self, seconds: float, option: str) -> None:
         if self.is_writing:
             self.abort(f"after it was idle for {seconds:g} s, which {option} sets")

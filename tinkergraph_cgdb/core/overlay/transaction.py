@@ -158,9 +158,10 @@ class Transaction(Snapshot):
         for index in self.overlay.added_at:
             owners, rows = index.find(vertices)
             writers = self.overlay.edges.added[WRITER][rows]
-            rivals = ~self.sees(writers) & (self.overlay.commit_column[0][writers] != ABORTED)
-            if rivals.any():
-                raise self._conflict(Kind.VERTEX, vertices[owners[rivals][0]])
+            unseen = ~self.sees(writers)
+            for owner, writer in zip(owners[unseen].tolist(), writers[unseen].tolist(), strict=True):
+                if self._is_rival(writer):
+                    raise self._conflict(Kind.VERTEX, vertices[owner])
         expansion, edges = self.expand(vertices, Direction.BOTH, edges=True), [NO_ROWS]
         while len(some := expansion.take(_EDGES_AT_ONCE).targets):
             edges.append(some)
@@ -269,14 +270,18 @@ class Transaction(Snapshot):
 
     def _claim(self, kind: Kind, element: int) -> None:
         last_writers = self.overlay.of_kind[kind].last_writers
-        last = last_writers.get(element, NOBODY)
-        if last != self.writer:
+        while (last := last_writers.get(element, NOBODY)) != self.writer:
             if self._is_rival(last):
                 raise self._conflict(kind, element)
-            self._earlier_writers[kind][element], last_writers[element] = last, self.writer
+            if last == last_writers.get(element, NOBODY):  # or else it gave way, and the one before counts
+                self._earlier_writers[kind][element], last_writers[element] = last, self.writer
 
     def _is_rival(self, writer: int) -> bool:
-        return self.overlay.commits[writer] != ABORTED and not self.sees_one(writer)
+        if self.sees_one(writer):
+            return False
+        if give_way := self.overlay.idle.get(writer):
+            give_way()
+        return self.overlay.commits[writer] != ABORTED
 
     def _check_alive(self, kind: Kind, element: int) -> None:
         if not self.is_alive(kind, element):
