@@ -18,7 +18,7 @@ from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.turns import take_turn
 
 cdef enum:
-    OBJECTS_IN_A_TURN = 1 << 15
+    ROWS_IN_A_TURN = 1 << 15
 
 cnp.import_array()
 
@@ -198,31 +198,31 @@ cpdef object at_rows(array, rows):
     cdef int kind = kind_of(array)
     if kind == ABSENT or kind_of(rows) != cnp.NPY_INT64:
         return array[rows]
-    cdef Py_ssize_t at, count
+    cdef Py_ssize_t at, count, stop, start = 0
     cdef const int64_t* row = indexes_in(rows, &count)
     cdef const void* source = cnp.PyArray_DATA(<cnp.ndarray>array)
     cdef void* target
     if not all_within(row, count, 0, cnp.PyArray_DIM(<cnp.ndarray>array, 0)):
         return array[rows]
-    if kind == cnp.NPY_INT64 or kind == cnp.NPY_FLOAT64:
-        result = new_array(count, kind, &target)
-        for at in range(count):
-            (<uint64_t*>target)[at] = (<const uint64_t*>source)[row[at]]
-    elif kind == cnp.NPY_BOOL or kind == cnp.NPY_UINT8:
-        result = new_array(count, kind, &target)
-        for at in range(count):
-            (<uint8_t*>target)[at] = (<const uint8_t*>source)[row[at]]
-    elif kind == cnp.NPY_OBJECT:
-        result = new_array(count, kind, &target)
-        for at in range(count):
-            (<PyObject**>target)[at] = (<PyObject**>source)[row[at]]
-            Py_XINCREF((<PyObject**>target)[at])
-            if at % OBJECTS_IN_A_TURN == OBJECTS_IN_A_TURN - 1:
-                take_turn()
-        return freed_in_turns(result) if count >= OBJECTS_IN_A_TURN else result
-    else:
+    if kind not in (cnp.NPY_INT64, cnp.NPY_FLOAT64, cnp.NPY_BOOL, cnp.NPY_UINT8, cnp.NPY_OBJECT):
         return array[rows]
-    return result
+    result = new_array(count, kind, &target)
+    while True:
+        stop = min(start + ROWS_IN_A_TURN, count)
+        if kind == cnp.NPY_OBJECT:
+            for at in range(start, stop):
+                (<PyObject**>target)[at] = (<PyObject**>source)[row[at]]
+                Py_XINCREF((<PyObject**>target)[at])
+        elif kind == cnp.NPY_BOOL or kind == cnp.NPY_UINT8:
+            for at in range(start, stop):
+                (<uint8_t*>target)[at] = (<const uint8_t*>source)[row[at]]
+        else:
+            for at in range(start, stop):
+                (<uint64_t*>target)[at] = (<const uint64_t*>source)[row[at]]
+        if stop == count:
+            return freed_in_turns(result) if start and kind == cnp.NPY_OBJECT else result
+        start = stop
+        take_turn()
 
 
 cpdef object true_rows(mask):
@@ -278,6 +278,8 @@ cpdef object chained(list arrays):
         source = indexes_in(array, &count)
         memcpy(target, source, 8 * count)
         target += count
+        if total > 16 * ROWS_IN_A_TURN:
+            take_turn()
     return result
 
 
@@ -291,9 +293,9 @@ cdef object chained_objects(list arrays):
         for at in range(count):
             target[done], done = source[at], done + 1
             Py_XINCREF(source[at])
-            if done % OBJECTS_IN_A_TURN == 0:
+            if done % ROWS_IN_A_TURN == 0:
                 take_turn()
-    return freed_in_turns(result) if done >= OBJECTS_IN_A_TURN else result
+    return freed_in_turns(result) if done >= ROWS_IN_A_TURN else result
 
 
 cpdef bint is_every_row(rows, Py_ssize_t count) except -1:

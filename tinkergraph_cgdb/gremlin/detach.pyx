@@ -5,6 +5,7 @@ from tinkergraph_cgdb.gremlin.runtime.held cimport new_property, new_vertex_prop
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.column import cells_of
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import Map, Set
@@ -70,7 +71,7 @@ def bare_elements(values, list subgraphs=None):
             elif kind is not str and kind in PARTS and not is_flat(value, 2) and id(value) not in opened:
                 opened.add(id(value))
                 waiting.append(PARTS[kind](value))
-    return list(found.values())
+    return freed_in_turns(list(found.values()))
 
 
 def load_properties(graph, values, budget=None):

@@ -264,17 +264,17 @@ class _Within(Predicate):
 
     def _mask_typed(self, vector: Vector) -> Mask:
         if vector.type in INTEGRAL_TYPES and not self.fractions:
-            return _is_in(vector.data, self._sorted_longs)
+            return is_in(vector.data, self._sorted_longs)
         if vector.type is ValueType.DATETIME:
-            return _is_in(vector.data, self._sorted_dates)
-        near = _is_in(_to_singles(vector.data), self._sorted_singles)
+            return is_in(vector.data, self._sorted_dates)
+        near = is_in(_to_singles(vector.data), self._sorted_singles)
         return self._settle(near.copy(), vector, near)
 
     def wanted(self) -> Wanted:
         return _one_of(self.members)
 
 
-def _is_in(data: NDArray[Any], ascending: NDArray[Any]) -> Mask:
+def is_in(data: NDArray[Any], ascending: NDArray[Any]) -> Mask:
     if not len(ascending):
         return np.zeros(len(data), np.bool_)
     return ascending.take(ascending.searchsorted(data), mode="clip") == data  # type: ignore[no-any-return]

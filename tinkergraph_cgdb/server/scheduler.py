@@ -145,6 +145,13 @@ class Scheduler:
 
     def collect_when_cheap(self) -> None:
         if self.memory_in_use() < _LARGE:
+            self._collect()
+
+    def _collect(self) -> None:
+        """Not while a job has large containers, every member of which would be walked."""
+        if not any(
+            job.runner is not None and job.runner.gr_context[LEFTOVERS].containers for job in self.jobs
+        ):
             gc.collect()
 
     def memory_in_use(self) -> int:
@@ -267,7 +274,7 @@ class Scheduler:
             if job.footprint > MIB:
                 self._enforce_total_memory()
         elif job.grown > _LARGE and -growth < job.grown / 2:
-            gc.collect()  # it left its memory in cycles
+            self._collect()  # it left its memory in cycles
 
     def _enforce_total_memory(self) -> None:
         limit = self._limits.total_query_memory

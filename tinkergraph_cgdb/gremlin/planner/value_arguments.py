@@ -7,8 +7,8 @@ that neq(traversal) holds for everything, and has(key, traversal) for whatever t
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from tinkergraph_cgdb.core.turns import if_many_in_turns, take_turn
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, P
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS
 
@@ -58,7 +58,7 @@ def _hold_a_traversal(values: Any) -> bool:
     if _HOLDERS.isdisjoint(map(type, values)):
         return False
     take_turn()
-    return any(map(_holds_a_traversal, values))
+    return any(map(_holds_a_traversal, if_many_in_turns(values)))
 
 
 def _holds_a_traversal(value: Any) -> bool:

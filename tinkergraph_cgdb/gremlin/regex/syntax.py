@@ -270,7 +270,8 @@ class _Parser:
         """Reads up to and including the closing bracket."""
         self.nest(1)
         is_negated = not self.is_after_blank(self.at) and self.take(r"\^")
-        start, sides, kinds = self.at, [], ""  # "[" for each nested class of this side, "-" for anything else
+        start, kinds = self.at, ""  # "[" for each nested class of this side, "-" for anything else
+        sides: list[Characters] = []
         members: list[Characters] = []
         while self.at == start or not self.take(r"\]"):
             take_turn()

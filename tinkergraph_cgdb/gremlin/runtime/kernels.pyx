@@ -4,6 +4,7 @@ from libc.stdint cimport INT64_MAX, uint8_t, uint64_t
 
 from tinkergraph_cgdb.core.arrays cimport flags_in, indexes_in, indexes_or_null, new_indexes
 
+from tinkergraph_cgdb.core.leftovers import LARGE, freed_in_turns
 from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.errors import LimitExceeded
 from tinkergraph_cgdb.gremlin.structure import Tree
@@ -156,6 +157,8 @@ def descend(list trees, list stops, skipped):
             below._entries, below._is_indexed = {}, True
             found = entries.setdefault(equivalence_key(stop), (stop, below))[1]
             added += found is below
+            if len(entries) == LARGE:
+                freed_in_turns(entries)
             below = found
         trees[row] = below
     return added

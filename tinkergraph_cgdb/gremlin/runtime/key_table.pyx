@@ -7,13 +7,12 @@ from libc.string cimport memcpy
 
 from tinkergraph_cgdb.core.arrays cimport indexes_in, indexes_or_null, new_indexes
 from tinkergraph_cgdb.core.succinct.words cimport prefetch
+from tinkergraph_cgdb.gremlin.runtime.slots cimport after_slot
 
-from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.errors import LimitExceeded
 
 cdef enum:
     MOST_BYTES = 1 << 17
-    SLOTS_IN_A_TURN = 1 << 12  # each may be the first on its page
     CACHED_SLOTS = 1 << 14
     AHEAD = 16  # rows whose slots are on their way from memory
 
@@ -124,22 +123,18 @@ cdef class KeyTable:
 
     cdef int resize(self, uint64_t size) except -1:
         cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
-        cdef Slot* old
-        cdef uint64_t at
+        cdef Slot* old = self.slots
+        cdef uint64_t at, old_size = 0 if old == NULL else self.mask + 1
         if slots == NULL:
             raise MemoryError
-        try:
-            for at in range(0 if self.slots == NULL else self.mask + 1):
-                old = self.slots + at
-                if old.number:
-                    slot_for(slots, size - 1, old.high, old.low)[0] = old[0]
-                if at % SLOTS_IN_A_TURN == SLOTS_IN_A_TURN - 1:
-                    take_turn()
-        except BaseException:
-            free(slots)
-            raise
-        free(self.slots)
         self.slots, self.mask = slots, size - 1
+        try:
+            for at in range(old_size):
+                if old[at].number:
+                    slot_for(slots, size - 1, old[at].high, old[at].low)[0] = old[at]
+                after_slot(at)
+        finally:
+            free(old)
 
     cdef int64_t number_of(self, int64_t high, int64_t low) except -1:
         cdef Slot* slot = slot_for(self.slots, self.mask, high, low)
@@ -167,6 +162,7 @@ cdef class KeyTable:
             fresh = mark_new(self, pairs.low, &row, pairs.rows, firsts)
             self.count += fresh
         while row < pairs.rows:
+            after_slot(row)
             low = pairs.low[row]
             if pairs.high:
                 high = pairs.high[row] * pairs.scale + pairs.tag
@@ -192,8 +188,6 @@ cdef class KeyTable:
                     fresh, self.count, self.used = fresh + 1, self.count + 1, self.used + 1
                     number = self.count
                     slot[0] = Slot(high, low, number)
-                    if self.used % SLOTS_IN_A_TURN == 0:
-                        take_turn()
                     if self.used * 2 > self.mask:  # for the rest, if half or more are proving new
                         expected = self.used + (pairs.rows - row if 2 * fresh > row >= 128 else 0)
                         size = (self.mask + 1) * (4 if self.mask < 1 << 18 else 2)

@@ -9,6 +9,7 @@ from libc.stdlib cimport calloc, free
 
 from tinkergraph_cgdb.core.arrays cimport ascends, at_rows, indexes_in, indexes_or_null, new_indexes
 from tinkergraph_cgdb.gremlin.runtime.key_table cimport Pairs
+from tinkergraph_cgdb.gremlin.runtime.slots cimport after_slot
 
 from tinkergraph_cgdb.core.turns import take_turn
 
@@ -69,11 +70,16 @@ cdef class ScopeTable:
         cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
         if slots == NULL:
             raise MemoryError
-        for at in range(self.mask + 1 if self.slots else 0):
-            if self.slots[at].high == self.scope + 1:
-                slot_for(slots, size - 1, self.scope + 1, self.slots[at].low)[0] = self.slots[at]
-        free(self.slots)
+        cdef Slot* old = self.slots
+        cdef uint64_t old_size = 0 if old == NULL else self.mask + 1
         self.slots, self.mask = slots, size - 1
+        try:
+            for at in range(old_size):
+                if old[at].high == self.scope + 1:
+                    slot_for(slots, size - 1, self.scope + 1, old[at].low)[0] = old[at]
+                after_slot(at)
+        finally:
+            free(old)
 
     cdef int pour_into(self, KeyTable table, int64_t scale) except -1:
         """An empty table then gives the pairs the same numbers."""

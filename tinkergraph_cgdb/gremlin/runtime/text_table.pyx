@@ -7,7 +7,9 @@ from libc.stdlib cimport calloc, free
 
 from tinkergraph_cgdb.core.arrays cimport objects_in
 from tinkergraph_cgdb.core.succinct.words cimport prefetch
+from tinkergraph_cgdb.gremlin.runtime.slots cimport after_slot
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.errors import LimitExceeded
 
@@ -25,7 +27,8 @@ cdef class TextTable:
         free(self.slots)
 
     cdef int make_room(self, Py_ssize_t more) except -1:
-        cdef uint64_t old, at, size = max(self.mask + 1, <uint64_t>16), needed = 2 * (len(self.texts) + more)
+        cdef uint64_t place, at, size = max(self.mask + 1, <uint64_t>16)
+        cdef uint64_t needed = 2 * (len(self.texts) + more)
         if self.slots != NULL and needed <= size:
             return 0
         if needed > UINT32_MAX:
@@ -35,14 +38,20 @@ cdef class TextTable:
         cdef TextSlot* slots = <TextSlot*>calloc(size, sizeof(TextSlot))
         if slots == NULL:
             raise MemoryError
-        for old in range(self.mask + 1 if self.slots != NULL else 0):
-            if self.slots[old].number:
-                at = self.slots[old].hashed & (size - 1)
-                while slots[at].number:
-                    at = (at + 1) & (size - 1)
-                slots[at] = self.slots[old]
-        free(self.slots)
+        cdef TextSlot* old = self.slots
+        cdef uint64_t old_size = 0 if old == NULL else self.mask + 1
         self.slots, self.mask = slots, size - 1
+        try:
+            for place in range(old_size):
+                if old[place].number:
+                    at = old[place].hashed & (size - 1)
+                    while slots[at].number:
+                        at = (at + 1) & (size - 1)
+                    slots[at] = old[place]
+                after_slot(place)
+        finally:
+            free(old)
+        freed_in_turns(self.texts)
 
     cdef int64_t number_of(self, str text) except -1:
         self.make_room(1)

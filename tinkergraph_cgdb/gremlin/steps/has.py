@@ -144,7 +144,9 @@ class HasToken(Filter):
     def _test(self, column: Column, frame: Frame) -> Mask:
         graph = frame.query.graph
         if self.token is T.ID:
-            return ids_match(self.test.bound(frame.query), column, graph)
+            query = frame.query
+            test, known = query.state(self, lambda: (self.test.bound(query), {}))
+            return ids_match(test, column, graph, None if query.is_changing else known)
         if self.token is T.LABEL and type(column) is not Held and graph.label_table(Kind.VERTEX).has_sets:
             return self._test_sets(column, frame.query)
         return self.test.mask(token_values(self.token, column, graph, "has()"), frame.query)

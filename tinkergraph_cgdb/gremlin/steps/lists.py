@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.turns import listed_in_turns
 from tinkergraph_cgdb.core.values import Map, Set
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, ValueType, Vector
 from tinkergraph_cgdb.errors import QueryError
@@ -209,7 +210,7 @@ def _combine_lists(call: Call) -> Step:
 class Conjoin(MapOperands):
     def combine(self, tally: Tally, value: Any, /, *operands: Any) -> Any:
         items, delimiter = _incoming("conjoin", value, tally), operands[0]
-        texts = [to_string(item) for item in items if item is not None]
+        texts = listed_in_turns(to_string(item) for item in items if item is not None)
         tally.add(sum(map(len, texts)) + len(delimiter) * len(texts))
         return delimiter.join(texts) if texts or not items else None
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.turns import sorting_aside
+from tinkergraph_cgdb.core.turns import in_turns, listed_in_turns, sorting_aside
 from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, ValueType
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
@@ -122,9 +122,9 @@ class Sorting(Step):
     def _shuffled(self, size: int, frame: Frame) -> Indexes:
         if frame.query.seed is None:
             return np.random.default_rng().permutation(size)
-        rows = list(range(size))
+        rows = listed_in_turns(range(size))
         frame.query.random(self).shuffle(rows)
-        return np.argsort(rows)
+        return _stable_order([np.fromiter(in_turns(rows), np.int64, size)])
 
     @cached
     def is_random(self) -> bool:

@@ -15,7 +15,7 @@ from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Elements, holds_ob
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.query import Query
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Step
-from tinkergraph_cgdb.gremlin.steps.ids import ids_match, public_ids
+from tinkergraph_cgdb.gremlin.steps.ids import ascending_once_each, ids_match, public_ids
 from tinkergraph_cgdb.gremlin.steps.parameters import bound_wanted
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.steps.stored_text import note_search
@@ -75,7 +75,7 @@ class Scan(Step):
                     break
                 matches.append(arm)
             else:
-                return matches if len(matches) == 1 else [np.unique(np.concatenate(matches))]
+                return matches if len(matches) == 1 else [ascending_once_each(np.concatenate(matches))]
         if self.per_label is not None:
             table = graph.label_table(self.kind)
             labels = [table.labels[code] for code in table.matching(self.labels)]
@@ -112,7 +112,7 @@ class Scan(Step):
             return None
         if isinstance(wanted, OneOf):
             found = graph.find(self.kind, public_ids(wanted.values))
-            return np.unique(present(found))
+            return ascending_once_each(present(found))
         indexed = graph.search_vertex_ids(wanted) if self.kind is Kind.VERTEX else None
         if indexed is not None or wanted.place != "anywhere":
             return indexed

@@ -168,7 +168,10 @@ def _substring(call: Call) -> Step:
         if text.isascii() or len(units := utf16_units(text)) == len(text):
             return text[start:end]
         # Half an emoji reaches Java's clients as a question mark too.
-        whole = units[start:end].encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
+        first, stop, _ = slice(start, end).indices(len(units))
+        whole = text.encode("utf-16-le", "surrogatepass")[2 * first : 2 * stop].decode(
+            "utf-16-le", "surrogatepass"
+        )
         return whole.encode(errors="replace").decode()
 
     return MapText(

@@ -6,6 +6,7 @@ from itertools import chain, islice
 from typing import Any
 
 from tinkergraph_cgdb.core.arrays import filled
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import Indexes, Vector
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
@@ -139,6 +140,8 @@ class SubgraphInto(Writer):
             met = ends.take(extracted.vertices.number(None, ends.data)[1])
             extracted.current.edges += fresh.to_list()
             extracted.current.vertices += met.to_list()
+            freed_in_turns(extracted.current.edges)
+            freed_in_turns(extracted.current.vertices)
 
 
 @step("subgraph(side effect)")
