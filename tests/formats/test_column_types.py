@@ -20,6 +20,7 @@ DAY = datetime(2024, 1, 31, tzinfo=UTC)
         (['"12"', "13"], [Long(12), Long(13)]),
         (['""', "a", ""], ["", "a", None]),
         (['"9,007,199,254,740,993"'], [Long(2**53 + 1)]),
+        (["Infinity", "-Infinity"], [math.inf, -math.inf]),
         (["+1", "-1"], [Long(1), Long(-1)]),
         (["+1.5", "inf", "-Infinity", "NaN"], [1.5, math.inf, -math.inf, math.nan]),
         (["1.75E+00", "7.605E+02"], [1.75, 760.5]),

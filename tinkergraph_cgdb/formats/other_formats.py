@@ -30,6 +30,7 @@ _KNOWN = [
     (r"\s*\*node data", "NetDraw's VNA", _BY_GEPHI),
     (r'\s*\(tlp\s+"', "Tulip's TLP", _BY_GEPHI),
     (_COMMENTS + r"LEDA\.GRAPH", "LEDA", "Convert it with NetworkX's read_leda and write_graphml"),
+    (r"(?:c\b[^\n]*\s+)*+p \w+ \d+ \d+\s", "DIMACS", "Keep only its edges' lines, less their first letter"),
     (r">>(?:graph|sparse)6<<", "graph6", "Convert it with NetworkX's read_graph6 and write_graphml"),
     (r"\s*(?:graph|flowchart) (?:T[BD]|BT|LR|RL)\b", "a Mermaid diagram", _TO_TABLES),
     (

@@ -59,7 +59,7 @@ def _likeliest(
 ) -> tuple[int | None, Pair | None]:
     """The id and the ends."""
     if not doubts[table].is_mappable:
-        return None, (0, 1) if is_named_edge_list(table.first.name) else None
+        return None, (0, 1) if table.pairs and is_named_edge_list(table.first.name) else None
     if doubts[table].id is not None:
         return doubts[table].id, None
     if ends := doubts[table].ends or evidence.full_of_ids(table):
@@ -82,7 +82,8 @@ def _likeliest(
 def _likelihood(table: Parts, pair: Pair) -> tuple[int, ...]:
     """The reasons to take two columns for ends, the best first."""
     one, other = (table.names[at] for at in pair)
-    are_named = table.first.has_header and (names_ends(one, other, True) or other == re.sub("^x_", "y_", one))
+    are_twins = (one, other) == ("0", "1") or other == re.sub("^x_", "y_", one)
+    are_named = table.first.has_header and (are_twins or names_ends(one, other, True))
     lengths, other_lengths = ({len(value) for value in table.values(at)} for at in pair)
     are_alike = pair == (0, 1) and table.first.has_header and lengths == other_lengths
     return are_named, is_named_id(one) and is_named_id(other), table.meeting(pair), are_alike

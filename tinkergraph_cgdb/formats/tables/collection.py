@@ -123,7 +123,7 @@ class Tables:
             raise NotAGraph(
                 f"{file.name} has no rows that can be read, only comments or a broken line. Export it again."
             )
-        if not file.named and not _is_tabular(dialect):
+        if not (file.named or path.suffix == ".adjlist" or _is_tabular(dialect)):
             raise NotAGraph(
                 f"{file.name} is no table: its lines are not alike. Give the graph's files alone."
             )
@@ -153,6 +153,8 @@ def _partition(name: str) -> dict[str, str]:
 
 def _starts_with_names(rows: list[list[str]], is_bare: bool) -> bool:
     """Whether a first row that we do not know is unlike the rows below it."""
+    if any(len(row) != len(rows[0]) for row in rows[1:3]):
+        return False
     first, second = ([bool(roles.NUMBER.fullmatch(cell)) for cell in row] for row in (rows * 2)[:2])
     if not rows[0][0] or any(below and not above for above, below in zip(first, second, strict=False)):
         return not first[0]

@@ -37,7 +37,7 @@ class Digits:
     def observe(self, texts: Texts, plain: Texts, values: Any) -> dict[str, Any]:
         """`plain` is `texts` in the plain spelling. Returns the rows that a stop would show."""
         written, rows = texts.utf8.tobytes(), dict[str, Any]()
-        self.has_number |= bool(np.isfinite(values).any()) and not _ADDRESS.fullmatch(texts[0])
+        self.has_number |= bool((values < np.inf).any()) and not _ADDRESS.fullmatch(texts[0])
         self.has_mark |= any(mark in written for mark in b".,+-")
         self.has_exponent |= b"e" in written or b"E" in written
         if b"," in written and not self.is_no_list:

@@ -1,6 +1,7 @@
 """A table with no header is an edge list, as SNAP and KONECT publish them, if nothing contradicts that."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 from math import inf
 
@@ -13,6 +14,7 @@ _WHOLE = re.compile(r"-?[0-9]+(\.0+|\.[0-9]+e\+[0-9]+)?")  # numpy.savetxt write
 _IF_EDGES = "If each row is an edge after all, use --no-header."
 _CONVERT = f"{CONVERT} {_IF_EDGES}"
 _MOST_COLUMNS = 4
+_ALIKE = 0.9  # if more rows have one length, the others are bad rows
 
 
 def contradiction(table: Parts, other_ends: set[str]) -> Doubt | None:
@@ -20,7 +22,8 @@ def contradiction(table: Parts, other_ends: set[str]) -> Doubt | None:
     file = table.first
     width = len(file.header) - len(file.folder_cells)
     rows = [[cell for cell in row[: len(row) - len(file.folder_cells)] if cell] for row in file.sample]
-    if width < 2:
+    widths = Counter(len(row) for row in file.sample)
+    if max(map(len, rows)) < 2 or (width < 2 and len(widths) == 1):
         return Doubt("it has one column, and no header")
     if all(map(_WHOLE.fullmatch, rows[0])) and _starts_with_sizes(file, rows):
         cure = "If the others are edges, remove it. If they list neighbours, as in METIS, convert the file."
@@ -30,8 +33,7 @@ def contradiction(table: Parts, other_ends: set[str]) -> Doubt | None:
     if file.delimiter != " " and _starts_as_pandas(rows, file.delimiter):
         cure = "If it is a header, use --ends 0,1. If it is an edge, use --no-header."
         return Doubt("its first row can be the header that pandas gives to unnamed columns", cure, False)
-    is_ragged = len({len(row) for row in file.sample}) > 1 and len({row[0] for row in rows}) == len(rows) > 2
-    if is_ragged:
+    if width < 2 or (len(rows) > 2 and max(widths.values()) < _ALIKE * len(rows)):
         return Doubt("its rows differ in length, as in an adjacency list", _CONVERT, False)
     are_fractions = any(NUMBER.fullmatch(end) and not _WHOLE.fullmatch(end) for end in rows[0][:2])
     if are_fractions or not all(map(NUMBER.fullmatch, rows[0][2:])):
@@ -54,7 +56,9 @@ def _by_values(table: Parts, rows: list[list[str]], width: int, other_ends: set[
         return Doubt("its rows can be a vertex and its neighbours", _CONVERT, False)
     if is_keyed and other_ends and (is_long or first <= other_ends):
         return Doubt("it has no header, and can have a row for each vertex of another file")
-    are_ids = all(map(_WHOLE.fullmatch, rows[0][:2])) and not (counts_up and len(second) > 1)
+    are_ids = all(map(_WHOLE.fullmatch, rows[0][:2])) and not (
+        is_keyed and len(second) > 1 and (counts_up or len(rows) > 2)
+    )
     if width > _MOST_COLUMNS or (first.isdisjoint(second) and not are_ids):
         return Doubt(
             "it has no header, and nothing shows that it starts with two ids", _IF_EDGES * (width < 3)
@@ -63,13 +67,14 @@ def _by_values(table: Parts, rows: list[list[str]], width: int, other_ends: set[
 
 
 def _starts_with_sizes(file: Table, rows: list[list[str]]) -> bool:
-    """The counts of vertices, then that of the rows below. METIS's is narrower than they are."""
+    """The counts of vertices, then that of the rows below. METIS's rows differ in length instead."""
     *sizes, entries = map(float, rows[0])
     ends = [float(end) for row in rows[1:] for end in row[:2] if _WHOLE.fullmatch(end)]
     if len(rows) < 3 or max(sizes or [entries]) < max(ends, default=inf):
         return False
-    if len(rows) < SAMPLE_ROWS or entries < len(rows) - 1 or len(rows[0]) != len(rows[1]):
-        return entries == len(rows) - 1 or len(rows[0]) != len(rows[1])
+    is_ragged = len({len(row) for row in rows}) > 1
+    if is_ragged or len(rows) < SAMPLE_ROWS or entries < len(rows) - 1:
+        return is_ragged or entries == len(rows) - 1
     return entries + 1 == to_the_end(lambda: sum(len(chunk.lines) for chunk in file.chunks(True)))
 
 
@@ -83,8 +88,9 @@ def _is_matrix(rows: list[list[str]]) -> bool:
 
 
 def _starts_as_pandas(rows: list[list[str]], delimiter: str | None) -> bool:
-    """`0,1` is an edge if vertex 0 has others. Between tabs, which pandas seldom writes, 1 will do."""
+    """`0,1` is an edge if more edges of its ends follow. pandas writes commas, so those need more proof."""
     if rows[0] != list(map(str, range(max(len(rows[0]), 2)))):
         return False
     later = {end for row in rows[1:] for end in row[:2]}
-    return len(rows[0]) > 2 or rows[0] in rows[1:] or later.isdisjoint("0" if delimiter == "," else "01")
+    leads = "0" in later and rows[1][0] in ("0", "1") if delimiter == "," else not later.isdisjoint("01")
+    return len(rows[0]) > 2 or rows[0] in rows[1:] or not leads

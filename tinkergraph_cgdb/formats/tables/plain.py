@@ -91,8 +91,9 @@ def _has_captions(table: Parts, beside_gephi: bool) -> bool:
     if len(table.columns[at]) == SAMPLE_ROWS and is_caption(len(values), count):
         digests = np.concatenate(to_the_end(lambda: list(islice(table.digests(at), _CHUNKS_TO_COUNT))))
         return is_caption(len(np.unique(digests)), len(digests))
-    is_gephi = beside_gephi and table.names[at] == "Label"
-    return len(values) > count / 2 if is_gephi else are_captions(values, count)
+    if table.names[at] == "Label" and (beside_gephi or "Id" in table.names):
+        return len(values) > count / 2
+    return are_captions(values, count) or (count > 1 and table.columns[at] == table.columns[table.id or 0])
 
 
 def _are_results(tables: list[Parts]) -> bool:

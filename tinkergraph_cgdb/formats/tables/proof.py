@@ -48,14 +48,14 @@ def _doubt(table: Parts, plain: list[Parts], evidence: Evidence, options: ReadOp
     if roles.asked_ends(table.names, options):
         return None
     is_binary = not table.first.header[0] and table.values(*range(1, len(table.names))) == {"0", "1"}
-    is_square = table.names[1:] == table.columns[0][: len(table.names) - 1]
+    is_square = len(table.columns[0]) > 1 and table.names[1:][: len(table.columns[0])] == table.columns[0]
     if len(table.names) > 2 and (is_square or (is_binary and table.id is None and not table.pairs)):
         return Doubt("its rows and columns are named as in an adjacency matrix", CONVERT, False)
     if table.pairs:
         return _about_edges(table, evidence)
     if table.id is None:
         can_be_an_edge = (
-            len(table.names) == 2 and table.first.delimiter and not any(map(str.isdigit, table.values(0)))
+            len(table.names) == 2 and table.first.delimiter and not any(map(str.isdigit, table.values(0, 1)))
         )
         cure = "If the first row is an edge too, use --no-header." if can_be_an_edge else ""
         return Doubt("its first row names no 'id', nor a 'source' and a 'target'", cure)

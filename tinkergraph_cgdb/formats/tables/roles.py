@@ -28,7 +28,8 @@ _LAST_RESORTS = [
 _PARTIES = re.compile(
     r"(?i)subject object|head tail|sender rec\w+|parent child|child parent|caller callee|follower follow\w+"
 )
-_SIDES = re.compile(r"(?i)from to|source target|src dst|origin dest\w*|start end|1 2|a b")
+_LEADS = re.compile(r"(?i)from to|source target|src dst|origin dest\w*")
+_SIDES = re.compile(_LEADS.pattern + "|start end|1 2|a b")
 _FEW_LABELS = 10
 # Gephi writes an edge's Type in its user's language.
 DIRECTION = re.compile(
@@ -105,7 +106,8 @@ def names_ends(one: str, other: str, share_values: bool) -> bool:
     """Whether two names that prove nothing still hint at ends. That is a reason to doubt, never to read."""
     words, other_words = (re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\d+", name) for name in (one, other))
     differing = " ".join(word for word in words + other_words if (word in words) != (word in other_words))
-    are_sides = share_values and len(words) > 1 and _SIDES.fullmatch(differing)
+    leads = _LEADS.fullmatch(" ".join(words[:1] + other_words[:1]))  # from_stop, unlike valid_from
+    are_sides = (share_values or leads) and len(words) > 1 and _SIDES.fullmatch(differing)
     return bool(are_sides or _PARTIES.fullmatch(differing))
 
 
