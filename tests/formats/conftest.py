@@ -3,10 +3,12 @@ import shlex
 from contextlib import chdir
 
 import pytest
+from click.testing import CliRunner
 
 import tinkergraph_cgdb
 from tests.support.contents import contents
 from tinkergraph_cgdb.cli.build import command
+from tinkergraph_cgdb.cli.query import command as query_command
 from tinkergraph_cgdb.errors import InputError
 
 
@@ -61,6 +63,16 @@ class Workbench:
         except InputError as error:
             assert str(error) != message
             return self.following(str(error), sources, words)
+
+    def from_results(self, path, queries, form):
+        if form == "csv":
+            runs = [
+                CliRunner().invoke(query_command, [str(path), query, "--format", form]) for query in queries
+            ]
+            return self.load(*(run.stdout_bytes for run in runs))
+        with tinkergraph_cgdb.open(path) as graph:
+            frames = [getattr(graph.query(query), form)() for query in queries]
+        return self.build(frames)
 
     def column(self, *cells, header="x", delimiter=",", **options):
         rows = [f"id{delimiter}{header}", *(f"{n}{delimiter}{cell}" for n, cell in enumerate(cells))]

@@ -3,11 +3,8 @@
 from datetime import UTC, datetime
 
 import pytest
-from click.testing import CliRunner
 
-import tinkergraph_cgdb
 from tests.support.contents import contents
-from tinkergraph_cgdb.cli.query import command
 from tinkergraph_cgdb.core.build import build_graph
 from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.formats.elements import Edge, Property, Vertex, batches_of
@@ -39,10 +36,4 @@ def elements(on_vertex, on_edge, several):
 def test_the_same_graph(bench, kind, step, form):
     original, queries = bench.folder / "original.cgdb", [f"g.V(){step}", f"g.E(){step}"]
     build_graph(batches_of("test", elements(*KINDS[kind], several=not step)), original)
-    if form == "csv":
-        runs = [CliRunner().invoke(command, [str(original), query, "--format", "csv"]) for query in queries]
-        rebuilt = bench.load(*(run.stdout_bytes for run in runs))
-    else:
-        with tinkergraph_cgdb.open(original) as graph:
-            rebuilt = bench.build([getattr(graph.query(query), form)() for query in queries])
-    assert rebuilt[:3] == contents(original)[:3]
+    assert bench.from_results(original, queries, form)[:3] == contents(original)[:3]

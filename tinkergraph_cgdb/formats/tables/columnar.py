@@ -96,10 +96,15 @@ def literal_path(path: Path) -> str:
 
 
 def parquet_table(file: InputFile, reading: Reading) -> Table:
-    path = file.as_path()
-    glob, query = literal_path(path), "SELECT name, precision FROM parquet_schema(?)"
-    table = ColumnarTable(file.name, lambda db: db.read_parquet(glob, hive_partitioning=False), reading)
-    schema = table.ask(lambda db: db.execute(query, [glob]).fetchall())
+    path, schema = file.as_path(), list[Any]()
+
+    def relation(connection: Any) -> Any:
+        if not schema:
+            query = "SELECT name, precision FROM parquet_schema(?)"
+            schema.extend(connection.execute(query, [literal_path(path)]).fetchall())
+        return connection.read_parquet(literal_path(path), hive_partitioning=False)
+
+    table = ColumnarTable(file.name, relation, reading)
     if all((digits or 0) <= _MOST_DIGITS for _, digits in schema):
         return table.named([name for name, _ in schema])
     try:
@@ -162,12 +167,9 @@ class ColumnarTable(Table):
     ) -> None:
         self.name, self._relation, self._reading = name, relation, reading
         self._objects = {at: object_array(list(map(_held, values))) for at, values in objects.items()}
-        self.ask(lambda connection: self._look_at(relation(connection)))
-
-    def ask(self, question: Callable[[Any], Any]) -> Any:
         try:
             with connect() as connection:
-                return question(connection)
+                self._look_at(relation(connection))
         except duckdb.Error as error:
             raise self._unreadable(error) from None
 
