@@ -1,7 +1,8 @@
 """Picks a reader for each source by what it holds."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
 from os import PathLike
 from pathlib import Path, PurePath
 from typing import Any
@@ -82,7 +83,7 @@ class _Recogniser:
 
     def _add_file(self, file: InputFile) -> Iterator[object]:
         """Yields the other files that this one takes care of."""
-        name = PurePath(file.name).name
+        name, head = PurePath(file.name).name, cache(file.head)  # it decompresses a whole block
         try:
             if not file.named and (name in _EXPORT_METADATA or file.is_graph_file):
                 self._reading.note(file.name, "left out; name it as a source to read it")
@@ -90,11 +91,11 @@ class _Recogniser:
                 self._found.append((GraphFileSource(file, self._reading), file.size))
             elif file.is_parquet:
                 yield from self._tables.add_file(file)
-            elif document := _document(file, self._reading):
+            elif document := _document(file, head, self._reading):
                 self._found.append((document, file.size))
                 self._tables.witnesses += document.witnesses
             else:
-                yield from self._tables.add_file(file, file.head())
+                yield from self._tables.add_file(file, head())
         except NotAGraph as error:
             if file.named or (_DATA_NAME.search(name) and file.magic.strip()):
                 raise InputError(str(error)) from None
@@ -102,7 +103,7 @@ class _Recogniser:
             self._last_refusal = str(error)
 
 
-def _document(file: InputFile, reading: Reading) -> DocumentSource | None:
+def _document(file: InputFile, read_head: Callable[[], str], reading: Reading) -> DocumentSource | None:
     """None for text that can only be a table."""
     root = xml_root(file)
     if root in _XML_READERS:
@@ -115,7 +116,7 @@ def _document(file: InputFile, reading: Reading) -> DocumentSource | None:
             f"{file.name} is not text in UTF-8, nor a format that can be read. Save it as {_FORMATS}, in "
             "UTF-8. If it is UTF-16 with no byte-order mark, give --encoding utf-16-le or utf-16-be."
         )
-    head = file.head().lstrip()
+    head = read_head().lstrip()
     if not head:
         raise NotAGraph(f"{file.name} is empty. Export it again.")
     if head.startswith("```"):
