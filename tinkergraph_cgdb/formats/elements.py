@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 from operator import add
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +33,8 @@ VERTEX_LABEL = "vertex"
 EDGE_LABEL = "edge"
 
 
-class Property(NamedTuple):
+@dataclass(slots=True)
+class Property:
     key: str
     value: Any
     id: Any = None
@@ -119,8 +120,8 @@ def batches_of(file: str, elements: Iterable[Element]) -> Iterator[SourceBatch]:
     for element in elements:
         groups.setdefault((type(element), element.id is None), []).append(element)
         held += _ELEMENT_BYTES
-        for _, value, _, meta in element.properties:
-            held += value_bytes([value, meta] if meta else value)
+        for item in element.properties:
+            held += value_bytes([item.value, item.meta] if item.meta else item.value)
         if held > BATCH_BYTES:
             yield from (_batch(file, group) for group in groups.values() if group)
             groups, held = {(Vertex, False): []}, 0
@@ -158,11 +159,8 @@ def _property_cells(elements: list[Element]) -> Iterator[PropertyCells]:
                 column[0].append(row)
                 column[1].append(item)
     for (key, without_ids), (rows, items) in columns.items():
-        _, values, ids, meta = zip(*items, strict=True)
+        ids = None if without_ids else cells_of([item.id for item in items])
+        meta = [item.meta or {} for item in items] if any(item.meta for item in items) else None
         yield PropertyCells(
-            key,
-            np.array(rows, np.int64),
-            cells_of(values),
-            None if without_ids else cells_of(ids),
-            [entries or {} for entries in meta] if any(meta) else None,
+            key, np.array(rows, np.int64), cells_of([item.value for item in items]), ids, meta
         )

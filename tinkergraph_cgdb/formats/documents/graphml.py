@@ -48,7 +48,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
 _TYPE_ATTRIBUTES = ("cgdb.type", "attr.list", "attr.type")
 _HOLDERS = ("node", "edge", "graph", "port", "hyperedge", "locator")  # of data
 _CAPTIONS = ("NodeLabel", "EdgeLabel", "Label.Text")  # inside yEd's drawing markup
-_STRUCTURE = ("id", "source", "target", "directed", "xmlns")
+_STRUCTURE = {"id", "source", "target", "directed", "xmlns"}
 
 
 def graphml_source(file: InputFile, reading: Reading) -> DocumentSource:
@@ -81,7 +81,7 @@ class _Key:
             if self.is_list and text.startswith("["):
                 items = json.loads(text, parse_int=str, parse_float=str)
                 return [self._item(item if type(item) is str else json.dumps(item)) for item in items]
-            return self._item(text)
+            return text if self.type == "string" else self._item(text)
         except (ValueError, KeyError, ArithmeticError, RecursionError):
             raise BadValue(f"key {shown(self.name)}: {shown(text)} is not a valid {self.type}") from None
 
@@ -93,7 +93,7 @@ class _Key:
         return value
 
 
-@dataclass
+@dataclass(slots=True)
 class _Open:
     """A node or an edge whose end tag is still to come."""
 

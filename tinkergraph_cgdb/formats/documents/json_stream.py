@@ -3,8 +3,9 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.documents.source import ONE_GRAPH
@@ -27,7 +28,8 @@ _SUBGRAPH = re.compile(r'\{\s*"(?:(?:vertices|edges)"\s*:\s*\[|@type"\s*:\s*"\w+
 _LOOKAHEAD = 4096
 
 
-class Record(NamedTuple):
+@dataclass(slots=True)
+class Record:
     list_name: str | None  # None unless the list is of vertices alone, or of edges
     line: int
     value: Any  # fractions are Decimals, so that a BigDecimal keeps its digits
