@@ -15,13 +15,14 @@ from benchmarks.shop_graph import build_shop_graph
 from tests.support.graphs import batches_of
 from tests.support.raw_client import call, connect
 from tests.support.stopwatch import WatchedServer
-from tinkergraph_cgdb.core.build import build_graph
+from tinkergraph_cgdb.core.build import BuildOptions, build_graph
 
 TARGET_MS = 50
 NAMES = "g.V().values('name')"
 MAPS = "g.V().project('c','n').by('city').by('name')"
 LISTS = "g.V().local(union(values('city'),values('name')).fold())"
-# `d` has 20,000 texts of 21 kB. The bindings are `text`, `numbers`, `words` and `maps`, of 7 to 9 MB each.
+# `d` has 20,000 texts of 21 kB, and `f` ids of text and FM-indexes.
+# The bindings are `text`, `numbers`, `words` and `maps`, of 7 to 9 MB each.
 SCRIPTS = f"""
 g.V().has('name','person-7').count()
 g.V().has('name',gt('person-999990')).count()
@@ -123,6 +124,13 @@ d.V().limit(9000).order().by('text').tail(1).id()
 d.V().limit(9000).values('text').fold()
 d.V().valueMap()
 d.V()
+f.V().has('note',gt('zz')).count()
+f.V().has('note',containing('e')).count()
+f.V().has('note',notContaining('e')).count()
+f.V().values('note')
+f.V().hasId(containing('a')).count()
+f.E(words).count()
+f.E().hasId(within(words)).count()
 g.inject(text).is(regex('a[ab ]{{900}}[cd]')).count()
 g.inject(text).split(' ').count(local)
 g.inject(text).split('').count(local)
@@ -158,9 +166,20 @@ def large_values():
     }
 
 
+def random_words(rng):
+    return ["".join(rng.choices("abcdefghijklmnopqrstuvwxyz", k=rng.randint(2, 9))) for _ in range(5000)]
+
+
+def build_indexed(folder):
+    words = random_words(rng := random.Random(1))
+    ids = [f"{rng.choice(words)}-{number}-{rng.choice(words)}" for number in range(200_000)]
+    vertices = ((id_, "note", {"note": " ".join(rng.choices(words, k=8))}) for id_ in ids)
+    edges = ((id_, "to", rng.choice(ids), {}, f"e{id_}") for id_ in ids)
+    build_graph(batches_of(vertices, edges), folder / "indexed.cgdb", BuildOptions(strings="fm"))
+
+
 def build_texts(folder):
-    rng = random.Random(1)
-    words = ["".join(rng.choices("abcdefghijklmnopqrstuvwxyz", k=rng.randint(2, 9))) for _ in range(5000)]
+    words = random_words(rng := random.Random(1))
     lines = [" ".join(rng.choices(words, k=32)) for _ in range(5000)]
     texts = ((n, "text", {"text": f"{n} {' '.join(rng.choices(lines, k=100))}"}) for n in range(20_000))
     build_graph(batches_of(texts, batch_rows=500), folder / "texts.cgdb")
@@ -231,7 +250,11 @@ def main(people, only, folder, timeout):
             build_shop_graph(people, folder)
         if not (texts := folder / "texts.cgdb").exists():
             build_texts(folder)
-        with WatchedServer(shop, "--graph", f"d={texts}", "--timeout", timeout) as server:
+        if not (indexed := folder / "indexed.cgdb").exists():
+            build_indexed(folder)
+        with WatchedServer(
+            shop, "--graph", f"d={texts}", "--graph", f"f={indexed}", "--timeout", timeout
+        ) as server:
             asyncio.run(measure(server, only))
 
 

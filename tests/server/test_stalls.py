@@ -7,7 +7,7 @@ import pytest
 from tests.support.graphs import batches_of
 from tests.support.raw_client import call, connect
 from tests.support.stopwatch import WatchedServer
-from tinkergraph_cgdb.core.build import build_graph
+from tinkergraph_cgdb.core.build import BuildOptions, build_graph
 
 COUNT = 150_000
 NAMES = "g.V().values('name')"
@@ -18,7 +18,9 @@ TEXT = "x='a😀 '*500000;g.inject(x)"
 def watched(tmp_path_factory):
     path, rng = tmp_path_factory.mktemp("stalls") / "names.cgdb", random.Random(1)
     build_graph(batches_of((n, "v", {"name": f"é{rng.random()}"}) for n in range(COUNT)), path)
-    with WatchedServer(path, "--timeout", 300) as server:
+    notes = ((n, "v", {"note": str(rng.getrandbits(200))}) for n in range(30_000))
+    build_graph(batches_of(notes), indexed := path.with_name("notes.cgdb"), BuildOptions(strings="fm"))
+    with WatchedServer(path, "--graph", f"f={indexed}", "--timeout", 300) as server:
         yield server
 
 
@@ -42,7 +44,7 @@ async def longest_stretch(server, script, **options):
         f"{NAMES}.map(fold()).order().tail(1)",
         f"{NAMES}.toList().groupBy{{it}}.size()",
         "g.withStrategies(new SeedStrategy(seed:1)).V().order().by(shuffle).tail(1).id()",
-        "g.V().has('name',gt('é0.999')).count()",
+        "f.V().has('note',containing('1')).count()",
         f"{TEXT}.length()",
         f"{TEXT}.substring(5).split(' ').count(local)",
     ],

@@ -1,12 +1,10 @@
 """The memory limit of queries that run in their caller's process."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from math import inf
 from numbers import Real
 
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.gremlin.budget import Budget, answering
+from tinkergraph_cgdb.gremlin.budget import ANSWERING, Budget
 from tinkergraph_cgdb.server.limits import parse_size
 from tinkergraph_cgdb.server.memory import default_query_memory, private_memory
 
@@ -27,9 +25,18 @@ class CommandBudget(Budget):
 
         super().__init__(seconds, memory, measure)
 
+    def __enter__(self) -> Budget:
+        self._token = ANSWERING.set(self)
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        ANSWERING.reset(self._token)
+        if isinstance(error, MemoryError):
+            raise self.out_of_memory() from None
+
 
 class LibraryBudget(CommandBudget):
-    time_option, memory_option = "timeout=", "query_memory="
+    time_option, memory_option = "timeout= or evaluationTimeout", "query_memory="
 
 
 class MemoryLimit:
@@ -40,16 +47,10 @@ class MemoryLimit:
         # A program's other threads grow the process too, which must not use up a small limit.
         self._allowed_growth = 0 if of_command else default
 
-    @contextmanager
-    def answering(self, seconds: float = inf, size: float | str | None = None) -> Iterator[Budget]:
+    def answering(self, seconds: float = inf, size: float | str | None = None) -> CommandBudget:
         """`size` replaces the limit for this query."""
         memory = self._size if size is None else _bytes_of(size)
-        budget = self._budget(seconds, memory, max(memory, self._allowed_growth))
-        try:
-            with answering(budget):
-                yield budget
-        except MemoryError:
-            raise budget.out_of_memory() from None
+        return self._budget(seconds, memory, max(memory, self._allowed_growth))
 
 
 def _bytes_of(size: float | str) -> float:

@@ -73,6 +73,7 @@ def execute_here(
     handles: Sequence[Vertex | Edge] = (),
 ) -> Iterator[Results]:
     """`share` gives the plan with only the steps that this process is to run."""
+    query = None
     try:
         plan, parameters = (
             plan_with_parameters(bytecode) if settings.rewrites else (make_plan(bytecode, False), [])
@@ -95,6 +96,9 @@ def execute_here(
             yield from results_of(_run(plan, body, query), ending, query, loaded_from)
     except RecursionError:
         raise LimitExceeded("The traversal or a value in it is too long or too deep. Split it up") from None
+    finally:
+        if query is not None:
+            query.side_effects.clear()  # some refer to the query, and cycles are costly to free
 
 
 def explain(graph: GraphReader, bytecode: Bytecode) -> Explanation:

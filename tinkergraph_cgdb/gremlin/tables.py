@@ -40,7 +40,9 @@ def listed(results: Iterable[Iterable[Any]], budget: Budget, most: int = sys.max
     for values, bulks in kept(results, budget):
         if bulks:  # each repeat becomes an object of its own for the caller
             budget.hold(object_bytes(values) / len(values) * min(sum(bulks), most))
-        found += islice(each_result(((values, bulks),)), most - len(found))
+            found += islice(each_result(((values, bulks),)), most - len(found))
+        else:
+            found += values[: most - len(found)]
         if len(found) == most:
             break
     return found

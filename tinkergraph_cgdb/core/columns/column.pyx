@@ -23,6 +23,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.columns.search.index import search_run
 from tinkergraph_cgdb.core.reader import OneOf, PropertyValues
+from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import Long
 
 cdef int64_t MOST_FOUND_IN_ANY_CASE = 65536  # beyond it, a search gives up at a quarter of the values
@@ -69,6 +70,8 @@ cdef class Column:
             return NULL
         try:
             for chunk in range(self.owners.chunk_count):
+                if chunk:
+                    take_turn()
                 numbers = self.owners.codec(chunk).inner.numbers() + (self.base - self.first)
                 owners = indexes_in(numbers, &size)
                 for at in range(size):

@@ -39,7 +39,7 @@ cdef int64_t MOST_DICTIONARY_OBJECTS = 4096
 cdef int64_t LAST_CHUNK_GROWTH = 3  # of text, from its stored bytes
 cdef int64_t SMALL_OBJECT = OBJECT_BYTES
 cdef int64_t LITTLE_TEXT = 1 << 16
-cdef int64_t BYTES_IN_A_TURN = 1 << 18
+cdef int64_t BYTES_IN_A_TURN = 1 << 15  # an FM-index gives only a few a microsecond
 cdef int64_t OBJECT_GROWTH = 4  # of a list or a map, from its stored bytes to Python's
 
 cdef object empty = np.empty

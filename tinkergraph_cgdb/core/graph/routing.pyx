@@ -21,6 +21,7 @@ from tinkergraph_cgdb.core.vectors cimport Vector, new_vector
 import numpy as np
 
 from tinkergraph_cgdb.core.reader import PropertyValues
+from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, ValueType
 
 cdef enum:
@@ -141,6 +142,8 @@ cdef class Router:
         for label in by_label if labels is None else labels:
             stored = by_label.get(label)
             if stored is not None:
+                if found:
+                    take_turn()
                 positions = opened(stored).search(wanted)
                 if positions is None:
                     return None

@@ -9,10 +9,11 @@ from tinkergraph_cgdb.core.columns.column import Column
 from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.reader import OneOf
+from tinkergraph_cgdb.core.turns import if_many_in_turns, take_turn
 from tinkergraph_cgdb.core.values import Byte, Long, Short, equivalence_key
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector, object_array
 
-_SCANNED_ROWS = 1 << 16
+_SCANNED_ROWS = 1 << 14
 
 
 def _key(value: Any) -> Hashable:
@@ -46,7 +47,7 @@ class EdgeIds:
 
     def find(self, ids: Sequence[Any]) -> Indexes:
         given = {} if self._given is None else self._find_given(self._given, ids)
-        return np.array([self._find_one(wanted, given) for wanted in ids], np.int64)
+        return np.array([self._find_one(wanted, given) for wanted in if_many_in_turns(ids)], np.int64)
 
     def _find_one(self, wanted: Any, given: dict[Hashable, int]) -> int:
         for spelling in spellings(wanted):
@@ -61,15 +62,20 @@ class EdgeIds:
     def _find_given(self, column: Column, ids: Sequence[Any]) -> dict[Hashable, int]:
         kind = column.cells.type
         stored = Long if kind in INTEGRAL_TYPES else str if kind is ValueType.STRING else object
-        wanted = [spelling for one in ids for spelling in spellings(one) if isinstance(spelling, stored)]
-        keys, found = set(map(_key, wanted)), {}
+        wanted = [
+            spelling
+            for one in if_many_in_turns(ids)
+            for spelling in spellings(one)
+            if isinstance(spelling, stored)
+        ]
+        keys, found = set(map(_key, if_many_in_turns(wanted))), {}
         for edges in self._candidates(column, wanted):
             rows, values = column.values(edges)
             if stored is Long and len(rows) > len(wanted):
                 matches = np.isin(values.data, np.array(wanted, np.int64))
                 rows, values = rows[matches], values.take(matches)
             pairs = zip(map(_key, values.to_list()), edges[rows].tolist(), strict=True)
-            found.update({key: edge for key, edge in pairs if key in keys})
+            found.update({key: edge for key, edge in if_many_in_turns(pairs) if key in keys})
         return found
 
     def _candidates(self, column: Column, wanted: list[Any]) -> Iterator[Indexes]:
@@ -80,4 +86,5 @@ class EdgeIds:
             yield edges
             return
         for start in range(0, self._count, _SCANNED_ROWS):
+            take_turn()
             yield np.arange(start, min(start + _SCANNED_ROWS, self._count))

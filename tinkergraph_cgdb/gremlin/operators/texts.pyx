@@ -34,9 +34,13 @@ def length_of_all(texts, codes=None):
     cdef Py_ssize_t row, count, total = 0
     texts = np.ascontiguousarray(texts)
     cdef PyObject** text = objects_in(texts, &count)
+    if codes is None:
+        for row in range(count):
+            total += len(<str?>text[row])
+        return total
     cdef const int64_t[:] places = codes
-    for row in range(count if codes is None else places.shape[0]):
-        total += len(<str?>text[row if codes is None else places[row]])
+    for row in range(places.shape[0]):
+        total += len(<str?>text[places[row]])
     return total
 
 

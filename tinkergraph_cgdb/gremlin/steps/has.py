@@ -145,7 +145,7 @@ class HasToken(Filter):
         graph = frame.query.graph
         if self.token is T.ID:
             query = frame.query
-            test, known = query.state(self, lambda: (self.test.bound(query), {}))
+            test, known = query.state(self, lambda: (self.test.bound(query), dict[Any, Any]()))
             return ids_match(test, column, graph, None if query.is_changing else known)
         if self.token is T.LABEL and type(column) is not Held and graph.label_table(Kind.VERTEX).has_sets:
             return self._test_sets(column, frame.query)

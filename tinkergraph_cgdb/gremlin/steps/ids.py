@@ -29,7 +29,7 @@ def public_ids(arguments: Sequence[Any]) -> tuple[Any, ...]:
 
 def ascending_once_each(positions: Indexes) -> Indexes:
     ordered = sorting_aside(len(positions), lambda: np.sort(positions))
-    return ordered[np.diff(ordered, prepend=-2) != 0]
+    return ordered[np.flatnonzero(np.diff(ordered, prepend=-2))]
 
 
 def ids_match(predicate: P, column: Column, graph: GraphReader, known: dict[Any, Any] | None = None) -> Mask:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.turns import listed_in_turns
+from tinkergraph_cgdb.core.turns import listed_in_turns, take_turn
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector, object_array
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.operators.texts import total_length
@@ -169,10 +169,11 @@ def _substring(call: Call) -> Step:
             return text[start:end]
         # Half an emoji reaches Java's clients as a question mark too.
         first, stop, _ = slice(start, end).indices(len(units))
-        whole = text.encode("utf-16-le", "surrogatepass")[2 * first : 2 * stop].decode(
-            "utf-16-le", "surrogatepass"
-        )
-        return whole.encode(errors="replace").decode()
+        whole = text.encode("utf-16-le", "surrogatepass")[2 * first : 2 * stop]
+        take_turn()
+        text = whole.decode("utf-16-le", "surrogatepass")
+        take_turn()
+        return text.encode(errors="replace").decode()
 
     return MapText(
         "substring",

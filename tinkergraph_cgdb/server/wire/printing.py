@@ -12,22 +12,24 @@ from typing import Any, BinaryIO
 from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.engine import Results
+from tinkergraph_cgdb.gremlin.runtime.footprint import object_bytes
 from tinkergraph_cgdb.gremlin.semantics import is_number
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.tables import each_result, fields_of
 from tinkergraph_cgdb.gremlin.tokens import T
 from tinkergraph_cgdb.server.wire import find_codec
 
-_BATCH_SIZE = 1024
-_SPOOL_BYTES = 2**24
+_BATCH_SIZE, _BATCH_BYTES = 1024, 2**20
+_SPOOL_BYTES = 2**20
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _batches(results: Iterable[Results]) -> Iterator[list[Any]]:
-    for part in results:
-        repeated = each_result((part,))
-        while batch := list(islice(repeated, _BATCH_SIZE)):
+    for values, bulks in results:
+        repeated = each_result(((values, bulks),))
+        size = min(_BATCH_SIZE, 1 + int(_BATCH_BYTES * len(values) / object_bytes(values)))
+        while batch := list(islice(repeated, size)):
             take_turn()
             yield batch
 

@@ -18,6 +18,10 @@ import numpy as np
 
 from tinkergraph_cgdb.core.columns.codecs.codec import READERS
 from tinkergraph_cgdb.core.columns.codecs.tags import Tag
+from tinkergraph_cgdb.core.turns import take_turn
+
+cdef enum:
+    PLACES_IN_A_TURN = 256
 from tinkergraph_cgdb.errors import DamagedFile
 
 
@@ -125,12 +129,13 @@ cdef class FmIndex(Codec):
         if low == high:
             return found
         cdef int64_t[::1] rows = found
-        with nogil:
-            for place in range(low, high):
-                if at_start:
-                    rows[place - low] = self.rows_by_start.number(place)
-                else:
-                    rows[place - low] = self.row_of(place, low, high)
+        for place in range(low, high):
+            if at_start:
+                rows[place - low] = self.rows_by_start.number(place)
+            else:
+                rows[place - low] = self.row_of(place, low, high)
+            if place % PLACES_IN_A_TURN == 0:
+                take_turn()
         found = np.sort(found[found >= 0])
         return found[np.diff(found, prepend=-1) > 0]
 

@@ -20,9 +20,6 @@ cdef extern from "fragments.h" nogil:
 
 cdef Marker marker = best_marker()
 
-cdef enum:
-    BLOCKS_IN_A_TURN = 64
-
 
 def use_vector_instructions(bint wanted):
     """So that the portable kernel can be tested on any machine."""
@@ -74,14 +71,14 @@ cdef class Fragment:
         if run.is_read_as_objects():
             return None
         cdef TextBlock block = TextBlock.__new__(TextBlock)
-        cdef Py_ssize_t count, total, done = 0, blocks = 0
+        cdef Py_ssize_t count, total, done = 0
         cdef const int64_t* rows = indexes_in(indexes, &total)
         cdef uint8_t* flags
         mask = new_mask(total, &flags)
         while done < total:
             count = run.read_texts(block, rows + done, total - done)
             self.mark(block, count, flags + done)
-            done, blocks = done + count, blocks + 1
-            if blocks % BLOCKS_IN_A_TURN == 0:
+            done += count
+            if done < total:
                 take_turn()
         return mask

@@ -13,13 +13,15 @@ from tinkergraph_cgdb.core.columns.run cimport Run
 from tinkergraph_cgdb.core.columns.search.found cimport Found, extend
 from tinkergraph_cgdb.core.columns.search.orders cimport HashOrder, NumberOrder, TextOrder
 
+from functools import partial
+
 import numpy as np
 
 from tinkergraph_cgdb.core.columns.codecs.fm_index import FmIndex
 from tinkergraph_cgdb.core.columns.search.fragments import Fragment
 from tinkergraph_cgdb.core.columns.search.probes import make_probe
 from tinkergraph_cgdb.core.reader import OneOf
-from tinkergraph_cgdb.core.turns import side_by_side, take_turn
+from tinkergraph_cgdb.core.turns import side_by_side, sorting_aside, take_turn
 from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import ValueType
 
@@ -52,6 +54,11 @@ cdef int64_t common_row(Codec rare_rows, int64_t rank) noexcept:
         else:
             high = middle
     return rank + low
+
+
+cdef object built_aside(order, Codec codec, int64_t longest):
+    """It reads all the chunk's text with the GIL free, which takes long in some codecs."""
+    return sorting_aside(codec.rows * longest, partial(order, codec, longest))
 
 
 cdef inline uint64_t filter_bits(uint64_t hashed) noexcept nogil:
@@ -261,6 +268,7 @@ cdef class Search:
         cdef TextOrder by_text
         if type(codec) is FmIndex:
             for pattern in [(text, True, True) for text in texts] + ([fragment] if fragment else []):
+                take_turn()
                 self.add_rows(codec.rows_holding(*pattern))
             texts, fragment = (), None
         if fragment is not None:
@@ -273,13 +281,13 @@ cdef class Search:
         if texts:
             by_hash = self.orders.get(key + BY_HASH)
             if by_hash is None:
-                by_hash = self.orders[key + BY_HASH] = HashOrder(codec, longest)
+                by_hash = self.orders[key + BY_HASH] = built_aside(HashOrder, codec, longest)
             for text in texts:
                 by_hash.find(text, &self.found)
         if text_ranges:
             by_text = self.orders.get(key + BY_TEXT)
             if by_text is None:
-                by_text = self.orders[key + BY_TEXT] = TextOrder(codec, longest)
+                by_text = self.orders[key + BY_TEXT] = built_aside(TextOrder, codec, longest)
             for low, high in text_ranges:
                 by_text.find(codec, low, high, &self.found)
 

@@ -12,6 +12,7 @@ from uuid import UUID
 
 from tinkergraph_cgdb.core.columns.objects import encode_object, tag_of
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
+from tinkergraph_cgdb.core.turns import if_many_in_turns
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.core.vectors import EPOCH, FRACTIONAL_TYPES, INTEGRAL_TYPES, ValueType
 
@@ -46,7 +47,7 @@ def make_probe(wanted: OneOf | Between | HasText, kind: ValueType) -> Probe | No
     probe = Probe([], [], [], None)
     if isinstance(wanted, Between):
         return probe if _add_range(probe, wanted.low, wanted.high, kind) else None
-    for value in wanted.values:
+    for value in if_many_in_turns(wanted.values):
         if kind is ValueType.STRING and isinstance(value, str):
             probe.texts.append(_utf8(value))
         elif value is None or (kind is ValueType.OBJECT and type(value) in _ONE_ENCODING):
