@@ -339,7 +339,8 @@ def test_json_that_proves_no_reading_stops_the_build(bench, document, words):
 
 
 def test_what_belongs_to_the_whole_graph_is_named(bench):
-    bench.load('{"nodes": [{"id": "a"}], "links": [], "categories": [{"name": "tall"}]}')
+    categories = [{"name": "tall"}, {"name": "short"}, {"least": 1, "most": 1}]
+    bench.load(json.dumps({"nodes": [{"id": 1}], "links": [], "categories": categories}))
     assert "belong to no vertex or edge: ['categories']" in bench.said
 
 

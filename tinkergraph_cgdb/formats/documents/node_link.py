@@ -67,11 +67,9 @@ class NodeLinkRecords:
         ids = self._settle_ids(is_wrapped=any(key in VERTEX_LISTS for key in stream.lists))
         lists_edges = self.has_edges or any(key in EDGE_LISTS for key in stream.lists)
         for key, value in stream.attributes.items():
-            for cells in _rows(value):
-                if not (lists_edges and self._vertex_count) or sum(str(cell) in ids for cell in cells) > 1:
-                    self._stop(
-                        f"{shown(key)} holds vertices or edges in a form that is not read", "remove it"
-                    )
+            join = [sum(str(cell) in ids for cell in cells) > 1 for cells in _rows(value)]
+            if join and (2 * sum(join) >= len(join) or not (lists_edges and self._vertex_count)):
+                self._stop(f"{shown(key)} holds vertices or edges in a form that is not read", "remove it")
         for key, items in () if lists_edges else self._nested.items():
             cells = items[0].values() if type(items[0]) is dict else items[:1]
             if ids & _texts(cells) or (type(items[0]) is dict and items[0].keys() & self._candidates.keys()):
