@@ -88,7 +88,7 @@ def point_queries(alone, one, vertices):
     print("|---|--:|--:|--:|--:|")
     for name, server in ("without Ray", alone), ("on Ray, 1 worker", one):
         with closing(Connection(server.port)) as connection:
-            latency = median(connection.seconds(frame, awake=0) for frame in frames)
+            latency = median(connection.seconds(frame) for frame in frames)
         pids = [server.process.pid, *workers_of(server)]
         before, started = list(map(cpu_seconds, pids)), perf_counter()
         rate = requests_a_second(server.port, frames, 3)

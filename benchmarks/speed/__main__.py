@@ -15,6 +15,7 @@ from pathlib import Path
 from benchmarks.speed import report
 from benchmarks.speed.measures import Figure, Options, Trial, growth
 from benchmarks.speed.plot import dots
+from benchmarks.speed.release import beside
 from benchmarks.speed.workloads import WORKLOADS
 
 
@@ -32,6 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--seconds", type=float, default=0.7, help="of warm-up, and of timing, a question")
     parser.add_argument("--keep-going", action="store_true", help="when answers differ, and fail at the end")
     parser.add_argument("--algorithms", action="store_true", help="then run benchmarks.algorithms too")
+    parser.add_argument("--beside", metavar="COMMIT", help="time an earlier commit, in place of the peers")
     parser.add_argument("--plot", type=Path, help="an SVG file for the heavy questions")
     return parser.parse_args()
 
@@ -70,7 +72,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = (arguments.keep or Path(scratch)).resolve()
         options = Options(arguments.shared.resolve(), folder, arguments.seconds, arguments.only, disagreement)
-        for figure in measured(options):
+        for figure in beside(arguments.beside, options) if arguments.beside else measured(options):
             print(report.row(figure), file=sys.stderr)
             figures.append(figure)
         print(report.markdown(figures, arguments.plot), end="\n\n", flush=True)

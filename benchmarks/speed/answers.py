@@ -52,11 +52,11 @@ def _table(rows: list) -> Counter:
     return Counter(tuple(sorted(_cells(row))) for row in rows)
 
 
-def difference_from_reference(gremlin: str, ours: Server, theirs: Server, any_of_many: bool) -> str | None:
+def difference_between(gremlin: str, ours: Server, theirs: Server, any_of_many: bool) -> str | None:
     mine, reference = (Client(server.port).ask("g", gremlin) for server in (ours, theirs))
     failed = isinstance(mine, Failure) or isinstance(reference, Failure)
     if failed or (mine.total() != reference.total() if any_of_many else mine != reference):
-        return f"Gremlin Server gives another answer to {gremlin}\n{describe_difference(mine, reference)}"
+        return f"The other server gives another answer to {gremlin}\n{describe_difference(mine, reference)}"
     return None
 
 

@@ -1,7 +1,5 @@
-"""A WebSocket client that costs almost nothing: it encodes beforehand, decodes no reply, and stays awake."""
+"""A WebSocket client that costs almost nothing: it encodes beforehand, and decodes no reply."""
 
-import os
-import select
 import selectors
 import socket
 import struct
@@ -17,8 +15,6 @@ _MIME = b"application/vnd.graphbinary-v1.0"
 _PARTIAL, _SUCCESS, _EMPTY = 206, 200, 204
 _STATUS = 18  # after the version and the nullable request id
 CONNECTIONS, BURST = 16, 8
-# Waking a client takes as long as a point query. After so many seconds, its core is left to the server.
-AWAKE = 0.001
 
 
 def request(gremlin: str, as_script: bool = False) -> bytes:
@@ -37,8 +33,6 @@ class Connection:
         self._socket = socket.create_connection(("127.0.0.1", port))
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._chunk, self._unread = memoryview(bytearray(1 << 18)), bytearray()
-        self._arrivals = select.poll()
-        self._arrivals.register(self._socket, select.POLLIN)
         self._socket.sendall(
             f"GET /gremlin HTTP/1.1\r\nHost: 127.0.0.1:{port}\r\nUpgrade: websocket\r\n"
             "Connection: Upgrade\r\n"
@@ -58,14 +52,13 @@ class Connection:
     def send(self, frames: bytes) -> None:
         self._socket.sendall(frames)
 
-    def seconds(self, frame: bytes, awake: float = AWAKE) -> float:
+    def seconds(self, frame: bytes) -> float:
+        """It sleeps until the reply comes, as drivers do."""
         started = perf_counter()
         self._socket.sendall(frame)
-        while True:
-            while perf_counter() - started < awake and not self._arrivals.poll(0):
-                os.sched_yield()  # the server may be on this core
-            if self._finished():
-                return perf_counter() - started
+        while not self._finished():
+            pass
+        return perf_counter() - started
 
     def _finished(self) -> int:
         """Waits for bytes, and says how many replies they complete."""

@@ -56,7 +56,7 @@ class Figure:
     reference: float | None = None  # Gremlin Server's; under "growth", ours on the smaller graph
     ladybug: float | None = None
     tool: bool = False
-    asleep: tuple[float, ...] = ()  # ours and Gremlin Server's, to a client that sleeps at once
+    earlier: float | None = None  # an earlier commit's
 
 
 def _typical(measure: Callable[[], float], seconds: float) -> float:
@@ -72,7 +72,7 @@ def _start(path: Path) -> float:
         return server.seconds_to_first_answer
 
 
-def _scripts(hop: str, values: list) -> dict[str, list[str]]:
+def new_scripts(hop: str, values: list) -> dict[str, list[str]]:
     sequences = list(product(STEPS, STEPS, STEPS, ENDINGS))
     Random(1).shuffle(sequences)
     starts = [filled(hop, value) for value in islice(cycle(values), SCRIPTS)]
@@ -160,29 +160,27 @@ class Trial:
         )
         for value in list(islice(telling, CHECKED if "$x" in question.gremlin else 1)) or values[:1]:
             gremlin, loosely = filled(question.gremlin, value), question.any_of_many
-            self._agree(answers.difference_from_reference(gremlin, self.ours, self.theirs, loosely))
+            if not question.pattern:
+                self._agree(answers.difference_between(gremlin, self.ours, self.theirs, loosely))
             if question.cypher:
                 self._agree(answers.difference_from_ladybug(question, value, self.graph, self.ladybug))
-        servers = self.ours, self.theirs
-        asked = [over_socket(server, question.gremlin) for server in servers]
+        asked = {"ours": over_socket(self.ours, question.gremlin)}
+        if not question.pattern:
+            asked["reference"] = over_socket(self.theirs, question.gremlin)
         if question.cypher:
-            asked.append(in_ladybug(self.ladybug, question.cypher))
-        sleepers = [over_socket(server, question.gremlin, awake=0) for server in servers]
-        times = milliseconds(asked, [values] * len(asked), seconds, "$x" in question.gremlin, sleepers)
-        (ours, theirs, *ladybug), asleep = times[: len(asked)], tuple(times[len(asked) :])
-        # A client that stays awake takes a core from the JVM's threads, so the JVM gets its better figure.
-        theirs = min([theirs, *asleep[1:]])
-        kind = "heavy" if question.heavy else "point"
-        return Figure(
-            self.name, kind, question.name, ours, theirs, *ladybug, tool=question.tool, asleep=asleep
-        )
+            asked["ladybug"] = in_ladybug(self.ladybug, question.cypher)
+        times = milliseconds(list(asked.values()), [values] * len(asked), seconds, "$x" in question.gremlin)
+        by_peer = dict(zip(asked, times, strict=True))
+        return Figure(self.name, question.kind, question.name, **by_peer, tool=question.tool)
 
     def _new_scripts(self) -> Iterator[Figure]:
         seconds = self.options.seconds
-        for name, scripts in _scripts(self.workload.hop, self.parameters(self.workload.parameters)).items():
+        for name, scripts in new_scripts(
+            self.workload.hop, self.parameters(self.workload.parameters)
+        ).items():
             if self.wants(name):
                 for script in scripts[:5]:
-                    self._agree(answers.difference_from_reference(script, self.ours, self.theirs, False))
+                    self._agree(answers.difference_between(script, self.ours, self.theirs, False))
                 asked = [as_script(self.ours), as_script(self.theirs)]
                 times = milliseconds(asked, [scripts] * 2, 2 * seconds)
                 yield Figure(self.name, "script", name, *times)

@@ -8,10 +8,8 @@ from statistics import geometric_mean
 
 from benchmarks.speed.measures import NEW_LITERALS, NEW_STEPS, Figure
 
-_PEERS = (
-    "| graph | in ms | cgdb | Gremlin Server | ratio | client asleep | Ladybug | ratio |\n"
-    "|---|---|--:|--:|--:|--:|--:|--:|"
-)
+_PEERS = "| graph | in ms | cgdb | Gremlin Server | ratio | Ladybug | ratio |\n|---|---|--:|--:|--:|--:|--:|"
+_EARLIER = "| graph | in ms | this checkout | the earlier commit | ratio |\n|---|---|--:|--:|--:|"
 _GROWTH = "| in ms | ten times the market graph | the market graph | ratio |\n|---|--:|--:|--:|"
 _TARGETS = "| target | must | aim | measured | holds |\n|---|--:|--:|--:|---|"
 
@@ -28,18 +26,12 @@ def _gain(figure: Figure, peer: float) -> float:
     return figure.ours / peer if figure.kind == "throughput" else peer / figure.ours
 
 
-def _gain_asleep(figure: Figure) -> float:
-    """A reply that takes us over a millisecond finds either client asleep."""
-    ours, theirs = figure.asleep or (figure.ours, figure.reference)
-    return theirs / ours
-
-
 def _header(figure: Figure) -> str:
-    return _GROWTH if figure.kind == "growth" else _PEERS
+    return _GROWTH if figure.kind == "growth" else _EARLIER if figure.earlier else _PEERS
 
 
 def row(figure: Figure) -> str:
-    name = f"{figure.name} (point)" if figure.kind == "point" else figure.name
+    name = f"{figure.name} ({figure.kind})" if figure.kind in ("point", "pattern") else figure.name
     if figure.kind == "growth":
         cells = [
             name,
@@ -49,9 +41,8 @@ def row(figure: Figure) -> str:
         ]
     else:
         cells = [figure.graph, name, _number(figure.ours)]
-        for peer in (figure.reference, figure.ladybug):
+        for peer in (figure.earlier,) if figure.earlier else (figure.reference, figure.ladybug):
             cells += [_number(peer), _ratio(_gain(figure, peer))] if peer else ["", ""]
-        cells.insert(5, _ratio(_gain_asleep(figure)) if figure.asleep else "")
     return f"| {' | '.join(cells)} |"
 
 
@@ -69,9 +60,6 @@ def _targets(figures: list[Figure]) -> Iterator[str]:
     def costs(kind: str, peer: str = "reference", **fields: object) -> list[float]:
         return [1 / gain for gain in gains(kind, peer, **fields)]
 
-    def asleep(kind: str, *tools: bool) -> list[float]:
-        return [_gain_asleep(figure) for figure in figures if figure.kind == kind and figure.tool in tools]
-
     gains, mean = partial(_gains, figures), geometric_mean
     heavy, tools, points = gains("heavy", tool=False), gains("heavy", tool=True), gains("point")
     scripts = {name: gains("script", name=name) for name in (NEW_LITERALS, NEW_STEPS)}
@@ -79,14 +67,14 @@ def _targets(figures: list[Figure]) -> Iterator[str]:
     for target, ratios, summary, must, aim in (
         ("heavy queries against Gremlin Server, geometric mean", heavy, mean, 30, 100),
         ("the least of them", heavy, min, 5, None),
-        ("the least, to a client that sleeps", asleep("heavy", False), min, None, None),
         ("visualisers' heavy requests, geometric mean", tools, mean, 30, 100),
         ("the least of them", tools, min, 5, None),
         ("heavy queries against Ladybug, geometric mean", gains("heavy", "ladybug"), mean, 2, 5),
+        ("patterns against Ladybug, geometric mean", gains("pattern", "ladybug"), mean, 3, 10),
+        ("the least of them", gains("pattern", "ladybug"), min, 1, 2),
         ("point queries' latency, geometric mean", points, mean, 1.25, 2),
         ("the least of them", points, min, None, None),
-        ("the mean, to a client that sleeps", asleep("point", False, True), mean, None, None),
-        ("point queries a second, geometric mean", gains("throughput"), mean, 1.25, 2),
+        ("point queries a second, geometric mean", gains("throughput"), mean, 2, None),
         *((f"{name}, geometric mean", ratios, mean, 20, 50) for name, ratios in scripts.items()),
         ("Gremlin Server's memory over ours, on market", gains("memory", graph="market"), min, 10, 20),
         ("start to first answer, on market", gains("start", graph="market"), min, 25, 100),
@@ -95,6 +83,23 @@ def _targets(figures: list[Figure]) -> Iterator[str]:
         ("the same with `--optimize speed`", costs("speed", "ladybug"), max, 1.5, None),
         ("growth of point queries and start, the most", costs("growth", tool=False), max, 2, None),
         ("growth of schema requests, the most", costs("growth", tool=True), max, 2, None),
+        (
+            "heavy queries against the earlier commit, geometric mean",
+            gains("heavy", "earlier", tool=False),
+            mean,
+            1,
+            None,
+        ),
+        (
+            "the time of one over that commit's, the most",
+            costs("heavy", "earlier", tool=False),
+            max,
+            1.25,
+            None,
+        ),
+        ("the same for new steps", costs("script", "earlier", name=NEW_STEPS), max, 1.25, None),
+        ("point queries against it, geometric mean", gains("point", "earlier"), mean, None, None),
+        ("patterns against it, geometric mean", gains("pattern", "earlier"), mean, None, None),
     ):
         if not ratios:
             continue

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter, sleep
 
-from benchmarks.speed.client import AWAKE, request
+from benchmarks.speed.client import request
 from benchmarks.speed.peers import Server
 from benchmarks.speed.workloads.question import filled
 
@@ -21,8 +21,8 @@ LONGEST_WAIT = 1.0  # seconds
 _frame = cache(request)
 
 
-def over_socket(server: Server, gremlin: str, awake: float = AWAKE) -> Peer:
-    return lambda value: partial(server.connection.seconds, _frame(filled(gremlin, value)), awake)
+def over_socket(server: Server, gremlin: str) -> Peer:
+    return lambda value: partial(server.connection.seconds, _frame(filled(gremlin, value)))
 
 
 def as_script(server: Server) -> Peer:
@@ -65,21 +65,15 @@ def milliseconds(
     values: Sequence[Sequence],
     patience: float,
     varies: bool = True,
-    asleep: Sequence[Peer] = (),
 ) -> list[float]:
     """The median for each peer, which warms up for `patience` seconds on a quarter of its values.
 
     The other values are asked once each, as many as the slowest peer can answer in that time.
     Where the work never varies and one run outlasts it, the run is the figure: checking warmed it up.
-    `asleep` are the first peers again, with a client that sleeps. Where that could matter they are timed
-    too, on values of their own, and their medians follow.
     """
     spare = min(map(len, values)) // 4
     warm = [_warm_up(peer, each[:spare], patience) for peer, each in zip(peers, values, strict=True)]
     asked = [(peer, each[spare:]) for peer, each in zip(peers, values, strict=True)]
-    if asleep and warm[0] < AWAKE:
-        again = [(peer, each[1::2]) for peer, (_, each) in zip(asleep, asked, strict=False)]
-        asked, warm = [(peer, each[::2]) for peer, each in asked] + again, warm + warm[: len(asleep)]
     timed = [number for number, taken in enumerate(warm) if varies or taken < patience]
     slowest = max((warm[number] for number in timed), default=patience)
     steady = min(STEADY_RUNS, int(MORE_PATIENCE * patience / slowest))

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from benchmarks.property_sizes import DataSet, air_routes
+from benchmarks.speed.workloads.patterns import SHAPES
 from benchmarks.speed.workloads.question import Question, Workload
 
 
@@ -94,5 +95,5 @@ AIR_ROUTES = Workload(
     "g.V().hasLabel('airport').where(out().count().is(between(40, 120))).values('code')",
     ("code",),
     f"{_AIRPORT}.out('route')",
-    QUESTIONS,
+    QUESTIONS + SHAPES,
 )

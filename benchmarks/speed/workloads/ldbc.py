@@ -5,6 +5,7 @@ date, so IC5 asks for the date of the forum. The start varies, and the other par
 """
 
 from benchmarks.property_sizes import ldbc
+from benchmarks.speed.workloads.patterns import LSQB
 from benchmarks.speed.workloads.question import Question, Workload
 
 _FROM, _UNTIL = 1325376000000, 1340000000000  # January and June 2012
@@ -368,5 +369,5 @@ LDBC = Workload(
     "g.V().hasLabel('person').where(both('knows').count().is(between(20, 60))).values('id')",
     ("id", "name"),
     f"{_PERSON}.both('knows')",
-    SHORT + COMPLEX + OTHERS,
+    SHORT + COMPLEX + OTHERS + LSQB,
 )

@@ -20,6 +20,11 @@ class Question:
     parameters: str | None = None  # in place of the workload's
     tool: bool = False  # a visualiser sends it
     schema: bool = False  # and does so to learn what the graph holds
+    pattern: bool = False  # counted in the whole graph, which takes Gremlin Server too long to be asked
+
+    @property
+    def kind(self) -> str:
+        return "pattern" if self.pattern else "heavy" if self.heavy else "point"
 
 
 @dataclass(frozen=True)
