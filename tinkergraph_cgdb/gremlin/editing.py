@@ -288,7 +288,7 @@ class Editor:
             )
         cell = self._with_meta(cells[at], [(key, value)])
         self._splice(vertex, owner.key, cells, Splice(at, at + 1, (cell,)))
-        owner.properties = [Property(*entry, owner) for entry in (cell[2] or {}).items()]
+        owner.properties = [Property(*entry) for entry in (cell[2] or {}).items()]
 
     def _locate(self, wanted: VertexProperty) -> tuple[int, "Cells", int | None]:
         """By its value too, since users' ids of properties need not be distinct."""

@@ -3,7 +3,7 @@
 An element's `properties` is None until they are loaded. Its `position` is -1 if a client sent it.
 """
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,6 +58,10 @@ class VertexProperty(Element):
     @property
     def key(self) -> str:
         return self.label
+
+    def meta_properties(self, keys: Sequence[str] = ()) -> "list[Property]":
+        """Only these copies know their owner, since a cycle would keep values until a full collection."""
+        return [Property(p.key, p.value, self) for p in self.properties or () if not keys or p.key in keys]
 
 
 @dataclass(slots=True, eq=False)

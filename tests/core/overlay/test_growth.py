@@ -36,13 +36,16 @@ def store():
 
 
 @contextmanager
-def keeping_at_most(texts):
+def keeping_at_most(texts, collecting=True):
     tracemalloc.start()
+    gc.enable() if collecting else gc.disable()
     try:
         yield
-        gc.collect()
+        if collecting:
+            gc.collect()
         assert tracemalloc.get_traced_memory()[0] < texts * TEXT_BYTES
     finally:
+        gc.enable()
         tracemalloc.stop()
 
 
@@ -70,6 +73,12 @@ def test_a_client_that_rolled_back_and_stays_keeps_nothing(store):
         for number, session in enumerate(sessions):
             ask(session, "g.tx().begin(); g.addV().property('t', t).id()", t=text(number))
             session.roll_back()
+
+
+def test_an_overwritten_meta_property_does_not_wait_for_a_full_collection(store):
+    with keeping_at_most(8, collecting=False):
+        for number in range(40):
+            ask(store, "g.V(1).properties('t').property('note', t).element().map{it.get()}", t=text(number))
 
 
 def test_an_overwritten_value_is_kept_only_for_a_snapshot_that_sees_it(store):

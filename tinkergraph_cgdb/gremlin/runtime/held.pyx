@@ -48,7 +48,7 @@ def held_by_key(elements, keys, graph):
 
 cdef object with_metas(list properties, metas):
     for made, meta in zip(properties, metas):
-        made.properties = metas_of(made, meta)
+        made.properties = metas_of(meta)
     return new_vector(ValueType.OBJECT, object_array(properties), None)
 
 
@@ -62,9 +62,9 @@ cdef object new_property(key, value, owner):
 cdef object new_vertex_property(id_, key, value, owner, meta):
     made = new(VertexProperty)
     made.id, made.label, made.value, made.owner = id_, key, value, owner
-    made.properties = metas_of(made, meta)
+    made.properties = metas_of(meta)
     return made
 
 
-cdef list metas_of(owner, meta):
-    return NO_META if meta is None else [new_property(key, value, owner) for key, value in meta.items()]
+cdef list metas_of(meta):
+    return NO_META if meta is None else [new_property(key, value, None) for key, value in meta.items()]

@@ -100,7 +100,7 @@ def held_field(held: Held, token: T) -> Column | None:
 def meta_properties(item: Any, keys: Sequence[str], what: str) -> list[Property]:
     if type(item) is not VertexProperty:
         wrong_type(what, "an element", item)
-    return [meta for meta in item.properties or () if not keys or meta.key in keys]
+    return item.meta_properties(keys)
 
 
 def property_values(

@@ -40,6 +40,8 @@ def _properties(run: "Interpreter", element: AnyElement, *keys: str) -> list[Any
         if run.default_graph is None:
             raise Mistake("This element's properties are not loaded. Use values() or by() in the traversal")
         engine.load_properties(run.default_graph, [element])
+    if isinstance(element, VertexProperty):
+        return element.meta_properties(keys)
     return [found for found in element.properties or () if not keys or found.key in keys]
 
 
