@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.leftovers import LARGE, freed_in_turns
+from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short
 
 cdef Py_ssize_t MANY = LARGE
@@ -65,9 +66,12 @@ cpdef object object_array(items):
     """One object a slot; np.array() would unpack the lists among them."""
     cdef PyObject** slots
     listed = items if type(items) is list or type(items) is tuple else list(items)
-    cdef Py_ssize_t at, count = len(listed)
+    cdef Py_ssize_t at, count = len(listed), due = MANY
     array = new_objects(count, &slots)
     for at in range(count):
+        if at == due:
+            take_turn()
+            due += MANY
         slots[at] = PySequence_Fast_GET_ITEM(listed, at)
         Py_XINCREF(slots[at])
     return freed_in_turns(array) if count >= MANY else array

@@ -14,11 +14,10 @@ from tinkergraph_cgdb.core.arrays cimport (
     objects_in,
     row_numbers,
 )
-from tinkergraph_cgdb.core.vectors cimport Vector
+from tinkergraph_cgdb.core.vectors cimport Vector, object_array
 
 import numpy as np
 
-from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.turns import take_turn
 
 cdef enum:
@@ -231,10 +230,13 @@ def order_of(list keys not None, beginnings=None):
     cdef const int64_t* beginning = indexes_or_null(beginnings, rows)
     cdef Item* items
     cdef int64_t* order
-    keys = freed_in_turns(keys[:])  # a comparison may run a closure, which may change the list
+    _kept = object_array(keys)  # a comparison may run a closure, which may change the list
+    cdef PyObject** key = objects_in(_kept, &rows)
     _memory = new_indexes(5 * rows + 3, <int64_t**>&items)
     for row in range(rows):
-        items[row] = Item(beginning[row] if beginning else 0, <PyObject*>keys[row], row)
+        items[row] = Item(beginning[row] if beginning else 0, key[row], row)
+        if (row + 1) % TEXTS_IN_A_TURN == 0:
+            take_turn()
     sort_items(items, items + rows, rows, &work)
     result = new_indexes(rows, &order)
     for row in range(rows):

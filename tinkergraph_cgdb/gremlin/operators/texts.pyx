@@ -20,6 +20,7 @@ from tinkergraph_cgdb.core.turns import take_turn
 
 cdef enum:
     LETTERS_IN_A_TURN = 1 << 20
+    TEXTS_IN_A_TURN = 1 << 14
 
 
 def total_length(list texts not None):
@@ -86,6 +87,8 @@ def sort_as_in_java(texts):
     for row in range(rows):
         if PyUnicode_KIND(<str?>text[row]) == 4:
             return False
+        if (row + 1) % TEXTS_IN_A_TURN == 0:
+            take_turn()
     return True
 
 

@@ -29,7 +29,9 @@ from tinkergraph_cgdb.server.wire.writer cimport DOUBLE, FLOAT, Hole, Objects, R
 
 import numpy as np
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.reader import Kind
+from tinkergraph_cgdb.core.turns import if_many_in_turns
 from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import ValueType
 from tinkergraph_cgdb.gremlin import detach, layouts
@@ -263,7 +265,7 @@ cdef Rows of_objects(Writer writer, list values, graph, budget):
         return rows
     rows.stored = {}
     for kind, cls in ((Kind.VERTEX, Vertex), (Kind.EDGE, Edge)):
-        chosen = [element for element in elements if type(element) is cls]
+        chosen = [element for element in if_many_in_turns(elements) if type(element) is cls]
         for start in range(0, len(chosen), OBJECT_BATCH):
             some = chosen[start:start + OBJECT_BATCH]
             positions = np.array([element.position for element in some], np.int64)
@@ -272,6 +274,7 @@ cdef Rows of_objects(Writer writer, list values, graph, budget):
             stored = rows_of(writer, new_elements(graph, kind, positions), graph, budget)
             for row, element in enumerate(some):
                 rows.stored[id(element)] = stored, row
+            freed_in_turns(rows.stored)
     return rows
 
 

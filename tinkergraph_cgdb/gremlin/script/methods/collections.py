@@ -181,7 +181,7 @@ def _unique(run: "Interpreter", source: Members, closure: Closure | None = None)
     members, firsts = _to_list(run, source), Map()
     for member, key in zip(members, run.each(run.plain(_collect(run, members, closure))), strict=True):
         firsts.setdefault(by_value(key), member)
-    return _replace(source, [member for _, member in firsts.items()])
+    return _replace(source, [member for _, member in run.each(firsts.items())])
 
 
 def _extreme(run: "Interpreter", source: Iterable, closure: Closure | None, pick: Callable[..., int]) -> Any:
