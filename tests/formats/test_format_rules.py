@@ -143,3 +143,8 @@ def test_a_null_keeps_its_place_in_a_list(bench, make):
     assert [vertices[n][1].get("x") for n in range(3)] == [[1, None, 2], (3, 4), None]
     edges = bench.build(make({"source": [0, 1, 2], "target": [0] * 3, "x": lists})).edges
     assert [found.get("x") for *_, found in edges] == lists
+
+
+@pytest.mark.parametrize("header", ["~id,~label", ":ID,:LABEL"])
+def test_spaces_between_labels(bench, header):
+    assert bench.load(f"{header}\n1,A; B ;C D\n") == bench.load(f"{header}\n1,A;B;C D\n")

@@ -12,6 +12,9 @@ import pytest
 from tests.support.contents import exactly
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long
 from tinkergraph_cgdb.errors import InputError
+from tinkergraph_cgdb.formats.files import find_files
+from tinkergraph_cgdb.formats.reading import Reading, ReadOptions
+from tinkergraph_cgdb.formats.tables import columnar
 
 HOSTILE = "a\"; DROP TABLE x; --' {0}"
 
@@ -93,3 +96,15 @@ def test_spaces_around_a_columns_name_are_dropped(bench):
     assert bench.build(pd.DataFrame({" ID ": [1], " Name ": ["Ann"]})).vertices == {
         1: ("vertex", {"Name": "Ann"})
     }
+
+
+def test_a_large_row_group_is_read_in_pieces(bench, monkeypatch):
+    path = bench.folder / "texts.parquet"
+    pd.DataFrame({"id": range(9000), "text": [f"{n:100}" for n in range(9000)]}).to_parquet(path)
+    whole = bench.build(path)
+    monkeypatch.setattr(columnar, "_LARGEST_GROUP", 100_000)
+    monkeypatch.setattr(columnar, "_GROUP_BYTES", 100_000)
+    assert bench.build(path) == whole
+    with Reading(ReadOptions()) as reading:
+        chunks = columnar.parquet_table(*find_files(path, reading), reading).chunks(True)
+        assert max(len(chunk.lines) for chunk in chunks) < 4500

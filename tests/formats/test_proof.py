@@ -234,3 +234,8 @@ def test_ids_written_as_fractions(bench):
     assert ends(bench.load("id\n1.0\n20.0\n", "source,target\n1,20.00\n")) == [(1, 20)]
     assert sorted(bench.load("id\n1\n1.0\n").vertices) == ["1", "1.0"]
     assert ends(bench.load("source,target\n1.0,1.1\n1.1,1.10\n")) == [("1.0", "1.1"), ("1.1", "1.10")]
+
+
+def test_integers_that_recur_as_ends_do(bench):
+    assert ends(bench.advised("id,a,b\n1,1,2\n2,2,3\n3,3,1\n")) == [(1, 2), (2, 3), (3, 1)]
+    assert len(bench.load("id,won,lost\n1,1,2\n2,2,2\n3,3,1\n").vertices) == 3

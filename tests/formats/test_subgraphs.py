@@ -14,7 +14,7 @@ WHOLE = "g.E().subgraph('s').cap('s')"
 HOMES = [{"id": 5, "value": "Ulm", "properties": {"to": 2001}}, {"id": 6, "value": ["Rom", "Pisa"]}]
 KNOWS = {"id": 3, "inV": 2, "properties": {"weight": 0.5, "at": {"key": "k", "value": 1}, "days": [1]}}
 RECORDS = [
-    {"id": 1, "label": ["man", "pilot"], "properties": {"home": HOMES}, "outE": {"knows": [KNOWS]}},
+    {"id": 1, "label": "man::pilot", "properties": {"home": HOMES}, "outE": {"knows": [KNOWS]}},
     {"id": 2, "label": "man"},
 ]
 

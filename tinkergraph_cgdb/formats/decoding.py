@@ -1,7 +1,8 @@
 """Bytes become text: UTF-8, or what a byte-order mark or --encoding names. Nothing is guessed."""
 
 import codecs
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 import webencodings
 
@@ -14,15 +15,17 @@ NAME_THE_ENCODING = (
 )
 
 
-def decoded(file: str, blocks: Iterable[bytes], encoding: str) -> Iterator[str]:
-    line = 1
+def decoded(file: str, blocks: Callable[[], Iterable[bytes]], encoding: str) -> Iterator[str]:
+    good = 0
     try:
         "".encode(encoding)  # refuses the codecs that are not for text
         codec = webencodings.Encoding(encoding, codecs.lookup(encoding))
-        for number, text in enumerate(webencodings.iter_decode(blocks, codec, errors="strict")[0]):
-            line += text.count("\n") or text.count("\r")
-            yield text if number else text.lstrip("\ufeff")  # a tool may add a mark to a file that has one
+        for text in webencodings.iter_decode(blocks(), codec, errors="strict")[0]:
+            yield text if good else text.lstrip("\ufeff")  # a tool may add a mark to a file that has one
+            good += 1
     except UnicodeDecodeError as error:
+        earlier = islice(decoded(file, blocks, encoding), good)  # counting as we go would cost a tenth more
+        line = 1 + sum(text.count("\n") or text.count("\r") for text in earlier)
         before = error.object[: error.start]
         line += before.count(b"\n") or before.count(b"\r")
         found = error.object[max(0, error.start - 20) : error.end + 10]

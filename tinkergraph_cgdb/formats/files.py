@@ -99,7 +99,7 @@ class InputFile:
                 raise self._unreadable(error) from None
 
     def texts(self, counted: bool = True) -> Iterator[str]:
-        return decoded(self.name, self.blocks(BLOCK_BYTES, counted), self.encoding or "utf-8")
+        return decoded(self.name, partial(self.blocks, BLOCK_BYTES, counted), self.encoding or "utf-8")
 
     def text_blocks(self, counted: bool = True) -> Iterator[bytes]:
         """The text as UTF-8."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.labels import JOINER, label_of
+from tinkergraph_cgdb.core.labels import label_of
 from tinkergraph_cgdb.formats.documents.graphson_values import decode, entries_of, items_of
 from tinkergraph_cgdb.formats.documents.json_stream import EDGE_LISTS, Record, read_records
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Property, Vertex
@@ -45,7 +45,7 @@ def graphson_elements(file: InputFile, reading: Reading) -> Iterator[Element]:
         fields = _unwrapped(record.value)
         if record.list_name in EDGE_LISTS or "inV" in fields:
             return [_edge(record.line, _in_version_3(fields), _label(fields, EDGE_LABEL))]
-        vertex, edges = _vertex(record, fields), list(_listed(fields, "outE"))
+        vertex, edges = _vertex(record.line, fields), list(_listed(fields, "outE"))
         outgoing.extend(starmap(_mark, edges))
         incoming.extend(starmap(_mark, _listed(fields, "inE")))
         return [vertex, *(_edge(record.line, *edge) for edge in edges)]
@@ -128,7 +128,7 @@ def _plain_properties(fields: dict[str, Any]) -> dict[str, Any]:
     return properties
 
 
-def _vertex(record: Record, fields: dict[str, Any]) -> Vertex:
+def _vertex(line: int, fields: dict[str, Any]) -> Vertex:
     properties = [Property(key, decode(fields[key])) for key in fields if key not in _VERTEX_FIELDS]
     for key, values in entries_of(fields.get("properties")):
         for item in map(_unwrapped, items_of(values)):
@@ -136,7 +136,4 @@ def _vertex(record: Record, fields: dict[str, Any]) -> Vertex:
                 raise BadValue(f"the property {shown(key)} has no 'value'")
             meta = _plain_properties(item) if "properties" in item else None
             properties.append(Property(key, decode(item["value"]), decode(item.get("id")), meta))
-    label = _label(fields, VERTEX_LABEL)
-    if record.list_name and type(label) is str and all(members := label.split(JOINER)):
-        label = label_of(members)  # as servers show a set
-    return Vertex(record.line, _required(fields, "id"), label, properties)
+    return Vertex(line, _required(fields, "id"), _label(fields, VERTEX_LABEL), properties)

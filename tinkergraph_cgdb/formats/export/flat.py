@@ -263,9 +263,11 @@ def append_text(path: Path, text: str) -> None:
         file.write(text.encode())
 
 
-def label_cell(label: str) -> str:
+def label_cell(label: str, export: Export) -> str:
     """Neptune's `~label`."""
-    return ";".join(member.replace(";", "\\;") for member in members_of(label))
+    if len(members := members_of(label)) > 1 and any(member != member.strip(" ") for member in members):
+        export.lose(f"the labels {shown(members)} can read back without the spaces around them")
+    return ";".join(member.replace(";", "\\;") for member in members)
 
 
 def header_name(column: FlatColumn, typed: bool) -> str:

@@ -64,7 +64,7 @@ def _lines(table: FlatTable, batch: FlatBatch, export: Export) -> str:
     cells = np.full((count, first + len(table.columns)), "", object)
     for at, strings in enumerate(batch.ids):
         cells[:, at] = _ids(strings, export)
-    cells[:, first - 1] = object_array([_cell(label_cell(table.label))])
+    cells[:, first - 1] = object_array([_cell(label_cell(table.label, export))])
     for at, column in enumerate(table.columns, first):
         if column in batch.cells:
             (rows, strings), is_text = batch.cells[column], column.type == "String"

@@ -24,11 +24,10 @@ from tinkergraph_cgdb.formats.export.flat import (
     wrapped,
 )
 from tinkergraph_cgdb.formats.reading import shown
-from tinkergraph_cgdb.formats.tables.columnar import connect, literal_path
+from tinkergraph_cgdb.formats.tables.columnar import connect, literal_path, write_in_groups
 
 _SQL_TYPES = {"Bool": "BOOLEAN", "Byte": "TINYINT", "Short": "SMALLINT", "Int": "INTEGER", "Long": "BIGINT"}
 _SQL_TYPES |= {"Float": "FLOAT", "Double": "DOUBLE", "Date": "TIMESTAMPTZ", "String": "VARCHAR"}
-_GROUP_BYTES = 16 << 20
 
 
 @dataclass
@@ -43,24 +42,19 @@ def write_parquet(export: Export, folder: Path) -> None:
     staged = [part for table in export.tables() for part in _stage(export, table, folder)]
     id_types = {kind: _id_type(export, kind) for kind in Kind}  # known only now that all ids were seen
     with connect() as connection:
-        # One thread keeps the order all the same, and only so can a row group be bounded in bytes.
-        connection.execute("SET threads = 1; SET preserve_insertion_order = false")
         for part in staged:
             table = part.table
             types = [id_types[table.kind], *[id_types[Kind.VERTEX]] * 2 * table.kind, "VARCHAR"]
             types += [_SQL_TYPES[column.type] + "[]" * column.many for column in table.columns]
             try:
-                connection.read_json(
+                rows = connection.read_json(
                     literal_path(part.path),
                     columns=dict(zip(part.names, types, strict=True)),
                     format="newline_delimited",
                     maximum_object_size=max(1 << 20, 4 * part.longest_line),
                     hive_partitioning=False,
-                ).write_parquet(
-                    str(part.path.with_suffix(".parquet")),
-                    compression="zstd",
-                    row_group_size_bytes=_GROUP_BYTES,
                 )
+                write_in_groups(connection, rows, part.path.with_suffix(".parquet"), "zstd")
             except duckdb.Error as error:
                 raise InputError(f"Cannot write the {shown(table.label)} table as Parquet: {error}") from None
             part.path.unlink()
@@ -92,7 +86,7 @@ def _column_names(export: Export, table: FlatTable) -> list[str]:
 
 def _stage(export: Export, table: FlatTable, folder: Path) -> list[_Staged]:
     """Every value goes as a JSON string, which DuckDB casts."""
-    parts, start = export.parts(table), '{"~label":' + encode_basestring(label_cell(table.label))
+    parts, start = export.parts(table), '{"~label":' + encode_basestring(label_cell(table.label, export))
     staged = [
         _Staged(part, folder / f"{part.file_stem}.jsonl", _column_names(export, part)) for part in parts
     ]

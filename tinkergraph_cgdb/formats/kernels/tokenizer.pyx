@@ -2,13 +2,10 @@
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memcpy
 
 import numpy as np
 
-from tinkergraph_cgdb.core.source import Texts
-
-from tinkergraph_cgdb.formats.kernels.cursor cimport start_of
+from tinkergraph_cgdb.core.columns.encoders.kernels import cut_texts
 
 cdef enum Outcome:
     WHOLE = 0
@@ -188,44 +185,20 @@ cdef class Rows:
 
     def filled_widths(self):
         """Each row's width without the empty cells at its end."""
-        result = self.widths.copy()
-        cdef int64_t[::1] widths = result
-        cdef const int64_t[::1] first_cells = self.first_cells
-        cdef int64_t row, last
-        with nogil:
-            for row in range(widths.shape[0]):
-                last = first_cells[row] + widths[row]
-                while widths[row] and self.offsets[last - 1] == self.offsets[last]:
-                    widths[row] -= 1
-                    last -= 1
-        return result
+        offsets = np.asarray(self.offsets[:self.cell_count + 1])
+        return (offsets.searchsorted(offsets[self.first_cells + self.widths]) - self.first_cells).clip(0)
 
     def column(self, const int64_t[::1] first_cells, const int64_t[::1] widths, int64_t index):
         """Which of the given rows have a value in this column, and the values."""
-        cdef int64_t row, cell, length, count = 0, total = 0
-        cdef const uint8_t *content = start_of(self.content)
-        rows_array, offsets_array = np.empty(len(widths), np.int64), np.empty(len(widths) + 1, np.int64)
-        cdef int64_t[::1] rows = rows_array, offsets = offsets_array
-        offsets[0] = 0
+        cdef int64_t row, cell, count = 0
+        found, spans = np.empty(len(widths), np.int64), np.empty((2, len(widths)), np.int64)
+        cdef int64_t[::1] rows = found, starts = spans[0], stops = spans[1]
         with nogil:
             for row in range(widths.shape[0]):
-                if index >= widths[row]:
-                    continue
                 cell = first_cells[row] + index
-                length = self.offsets[cell + 1] - self.offsets[cell]
-                if length == 0 and not self.quoted[cell]:
-                    continue
-                total += length
-                rows[count] = row
-                count += 1
-                offsets[count] = total
-        utf8_array = np.empty(total + 1, np.uint8)
-        cdef uint8_t[::1] utf8 = utf8_array
-        with nogil:
-            for row in range(count):
-                cell = first_cells[rows[row]] + index
-                memcpy(&utf8[offsets[row]], content + self.offsets[cell], offsets[row + 1] - offsets[row])
-        rows_array, offsets_array = rows_array[:count], offsets_array[:count + 1]
-        if 2 * count < len(widths):  # a view would keep a sparse column's whole array alive
-            rows_array, offsets_array = rows_array.copy(), offsets_array.copy()
-        return rows_array, Texts(offsets_array, utf8_array[:total])
+                if index < widths[row] and (self.offsets[cell + 1] > self.offsets[cell] or self.quoted[cell]):
+                    rows[count], starts[count], stops[count] = row, self.offsets[cell], self.offsets[cell + 1]
+                    count += 1
+        # A view would keep a sparse column's whole array alive.
+        found = found[:count].copy() if 2 * count < len(widths) else found[:count]
+        return found, cut_texts(self.content, starts[:count], stops[:count])

@@ -6,6 +6,7 @@ No name of a user's enters SQL: columns are referred to by position, and files a
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import timedelta
 from decimal import Decimal
 from functools import cache
@@ -31,6 +32,8 @@ from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS, Chunk, Column, Ta
 
 _RENAMED = re.compile(r"(.*)_\d+", re.DOTALL)
 _MOST_DIGITS = 38  # of DuckDB's decimals
+_GROUP_BYTES = 16 << 20
+_LARGEST_GROUP = 128 << 20  # DuckDB hands a row group over whole, so a file with a larger one is regrouped
 _DATE_RANGE = (-62135596800 * 10**6, 253402300800 * 10**6)  # years 1 to 9999, in microseconds
 
 
@@ -87,7 +90,18 @@ def connect() -> duckdb.DuckDBPyConnection:
         }
     )
     connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    connection.execute("SET disable_parquet_prefetching = true")  # it would fetch a whole row group
     return connection
+
+
+@contextmanager
+def _connected(name: str) -> Iterator[duckdb.DuckDBPyConnection]:
+    try:
+        with connect() as connection:
+            yield connection
+    except (duckdb.Error, StreamError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"{name} cannot be read as a table ({cause}). Write or copy it again.") from None
 
 
 def literal_path(path: Path) -> str:
@@ -95,42 +109,59 @@ def literal_path(path: Path) -> str:
     return re.sub(r"[*?\[]", r"[\g<0>]", path.resolve().as_posix())
 
 
+def write_in_groups(connection: Any, rows: Any, path: Path, compression: str) -> None:
+    """One thread keeps the order all the same, and only so can a row group be bounded in bytes."""
+    connection.execute("SET threads = 1; SET preserve_insertion_order = false")
+    rows.write_parquet(str(path), compression=compression, row_group_size_bytes=_GROUP_BYTES)
+
+
 def parquet_table(file: InputFile, reading: Reading) -> Table:
-    path, schema = file.as_path(), list[Any]()
+    path = whole = file.as_path()
 
     def relation(connection: Any) -> Any:
-        if not schema:
-            query = "SELECT name, precision FROM parquet_schema(?)"
-            schema.extend(connection.execute(query, [literal_path(path)]).fetchall())
         return connection.read_parquet(literal_path(path), hive_partitioning=False)
 
-    table = ColumnarTable(file.name, relation, reading)
-    if all((digits or 0) <= _MOST_DIGITS for _, digits in schema):
-        return table.named([name for name, _ in schema])
+    with _connected(file.name) as connection:
+        query = "SELECT name, precision FROM parquet_schema(?)"
+        schema = connection.execute(query, [literal_path(path)]).fetchall()
+        query = "SELECT 1 FROM parquet_metadata(?) WHERE row_group_bytes > ? LIMIT 1"
+        if connection.execute(query, [literal_path(path), _LARGEST_GROUP]).fetchall():
+            write_in_groups(connection, relation(connection), path := reading.scratch_path(), "snappy")
+        if all((digits or 0) <= _MOST_DIGITS for _, digits in schema):
+            return ColumnarTable(file.name, relation, connection, reading).named(name for name, _ in schema)
     try:
         from pyarrow import parquet
     except ModuleNotFoundError:
         raise InputError(
             f"{file.name} has decimals of over {_MOST_DIGITS} digits. Run `pip install pyarrow`."
         ) from None
-    return frame_table(file.name, parquet.ParquetFile(path).read(), reading)
+    return frame_table(file.name, parquet.ParquetFile(whole).read(), reading)
 
 
 def frame_table(name: str, frame: Any, reading: Reading) -> Table:
     """Columns that DuckDB would round or turn into text stay with Python."""
-    if type(frame).__module__.startswith("pandas"):
-        return _pandas_table(name, frame, reading)
-    objects = {}
-    frame = frame.read_all() if hasattr(frame, "read_all") else frame  # a reader can be read only once
+    is_pandas = type(frame).__module__.startswith("pandas")
+    frame, objects = _pandas_objects(frame) if is_pandas else _arrow_objects(frame)
+
+    def relation(connection: Any) -> Any:
+        return connection.from_df(frame) if is_pandas else connection.from_arrow(_Stream(frame))
+
+    with _connected(name) as connection:
+        table = ColumnarTable(name, relation, connection, reading, objects)
+    names = None if is_pandas else getattr(frame, "column_names", None)
+    return table.named(names or getattr(frame, "columns", table.header))
+
+
+def _arrow_objects(frame: Any) -> tuple[Any, dict[int, list[Any]]]:
+    frame, objects = frame.read_all() if hasattr(frame, "read_all") else frame, {}  # a reader reads once
     for at, type_ in enumerate(getattr(getattr(frame, "schema", None), "types", ())):
         if "decimal256" in str(type_):
             objects[at] = frame.column(at).to_pylist()
             frame = frame.set_column(at, frame.column_names[at], frame.column(at).is_null())
-    table = ColumnarTable(name, lambda db: db.from_arrow(_Stream(frame)), reading, objects)
-    return table.named(getattr(frame, "column_names", None) or getattr(frame, "columns", table.header))
+    return frame, objects
 
 
-def _pandas_table(name: str, frame: Any, reading: Reading) -> Table:
+def _pandas_objects(frame: Any) -> tuple[Any, dict[int, list[Any]]]:
     import pandas
 
     has_named_index = any(level not in (None, *frame.columns) for level in frame.index.names)
@@ -144,7 +175,7 @@ def _pandas_table(name: str, frame: Any, reading: Reading) -> Table:
             frame.isetitem(at, 0)
         elif getattr(column.dtype, "tz", None):  # DuckDB keeps nanoseconds only where there is no zone
             frame.isetitem(at, column.dt.tz_convert(None))
-    return ColumnarTable(name, lambda db: db.from_df(frame), reading, objects).named(frame.columns)
+    return frame, objects
 
 
 class _Stream:
@@ -162,18 +193,13 @@ class ColumnarTable(Table):
         self,
         name: str,
         relation: Callable[[Any], Any],
+        connection: Any,
         reading: Reading,
         objects: Mapping[int, list[Any]] = {},
     ) -> None:
         self.name, self._relation, self._reading = name, relation, reading
         self._objects = {at: object_array(list(map(_held, values))) for at, values in objects.items()}
-        try:
-            with connect() as connection:
-                self._look_at(relation(connection))
-        except duckdb.Error as error:
-            raise self._unreadable(error) from None
-
-    def _look_at(self, table: Any) -> None:
+        table = relation(connection)
         self.header = list(table.columns)
         self._imports = [self._import(table, index, type_) for index, type_ in enumerate(table.types)]
         as_text = ", ".join(f"coalesce(#{index + 1}::VARCHAR, '')" for index in range(len(self.header)))
@@ -220,19 +246,12 @@ class ColumnarTable(Table):
     def own_chunks(self, surveying: bool) -> Iterator[Chunk]:
         columns = ", ".join(f"{sql} AS c{index}" for index, (sql, _) in enumerate(self._imports))
         first = 1
-        try:
-            with connect() as connection:
-                stream = self._relation(connection).project(columns).__arrow_c_stream__()
-                while (batch := next_batch(stream)) is not None:
-                    if count := len(batch[0][0]):
-                        yield self._chunk(np.arange(first, first + count, dtype=np.int64), batch)
-                    first += count
-        except (duckdb.Error, StreamError) as error:
-            raise self._unreadable(error) from None
-
-    def _unreadable(self, error: Exception) -> InputError:
-        cause = str(error).splitlines()[0]
-        return InputError(f"{self.name} cannot be read as a table ({cause}). Write or copy it again.")
+        with _connected(self.name) as connection:
+            stream = self._relation(connection).project(columns).__arrow_c_stream__()
+            while (batch := next_batch(stream)) is not None:
+                if count := len(batch[0][0]):
+                    yield self._chunk(np.arange(first, first + count, dtype=np.int64), batch)
+                first += count
 
     def _chunk(self, lines: Indexes, batch: list[tuple[Mask, Any]]) -> Chunk:
         @cache

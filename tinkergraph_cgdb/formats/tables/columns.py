@@ -87,7 +87,8 @@ def labels_in(plan: Plan, chunk: Chunk) -> Labels:
         cells = Texts(items.offsets[np.append(starts, len(order))], items.utf8)
     written, found = distinct(cells)
     if separator is not None:
-        lists = (re.split(r"(?<!\\)" + re.escape(separator), name) for name in written)
+        spaces = "" if plan.format == "query results" else " *"  # people write "A; B"
+        lists = (re.split(rf"{spaces}(?<!\\){re.escape(separator)}{spaces}", name) for name in written)
         written = [label_of(name.replace("\\" + separator, separator) for name in names) for names in lists]
     code_of: dict[str, int] = {}
     codes = np.array([code_of.setdefault(name or plan.label, len(code_of)) for name in written], np.int64)[

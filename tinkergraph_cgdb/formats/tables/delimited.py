@@ -88,12 +88,12 @@ class DelimitedTable(Table):
 
     def _check_comments(self, rows: Rows, wanted: Mask) -> None:
         """A line such as `#food #wine` may be a row, if it is among the rows or other ids start that way."""
-        starts_ids = any(end.startswith(tuple(self._comments)) for row in self.sample for end in row[1:2])
         for row in np.flatnonzero(rows.faults == COMMENT).tolist():
             line = rows.as_written(row)
             cells = line.split(None if self.delimiter == " " else self.delimiter)
             fits = re.match(r".\w", line) and len(cells) == len(self._dialect.header)
-            if fits and (starts_ids or self.row_count or wanted[:row].any()):
+            starts_ids = (end.startswith(tuple(self._comments)) for ends in self.sample for end in ends[1:2])
+            if fits and (self.row_count or wanted[:row].any() or any(starts_ids)):
                 raise InputError(
                     f"{self.name}, line {rows.lines[row]}: {shown(line)} can be a row or a comment. If no "
                     f"line is a comment, use --comments '' (or --comments '{line[0]}' if such lines are)."

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain, combinations, islice
+from operator import eq
 
 import numpy as np
 
@@ -55,14 +56,18 @@ class Parts:
         return len({one for one, _ in rows if one} & {other for _, other in rows})
 
     def looks_like_ends(self, pair: Pair) -> bool:
-        """By their names, or else by words that recur from one column in the other."""
+        """By their names, or else by values that recur from one column in the other."""
         meeting, values = self.meeting(pair), self.values(*pair)
         one, other = (self.names[at] for at in pair)
         if names_ends(one, other, bool(meeting)) or (meeting and is_named_id(one) and is_named_id(other)):
             return True
         is_full = all(all(self.columns[at]) for at in pair)
         are_shared = 2 * meeting >= min(len(self.values(at)) for at in pair)
-        return is_full and are_shared and len(values) > 2 and not any(map(NUMBER.fullmatch, values))
+        # Measurements share numbers too, but then some row has the same one twice, or they are coordinates.
+        can_be_measured = any(map(NUMBER.fullmatch, values)) and (
+            any(map(eq, *(self.columns[at] for at in pair))) or {one.lower(), other.lower()} <= {*"xyz"}
+        )
+        return is_full and are_shared and len(values) > 2 and not can_be_measured
 
 
 class Evidence:
