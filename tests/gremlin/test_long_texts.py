@@ -7,8 +7,9 @@ from contextlib import contextmanager
 import pytest
 
 from tests.support.graphs import Many, graph_of
+from tests.support.gremlin import answering
 from tinkergraph_cgdb.errors import LimitExceeded
-from tinkergraph_cgdb.gremlin.budget import Budget, answering
+from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.tables import each_result
 from tinkergraph_cgdb.server.wire import find_codec

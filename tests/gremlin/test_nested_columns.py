@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from tests.support.graphs import Many, graph_of
-from tests.support.gremlin import run, show
+from tests.support.gremlin import answering, run, show
 from tinkergraph_cgdb.cluster.packing import pack, unpack
 from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.values import Long, Map, equivalence_key
 from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.errors import LimitExceeded, QueryError
-from tinkergraph_cgdb.gremlin.budget import Budget, answering
+from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.engine import Results, Settings
 from tinkergraph_cgdb.gremlin.runtime import query
 from tinkergraph_cgdb.gremlin.runtime.columns import (

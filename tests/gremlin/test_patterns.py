@@ -5,9 +5,10 @@ from time import thread_time
 
 import pytest
 
+from tests.support.gremlin import answering
 from tinkergraph_cgdb.core.reader import HasText
 from tinkergraph_cgdb.errors import QueryError, QueryTimeout
-from tinkergraph_cgdb.gremlin.budget import Budget, answering
+from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.regex import compile_pattern
 
 # What java.util.regex finds and does not find.

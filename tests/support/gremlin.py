@@ -1,7 +1,9 @@
 """Running a traversal given as text, and showing its results with their types."""
 
+from contextlib import contextmanager
 from decimal import Decimal
 
+from tinkergraph_cgdb.core.turns import ANSWERING
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Set, Short
 from tinkergraph_cgdb.gremlin.engine import execute
 from tinkergraph_cgdb.gremlin.script import parse_traversal
@@ -9,6 +11,16 @@ from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import MAPS, BulkSet, Entry, Path
 
 SUFFIXES = {Byte: "b", Short: "s", Long: "L", BigInteger: "n", Float: "f", Decimal: "m", Char: "c"}
+
+
+@contextmanager
+def answering(budget):
+    """Puts the work that is handed no budget under this one, as a request does."""
+    token = ANSWERING.set(budget)
+    try:
+        yield budget
+    finally:
+        ANSWERING.reset(token)
 
 
 def run(graph, gremlin, **options):

@@ -3,12 +3,10 @@
 from cpython.time cimport monotonic
 from libc.math cimport INFINITY
 
-from contextlib import contextmanager
-
 from tinkergraph_cgdb.core.turns import ANSWERING, in_turns, take_turn
 from tinkergraph_cgdb.errors import LimitExceeded, QueryCancelled, QueryTimeout
 
-__all__ = ["ANSWERING", "SLICE_SECONDS", "Budget", "answering", "in_turns", "take_turn"]
+__all__ = ["ANSWERING", "SLICE_SECONDS", "Budget", "in_turns", "take_turn"]
 
 cdef double SLICE = 0.003
 SLICE_SECONDS = SLICE
@@ -63,13 +61,3 @@ cdef class Budget:
             f"The query needs more than its memory limit of {self.memory / 2**20:g} MiB. "
             f"Add a limit() or a filter, or raise the limit with {self.memory_option}"
         )
-
-
-@contextmanager
-def answering(budget):
-    """Puts the work that is handed no budget under this one too."""
-    token = ANSWERING.set(budget)
-    try:
-        yield budget
-    finally:
-        ANSWERING.reset(token)
