@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from operator import attrgetter
 from typing import Any
 
+from tinkergraph_cgdb.core.turns import parts_in_turns, take_turn
 from tinkergraph_cgdb.errors import QueryError
-from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, Lambda
-from tinkergraph_cgdb.gremlin.planner.value_arguments import check_values
+from tinkergraph_cgdb.gremlin.planner.value_arguments import TAKING_VALUES, check_values
 from tinkergraph_cgdb.gremlin.steps import step_names, step_table
 from tinkergraph_cgdb.gremlin.steps.base import Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.labels import Label
@@ -80,10 +80,10 @@ class StepCompiler:
     def _calls(self, instructions: Sequence[Instruction]) -> list[Call]:
         table = step_table()
         calls: list[Call] = []
-        for instruction in instructions:
-            take_turn()
-            check_values(instruction)
+        for instruction in parts_in_turns(instructions):
             name, arguments = instruction
+            if name in TAKING_VALUES:
+                check_values(name, arguments)
             last = calls[-1] if calls else None
             if name == "as":
                 if last is None:

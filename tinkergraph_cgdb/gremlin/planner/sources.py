@@ -6,7 +6,7 @@ from typing import Any
 
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Instruction, JavaClass, Lambda, Strategy
-from tinkergraph_cgdb.gremlin.planner.value_arguments import check_values
+from tinkergraph_cgdb.gremlin.planner.value_arguments import TAKING_VALUES, check_values
 from tinkergraph_cgdb.gremlin.tokens import Operator
 
 
@@ -25,9 +25,9 @@ class Sources:
 
 def read_sources(instructions: Sequence[Instruction]) -> Sources:
     sources = Sources()
-    for instruction in instructions:
-        check_values(instruction)
-        name, arguments = instruction
+    for name, arguments in instructions:
+        if name in TAKING_VALUES:
+            check_values(name, arguments)
         match name, arguments:
             case "withStrategies", _:
                 for strategy in map(_strategy, arguments):

@@ -7,7 +7,7 @@ that neq(traversal) holds for everything, and has(key, traversal) for whatever t
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from tinkergraph_cgdb.core.turns import if_many_in_turns, take_turn
+from tinkergraph_cgdb.core.turns import parts_in_turns
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Instruction, P
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, MAPS
@@ -20,6 +20,7 @@ _CHILDREN_OR_VALUES = frozenset((
     "has", "where", "choose", "option", "mergeV", "mergeE",
     "combine", "difference", "disjunct", "intersect", "merge", "product",
 ))  # fmt: skip
+TAKING_VALUES = _ONLY_VALUES | _CHILDREN_OR_VALUES
 _HOLDERS = frozenset((Bytecode, P, *COLLECTIONS, *MAPS))
 
 _TESTS = frozenset(
@@ -30,14 +31,13 @@ _BRANCHES = frozenset(("union", "coalesce", "choose", "optional", "local", "map"
 _OTHER_VALUES = frozenset(("constant", "V", "E", "inject", "select", "sack", "loops", "path", "cap", "call"))
 
 
-def check_values(instruction: Instruction) -> None:
-    name, arguments = instruction
-    if name in _ONLY_VALUES:
-        values = arguments
-    elif name in _CHILDREN_OR_VALUES:
-        values = tuple(given for given in arguments if type(given) is not Bytecode)
-    else:
+def check_values(name: str, arguments: Sequence[Any]) -> None:
+    """For a step in `TAKING_VALUES`."""
+    if _HOLDERS.isdisjoint(map(type, arguments)):
         return
+    values = arguments
+    if name in _CHILDREN_OR_VALUES:
+        values = [given for given in arguments if type(given) is not Bytecode]
     if _hold_a_traversal(values):
         _refuse(f"{name}() and its predicates take values, not a traversal")
     if name == "has" and len(values) < len(arguments):
@@ -57,18 +57,17 @@ def _refuse(problem: str) -> NoReturn:
 def _hold_a_traversal(values: Any) -> bool:
     if _HOLDERS.isdisjoint(map(type, values)):
         return False
-    take_turn()
-    return any(map(_holds_a_traversal, if_many_in_turns(values)))
+    return any(map(_holds_a_traversal, parts_in_turns(values)))
 
 
 def _holds_a_traversal(value: Any) -> bool:
     if type(value) is Bytecode:  # one with no steps wraps a value, as Cardinality.set(1) does
         return bool(value.steps) or not value.sources or _hold_a_traversal(value.sources[0].arguments)
-    if isinstance(value, MAPS):
-        return _hold_a_traversal([part for entry in value.items() for part in entry])
     if type(value) is P:
         return _hold_a_traversal(value.operands)
-    return isinstance(value, COLLECTIONS) and _hold_a_traversal(value)
+    if type(value) in MAPS:
+        return _hold_a_traversal([part for entry in value.items() for part in entry])
+    return type(value) in COLLECTIONS and _hold_a_traversal(value)
 
 
 def _tests_its_input(steps: Sequence[Instruction]) -> bool:
