@@ -50,6 +50,9 @@ def test_json(file):
         ("g.V(9)", []),
         ("g.V().count()", [["value"], ["6"]]),
         ("g.V(1, 3).valueMap('age', 'lang')", [["age", "lang"], ["29", ""], ["", "java"]]),
+        ("g.V(1)", [["id", "label", "name", "age"], ["1", "person", "marko", "29"]]),
+        ("g.V(1).values('name').fold()", [["value"], ["[marko]"]]),
+        ("g.V(1).project('a').by(values('age').fold())", [["a"], ["[29]"]]),
         ("g.E(7)", [["id", "label", "OUT", "IN", "weight"], ["7", "knows", "1", "2", "0.5"]]),
         ("[a: [1, 2], b: null]", [["key", "value"], ["a", "[1, 2]"], ["b", ""]]),
         ("[[(T.id): 1, id: 'x']]", [["~id", "id"], ["1", "x"]]),
@@ -75,10 +78,12 @@ def test_no_csv_cell_is_a_formula(file):
         "'@a",
         "'\t=1",
         "' =1",
-        "'=1",
+        "[=1]",
         "-1",
         "-0.5",
     ]
+    wrapped = query(":memory:", "g.addV().property('a', '=1').valueMap()", "--scratch", "--format", "csv")
+    assert wrapped.split() == ["a", "'=1"]
 
 
 def command(*arguments):

@@ -48,6 +48,7 @@ def converse(shell):
     table = answer(shell, "g.V(x).out('knows').\rorder().by('age'\r).valueMap()\r")
     assert "name   age\r\n─────  ───\r\nvadas   27\r\njosh    32\r\n" in table
     assert "(2 results, " in table
+    assert "[29]" in answer(shell, "g.V(1).project('a').by(values('age').fold())\r")
     assert "Line 1, column 7" in answer(shell, "g.V().oot()\r")
     assert "The first 100" in answer(shell, "g.inject(1).repeat(identity()).emit()\r")
     shell.send("g.V().hasLabel('sof\t")
@@ -114,7 +115,7 @@ def test_brackets_in_strings_and_comments_do_not_hold_a_line_open():
 
 def test_a_table_fits_its_terminal_and_cannot_steer_it():
     rows = [{"text": "\x1b[2J" + "x" * 99, "n": 2**63 - 1}, {"text": "日本\n"}]
-    assert list(lines_of(rows, 36)) == [
+    assert list(lines_of(rows, 36, of_value_maps=False)) == [
         "text                               n",
         "───────────────  ───────────────────",
         "\\x1b[2Jxxxxxxx…  9223372036854775807",

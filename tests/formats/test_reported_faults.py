@@ -9,14 +9,14 @@ from tinkergraph_cgdb import build
 from tinkergraph_cgdb.errors import InputError, QueryError
 from tinkergraph_cgdb.formats.load import open_source
 from tinkergraph_cgdb.gremlin.script import run_script
-from tinkergraph_cgdb.server.wire.printing import PRINTERS
+from tinkergraph_cgdb.server.wire.printing import print_json
 
 pytestmark = pytest.mark.shared
 
 
 def answer(graph, case):
     out = io.BytesIO()
-    PRINTERS["json"](run_script(case["gremlin"], {"g": graph}, case.get("bindings", {})), out)
+    print_json(run_script(case["gremlin"], {"g": graph}, case.get("bindings", {})), out)
     return json.loads(out.getvalue())
 
 

@@ -14,7 +14,7 @@ from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.tables import each_result
 from tinkergraph_cgdb.server.wire import find_codec
 from tinkergraph_cgdb.server.wire.batches import encoded
-from tinkergraph_cgdb.server.wire.printing import PRINTERS
+from tinkergraph_cgdb.server.wire.printing import FORMS, print_results
 
 COUNT, LENGTH, LIMIT = 1000, 21_000, 8 << 20
 TEXTS = "g.V().values('text')"
@@ -88,11 +88,11 @@ def test_replies_stream(graph, script):
         assert sum(1 for _ in each_result(run_script(script, {"g": graph}, {}, budget))) >= COUNT
 
 
-@pytest.mark.parametrize("form", PRINTERS)
+@pytest.mark.parametrize("form", FORMS)
 def test_printing_a_long_text_many_times_streams(graph, form, tmp_path):
     script = "g.V().limit(1000).constant('x'*21000)"
     with within_the_limit() as budget, (tmp_path / "printed").open("wb") as out:
-        PRINTERS[form](run_script(script, {"g": graph}, {}, budget), out)
+        print_results(form, script, run_script(script, {"g": graph}, {}, budget), out)
         assert out.tell() > COUNT * LENGTH
 
 

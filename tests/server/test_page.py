@@ -46,6 +46,12 @@ def test_an_elements_key_finds_it_again(url, id_):
     assert found["vertices"] == made["vertices"]
 
 
+def test_only_the_lists_of_value_maps_are_unwrapped(url):
+    start = "g.addV().property('a', 1)"
+    assert ask(url, f"{start}.valueMap()")["columns"][1]["cells"] == ["1"]
+    assert ask(url, f"{start}.project('a').by(values().fold())")["columns"][1]["cells"] == ["[1]"]
+
+
 def test_an_endless_result_is_cut_short(url):
     view = ask(url, "g.inject(1).repeat(identity()).emit()")
     assert (view["more"], len(view["columns"][0]["cells"])) == (True, 1000)

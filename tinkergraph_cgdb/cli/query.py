@@ -14,7 +14,7 @@ from tinkergraph_cgdb.formats.load import open_as_asked
 from tinkergraph_cgdb.gremlin.engine import Results
 from tinkergraph_cgdb.gremlin.script import run_script
 from tinkergraph_cgdb.gremlin.tables import kept
-from tinkergraph_cgdb.server.wire.printing import PRINTERS
+from tinkergraph_cgdb.server.wire.printing import FORMS, print_results
 
 
 @click.command("query")
@@ -23,7 +23,7 @@ from tinkergraph_cgdb.server.wire.printing import PRINTERS
 @click.option(
     "--format",
     "form",
-    type=click.Choice(list(PRINTERS)),
+    type=click.Choice(FORMS),
     default="text",
     show_default=True,
     help="A line for each result as the Gremlin Console shows it, one JSON array, or a table.",
@@ -52,11 +52,11 @@ def command(
                 written = [Results(*part) for part in kept(results, budget)]
                 opened.file.check_unchanged()
                 graph.commit()
-            PRINTERS[form](iter(written), sys.stdout.buffer)
+            print_results(form, script, written, sys.stdout.buffer)
         else:
             with memory.answering() as budget, opened.file.unchanged():
                 results = run_script(script, {"g": opened}, {}, budget, with_properties=form != "text")
-                PRINTERS[form](_checked(results, opened.file), sys.stdout.buffer)
+                print_results(form, script, _checked(results, opened.file), sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.embedded.driver_values import to_driver
-from tinkergraph_cgdb.embedded.value_maps import gives_value_maps
 from tinkergraph_cgdb.errors import CgdbError
 from tinkergraph_cgdb.gremlin.elements_in import elements_in
+from tinkergraph_cgdb.gremlin.script.value_maps import gives_value_maps
 from tinkergraph_cgdb.gremlin.string_forms import to_string
 from tinkergraph_cgdb.gremlin.structure import Edge, Vertex
 from tinkergraph_cgdb.gremlin.tables import Table, fields_of, tabulate

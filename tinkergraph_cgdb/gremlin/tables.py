@@ -63,13 +63,16 @@ def fields_of(result: Any) -> Iterable[tuple[Any, Any]]:
     return fields.items()
 
 
-def tabulate(results: Sequence[Any], of_value_maps: bool = True, listed: Container[str] = ()) -> Table:
-    """An element's values come in lists, and so do a map's if `of_value_maps`. A column holds the members
-    of those lists instead, unless one has several or its key is `listed`."""
-    wrappers = (Vertex, Edge, Entry, *MAPS) if of_value_maps else (Vertex, Edge)
+def wraps_values(result: Any, of_value_maps: bool) -> bool:
+    """Whether the lists in its fields only wrap a property's values. Other lists are data."""
+    return of_value_maps or isinstance(result, Vertex | Edge)
+
+
+def tabulate(results: Sequence[Any], of_value_maps: bool, listed: Container[str] = ()) -> Table:
+    """A column holds the members of wrapping lists, unless one has several or its key is `listed`."""
     found: dict[Hashable, tuple[Any, list[Any], list[int]]] = {}
     for row, result in enumerate(results):
-        wraps = isinstance(result, wrappers)
+        wraps = wraps_values(result, of_value_maps)
         for key, value in fields_of(result):
             identity = equivalence_key(key)
             if identity not in found:

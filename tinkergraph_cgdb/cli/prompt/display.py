@@ -22,9 +22,9 @@ def harmless(text: str) -> str:
     return shown.encode(errors="replace").decode()
 
 
-def lines_of(results: Sequence[Any], width: int) -> Iterator[str]:
+def lines_of(results: Sequence[Any], width: int, of_value_maps: bool) -> Iterator[str]:
     if all(isinstance(result, (*MAPS, Entry)) and not isinstance(result, Tree) for result in results):
-        names, columns = tabulate(for_reading(results))
+        names, columns = tabulate(for_reading(results), of_value_maps)
         if names:
             return _table(names, columns, width)
     return (harmless(to_string(result)) for result in results)

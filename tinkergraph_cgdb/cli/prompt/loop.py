@@ -20,6 +20,7 @@ from tinkergraph_cgdb.cli.prompt.display import harmless, lines_of
 from tinkergraph_cgdb.cli.prompt.typing_aids import GremlinCompleter, goes_on
 from tinkergraph_cgdb.errors import CgdbError, InputError
 from tinkergraph_cgdb.formats.reading import counted
+from tinkergraph_cgdb.gremlin.script.value_maps import gives_value_maps
 from tinkergraph_cgdb.gremlin.tables import for_reading
 
 _HELP = """\
@@ -100,7 +101,7 @@ class Prompt:
         rows = for_reading(results)
         is_cut = len(rows) > self._rows
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
-        for line in lines_of(rows[: self._rows] if is_cut else results, width):
+        for line in lines_of(rows[: self._rows] if is_cut else results, width, gives_value_maps(script)):
             click.echo(line)
         amount = f"The first {self._rows:,}; :rows shows more" if is_cut else counted(len(results), "result")
         time = f"{seconds * 1000:.1f} ms" if seconds < 1 else f"{seconds:.2f} s"

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from tinkergraph_cgdb.gremlin.script.lexer import Source
+from tinkergraph_cgdb.errors import ScriptError
+from tinkergraph_cgdb.gremlin.script.lexer import Mistake, Source
 from tinkergraph_cgdb.gremlin.script.parser import parse
 from tinkergraph_cgdb.gremlin.script.syntax import Assignment, Chain, Return
 
@@ -15,7 +16,7 @@ _PASSING_ON = (
 
 
 def gives_value_maps(query: str | Iterable[Any]) -> bool:
-    """`query` is a script that has run, or a driver's instructions."""
+    """`query` is a script, or a driver's instructions."""
     maker = last = ""  # the step that made the results, and the one that a modulator belongs to
     for name in _last_calls(query) if isinstance(query, str) else (instruction[0] for instruction in query):
         if name not in _MODULATORS:
@@ -27,7 +28,12 @@ def gives_value_maps(query: str | Iterable[Any]) -> bool:
 
 
 def _last_calls(script: str) -> list[str]:
-    last = next(reversed(parse(Source(script, groovy=True)).statements), None)
+    if "valueMap" not in script:
+        return []
+    try:
+        last = next(reversed(parse(Source(script, groovy=True)).statements), None)
+    except (Mistake, ScriptError, RecursionError):  # for whatever runs the script to report, or to understand
+        return []
     while isinstance(last, Assignment | Return):
         last = last.value
     return [link.name for link in last.links] if isinstance(last, Chain) else []

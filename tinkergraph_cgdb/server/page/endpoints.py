@@ -20,6 +20,7 @@ from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.turns import account_for
 from tinkergraph_cgdb.errors import QueryError, ReadOnlyError
 from tinkergraph_cgdb.gremlin.engine import Results
+from tinkergraph_cgdb.gremlin.script.value_maps import gives_value_maps
 from tinkergraph_cgdb.gremlin.tables import each_result
 from tinkergraph_cgdb.server.arguments import find_graph
 from tinkergraph_cgdb.server.connections import Connection
@@ -29,7 +30,7 @@ from tinkergraph_cgdb.server.http_messages import json_response, read_body
 from tinkergraph_cgdb.server.page.views import view_of
 from tinkergraph_cgdb.server.service import Service
 from tinkergraph_cgdb.server.wire import find_codec
-from tinkergraph_cgdb.server.wire.printing import PRINTERS
+from tinkergraph_cgdb.server.wire.printing import FORMS, print_results
 
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -80,8 +81,8 @@ async def facts(service: Service, request: web.BaseRequest, connection: Connecti
 
 async def query(service: Service, request: web.BaseRequest, connection: Connection) -> web.StreamResponse:
     """The first results, ready to show; or, with `?format=`, all of them as a file."""
-    if request.query.get("format", "csv") not in PRINTERS:
-        raise InvalidRequest(f"[format] must be one of {', '.join(PRINTERS)}")
+    if request.query.get("format", "csv") not in FORMS:
+        raise InvalidRequest(f"[format] must be one of {', '.join(FORMS)}")
     body = await read_body(request, service.limits.request_size)
     message = await service.decode(len(body), read_message, request, body, service.limits)
     codec = find_codec("application/json")
@@ -115,7 +116,7 @@ class _PageQuery(HttpQuery):
 
     def _view(self) -> bytes:
         first = list(islice(each_result(self.results()), _MOST_ROWS + 1))
-        view = view_of(first[:_MOST_ROWS], _MOST_ROWS)
+        view = view_of(first[:_MOST_ROWS], _MOST_ROWS, gives_value_maps(str(self.arguments.gremlin)))
         more = view["more"] or len(first) > _MOST_ROWS
         return msgspec.json.encode(view | {"more": more, "wrote": self._has_written()})
 
@@ -125,7 +126,7 @@ class _PageQuery(HttpQuery):
 
     def _file(self, form: str) -> bytes:
         out = _CountedBytes()
-        PRINTERS[form](self.results(), out)
+        print_results(form, str(self.arguments.gremlin), self.results(), out)
         return out.getvalue()
 
 

@@ -21,9 +21,9 @@ _LONGEST_TEXT = 4000
 _SUFFIXES = {int: "", Byte: "b", Short: "s", Long: "L", BigInteger: "n", Float: "f", float: "d", Decimal: "m"}
 
 
-def view_of(results: Sequence[Any], most_rows: int) -> dict[str, Any]:
+def view_of(results: Sequence[Any], most_rows: int, of_value_maps: bool) -> dict[str, Any]:
     rows = for_reading(results)
-    names, columns = (part[:_MOST_COLUMNS] for part in tabulate(rows[:most_rows]))
+    names, columns = (part[:_MOST_COLUMNS] for part in tabulate(rows[:most_rows], of_value_maps))
     is_profile = len(results) == 1 and isinstance(results[0], TraversalMetrics)
     return {
         "count": len(results),

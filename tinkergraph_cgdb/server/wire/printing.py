@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import islice
 from tempfile import SpooledTemporaryFile
 from typing import Any, BinaryIO
@@ -13,12 +13,14 @@ from tinkergraph_cgdb.core.values import equivalence_key
 from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.engine import Results
 from tinkergraph_cgdb.gremlin.runtime.footprint import object_bytes
+from tinkergraph_cgdb.gremlin.script.value_maps import gives_value_maps
 from tinkergraph_cgdb.gremlin.semantics import is_number
 from tinkergraph_cgdb.gremlin.string_forms import to_string
-from tinkergraph_cgdb.gremlin.tables import each_result, fields_of
+from tinkergraph_cgdb.gremlin.tables import each_result, fields_of, wraps_values
 from tinkergraph_cgdb.gremlin.tokens import T
 from tinkergraph_cgdb.server.wire import find_codec
 
+FORMS = ("text", "json", "csv")
 _BATCH_SIZE, _BATCH_BYTES = 1024, 2**20
 _SPOOL_BYTES = 2**20
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -58,7 +60,7 @@ def print_json(results: Iterable[Results], out: BinaryIO) -> None:
     out.write(b"[]\n" if separator == b"[" else b"]\n")
 
 
-def print_csv(results: Iterable[Results], out: BinaryIO) -> None:
+def print_csv(results: Iterable[Results], out: BinaryIO, of_value_maps: bool) -> None:
     """The last result may bring a new column, so the rows wait in a temporary file for the header."""
     columns: dict[Hashable, tuple[int, Any]] = {}
     with SpooledTemporaryFile(_SPOOL_BYTES, "w+", encoding="ascii") as spool:
@@ -66,7 +68,7 @@ def print_csv(results: Iterable[Results], out: BinaryIO) -> None:
             rows = [
                 [
                     (columns.setdefault(equivalence_key(key), (len(columns), key))[0], _cell(value))
-                    for key, value in fields_of(result)
+                    for key, value in _unwrapped(result, of_value_maps)
                 ]
                 for result in batch
             ]
@@ -91,9 +93,14 @@ def _header(keys: list[Any]) -> list[str]:
     return [f"~{key.value}" if type(key) is T and key.value in keys else _cell(key) for key in keys]
 
 
+def _unwrapped(result: Any, of_value_maps: bool) -> Iterable[tuple[Any, Any]]:
+    fields = fields_of(result)
+    if not wraps_values(result, of_value_maps):
+        return fields
+    return ((key, value[0] if type(value) is list and len(value) == 1 else value) for key, value in fields)
+
+
 def _cell(value: Any) -> str:
-    if type(value) is list and len(value) == 1:  # as valueMap() wraps every value
-        value = value[0]
     if value is None:
         return ""
     text = to_string(value)
@@ -101,8 +108,9 @@ def _cell(value: Any) -> str:
     return "'" + text if runs_as_formula and not (is_number(value) and text[-1].isdigit()) else text
 
 
-PRINTERS: dict[str, Callable[[Iterable[Results], BinaryIO], None]] = {
-    "text": print_text,
-    "json": print_json,
-    "csv": print_csv,
-}
+def print_results(form: str, script: str, results: Iterable[Results], out: BinaryIO) -> None:
+    """`form` is one of `FORMS`, and `script` is what gives the results."""
+    if form == "csv":
+        print_csv(results, out, gives_value_maps(script))
+    else:
+        (print_json if form == "json" else print_text)(results, out)
