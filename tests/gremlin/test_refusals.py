@@ -1,5 +1,9 @@
 """Traversals that TinkerPop 3 runs, to an answer or a write that nobody meant."""
 
+import json
+from urllib.error import HTTPError
+from urllib.request import urlopen
+
 import pytest
 from gremlin_python.driver.driver_remote_connection import DriverRemoteConnection
 from gremlin_python.driver.protocol import GremlinServerError
@@ -94,6 +98,8 @@ def test_has_keeps_a_child_that_tests_the_value(child):
         "g.V([], ids).drop()", "g.V(1).V(ids).drop()", "g.V(1).addE('a').to(V(ids))",
         "g.V(ids).sideEffect(outE().drop())", "g.inject(1).union(E(ids)).drop()",
         "g.V(g.V().has('age', 99).toList()).drop()", "graph.vertices(ids).drop()",
+        "g.V(ids).sideEffect { g.V(it.get()).drop().iterate() }.iterate()",
+        "g.V(ids).filter { g.V(it.get()).map { v -> g.V(v.get()).drop().toList() }.hasNext() }",
     ],
 )  # fmt: skip
 def test_a_write_does_not_start_from_an_empty_list(script):
@@ -101,6 +107,13 @@ def test_a_write_does_not_start_from_an_empty_list(script):
     with pytest.raises(QueryError, match="empty list of ids"):
         ask(store, script, ids=[], none=Set())
     assert ask(store, "g.V(ids).count()", ids=[]) == ask(store, "g.E([]).count()") == [6]
+
+
+def test_a_script_may_write_after_it_has_read_from_an_empty_list():
+    script = (
+        "n = g.V([]).map { g.V(it.get()).count().next() }.sum().next(); g.addV().property('n', n).values()"
+    )
+    assert ask(Store.in_memory(MODERN), script) == [6]
 
 
 def test_a_kept_plan_tells_an_empty_list_from_none():
@@ -130,3 +143,25 @@ def test_a_driver_s_bytecode_is_refused_too(tmp_path):
                 assert g.V([]).count().next() == 6
             finally:
                 connection.close()
+
+
+def test_what_a_driver_of_tinkerpop_4_sends_is_refused_too():
+    """It sends gremlin-lang over HTTP."""
+    with Server("--scratch") as server:
+
+        def post(script):
+            body = {"gremlin": script, "language": "gremlin-lang", "g": "g", "bindings": {"ids": []}}
+            with urlopen(f"{server.http_url}/gremlin", json.dumps(body).encode()) as reply:
+                return reply.read()
+
+        for start, words in (
+            ("g.V(ids)", b"empty list"),
+            ("g.V({})", b"empty list"),
+            ("g.V().has('name',__.constant('marko'))", b"tests the value"),
+            ("g.V().has('name',neq(__.constant('marko')))", b"not a traversal"),
+        ):
+            with pytest.raises(HTTPError) as refusal:
+                post(f"{start}.drop().discard()")
+            with refusal.value as reply:
+                assert words in reply.read()
+        assert b"[6]" in post("g.V().count().asString()").replace(b'"', b"")

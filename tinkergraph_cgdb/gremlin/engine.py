@@ -6,7 +6,7 @@ from typing import cast
 
 from tinkergraph_cgdb.core.reader import GraphReader
 from tinkergraph_cgdb.core.vectors import Vector
-from tinkergraph_cgdb.errors import LimitExceeded, ReadOnlyError
+from tinkergraph_cgdb.errors import LimitExceeded, QueryError, ReadOnlyError
 from tinkergraph_cgdb.gremlin.budget import Budget
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode
 from tinkergraph_cgdb.gremlin.detach import load_properties
@@ -23,7 +23,7 @@ from tinkergraph_cgdb.gremlin.runtime.profile import Profile
 from tinkergraph_cgdb.gremlin.runtime.query import Query, Settings
 from tinkergraph_cgdb.gremlin.runtime.side_effects import SideEffect, SideEffects
 from tinkergraph_cgdb.gremlin.steps.base import Traversal
-from tinkergraph_cgdb.gremlin.steps.closures import called_by
+from tinkergraph_cgdb.gremlin.steps.closures import REFUSAL_OF_WRITES, called_by
 from tinkergraph_cgdb.gremlin.steps.starts import START
 from tinkergraph_cgdb.gremlin.structure import Edge, Explanation, Vertex
 
@@ -89,7 +89,7 @@ def execute_here(
             yield from (
                 Results(*part) for part in results_of(_run_whole(plan, query), None, query, loaded_from)
             )
-        elif plan.sack.in_place and plan.sack.split is None:
+        elif plan.sack.in_place:
             yield from results_of(_read_ahead(_run(plan, plan.root, query)), None, query, loaded_from)
         else:
             body, ending = plan.ending if settings.rewrites else (plan.root, None)
@@ -113,6 +113,8 @@ def explain(graph: GraphReader, bytecode: Bytecode) -> Explanation:
 
 def _opened(graph: GraphReader, plan: Plan) -> GraphReader:
     """A writable graph comes as a `core.overlay.session.Session`, which knows the current transaction."""
+    if plan.changes_graph and (refusal := REFUSAL_OF_WRITES.get()):
+        raise QueryError(refusal)
     opened = getattr(graph, "opened", None)
     if opened is not None:
         return cast(GraphReader, opened(plan.changes_graph))
@@ -150,7 +152,7 @@ def _query(plan: Plan, graph: GraphReader, budget: Budget, settings: Settings) -
 def _run(plan: Plan, root: Traversal, query: Query) -> Stream:
     frame = Frame(query, Scopes(1))
     batches = root.run(iter((frame.start(_START),) if root.steps else ()), frame)
-    return called_by(query, batches) if plan.may_call_closures else batches
+    return called_by(query, batches, plan.refusal_of_writes) if plan.may_call_closures else batches
 
 
 def _read_ahead(batches: Stream) -> Stream:

@@ -82,6 +82,25 @@ def test_a_double_is_not_that_float(store):
     )
 
 
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("g.inject(0.3, 0.7).is(0.3f)", [0.3]),
+        ("g.inject(0.3, 0.7).is(gte(0.3f).and(lt(0.7f)))", [0.3]),
+        ("g.inject(0.3, 0.7).is(within([0.7f]))", [0.7]),
+        ("g.inject(0.3d).is(0.3f)", []),
+        ("g.withSack(1.0).V(40).sack(mult).by('bore').sack()", [0.4]),
+        ("g.withSack(0.0).V(range).sack(sum).by('bore').sack().is(lte(0.4)).count()", [41]),
+        ("g.withSack(0.0).V(0, 40).sack(max).by(coalesce(has(id, 40).values('mixed'))).sack()", [0.4]),
+        ("g.withSack(1.0d).V(40).sack(mult).by('bore').sack()", [float(to_single(0.4))]),
+        ("g.V(40).values('bore').fold(0.0, sum)", [0.4]),
+        ("g.V(40).values('bore').fold(1.0, mult)", [0.4]),
+    ],
+)
+def test_a_fraction_that_travels_meets_a_float_by_its_digits(store, script, expected):
+    assert ask(store, script, range=list(range(COUNT))) == expected
+
+
 def test_it_equals_both_zeros():
     assert show(results(Graph.empty(), "g.inject(0.0d, -0.0d).is(0.0)")) == "[0.0, -0.0]"
 

@@ -48,6 +48,8 @@ def test_a_vertex_of_another_graph_is_found_by_its_id():
         ("__.inject(4, 6).map { g.V(it.get()).next() }.values('age')", [32, 35]),
         ("inject(g.V(1).next()).bothE().otherV().id().order()", [2, 3, 4]),
         ("__.inject(g.V(1).next()).V().count()", [0]),
+        ("__(g.V(4).next()).out().count()", [2]),
+        ("__.__(1, 2).sum()", [3]),
         ("__.V().has('name', 'marko').count()", [0]),
         ("__.E().label().dedup()", []),
     ],
@@ -98,3 +100,8 @@ def test_a_driver_s_lambdas_supply_and_split_a_sack():
     steps = parse_traversal("g.V(4).out().sack(addAll).by(id().fold()).sack()").steps
     found = [sack for sacks, _ in execute(MODERN, Bytecode(steps, (source,))) for sack in sacks]
     assert sorted(found) == [[3], [5]]
+
+
+def test_a_split_operator_does_not_part_the_starts():
+    found = results(MODERN, "g.withSack([]) { it.clone() }.V(1, 2).sack { list, v -> list << v.id() }.sack()")
+    assert found == [[1, 2], [1, 2]]

@@ -50,16 +50,17 @@ _BLIND = (
 )  # fmt: skip
 
 
-def refuse_empty_lists(root: Traversal) -> None:
+def empty_list_refusal(root: Traversal) -> str | None:
     """A list of ids that happens to be empty must not turn a write to a few elements into one to all."""
     for step in root.all_steps:
         if isinstance(step, Scan) and step.of_empty_list:
             name, elements = ("E", "edge") if step.kind is Kind.EDGE else ("V", "vertex")
-            raise QueryError(
+            return (
                 f"{name}() was given an empty list of ids, which stands for every {elements}, in a traversal "
                 f"that writes. Nothing was written. Use {name}().hasId(ids), which finds none for an empty "
                 f"list, or {name}() with no argument for all"
             )
+    return None
 
 
 def under_strategies(root: Traversal, sources: Sources) -> Traversal:

@@ -9,8 +9,8 @@ from tinkergraph_cgdb.gremlin.bytecode import Bytecode, Lambda
 from tinkergraph_cgdb.gremlin.planner.compiler import StepCompiler
 from tinkergraph_cgdb.gremlin.planner.lazy_effects import search_in_batches, watches_its_writes
 from tinkergraph_cgdb.gremlin.planner.mutations import (
+    empty_list_refusal,
     paced,
-    refuse_empty_lists,
     under_strategies,
     with_additions_joined,
 )
@@ -50,6 +50,7 @@ class Plan:
     computes_properties: bool
     may_stop_early: bool
     is_rewritten: bool
+    refusal_of_writes: str | None  # why its closures may not write
 
     @cached
     def keys_written(self) -> list[tuple[str, type[SideEffect]]]:
@@ -81,8 +82,11 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
     sack = _sack_rules(root, sources, compiler)
     if computes := has_programs(root, sources):
         root = with_starts_marked(root)
-    if changes_graph := root.changes_graph:
-        refuse_empty_lists(root)
+    changes_graph = root.changes_graph
+    refusal = empty_list_refusal(root) if changes_graph or compiler.has_closures else None
+    if changes_graph:
+        if refusal:
+            raise QueryError(refusal)
         root = under_strategies(root, sources)
     hidden = visibility(sources)
     root = hidden.applied(root)
@@ -127,11 +131,14 @@ def make_plan(bytecode: Bytecode, rewrite: bool = True, trace: Trace | None = No
         computes,
         _may_stop_early(root),
         rewrite and sources.rewrites,
+        refusal,
     )
 
 
 def _sack_rules(root: Traversal, sources: Sources, compiler: StepCompiler) -> SackRules:
-    first, split, merge = sources.sack or (None, None, None)
+    if sources.sack is None:
+        return SackRules()
+    first, split, merge = sources.sack
     supplier = compiler.function(first) if isinstance(first, Lambda) else None
     sack = SackRules(
         None if supplier else copy_of(first),  # no plan with a collection in it is kept, so one run has it

@@ -52,6 +52,8 @@ def _convert(
 
 
 def call_function(run: "Interpreter", name: str, arguments: tuple[Any, ...], literal: bool) -> Any:
+    if name == "__":
+        name = "inject"
     if name in STEPS and not (name == "not" and arguments and type(arguments[0]) is P):
         return add_step(run, Traversal(ANONYMOUS), name, arguments, literal)
     if name in names.PREDICATES:
@@ -86,6 +88,8 @@ def call_method(
     if kind is TraversalSource:
         if name in START_STEPS or (receiver is ANONYMOUS and name in STEPS):
             return add_step(run, Traversal(receiver), name, arguments, literal)
+        if receiver is ANONYMOUS and name == "__":
+            return call_function(run, name, arguments, literal)
         if name in _SOURCE_STEPS:
             return _configure(run, receiver, name, arguments)
     elif kind is Traversal and name in STEPS:

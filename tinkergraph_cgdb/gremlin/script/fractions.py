@@ -30,13 +30,12 @@ def compares(step: str, place: int) -> bool:
 
 
 def as_argument(literal: DecimalLiteral, is_compared: bool, decimals: set[float]) -> float | Decimal:
-    """A Double that would compare differently goes into `decimals`, for where() and merges to look up."""
+    """One that becomes a Double goes into `decimals`, for the steps where it may meet a Float to look up."""
     double = float(literal)
-    is_single = to_single(double) == double
     if is_compared:
+        is_single = to_single(double) == double
         return double if is_single and double else Decimal(repr(double))  # which equals both zeros
-    if not is_single:
-        decimals.add(double)
+    decimals.add(double)
     return double
 
 

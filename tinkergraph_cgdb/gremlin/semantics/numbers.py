@@ -80,6 +80,11 @@ def as_written(value: Any, decimals: frozenset[float]) -> Any:
     return [as_written(member, decimals) for member in in_turns(value)] if type(value) is list else value
 
 
+def by_digits(value: Any) -> Any:
+    """A Float as the Double that prints the same, which is how it meets a BigDecimal."""
+    return float(str(np.float32(value))) if type(value) is Float else value
+
+
 def convert(number: Any, kind: type) -> Any:
     """The number as a type that covers its own."""
     if type(number) is kind:

@@ -12,14 +12,18 @@ from tinkergraph_cgdb.gremlin.structure import Traverser
 
 # A plan holds no graph and no budget, so this is how its closures find them.
 CALLER: ContextVar[Query | None] = ContextVar("caller", default=None)
+# Why the closures that are running, and those that they start, may not write.
+REFUSAL_OF_WRITES: ContextVar[str | None] = ContextVar("refusal of writes", default=None)
 
 
-def called_by(query: Query, batches: Stream) -> Stream:
+def called_by(query: Query, batches: Stream, refusal_of_writes: str | None) -> Stream:
     while True:
         entered = CALLER.set(query)
+        refusing = REFUSAL_OF_WRITES.set(refusal_of_writes or REFUSAL_OF_WRITES.get())
         try:
             batch = next(batches, None)
         finally:
+            REFUSAL_OF_WRITES.reset(refusing)
             CALLER.reset(entered)
         if batch is None:
             return

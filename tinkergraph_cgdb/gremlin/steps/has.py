@@ -1,6 +1,6 @@
 """Filters on a value, or on an element's id, label and properties."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,9 @@ import numpy as np
 from tinkergraph_cgdb.core.arrays import is_every_row
 from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.reader import Between, HasText, Kind, OneOf
-from tinkergraph_cgdb.core.vectors import Mask, vector_of
+from tinkergraph_cgdb.core.turns import if_many_in_turns
+from tinkergraph_cgdb.core.values import Float
+from tinkergraph_cgdb.core.vectors import Mask, Vector, vector_of
 from tinkergraph_cgdb.gremlin.bytecode import Bytecode, P
 from tinkergraph_cgdb.gremlin.operators.comparing import plain_mask
 from tinkergraph_cgdb.gremlin.predicates import Predicate, compile_predicate
@@ -18,6 +20,7 @@ from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.runtime.held import Held
 from tinkergraph_cgdb.gremlin.runtime.mixed import Mixed
 from tinkergraph_cgdb.gremlin.runtime.query import Parameter, Query
+from tinkergraph_cgdb.gremlin.semantics.numbers import as_written
 from tinkergraph_cgdb.gremlin.steps.base import Filter, Node, Step, Traversal
 from tinkergraph_cgdb.gremlin.steps.elements import (
     by_kind,
@@ -72,14 +75,27 @@ class Test(Node):
 @dataclass(frozen=True)
 class Is(Filter):
     test: Test
+    decimals: frozenset[float] | None = field(default=None, compare=False)
 
     def mask(self, batch: Batch, frame: Frame) -> Mask:
-        return self.test.mask(batch.values, frame.query)
+        column = batch.values
+        if (
+            self.decimals
+            and not isinstance(column, Elements)
+            and _holds_a_float(self.test.bound(frame.query))
+        ):
+            column = Vector.of_objects(as_written(column.to_list(), self.decimals))
+        return self.test.mask(column, frame.query)
+
+
+def _holds_a_float(operand: Any) -> bool:
+    members = operand.operands if type(operand) is P else operand if type(operand) is list else ()
+    return type(operand) is Float or any(map(_holds_a_float, if_many_in_turns(members)))
 
 
 @step("is(value or predicate)")
 def _is(call: Call) -> Step:
-    return Is(Test(call.any()))
+    return Is(Test(call.any()), call.compiler.decimals)
 
 
 @dataclass(frozen=True)

@@ -10,19 +10,20 @@ import numpy as np
 
 from tinkergraph_cgdb.core.arrays import ascends, chained, filled, merging_order
 from tinkergraph_cgdb.core.values import Long
-from tinkergraph_cgdb.core.vectors import Indexes, Vector
+from tinkergraph_cgdb.core.vectors import Indexes, ValueType, Vector
 from tinkergraph_cgdb.gremlin.budget import take_turn
 from tinkergraph_cgdb.gremlin.bytecode import Lambda
 from tinkergraph_cgdb.gremlin.operators import counting
 from tinkergraph_cgdb.gremlin.operators.folding import fold_into
 from tinkergraph_cgdb.gremlin.operators.pipeline import OBJECT_BATCH
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
-from tinkergraph_cgdb.gremlin.runtime.columns import Column, concatenate, longs
+from tinkergraph_cgdb.gremlin.runtime.columns import Column, concatenate, holds_objects, longs
 from tinkergraph_cgdb.gremlin.runtime.footprint import listed_bytes
 from tinkergraph_cgdb.gremlin.runtime.frame import Frame, Holding
 from tinkergraph_cgdb.gremlin.runtime.kernels import append_to_lists
 from tinkergraph_cgdb.gremlin.runtime.nested import collections, sizes_of
 from tinkergraph_cgdb.gremlin.semantics import apply_operator
+from tinkergraph_cgdb.gremlin.semantics.numbers import by_digits
 from tinkergraph_cgdb.gremlin.semantics.operators import add_into
 from tinkergraph_cgdb.gremlin.steps.base import MapValue, Step
 from tinkergraph_cgdb.gremlin.steps.registry import Call, Compiler, step
@@ -128,6 +129,7 @@ class FoldNumbers(Reducer):
 
     seed: Any
     operator: Operator
+    is_decimal: bool  # a script wrote the seed as a BigDecimal
 
     def reduce(self, source: Stream, frame: Frame, holding: Holding) -> tuple[Indexes, Column]:
         totals: list[Any] = []
@@ -136,10 +138,18 @@ class FoldNumbers(Reducer):
             totals += [self.seed] * (frame.scopes.count - len(totals))
             for piece in batch.unbulked(OBJECT_BATCH):
                 frame.query.budget.check()
-                fold_into(totals, piece.scope, piece.values.to_list(), combine, self.operator.value)
+                values = meeting_decimals(piece.values, frame) if self.is_decimal else piece.values
+                fold_into(totals, piece.scope, values.to_list(), combine, self.operator.value)
         totals += [self.seed] * (frame.scopes.count - len(totals))
         scopes = frame.active_scopes()
         return scopes, frame.column(totals).take(scopes)
+
+
+def meeting_decimals(column: Column, frame: Frame) -> Column:
+    """Operands for a total that Groovy would hold as a BigDecimal, so that 1.0 * 0.4f is 0.4."""
+    if isinstance(column, Vector) and not (column.type is ValueType.FLOAT or holds_objects(column)):
+        return column
+    return frame.column(list(map(by_digits, column.to_list())))
 
 
 def binary_function(given: Any, compiler: Compiler) -> Callable[[Any, Any], Any] | None:
@@ -154,8 +164,10 @@ def _fold(call: Call) -> Step:
     if not call.arguments:
         return Fold()
     seed, how = call.any(), call.any()
+    is_decimal = type(seed) is float and seed in (call.compiler.decimals or ())
     if how is Operator.SUM or how is Operator.MIN or how is Operator.MAX:
-        return FoldNumbers(seed, how)
+        return FoldNumbers(seed, how, is_decimal)
     if how is Operator.ADD_ALL:
         return FoldWith(seed, add_into)
-    return FoldWith(seed, binary_function(how, call.compiler) or call.refuse("needs an Operator"))
+    combine = binary_function(how, call.compiler) or call.refuse("needs an Operator")
+    return FoldWith(seed, (lambda total, value: combine(total, by_digits(value))) if is_decimal else combine)

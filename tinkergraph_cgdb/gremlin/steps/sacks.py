@@ -1,7 +1,7 @@
 """sack(), and the steps that call the closures of withSack()."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from tinkergraph_cgdb.gremlin.runtime.frame import Frame
 from tinkergraph_cgdb.gremlin.semantics.operators import add_into
 from tinkergraph_cgdb.gremlin.steps.base import MapColumn, Step
 from tinkergraph_cgdb.gremlin.steps.by import IDENTITY, By
-from tinkergraph_cgdb.gremlin.steps.reducers import binary_function
+from tinkergraph_cgdb.gremlin.steps.reducers import binary_function, meeting_decimals
 from tinkergraph_cgdb.gremlin.steps.registry import Call, step
 from tinkergraph_cgdb.gremlin.structure import COLLECTIONS, copy_of
 from tinkergraph_cgdb.gremlin.tokens import Operator
@@ -68,6 +68,7 @@ class UpdateSack(Step):
     operator: Operator | None
     function: Callable[[Any, Any], Any]
     by: By
+    decimals: frozenset[float] | None = field(default=None, compare=False)
     uses_sack = True
 
     def apply(self, batch: Batch, frame: Frame) -> Batch:
@@ -79,6 +80,8 @@ class UpdateSack(Step):
             operands = frame.column(list(map(copy_of, operands.to_list())))
         if self.operator is Operator.ASSIGN or not len(batch):
             return batch.but(sacks=operands)
+        if self.decimals and type(first := frame.query.sack.initial) is float and first in self.decimals:
+            operands = meeting_decimals(operands, frame)
         sacks = self._in_arrays(batch.sacks, operands)
         if sacks is None:
             updated = []
@@ -122,4 +125,5 @@ def _sack(call: Call) -> Step:
         return Sack()
     given = call.any()
     function = binary_function(given, call.compiler) or call.refuse("needs an Operator")
-    return UpdateSack(given if isinstance(given, Operator) else None, function, call.by() or IDENTITY)
+    operator = given if isinstance(given, Operator) else None
+    return UpdateSack(operator, function, call.by() or IDENTITY, call.compiler.decimals)
