@@ -107,7 +107,8 @@ cdef class Fitted:
 cdef Batch first_piece(Stage stage, Batch batch, Frame frame):
     """As much as the stage may take at once."""
     if stage.by_object:
-        batch = first_rows(batch, FEW_OBJECTS)
+        if len(batch) > FEW_OBJECTS and not stage.step.stays_in_columns(batch, frame):
+            batch = first_rows(batch, FEW_OBJECTS)
         batch = first_rows(batch, rows_to_convert(batch, frame.query))
     return batch if stage.reads is None else first_rows(batch, rows_to_read(batch, stage.reads, frame.query))
 

@@ -73,6 +73,10 @@ class Step(Node):
     def keys_written(self) -> Iterable[tuple[str, type[SideEffect]]]:
         return ()
 
+    def stays_in_columns(self, batch: Batch, frame: Frame) -> bool:
+        """Whether a step that is `by_object` makes no objects for this batch, and so can take all of it."""
+        return False
+
     def as_move(self) -> Move | None:
         """The step as a part of a `Reading`, if it can be one."""
         return None

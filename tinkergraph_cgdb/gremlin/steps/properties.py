@@ -207,6 +207,10 @@ class PropertyMap(MapColumn):
             parts.append((rows, Vector.of_objects(maps)))
         return interleave(parts)[1]
 
+    def stays_in_columns(self, batch: Batch, frame: Frame) -> bool:
+        column = batch.values
+        return type(column) is Elements and self.can_lay_out(column) and frame.query.nests(len(column))
+
     def can_lay_out(self, elements: Elements) -> bool:
         """by(unfold()) only takes the first of a vertex's values. Those of an edge are in no list."""
         if self.by is None:
