@@ -74,3 +74,14 @@ async def test_a_refusal_is_logged_with_its_option(modern_file):
     ]
     assert options[3].startswith(r"--allow-origin 'http://$(id)\x9bxx")
     assert len(lines) == 10 and max(map(len, lines)) < 1000
+
+
+@pytest.mark.parametrize("origin", ["file://", "app://tool", "http://tool.test:5173"])
+async def test_the_logged_option_lets_in_that_origin_and_not_every_page(modern_file, origin):
+    with Server(modern_file) as refusing:
+        assert (await post(refusing, "1", {"Origin": origin}))[0] == 403
+        option = re.search(r"--allow-\S+ \S+", refusing.log)[0].split()
+        assert ("--allow-host" in refusing.log) == origin.startswith("http")
+    with Server(modern_file, *option) as allowing:
+        assert (await post(allowing, "1", {"Origin": origin}))[0] == 200
+        assert (await post(allowing, "1", {"Origin": "http://other.test"}))[0] == 403

@@ -77,6 +77,7 @@ class OriginPolicy:
         page = headers.get("Origin") or headers.get("Referer")
         if page is None and headers.get("Sec-Fetch-Site") not in ("cross-site", "same-site"):
             return None
+        page = "null" if page == "file://" else page  # two spellings for a page that was opened from a file
         origin = _parse(page or "")
         if "*" in self._origins or (origin or page) in self._origins:
             return None
@@ -93,11 +94,10 @@ class OriginPolicy:
             return None
         address = f"[{name}]" if ":" in name else name
         address += "" if port == _DEFAULT_PORTS.get(scheme) else f":{port}"
-        return (
-            f"A request from another origin was refused. Allow it with --allow-origin "
-            f"{_shown(f'{scheme}://{address}')} or, if a proxy for this server is there, "
-            f"--allow-host {_shown(address)}"
-        )
+        cure = f"--allow-origin {_shown(f'{scheme}://{address}')}"
+        if scheme in _DEFAULT_PORTS:
+            cure += f" or, if a proxy for this server is there, --allow-host {_shown(address)}"
+        return f"A request from another origin was refused. Allow it with {cure}"
 
     def _knows(self, name: str) -> bool:
         """A foreign page reaches loopback as its own origin only through a name that it controls."""
