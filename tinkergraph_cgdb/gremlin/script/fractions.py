@@ -45,7 +45,8 @@ def decimals_source(decimals: Iterable[float]) -> tuple[Instruction, ...]:
 
 def calculate(operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
     """Such fractions and integers meet by their digits, so 0.1 + 0.2 is 0.3. A Float becomes a Double."""
-    left, right = (float(number) if type(number) is Float else number for number in (left, right))
+    left = float(left) if type(left) is Float else left
+    right = float(right) if type(right) is Float else right
     result = operation(left, right)
     if type(result) is not float or not isfinite(result):
         return result

@@ -21,8 +21,8 @@ class Overload(NamedTuple):
     def accepts(self, arguments: Sequence[Any]) -> bool:
         if len(arguments) < self.required or (len(arguments) > len(self.parameters) and not self.variadic):
             return False
-        last = len(self.parameters) - 1
-        return all(_fits(value, self.parameters[min(at, last)]) for at, value in enumerate(arguments))
+        further = self.parameters[-1:] * (len(arguments) - len(self.parameters))
+        return all(map(_fits, arguments, self.parameters + further))
 
 
 class Overloads:
