@@ -4,14 +4,26 @@ A 48-bit linear congruential generator with the constants of drand48.
 """
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
-from tinkergraph_cgdb.core.turns import in_turns
+import numpy as np
+from numpy.typing import NDArray
+
+from tinkergraph_cgdb.core.turns import if_many_in_turns, in_turns
 
 _MULTIPLIER = 0x5DEECE66D
 _INCREMENT = 11
 _MODULUS = 2**48
+MOST_AHEAD = 1 << 13  # doubles
+
+
+@cache
+def _leaps() -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """The multiplier and the increment that take a state n + 1 steps on. Overflow keeps the low bits."""
+    powers = np.full(2 * MOST_AHEAD, _MULTIPLIER, np.uint64).cumprod()
+    return powers, (powers.cumsum() - powers + np.uint64(1)) * np.uint64(_INCREMENT)
 
 
 def hash_map_order(keys: Sequence[str]) -> list[int]:
@@ -42,6 +54,31 @@ class JavaRandom:
     def next_double(self) -> float:
         """Uniform from 0 up to, but not including, 1."""
         return (self._top_bits(26) * 2**27 + self._top_bits(27)) / 2**53
+
+    def doubles_ahead(self, count: int) -> NDArray[np.float64]:
+        """What `next_double` would give, without drawing them."""
+        multipliers, increments = _leaps()
+        states = multipliers[: 2 * count] * np.uint64(self._state) + increments[: 2 * count]
+        bits = states.view(np.int64) & _MODULUS - 1
+        return ((bits[::2] >> 22 << 27) + (bits[1::2] >> 21)) / 2**53
+
+    def skip_doubles(self, count: int) -> None:
+        multiplier, increment = (int(column[2 * count - 1]) for column in _leaps())
+        self._state = (self._state * multiplier + increment) % _MODULUS
+
+    def sample(self, size: int, count: int) -> Iterator[int]:
+        """The first places of the members that `list.remove(nextInt(list.size()))` gives, time after time."""
+        top = 1 << size.bit_length() - 1
+        taken = [0] * (2 * top)  # a Fenwick tree
+        for left in if_many_in_turns(range(size, size - count, -1)):
+            rank, place, span = self.next_int(left), 0, top
+            while span:
+                if rank < (free := span - taken[place + span]):
+                    taken[place + span] += 1
+                else:
+                    rank, place = rank - free, place + span
+                span >>= 1
+            yield place
 
     def next_int(self, bound: int) -> int:
         """Uniform from 0 up to, but not including, `bound`, which is from 1 to 2**31."""

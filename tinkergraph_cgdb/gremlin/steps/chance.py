@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
+from tinkergraph_cgdb.core.turns import listed_in_turns
 from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import NUMERIC_TYPES, Indexes, Vector
-from tinkergraph_cgdb.gremlin.java_random import hash_map_order
+from tinkergraph_cgdb.gremlin.java_random import MOST_AHEAD, hash_map_order
 from tinkergraph_cgdb.gremlin.operators.sorting import least_rows_by_scope, stable_order
 from tinkergraph_cgdb.gremlin.runtime.batch import Batch, Stream
 from tinkergraph_cgdb.gremlin.runtime.columns import NO_ROWS, Column
@@ -109,20 +111,30 @@ class Sample(Step):
         return by_scope(batch.but(bulk=None).take(np.array(chosen, np.int64)))
 
     def _draw(self, members: Indexes, weights: Any, frame: Frame) -> list[int]:
-        """Walk the candidates, and stop at each with its share of the weight that is still ahead."""
-        candidates: list[int] = members.tolist()
-        if len(candidates) <= self.count:
-            return candidates
-        draw, total = frame.query.random(self).next_double, float(weights[members].sum())
+        """Walk the candidates, and stop at each with its share of the weight that is still ahead.
+
+        Each one passed takes a draw, so no way to the same choices is less than quadratic.
+        """
+        if len(members) <= self.count:
+            return list(members)
+        random, weights = frame.query.random(self), weights[members]
+        total, start = weights.sum(), 0
         chosen: list[int] = []
         while len(chosen) < self.count:
-            ahead = total
-            for at, row in enumerate(candidates):
-                frame.query.budget.check()
-                if draw() * ahead <= weights[row]:
-                    chosen.append(candidates.pop(at))
-                    break
-                ahead -= weights[row]
+            frame.query.budget.check()
+            if not start:
+                left = total
+            some = weights[start : start + MOST_AHEAD]
+            with np.errstate(invalid="ignore"):  # infinite weights
+                ahead = np.subtract.accumulate(np.concatenate([[left], some]))
+                stops = random.doubles_ahead(len(some)) * ahead[:-1] <= some
+            if stops[at := int(stops.argmax())]:
+                random.skip_doubles(at + 1)
+                chosen.append(members[start + at])
+                members, weights, start = np.delete(members, start + at), np.delete(weights, start + at), 0
+            else:
+                random.skip_doubles(len(some))
+                left, start = ahead[-1], (start + len(some)) % len(members)
         return chosen
 
 
@@ -147,13 +159,9 @@ class SampleLocal(MapColumn):
     def _sample(self, value: Any, frame: Frame) -> Any:
         if not isinstance(value, COLLECTIONS + MAPS) or len(value) <= self.count:
             return value
-        frame.query.budget.afford(8 * len(value))
-        items = list(value.items() if isinstance(value, MAPS) else value)
-        draw = frame.query.random(self).next_int
-        chosen = []
-        for _ in range(self.count):
-            frame.query.budget.check()
-            chosen.append(items.pop(draw(len(items))))
+        frame.query.budget.afford(24 * len(value))
+        items = listed_in_turns(value.items() if isinstance(value, MAPS) else value)
+        chosen = freed_in_turns([items[at] for at in frame.query.random(self).sample(len(items), self.count)])
         return (dict if type(value) is dict else Map)(chosen) if isinstance(value, MAPS) else chosen
 
 
