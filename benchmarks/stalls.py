@@ -4,12 +4,16 @@ import asyncio
 import json
 import random
 import re
+import shutil
 import tempfile
 import time
 from pathlib import Path
+from uuid import uuid4
 
 import aiohttp
 import click
+from gremlin_python.driver.request import RequestMessage
+from gremlin_python.driver.serializer import GraphBinarySerializersV1
 
 from benchmarks.shop_graph import build_shop_graph
 from tests.support.graphs import batches_of
@@ -154,6 +158,40 @@ g.inject(maps).is(within(maps)).count()
 maps
 g.inject(1).is(regex('(?iu)\\\\p{{IsAlphabetic}}{{1,50000}}'))
 """.strip().splitlines()
+IN_GRAPHBINARY = f"""
+g.V(numbers).count()
+g.V().has('name',within(words)).count()
+g.inject(text).length()
+words
+g.V().elementMap()
+g.V().fold()
+{NAMES}.groupCount()
+d.V().valueMap()
+""".strip().splitlines()
+# In this order, on one copy of the graph, which the server compacts meanwhile. `fail()` rolls back.
+WRITES = """
+g.inject(maps).unfold().addV('new').property('a',select('a')).property('name',select('b')).count()
+g.V().has('a',7).count()
+g.V().has('a',gt(7)).count()
+g.V().hasLabel('new').values('a').sum()
+g.V().hasLabel('new').valueMap()
+g.V(numbers).count()
+g.V().properties().key().groupCount()
+g.inject(maps).unfold().limit(20000).mergeV().count()
+g.V().limit(300000).property('age',1).count().fail()
+g.V().limit(300000).property('name',values('city')).count()
+g.V().has('name','person-7').count()
+g.V().has('name',containing('77777')).count()
+g.V().limit(300000).as('a').out('bought').addE('sold').to('a').property('n',1).count()
+g.V().both().count()
+g.V().limit(100000).drop()
+g.V().both().both().dedup().count()
+g.V().hasLabel('zone').as('z').limit(1).V().limit(300000).addE('in').to('z').count()
+g.V().hasLabel('zone').drop()
+g.V().limit(100000).properties('age').drop()
+g.V().properties().key().groupCount()
+g.E().label().groupCount()
+""".strip().splitlines()
 
 
 def large_values():
@@ -198,11 +236,43 @@ def status_of(frame):
     return json.JSONDecoder().raw_decode(frame[start : start + 9000].decode(errors="replace"))[0]
 
 
-def requests():
-    values = large_values()
+async def in_graphbinary(server, script, bindings):
+    request = RequestMessage("", "eval", {"gremlin": script, "bindings": bindings})
+    async with connect(server, max_msg_size=0) as socket:
+        await socket.socket.send_bytes(GraphBinarySerializersV1().serialize_message(str(uuid4()), request))
+        while (code := int.from_bytes((frame := await socket.socket.receive_bytes())[18:22])) == 206:
+            pass
+        return frame[27:].decode(errors="replace") if code > 299 else ""
+
+
+async def summary(server):
+    response = await call(server, "GET", "/pg/statistics/summary?mode=detailed")
+    return "" if response.ok else response.body.decode()
+
+
+async def until_compacted(server):
+    compactions = server.log.count("Compacted")
+    await over_websocket(server, "g.V().limit(400000).property('age',2).count()", {})
+    server.wait_for_log(f"(?s)(Compacted.*?){{{compactions + 1}}}", 600)
+    return ""
+
+
+def bound(script, values):
+    return {name: it for name, it in values.items() if re.search(rf"(?<!')\b{name}\b", script)}
+
+
+def writes(values):
+    for script in WRITES:
+        yield f"writable: {script}", over_websocket, script, bound(script, values)
+    yield "writable: the summary", summary
+    yield "writable: a compaction", until_compacted
+
+
+def reads(values):
     for script in SCRIPTS:
-        bindings = {name: it for name, it in values.items() if re.search(rf"(?<!')\b{name}\b", script)}
-        yield script, over_websocket, script, bindings
+        yield script, over_websocket, script, bound(script, values)
+    for script in IN_GRAPHBINARY:
+        yield f"GraphBinary: {script}", in_graphbinary, script, bound(script, values)
     yield "a script of 1 MB", over_websocket, f"g.inject({','.join(map(str, range(150_000)))}).count()", {}
     yield "a script of 1 MB with a variable", over_websocket, f"x=[{'1,' * 490_000}1];x.size()", {}
     yield "50,000 steps", over_websocket, "g.V(1)" + ".identity().has('age')" * 25_000, {}
@@ -217,9 +287,9 @@ async def over_http(server, script, bindings, accept):
     return "" if response.ok else response.body.decode(errors="replace")
 
 
-async def measure(server, only):
+async def measure(server, requests, only):
     stretches = []
-    for name, send, *arguments in requests():
+    for name, send, *arguments in requests:
         if re.search(only, name):
             server.stretches()
             started = time.monotonic()
@@ -234,8 +304,7 @@ async def measure(server, only):
             print(f"{longest or '<20':>5} ms of {seconds:4.1f} s  {name}  {failure[:60]}", flush=True)
             if longest > TARGET_MS:
                 print(f"{'':20}in {where}")
-    over = sum(longest > TARGET_MS for longest in stretches)
-    print(f"{over} of {len(stretches)} took over {TARGET_MS} ms; the longest, {max(stretches)} ms")
+    return stretches
 
 
 @click.command(help=__doc__)
@@ -252,10 +321,16 @@ def main(people, only, folder, timeout):
             build_texts(folder)
         if not (indexed := folder / "indexed.cgdb").exists():
             build_indexed(folder)
+        values = large_values()
         with WatchedServer(
             shop, "--graph", f"d={texts}", "--graph", f"f={indexed}", "--timeout", timeout
         ) as server:
-            asyncio.run(measure(server, only))
+            stretches = asyncio.run(measure(server, reads(values), only))
+        copy = shutil.copy(shop, Path(scratch) / "written.cgdb")
+        with WatchedServer(copy, "--writable", "--timeout", 6 * timeout, "--query-memory", "2GB") as server:
+            stretches += asyncio.run(measure(server, writes(values), only))
+    over = sum(longest > TARGET_MS for longest in stretches)
+    print(f"{over} of {len(stretches)} took over {TARGET_MS} ms; the longest, {max(stretches)} ms")
 
 
 if __name__ == "__main__":

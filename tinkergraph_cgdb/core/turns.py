@@ -67,6 +67,14 @@ def if_many_in_turns(items: Iterable[_T]) -> Iterable[_T]:
     return first if len(first) < _PIECE else chain(first, in_turns(remaining))
 
 
+def slices_in_turns(count: int, size: int) -> Iterator[slice]:
+    """That cover so many rows, with a turn between each two."""
+    for start in range(0, count, size):
+        if start:
+            take_turn()
+        yield slice(start, start + size)
+
+
 def parts_in_turns(parts: Collection[_T]) -> Iterable[_T]:
     """For walks of nested values: small ones that share their parts can stand for an immense tree."""
     take_turn()

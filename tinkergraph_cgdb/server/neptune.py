@@ -1,5 +1,6 @@
 """The endpoints of Amazon Neptune that Graph Explorer and graph-notebook call."""
 
+import asyncio
 from collections import Counter, deque
 from typing import Any
 
@@ -89,9 +90,13 @@ async def summary(service: Service, request: web.BaseRequest, connection: Connec
     if mode not in ("basic", "detailed"):
         raise InvalidRequest("[mode] must be basic or detailed")
     graph = find_graph(service.resources.graphs, request.query.get("g", "g"))
-    with graph.file.unchanged():
+
+    def sum_up() -> dict[str, Any]:
         catalogue = graph.catalogue
-        summed_up = _summarise(catalogue) | (_structures(catalogue) if mode == "detailed" else {})
+        return _summarise(catalogue) | (_structures(catalogue) if mode == "detailed" else {})
+
+    with graph.file.unchanged():
+        summed_up = await asyncio.to_thread(sum_up)  # it reads every change since the last compaction
     payload = {
         "version": "v1",
         "lastStatisticsComputationTime": f"{service.started:%Y-%m-%dT%H:%M:%S}.000Z",

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.overlay.splicing import range_without
+from tinkergraph_cgdb.core.turns import sorting_aside
 from tinkergraph_cgdb.core.vectors import Indexes
 
 NO_ROWS: Indexes = np.empty(0, np.int64)
@@ -22,6 +23,15 @@ def spread(starts: Indexes, counts: Indexes) -> Indexes:
     ends = counts.cumsum()
     shifts: Indexes = (starts - ends + counts).repeat(counts)
     return shifts + np.arange(len(shifts))
+
+
+def sorted_set(*parts: Indexes) -> Indexes:
+    """`np.unique` hashes, which takes thirty times as long."""
+    values = np.concatenate(parts)
+    if len(values) < 2:
+        return values
+    sorting_aside(len(values), values.sort)
+    return values[np.concatenate([[True], values[1:] != values[:-1]])]
 
 
 class Table:

@@ -15,6 +15,7 @@ from tinkergraph_cgdb.core.catalogue import LabelSummary
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.overlay.arrays import ColumnIndex, Marks, Table
+from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short, equivalence_key
 
 if TYPE_CHECKING:
@@ -69,16 +70,18 @@ class KeyChanges:
         self.versions: dict[int, Version] = {}  # the latest, by position
         self.in_file = Marks()  # those of the file's elements that are among them
         self._buckets: dict[float | None, int | set[int]] | None = None  # made by the first search
+        self._unindexed: list[int] = []  # any search goes on with these, since the first may pause or fail
 
     def holders(self, values: Iterable[Any]) -> list[int]:
         """At least the positions that ever had one of these values."""
         if self._buckets is None:
-            self._buckets = {}
-            for position, latest in self.versions.items():
-                version: Version | None = latest
-                while version is not None:
-                    self.index(position, version[1])
-                    version = version[2]
+            self._buckets, self._unindexed = {}, list(self.versions)
+        while self._unindexed:
+            version: Version | None = self.versions[position := self._unindexed.pop()]
+            while version is not None:
+                self.index(position, version[1])
+                version = version[2]
+            take_turn()
         buckets = set(map(bucket_of, values))
         if None in buckets:
             return list(self.versions)

@@ -5,14 +5,15 @@ Added edges follow the file's. The work beyond copying is for each change, not f
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, ColumnIndex, spread
+from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, ColumnIndex, sorted_set, spread
 from tinkergraph_cgdb.core.overlay.changes import LABEL, POSITION, SOURCE, TARGET, WRITER
 from tinkergraph_cgdb.core.overlay.splicing import Splice, slots_of
 from tinkergraph_cgdb.core.reader import Direction, Expansion, Kind
+from tinkergraph_cgdb.core.turns import if_many_in_turns, sorting_aside
 from tinkergraph_cgdb.core.vectors import Indexes
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ class Patch:
 
     def expand(self, vertices: Indexes, slots: Indexes, edges: bool) -> Expansion:
         if self._lacks_any and (lacking := self._lacks_holes.take(slots)).any():
-            chosen = np.unique(slots[lacking])
+            chosen = sorted_set(slots[lacking])
             counts = self._hole_bounds[chosen + 1] - self._hole_bounds[chosen]
             entries = spread(self._hole_bounds[chosen], counts)
             places = self._places(self._losses[entries])
@@ -80,7 +81,7 @@ class Patch:
             overlay.remember(key, known)
         places = known[losses]
         if places.min() < 0:
-            unknown = np.unique(losses[places < 0])
+            unknown = sorted_set(losses[places < 0])
             known[unknown] = self._search_lists(unknown >> 1, unknown & 1)
             places = known[losses]
         return places
@@ -88,7 +89,7 @@ class Patch:
     def _search_lists(self, rows: Indexes, sides: Indexes) -> list[int]:
         base, edges = self.graph.base, self.graph.overlay.edges
         owners = edges.dropped.columns()[SOURCE + sides, rows]
-        vertices = np.unique(owners)
+        vertices = sorted_set(owners)
         degrees = base.degrees(vertices, self.direction, self.labels)
         starts, expansion = (
             degrees.cumsum() - degrees,
@@ -99,10 +100,20 @@ class Patch:
             lists, positions = expansion.take(_HOPS_AT_ONCE)
             hits = edges.maybe_dropped.rows(positions)
             columns = vertices[lists[hits]], positions[hits], passed + hits - starts[lists[hits]]
-            for vertex, edge, place in zip(*(column.tolist() for column in columns), strict=True):
+            for vertex, edge, place in if_many_in_turns(
+                zip(*(column.tolist() for column in columns), strict=True)
+            ):
                 found.setdefault((vertex, edge), []).append(place)
         wanted = zip(owners.tolist(), edges.dropped[POSITION][rows].tolist(), sides.tolist(), strict=True)
-        return [found[vertex, edge][-side] for vertex, edge, side in wanted]
+        return [found[vertex, edge][-side] for vertex, edge, side in if_many_in_turns(wanted)]
+
+
+def _patch_of_all(graph: "Snapshot", direction: Direction, labels: Sequence[str]) -> tuple[Patch, Any]:
+    tables = graph.overlay.edges.added, graph.overlay.edges.dropped
+    ends = sorted_set(*(table[SOURCE + side] for table in tables for side in _SIDES[direction]))
+    slot_of = np.zeros(graph.extent(Kind.VERTEX), np.int32)
+    slot_of[ends] = np.arange(1, len(ends) + 1)
+    return Patch(graph, ends, direction, labels), slot_of
 
 
 def patch_for(
@@ -118,14 +129,10 @@ def patch_for(
     key = "patch", graph.state(), direction, tuple(labels)
     shared = overlay.recall(key) or 0
     if isinstance(shared, int):
-        count = graph.extent(Kind.VERTEX)
+        changes = edges.added.size + edges.dropped.size
         shared += len(vertices) + 64
-        if shared > 256 + count // 64 + (edges.added.size + edges.dropped.size) // 2:
-            tables = edges.added, edges.dropped
-            ends = np.unique(np.concatenate([t[SOURCE + side] for t in tables for side in _SIDES[direction]]))
-            slot_of = np.zeros(count, np.int32)
-            slot_of[ends] = np.arange(1, len(ends) + 1)
-            shared = Patch(graph, ends, direction, labels), slot_of
+        if shared > 256 + graph.extent(Kind.VERTEX) // 64 + changes // 2:
+            shared = sorting_aside(changes, lambda: _patch_of_all(graph, direction, labels))
         overlay.remember(key, shared)
     if not isinstance(shared, int):
         slots = slots_of(shared[1], vertices)
@@ -134,6 +141,6 @@ def patch_for(
     rows = np.concatenate([index.may_hold(vertices) for index in indexes])
     if not len(rows):
         return None
-    touched, slots = np.unique(vertices[rows]), np.zeros(len(vertices), np.int64)
+    touched, slots = sorted_set(vertices[rows]), np.zeros(len(vertices), np.int64)
     slots[rows] = touched.searchsorted(vertices[rows]) + 1
     return Patch(graph, touched, direction, labels), slots

@@ -1,5 +1,6 @@
 foreach module : [
   'splicing',
+  'untracking',
 ]
   py.extension_module(module, module + '.pyx', subdir: package, install: true)
 endforeach

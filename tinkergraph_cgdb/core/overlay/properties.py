@@ -5,15 +5,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tinkergraph_cgdb.core.footprint import cell_bytes
-from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, spread
+from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, sorted_set, spread
 from tinkergraph_cgdb.core.overlay.changes import Cell, KeyChanges
 from tinkergraph_cgdb.core.overlay.merging import joined, merge_order
 from tinkergraph_cgdb.core.reader import Kind, PropertyValues, VertexProperties
+from tinkergraph_cgdb.core.turns import slices_in_turns
 from tinkergraph_cgdb.core.vectors import Indexes, Vector, vector_of
 
 if TYPE_CHECKING:
     from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
 
+_AT_ONCE = 1 << 13
 _NO_VALUES = Vector.of_objects([])
 _NO_PROPERTIES = VertexProperties(NO_ROWS, _NO_VALUES, _NO_VALUES, None)
 
@@ -31,11 +33,16 @@ class _Column:
     """All the written values of one key as a vector, which the readers of one snapshot share."""
 
     def __init__(self, graph: "Snapshot", changed: KeyChanges) -> None:
-        self._elements = np.sort(np.array(list(changed.versions), np.int64))
-        self._counts, cells = _cells(graph, changed, self._elements)
+        self._elements = sorted_set(np.array(list(changed.versions), np.int64))
+        counts, values = [], []
+        for part in slices_in_turns(len(self._elements), _AT_ONCE):
+            some, cells = _cells(graph, changed, self._elements[part])
+            counts.append(some)
+            values += [cell[0] for cell in cells]
+        self._counts = np.concatenate(counts)
         sizes = np.maximum(self._counts, 0)
         self._starts = sizes.cumsum() - sizes
-        self._values = vector_of([cell[0] for cell in cells])
+        self._values = vector_of(values)
 
     def of(self, elements: Indexes) -> tuple[Indexes, Vector]:
         at = np.minimum(self._elements.searchsorted(elements), len(self._elements) - 1)
@@ -62,7 +69,7 @@ def _suspects(graph: "Snapshot", kind: Kind, elements: Indexes, key: str) -> Ind
     """At least the rows for which the file does not speak."""
     changed, new = graph.overlay.of_kind[kind].properties.get(key), graph.new_rows(kind, elements)
     marked = NO_ROWS if changed is None or len(new) == len(elements) else changed.in_file.rows(elements)
-    return np.union1d(new, marked) if len(new) and len(marked) else new if len(new) else marked
+    return sorted_set(new, marked) if len(new) and len(marked) else new if len(new) else marked
 
 
 def _replaced(graph: "Snapshot", kind: Kind, elements: Indexes, rows: Indexes, counts: Indexes) -> Indexes:

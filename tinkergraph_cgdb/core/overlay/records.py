@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tinkergraph_cgdb.core.labels import from_stored_form, stored_form
-from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS
+from tinkergraph_cgdb.core.overlay.arrays import sorted_set
 from tinkergraph_cgdb.core.overlay.changes import Cells
 from tinkergraph_cgdb.core.overlay.transaction import Splice, Transaction
 from tinkergraph_cgdb.core.reader import Direction, Kind, stored_labels
@@ -51,27 +51,32 @@ def record_of(done: Transaction) -> Record:
 
     record = Record.of_ids(list(done.fresh_ids.marks))
     for kind, columns in zip(Kind, (record.vertices, record.edges), strict=True):
-        dropped = np.concatenate([NO_ROWS, *done.drops[kind]])
-        gone, own = set(dropped.tolist()), done.additions[kind]
-        if gone:
-            dropped = np.array(sorted(gone - own), np.int64)
+        added = np.array(sorted(done.additions[kind]), np.int64)
+        if drops := done.drops[kind]:
+            dropped = sorted_set(*drops)
+            dropped, added = np.setdiff1d(dropped, added, True), np.setdiff1d(added, dropped, True)
             for end in _ENDS if kind is Kind.EDGE else ():
                 dropped = dropped[done.alive(Kind.VERTEX, done.ends(dropped, end))]
             record.dropped[kind] = ids(kind, dropped)
-        if len(added := np.array(sorted(own - gone), np.int64)):
+        if len(added):
             columns[:2] = list(map(stored_form, stored_labels(done, kind, added))), ids(kind, added)
             if kind is Kind.EDGE:
                 columns[2:] = (ids(Kind.VERTEX, done.ends(added, end)) for end in _ENDS)
         for key, cells_of in done.settings[kind].items():
             spliced = done.splices.get(key, {}) if kind is Kind.VERTEX else {}
-            if gone or spliced:
+            if drops or spliced:
                 cells_of = {
-                    at: cells for at, cells in cells_of.items() if at not in gone and at not in spliced
+                    at: cells
+                    for at, cells in cells_of.items()
+                    if done.is_alive(kind, at) and at not in spliced
                 }
             if cells_of:
                 record.properties.append(entry(kind, key, cells_of, list(cells_of.values())))
             if rows := [
-                (at, *change) for at, changes in spliced.items() if at not in gone for change in changes
+                (at, *change)
+                for at, changes in spliced.items()
+                if done.is_alive(kind, at)
+                for change in changes
             ]:
                 owners, starts, stops, all_cells = map(list, zip(*rows, strict=True))
                 record.properties.append([*entry(kind, key, owners, all_cells), starts, stops])

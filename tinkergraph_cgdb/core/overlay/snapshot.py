@@ -11,7 +11,7 @@ from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.ids.spellings import spellings
 from tinkergraph_cgdb.core.labels import LabelTable
 from tinkergraph_cgdb.core.overlay import properties
-from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, Survivors
+from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, Survivors, sorted_set
 from tinkergraph_cgdb.core.overlay.changes import (
     INTEGERS,
     LABEL,
@@ -42,9 +42,11 @@ from tinkergraph_cgdb.core.reader import (
     VertexProperties,
     Weights,
 )
+from tinkergraph_cgdb.core.turns import slices_in_turns
 from tinkergraph_cgdb.core.vectors import Indexes, Mask, Vector, vector_of
 
 _FEW = 8
+_AT_ONCE = 1 << 15
 
 
 class Snapshot:
@@ -86,6 +88,9 @@ class Snapshot:
         changes = self.overlay.of_kind[kind]
         if len(elements) <= _FEW:
             return np.array([self.is_alive(kind, element) for element in elements.tolist()], np.bool_)
+        if len(elements) > _AT_ONCE:
+            parts = slices_in_turns(len(elements), _AT_ONCE)
+            return np.concatenate([self.alive(kind, elements[part]) for part in parts])
         mask = elements < changes.first
         if changes.added.size:
             rows = (~mask).nonzero()[0]
@@ -327,6 +332,6 @@ class Snapshot:
             return found
         if changed is not None:
             more = changed.holders(wanted.values) if isinstance(wanted, OneOf) else list(changed.versions)
-            found = np.union1d(found, more) if more else found
+            found = sorted_set(found, np.array(more, np.int64)) if more else found
         found = found[self.alive(kind, found)]
         return found[self.has_label(kind, found, labels)] if labels else found

@@ -9,7 +9,9 @@ import numpy as np
 
 from tinkergraph_cgdb.core.catalogue import Catalogue, Connection, DegreeSummary, KeySummary, LabelSummary
 from tinkergraph_cgdb.core.columns.objects import type_name
+from tinkergraph_cgdb.core.overlay.arrays import sorted_set
 from tinkergraph_cgdb.core.reader import Direction, Kind, in_pieces, stored_labels
+from tinkergraph_cgdb.core.turns import in_turns, slices_in_turns, take_turn
 from tinkergraph_cgdb.core.vectors import Indexes
 
 if TYPE_CHECKING:
@@ -79,19 +81,21 @@ def _keys(graph: "Snapshot", kind: Kind) -> dict[str, dict[str, KeySummary]]:
     for key in dict.fromkeys(
         (*(graph.base.keys(kind, dropped) if len(dropped) else ()), *list(changes.properties))
     ):
-        # Copied, because a compaction reads this while another thread writes.
-        versions = changes.properties[key].versions.copy() if key in changes.properties else {}
-        seen = {at: cells for at, latest in versions.items() if (cells := graph.visible(latest)) is not None}
-        changed = np.fromiter(seen, np.int64, len(seen))
-        gone = np.union1d(dropped, changed[changed < changes.first])
-        holders = gone[graph.base.values(kind, gone, key).rows] if len(gone) else gone
-        values = _by_label(graph, kind, holders)
-        for label, elements in _by_label(graph, kind, np.unique(holders)).items():
-            adjust(label, key, -elements, -values[label])
+        versions = changes.properties[key].versions if key in changes.properties else {}
+        # Listed first, because others may write meanwhile.
+        changed = np.fromiter(
+            (at for at in in_turns(list(versions)) if graph.visible(versions[at]) is not None), np.int64
+        )
+        gone = sorted_set(dropped, changed[changed < changes.first])
+        for part in slices_in_turns(len(gone), _AT_ONCE):
+            holders = gone[part][graph.base.values(kind, gone[part], key).rows]
+            values = _by_label(graph, kind, holders)
+            for label, elements in _by_label(graph, kind, sorted_set(holders)).items():
+                adjust(label, key, -elements, -values[label])
         changed = changed[graph.alive(kind, changed)]
         shapes = Counter(
-            (label, tuple(type(cell[0]) for cell in seen[at]))
-            for at, label in zip(changed.tolist(), stored_labels(graph, kind, changed), strict=True)
+            (label, tuple(type(cell[0]) for cell in graph.visible(versions[at]) or ()))
+            for at, label in in_turns(zip(changed.tolist(), stored_labels(graph, kind, changed), strict=True))
         )
         for (label, types), count in shapes.items():
             if types:
@@ -103,10 +107,11 @@ def _connections(graph: "Snapshot") -> tuple[Connection, ...]:
     counts = Counter(
         {(c.out_label, c.edge_label, c.in_label): c.count for c in graph.base.catalogue.connections}
     )
+    changed = (1, graph.added(Kind.EDGE)), (-1, graph.dropped(Kind.EDGE))
     vertex_names, edge_names = (graph.label_table(kind).labels for kind in Kind)
-    for sign, edges in ((1, graph.added(Kind.EDGE)), (-1, graph.dropped(Kind.EDGE))):
-        if not len(edges):
-            continue
+    for sign, edges in (
+        (s, all_[part]) for s, all_ in changed for part in slices_in_turns(len(all_), _AT_ONCE)
+    ):
         tails, heads = (
             graph.label_codes(Kind.VERTEX, graph.ends(edges, end)) for end in (Direction.OUT, Direction.IN)
         )
@@ -124,6 +129,7 @@ def _degrees(graph: "Snapshot", label: str) -> DegreeSummary:
         return graph.base.catalogue.degrees[label]
     having, most = [0, 0], [0, 0]
     for vertices in in_pieces(graph.ranges(Kind.VERTEX), _AT_ONCE):
+        take_turn()
         for side, direction in enumerate((Direction.OUT, Direction.IN)):
             degrees = graph.degrees(vertices, direction, (label,))
             having[side] += int(np.count_nonzero(degrees))

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tinkergraph_cgdb.core.graph import Graph
-from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
+from tinkergraph_cgdb.core.overlay.arrays import NO_ROWS, sorted_set
 from tinkergraph_cgdb.core.overlay.changes import (
     ABORTED,
     INTEGERS,
@@ -21,13 +22,16 @@ from tinkergraph_cgdb.core.overlay.changes import (
 )
 from tinkergraph_cgdb.core.overlay.fresh_ids import NAMES, FreshIds
 from tinkergraph_cgdb.core.overlay.snapshot import Snapshot
+from tinkergraph_cgdb.core.overlay.untracking import untrack
 from tinkergraph_cgdb.core.reader import Direction, Kind
+from tinkergraph_cgdb.core.turns import slices_in_turns, take_turn
 from tinkergraph_cgdb.core.vectors import Indexes
 from tinkergraph_cgdb.errors import Conflict, QueryError
 
 CHANGE_BYTES = 400  # in the overlay and, while it is committed, in a record
 COPIES = 2  # of each value, likewise
 _EDGES_AT_ONCE = 1 << 14
+_DROPPED_AT_ONCE = 1 << 12
 
 
 class Splice(NamedTuple):
@@ -103,6 +107,7 @@ class Transaction(Snapshot):
         first = changes.first + changes.added.size
         positions = range(first, first + len(ids))
         changes.ids += ids
+        untrack(ids)
         changes.has_only_integer_ids &= INTEGERS.issuperset(map(type, ids))
         codes = {label: changes.labels.add(label) for label in dict.fromkeys(labels)}
         changes.added.append(len(ids), self.writer, list(map(codes.get, labels)), sources, targets)
@@ -136,9 +141,13 @@ class Transaction(Snapshot):
 
     def drop(self, kind: Kind, elements: Indexes) -> None:
         """A vertex takes its edges with it. What is gone already is passed over."""
-        elements = np.unique(elements[self.alive(kind, elements)])
-        if not len(elements):
-            return
+        elements = sorted_set(elements[self.alive(kind, elements)])
+        for part in slices_in_turns(len(elements), _DROPPED_AT_ONCE):
+            self._mark_dropped(kind, elements[part])
+        if kind is Kind.VERTEX and len(elements):  # last, so that no one can add an edge during its turns
+            self._drop_edges_of(elements)
+
+    def _mark_dropped(self, kind: Kind, elements: Indexes) -> None:
         changes, positions = self.overlay.of_kind[kind], elements.tolist()
         self._count(len(elements))
         for position in positions:
@@ -146,8 +155,6 @@ class Transaction(Snapshot):
         ends: Sequence[Any] = (0, 0)
         if kind is Kind.EDGE:
             ends = self.ends(elements, Direction.OUT), self.ends(elements, Direction.IN)
-        else:
-            self._drop_edges_of(elements)
         changes.droppers.update(dict.fromkeys(positions, self.writer))
         changes.maybe_dropped.add(elements)
         changes.dropped.append(len(elements), self.writer, self.label_codes(kind, elements), *ends, elements)
@@ -167,6 +174,7 @@ class Transaction(Snapshot):
             edges.append(some)
             if len(some) < _EDGES_AT_ONCE:
                 break
+            take_turn()
         self.drop(Kind.EDGE, np.concatenate(edges))
 
     def written(self, kind: Kind, element: int, key: str) -> Cells | None:
@@ -220,6 +228,7 @@ class Transaction(Snapshot):
             changed.versions.update({element: (writer, cells, None) for element, cells in cells_of.items()})
         else:
             self._supersede(kind, changed, cells_of)
+        untrack(map(changed.versions.get, elements))
         return changed
 
     def _supersede(self, kind: Kind, changed: KeyChanges, cells_of: dict[int, Cells]) -> None:
@@ -245,6 +254,9 @@ class Transaction(Snapshot):
         if self.writer >= 0:
             self.overlay.settle(self.writer, commit)
             self.overlay.forget(self.writer)
+        for settings in self.settings:
+            for cells_of in settings.values():
+                freed_in_turns(cells_of)
         self.settings, self.splices = ({}, {}), {}
 
     def roll_back(self) -> None:

@@ -1,0 +1,3 @@
+from collections.abc import Iterable
+
+def untrack(values: Iterable[object]) -> None: ...
