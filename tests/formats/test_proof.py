@@ -9,6 +9,11 @@ from tinkergraph_cgdb.errors import InputError
 
 PEOPLE = "id,name\na,Ann\nb,Bo\nc,Cy\n"
 RING = [("a", "b"), ("b", "c"), ("c", "a")]
+PAIRS = [(n % 30, (7 * n + n // 30 + 3) % 30) for n in range(60)]
+
+
+def table(header, rows):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)]).lstrip()
 
 
 def ends(graph):
@@ -139,6 +144,8 @@ def test_what_contradicts_an_edge_list(bench, content, seen):
         [(0, 1), (0, 2), (1, 2)],
         [(1, 2, 5), (2, 3, 1), (3, 1, 7)],
         [(n, 0) for n in range(1, 300)],
+        [(n + 5, n // 20) for n in range(900)],
+        [(n // 9, n + 99) for n in range(2000)],
         [(999, 500), *((n // 2, n) for n in range(300))],
         list(zip(*[iter(random.Random(0).sample(range(10**6), 900))] * 3, strict=True)),
     ],
@@ -202,6 +209,7 @@ def test_ends_from_python(bench):
     [
         ("Id,Label\n1,Ann\n2,Bo\n3,Bo\n", "Source,Target,Weight\n1,2,1\n"),
         ("id,label\n1,Ann\n2,Bo\n3,Cy\n4,Di\n", "source,target\n1,2\n"),
+        ("id,label\n1,Ann\n2,Bo\n3,Cy\n", "from,to\n1,2\n"),
         ("id,label\n1,Ann Lee\n2,Bo Ek\n", "source,target\n1,2\n"),
         ("id,label\n1,Ann\n2,Ann\n", "Source,Target,Type\n1,2,Non orienté\n"),
         ("id,label\n" + "".join(f"{n},Ann{n}\n" for n in range(300)), "source,target\n1,2\n"),
@@ -239,3 +247,106 @@ def test_ids_written_as_fractions(bench):
 def test_integers_that_recur_as_ends_do(bench):
     assert ends(bench.advised("id,a,b\n1,1,2\n2,2,3\n3,3,1\n")) == [(1, 2), (2, 3), (3, 1)]
     assert len(bench.load("id,won,lost\n1,1,2\n2,2,2\n3,3,1\n").vertices) == 3
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ('[{"id":1,"name":"Ann"}]', '[{"id":1,"people":5}]'),
+        (",id,name\n0,1,Ann\n1,2,Bo\n", ",id,people\n0,1,5\n1,2,6\n"),
+        ("id,name,on\n1,Ann,true\n2,Bo,true\n", "id,people,on\n1,5,true\n2,6,true\n"),
+        (
+            table("id,name", ((n, "x") for n in range(300))),
+            table("id,x", ((n, 1) for n in range(600, 290, -1))),
+        ),
+    ],
+)
+def test_what_does_not_prove_that_tables_describe_the_same_vertices(bench, files):
+    assert "tells vertices apart" in bench.refusal(*files)
+
+
+def test_what_does(bench):
+    assert len(bench.load("id,name,x\n1,Ann,1\n2,Bo,1\n", "id,name,y\n1,Ann,2\n").vertices) == 2
+
+
+@pytest.mark.parametrize("lead", [range(60), [9000] * 60])
+def test_ends_after_a_row_number_or_a_time(bench, lead):
+    rows = [(first, *pair) for first, pair in zip(lead, PAIRS, strict=True)]
+    assert sorted(ends(bench.advised(("edges.csv", table("", rows))))) == sorted(PAIRS)
+
+
+def test_triples_whose_ends_do_not_meet(bench):
+    graph = bench.advised(table("", ((f"a{n}", "is", f"b{n}") for n in range(9))))
+    assert graph.edges[0] == ("a0", "is", "b0", {})
+
+
+@pytest.mark.parametrize(
+    ("content", "seen"),
+    [
+        (table("60,30", PAIRS), "size line"),
+        (table("31,30", PAIRS), "size line"),
+        (table("30\n60", PAIRS), "size line"),
+        (table("0,1", (pair for pair in PAIRS if 0 not in pair)).replace(",", "\t"), "pandas"),
+        ("1,0,1\n0,1,1\n1,1,0\n0,0,1\n", "matrix"),
+        ("0,0,1,1,2\n1,2,2,3,3\n", "all the sources and all the targets"),
+        ("id,user_id,film_id\n1,5,70\n2,5,71\n", "look like the ends"),
+        ("id,name,from,to\n1,Gil,1998,2004\n", "hold no ids"),
+        ("id,name,from,to\n1,Bar,17:00,23:00\n", "hold no ids"),
+        ("source,target\n1.23457E+17,5\n", "rounded the id"),
+        ("|source|target|\n|---|---|\n|a|b|\n", "a rule under the header"),
+        ("id,x\n1,5\n2,6\n\nSource: ours,\n", "among integer ids"),
+        ("source,source_type,target,target_type\n1,user,1,film\n", "both 'user' and 'film'"),
+        ("Variable,Meaning\nid,the id\nx,a number\n", "names no 'id'"),
+        ('{"source":{"0":1,"1":2},"target":{"0":2,"1":3}}', "orient='records'"),
+        (table("id,won,lost", ((n, *pair) for n, pair in enumerate([(1, 1), *PAIRS]))), "look like the ends"),
+        (table("", ((n % 50 * 200, n % 7, 9999 - 37 * n) for n in range(99))), "triples"),
+        ("id,name\na,A\n\nsource,target\nb,c\n", "two tables"),
+        ("id,name,,source,target\n1,A,,1,2\n2,B,,2,1\n", "two tables"),
+        (table("", ((150 + n % 40, 50 + n % 37, 30) for n in range(500))), "nothing shows"),
+        (table("", ((n, 20 + n % 17) for n in range(500))), "a class or a measurement"),
+        (table("", ((1 + n // 30, *pair) for n, pair in enumerate(PAIRS))), "second and third"),
+        ("a:ID,b:ID\n1,2\n", "several columns"),
+    ],
+)
+def test_the_cause_is_named(bench, content, seen):
+    assert seen in bench.refusal(content).splitlines()[0]
+
+
+def test_a_file_that_is_named_for_vertices(bench):
+    assert "about vertices" in bench.refusal("1,2\n1,3\n", ("node_features.txt", "1,2\n1,3\n3,1\n"))
+
+
+def test_gephis_own_headers(bench):
+    edges = "Source,Target,Type,Id,Label,timeset,Weight\n1,2,Yönlü,0,,,1\n"
+    assert bench.load(edges).edges == [(1, "edge", 2, {"Type": "Yönlü", "Weight": 1})]
+    graph = bench.load("Id,Label\n1,Ann\n2,Ann\n", "Source,Target\n1,2\n")
+    assert graph.vertices[1] == ("vertex", {"Label": "Ann"})
+
+
+def test_ids_written_with_an_exponent(bench):
+    assert ends(bench.load("id\n12\n1e+05\n", "from,to\n1.200000000000000000e+01,100000\n")) == [(12, 100000)]
+    assert sorted(bench.load("id\n1e+20\n1e5\n").vertices) == ["1e+20", "1e5"]
+
+
+def test_folders_that_name_an_end_or_the_label_of_json(bench):
+    bench.write("in/label=person/part-0.json", '{"id":1}\n{"id":2}\n')
+    (bench.folder / "in/src=1").mkdir()
+    pd.DataFrame({"dst": [2]}).to_parquet(bench.folder / "in/src=1/part-0.parquet")
+    assert bench.build(bench.folder / "in").vertices == {1: ("person", {}), 2: ("person", {})}
+    assert ends(bench.build(bench.folder / "in/src=1")) == [(1, 2)]
+
+
+@pytest.mark.parametrize("prefix", ["", "u"])
+def test_ends_that_meet_only_beyond_the_first_rows(bench, prefix):
+    rows = ((n, f"{prefix}{n % 3000}", f"{prefix}{(n + 1500) % 3000}") for n in range(6000))
+    assert "--ends wer,wen" in bench.refusal(table("id,wer,wen", rows))
+
+
+def test_two_files_that_each_number_a_whole_graph(bench):
+    graphml = '<graphml><graph><node id="n0"/><node id="n{}"/></graph></graphml>'.format
+    assert "a graph of their own" in bench.refusal(graphml(1), graphml(2))
+    assert len(bench.load(graphml(1), graphml(2).replace("n0", "a")).vertices) == 4
+
+
+def test_json_ids_that_differ_in_a_last_zero(bench):
+    assert len(bench.load('{"nodes":[{"id":1.1},{"id":1.10}],"links":[]}').vertices) == 2

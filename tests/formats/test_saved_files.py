@@ -162,6 +162,7 @@ def test_a_wide_encoding_with_no_mark_must_be_named(bench, saved_as):
 
 def test_utf32_is_not_taken_for_utf16(bench):
     assert "not text in UTF-8" in bench.refusal(CLEAN.encode("utf-32"))
+    assert bench.load(CLEAN.encode("utf-32"), encoding="utf-32").vertices == GRAPH
 
 
 @pytest.mark.parametrize("encoding", ["klingon", "base64", "utf-16"])

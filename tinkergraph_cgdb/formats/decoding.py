@@ -20,7 +20,11 @@ def decoded(file: str, blocks: Callable[[], Iterable[bytes]], encoding: str) -> 
     try:
         "".encode(encoding)  # refuses the codecs that are not for text
         codec = webencodings.Encoding(encoding, codecs.lookup(encoding))
-        for text in webencodings.iter_decode(blocks(), codec, errors="strict")[0]:
+        if codec.codec_info.name == "utf-32":  # whose mark starts as UTF-16's does
+            texts = codecs.iterdecode(blocks(), encoding)
+        else:
+            texts = webencodings.iter_decode(blocks(), codec, errors="strict")[0]
+        for text in texts:
             yield text if good else text.lstrip("\ufeff")  # a tool may add a mark to a file that has one
             good += 1
     except UnicodeDecodeError as error:

@@ -13,9 +13,11 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
+from itertools import takewhile
 from pathlib import Path, PurePath
 from typing import IO, Any
+from urllib.parse import unquote
 
 from tinkergraph_cgdb.core.file.header import MAGIC
 from tinkergraph_cgdb.errors import InputError
@@ -41,6 +43,7 @@ _COMPANIONS = re.compile(
     r"|.*\.(md|crc|bad-rows\.csv|cgdb\.log|cgdb\.lock)",
     re.IGNORECASE,
 )
+_NO_PARTITION = ("__HIVE_DEFAULT_PARTITION__", "NULL")
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
@@ -157,6 +160,14 @@ def find_files(source: str | Path, reading: Reading, folder: Path | None = None)
     if not matches:
         raise InputError(f"There is no file {path}. Check the path.")
     return [file for match in matches for file in find_files(match, reading)]
+
+
+@lru_cache(maxsize=64)  # it is asked for each row that might be the header
+def folder_columns(name: str) -> dict[str, str]:
+    """Spark, DuckDB and pyarrow write a partition's columns only in the names of its folders."""
+    folders = takewhile(re.compile(r"[^=]+=").match, reversed(PurePath(name).parts[:-1]))
+    cells = reversed([folder.split("=", 1) for folder in folders])
+    return {unquote(key): "" if value in _NO_PARTITION else unquote(value) for key, value in cells}
 
 
 def _natural_order(name: str) -> list[Any]:

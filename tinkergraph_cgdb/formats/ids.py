@@ -14,13 +14,15 @@ from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.kernels.numbers import parse_longs
-from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, strings_of, with_prefix
+from tinkergraph_cgdb.formats.kernels.texts import integers_as_texts, with_prefix
 from tinkergraph_cgdb.formats.reading import Reading, shown
 
-NO_VALUE = re.compile(
-    r"(?i)#?n/?a|nan|nat|<na>|null|\(null\)|none|nil|\\N|--?|[?.–—]|#[a-z/0]+[!?]"
-)  # as tools write it
-_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,18})(\.0+)?")
+# As tools write it.
+NO_VALUE = re.compile(r"(?i)#?n/?a|nan|nat|<na>|null|\(null\)|none|nil|\\N|--?|[?.–—]|#[a-z/0]+[!?]")
+_NO_IDS = {
+    r"[1-9][.,][0-9]+E\+[1-3][0-9]": "a spreadsheet has rounded the id {}. Save it again, with ids as text",
+    r":?-{3,}:?": "{} is a rule under the header, and no id. Remove that line",
+}
 
 
 @dataclass
@@ -55,8 +57,11 @@ class IdSurvey:
         row = self._first_text(ids, as_ends)
         if row is not None:
             self.text_ends, self.text_vertex_ids = True, not as_ends
-            if isinstance(ids, Texts) and not self.typed and (row or self._integers_seen):
-                self.odd_one_out = self.odd_one_out or (origin.file, ids[row], origin.line_of(row))
+            if isinstance(ids, Texts) and not self.typed:
+                place = origin.file, ids[row], origin.line_of(row)
+                for problem in (text for pattern, text in _NO_IDS.items() if re.fullmatch(pattern, ids[row])):
+                    raise InputError(f"{origin.file}, line {place[2]}: {problem.format(shown(ids[row]))}.")
+                self.odd_one_out = self.odd_one_out or (place if row or self._integers_seen else None)
         self._integers_seen = self._integers_seen or row is None
 
     def observe_edge_ids(self, ids: Cells) -> None:
@@ -66,11 +71,7 @@ class IdSurvey:
         if isinstance(ids, Texts):
             misfits = [0] if self.typed and len(ids) else parse_longs(ids, True)[1]
             # A column that lists both 1 and 1.0 means two things.
-            if (
-                misfits
-                and self.point_zero
-                and (as_ends or np.count_nonzero(ids.utf8 == ord(".")) == len(ids))
-            ):
+            if misfits and self.point_zero and (as_ends or (ids.utf8 == ord(".")).sum() in (0, len(ids))):
                 misfits = parse_longs(ids, True, True)[1]
             return misfits[0] if misfits else None
         if ids.type in INTEGRAL_TYPES or all(
@@ -107,7 +108,7 @@ class IdRule:
         self._text_edge_ids = any(survey.text_edge_ids for survey in surveys)
         if with_text and with_text[0].odd_one_out:
             file, text, line = with_text[0].odd_one_out
-            if NO_VALUE.fullmatch(text):
+            if NO_VALUE.fullmatch(text) or ": " in text:  # or a footer, such as "Source: ours"
                 raise InputError(
                     f"{file}, line {line}: {shown(text)} stands among integer ids. Correct it, or leave such "
                     f"rows out with --null {shlex.quote(text)} --skip-bad-rows."
@@ -143,14 +144,11 @@ def _converted(ids: Cells, as_text: bool) -> Cells:
         return ids_as_texts(ids)
     if not isinstance(ids, Texts):
         return ids
-    numbers, misfits = parse_longs(ids, True, True)
+    numbers, misfits = parse_longs(ids, False, True)
     if not misfits:
         return Vector(ValueType.LONG, numbers)
-    # The builder will report these ends as dangling, in the file's spelling.
-    wholes = [(id_, _INTEGER.fullmatch(id_)) for id_ in strings_of(ids)]
-    return Vector.of_objects(
-        [Long(whole[1]) if whole and abs(int(whole[1])) < 2**63 else id_ for id_, whole in wholes]
-    )
+    dangling = {row: ids[row] for row in misfits}  # the builder will report them in the file's spelling
+    return Vector.of_objects([dangling.get(row, Long(id_)) for row, id_ in enumerate(numbers.tolist())])
 
 
 def _are_texts(ids: Cells) -> bool:

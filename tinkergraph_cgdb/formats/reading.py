@@ -73,6 +73,7 @@ class Reading(ExitStack):
         self.row_finders: dict[str, Callable[[list[int]], Iterator[tuple[int, str]]]] = {}
         self.paths: list[Path] = []  # of all the files that were found
         self.graphs: list[Catalogue] = []  # of the graph files that rows are added to
+        self.numbered_from_zero: str | None = None  # a file that holds a whole graph, and numbers it so
         self.next_ids: dict[str, int] = {}  # the highest of their marks
         self._scratch_folder = scratch_folder
         self._notes: dict[str, dict[str, None]] = {}  # the files of each

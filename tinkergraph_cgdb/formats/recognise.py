@@ -114,7 +114,8 @@ def _document(file: InputFile, read_head: Callable[[], str], reading: Reading) -
     if file.is_binary:
         raise NotAGraph(
             f"{file.name} is not text in UTF-8, nor a format that can be read. Save it as {_FORMATS}, in "
-            "UTF-8. If it is UTF-16 with no byte-order mark, give --encoding utf-16-le or utf-16-be."
+            "UTF-8. If it is UTF-16 with no byte-order mark, give --encoding utf-16-le or utf-16-be "
+            "(and for UTF-32, utf-32)."
         )
     head = read_head().lstrip()
     if not head:

@@ -60,6 +60,7 @@ def graphml_source(file: InputFile, reading: Reading) -> DocumentSource:
         reading,
         typed_ids=False,
         edge_ids_may_repeat=True,
+        is_whole_graph=True,
         revise=parser.widened,
     )
 

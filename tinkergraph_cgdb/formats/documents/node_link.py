@@ -1,6 +1,7 @@
 """Node-link JSON, as NetworkX, D3, Cytoscape and vis.js write it, and plain JSON records."""
 
 import heapq
+import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NoReturn
@@ -17,6 +18,7 @@ from tinkergraph_cgdb.formats.documents.json_stream import (
 from tinkergraph_cgdb.formats.documents.plain_records import LabelSurvey, id_of, properties_of
 from tinkergraph_cgdb.formats.documents.witness import Witness
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex
+from tinkergraph_cgdb.formats.files import folder_columns
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
 from tinkergraph_cgdb.formats.tables import conventions
 from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS
@@ -31,6 +33,10 @@ class NodeLinkRecords:
         self.has_edges = False
         self._file = file
         self._reading = reading
+        self._folder_fields = {
+            key: int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text or None
+            for key, text in folder_columns(file).items()
+        }
         self._roles = lru_cache(1024)(self._roles_of)
         self._vertex_labels, self._edge_labels = LabelSurvey(reading), LabelSurvey(reading)
         self._candidates: dict[str, list[Any]] = {}  # the values of each key that may hold the ids
@@ -132,12 +138,14 @@ class NodeLinkRecords:
 
     def _end(self, end: Any) -> Any:
         if type(end) is dict:  # D3 replaces each end by its vertex
-            return id_of(end.get(self._id_key or "index", end))
+            if (key := self._id_key or "index") not in end:
+                self._stop(f"an edge's end is an object with no {key!r} (in pandas, write orient='records')")
+            return id_of(end[key])
         return id_of(self._id_at[end] if self._id_at and type(end) is int else end)
 
     def _parts(self, record: Record) -> tuple[dict[Any, Any], str | None, tuple[str, ...]]:
         """Its fields, the key of its id, and those of its ends. Many tools nest some of the fields."""
-        fields = dict(record.value)
+        fields = dict(record.value) if record.list_name else self._folder_fields | record.value
         for nest in ("data", "attributes", "properties", "~properties"):
             if nest in fields and type(fields[nest]) is dict and fields[nest].keys().isdisjoint(fields):
                 fields.update(fields.pop(nest))

@@ -1,5 +1,6 @@
 """Elements given as plain dictionaries: APOC's JSON, node-link JSON and the attributes of NetworkX."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
@@ -59,6 +60,8 @@ def id_of(node: Any) -> Any:
     """Any object can be a node. One that cannot be typed into a query, such as a tuple, goes by its text."""
     if type(node) is str or isinstance(node, (tuple, list, frozenset)):
         return str(node)
+    if type(node) is Decimal and re.fullmatch(r".*\.0*[1-9]\d*0", str(node)):  # 1.10 is not 1.1
+        return str(node)
     try:
         return graph_value(int(node) if type(node) is Decimal and str(node).endswith(".0") else node)
     except BadValue:
@@ -71,13 +74,14 @@ class LabelSurvey:
     def __init__(self, reading: Reading, keys: Iterable[str] = LABEL_KEYS) -> None:
         self._reading = reading
         self._chosen = reading.options.label_column
-        self._count = 0
+        self._count, self._has_names = 0, False
         self._key: str | None = None
         keys = keys if self._chosen is None else [self._chosen]
         self._values: dict[str, set[str]] = {key: set() for key in keys}
 
     def observe(self, fields: Mapping[Any, Any]) -> None:
         self._count += 1
+        self._has_names |= "name" in fields
         for key in self._values.keys() & fields.keys():
             if isinstance(fields[key], str) or self._chosen or key in MARKED_LABELS:
                 self._values[key].add(str(fields[key]))
@@ -89,7 +93,8 @@ class LabelSurvey:
         if not self._chosen:
             labels, count = found.get("label", set()), self._count
             is_gephi = "type" in found and all(map(DIRECTION.fullmatch, found["type"]))
-            varies = are_captions(labels, count) if kind == "vertex" else is_caption(len(labels), count)
+            varies = is_caption(len(labels), count)
+            varies |= kind == "vertex" and are_captions(labels, count, self._has_names)
             for key in ("type", "label") if is_gephi else ("label",) if varies else ():
                 found.pop(key, None)
         if key := next(iter(found), ""):

@@ -15,7 +15,7 @@ class Witness(Table):
     is_file = False
 
     def __init__(self, name: str, first_records: list[dict[str, Any]], ids: set[str]) -> None:
-        self.name = self.label = name
+        self.name = name
         self.header = list(dict.fromkeys(key for fields in first_records for key in fields))
         self.sample = [
             ["" if fields.get(key) is None else str(fields[key]) for key in self.header]

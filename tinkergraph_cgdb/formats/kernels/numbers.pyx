@@ -40,8 +40,10 @@ cdef inline bint read_plain_long(Cursor cell, int64_t *value) noexcept nogil:
     return size < (<uint64_t>1 << 63) + negative
 
 
-cdef inline bint read_point_zero(Cursor cell, int64_t *value) noexcept nogil:
-    """2.0, as an integer is written once it has been a double. A longer one may have lost digits."""
+cdef bint read_former_double(Cursor cell, int64_t *value) except -1:
+    """2.0 or 1e+05, as an integer is written once it has been a double. A longer one may have lost digits."""
+    if cell.end - cell.at > 4 and cell.end[-4] == b"e" and cell.end[-3] == b"+":
+        return read_whole_number(cell, value) and -POWERS[EXACT_DIGITS] < value[0] < POWERS[EXACT_DIGITS]
     while cell.end > cell.at and cell.end[-1] == b"0":
         cell.end -= 1
     cell.end -= 1
@@ -126,6 +128,7 @@ cdef bint keeps_its_digits(str text, object number, int64_t significant) except 
 
 
 def parse_longs(texts, bint strict, bint point_zero=False):
+    """With `point_zero`, the only other spellings are those of a former double."""
     cdef const int64_t[::1] offsets = texts.offsets
     cdef const uint8_t *content = start_of(texts.utf8)
     result, misfits = np.zeros(len(texts), np.int64), []
@@ -134,9 +137,9 @@ def parse_longs(texts, bint strict, bint point_zero=False):
     cdef Cursor cell
     for row in range(values.shape[0]):
         cell = Cursor(content + offsets[row], content + offsets[row + 1])
-        if read_plain_long(cell, &values[row]) or point_zero and read_point_zero(cell, &values[row]):
+        if read_plain_long(cell, &values[row]) or point_zero and read_former_double(cell, &values[row]):
             continue
-        if strict or not read_whole_number(cell, &values[row]):
+        if strict or point_zero or not read_whole_number(cell, &values[row]):
             misfits.append(row)
             if strict:
                 break

@@ -26,9 +26,8 @@ def gml_source(file: InputFile, reading: Reading) -> DocumentSource:
     try:
         graph = networkx.parse_gml(lines, label=None)
     except (networkx.NetworkXError, AttributeError, TypeError, ValueError, RecursionError) as error:
-        raise InputError(
-            f"{file.name} cannot be read as GML: {shown(str(error), 200)}. Correct it."
-        ) from None
+        cause = str(error).partition("\nHint")[0]  # which is about the class of graph that we chose
+        raise InputError(f"{file.name} cannot be read as GML: {shown(cause, 200)}. Correct it.") from None
     structure = _SPELLINGS.sub("", text)
     if not re.search(r"\bdirected\s+1\b", structure):
         reading.note(file.name, UNDIRECTED)

@@ -44,4 +44,6 @@ def source_of(
             element.properties = [item for item in element.properties if item.key in found]
             yield element
 
-    return DocumentSource(file.name, elements(), reading, typed_ids=False, edge_ids_may_repeat=True)
+    return DocumentSource(
+        file.name, elements(), reading, typed_ids=False, edge_ids_may_repeat=True, is_whole_graph=True
+    )

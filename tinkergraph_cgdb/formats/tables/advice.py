@@ -15,7 +15,7 @@ from tinkergraph_cgdb.formats.tables.roles import NUMBER, Pair, is_named_edge_li
 
 CONVERT = "Convert it to an edge list or to Matrix Market: NetworkX and SciPy read and write these."
 _MAPPING = (
-    "A mapping settles it. Save this as graph.toml in the current folder, check it, and build from it in "
+    "Save this as graph.toml in the current folder, check it, and build from it in "
     "place of these tables. If ids are unique only within a label, fill in the labels.\n"
 )
 _FEW_ROWS = 20
@@ -41,11 +41,15 @@ def stop(tables: list[Parts], doubts: dict[Parts, Doubt], evidence: Evidence) ->
             cures.insert(0, _option(table, ends, labels[table]))
         if doubt.ends:  # the option gives one reading, so the mapping gives the other
             readings[table] = table.id, None
+    if len(tables) > 1 and table.first.is_file:
+        cures.append("If the graph does not need it, name only the other files as sources.")
     if doubt.is_mappable and table.first.is_file:
         files = (other for other in tables if other.first.is_file)
-        cures += [_MAPPING, *(text for t in files for text in _entries(t, *readings[t], labels[t]))]
+        is_other = doubt.ends and table.first.has_header
+        lead = "If each row is a vertex, a mapping says so. " if is_other else "A mapping settles it. "
+        cures += [lead + _MAPPING, *(text for t in files for text in _entries(t, *readings[t], labels[t]))]
     elif doubt.is_mappable:
-        cures.append("If each row is a vertex, name the column of its ids '~id'. If not, name its `ends=`.")
+        cures.append("Name the id of vertices '~id', and the ends of edges with --ends (`ends=` in Python).")
     rows = [table.first.header] * table.first.has_header + table.first.sample[:3]
     start = "".join(f"    {printable(' | '.join(row))[:200]}\n" for row in rows)
     advice = "\n".join(filter(None, cures))
@@ -86,7 +90,9 @@ def _likelihood(table: Parts, pair: Pair) -> tuple[int, ...]:
     are_named = table.first.has_header and (are_twins or names_ends(one, other, True))
     lengths, other_lengths = ({len(value) for value in table.values(at)} for at in pair)
     are_alike = pair == (0, 1) and table.first.has_header and lengths == other_lengths
-    return are_named, is_named_id(one) and is_named_id(other), table.meeting(pair), are_alike
+    counts = [len(table.values(at)) for at in range(len(table.names))] if pair == (0, 2) else []
+    is_triple = len(counts) == 3 and not table.first.has_header and 2 * counts[1] < min(counts[::2])
+    return are_named, is_named_id(one) and is_named_id(other), is_triple, table.meeting(pair), are_alike
 
 
 def _relation(table: Parts, ends: Pair | None) -> int | None:
@@ -97,9 +103,13 @@ def _relation(table: Parts, ends: Pair | None) -> int | None:
     return None if is_number and table.first.has_header else ends[0] + 1
 
 
+def ends_option(table: Parts, ends: Pair) -> str:
+    names = (table.names[at] for at in ends)
+    return "--ends " + shlex.quote(",".join(f'"{name}"' if "," in name else name for name in names))
+
+
 def _option(table: Parts, ends: Pair, label: int | None) -> str:
-    source, target = names = [table.names[at] for at in ends]
-    option = "--ends " + shlex.quote(",".join(f'"{name}"' if "," in name else name for name in names))
+    source, target, option = *(table.names[at] for at in ends), ends_option(table, ends)
     if label is None and (relation := _relation(table, ends)):
         option += f" --label-column {shlex.quote(table.names[relation])}"
     return (
@@ -115,7 +125,9 @@ def _entries(table: Parts, id_: int | None, ends: Pair | None, label: int | None
     places |= {"source": ends[0], "target": ends[1]} if ends else {}
     keys: dict[str, object] = {key: names[at] for key, at in places.items() if at is not None}
     keys |= {"columns": names[: len(names) - len(table.first.folder_cells)] * is_narrow} if is_bare else {}
-    blanks = [f'# {key} = ""' for key in ["label", *["source_label", "target_label"] * bool(ends)]]
+    keys |= {"source_label": "left", "target_label": "right"} if table.first.is_bipartite else {}
+    labels = ["label", *["source_label", "target_label"] * bool(ends)]
+    blanks = [f'# {key} = ""' for key in labels if key not in keys]
     for file in dict.fromkeys(re.sub(r"\bpart-\d[^/]*$", "part-*", part.name) for part in table.tables):
         lines = [
             f"{key} = {json.dumps(to, ensure_ascii=False)}" for key, to in {"file": file, **keys}.items()

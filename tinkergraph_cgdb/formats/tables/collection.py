@@ -3,14 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
-from itertools import chain, takewhile
+from itertools import chain
 from pathlib import PurePath
 from typing import Any
-from urllib.parse import unquote
 
 from tinkergraph_cgdb.errors import InputError
-from tinkergraph_cgdb.formats.files import InputFile
+from tinkergraph_cgdb.formats.files import InputFile, folder_columns
 from tinkergraph_cgdb.formats.ids import Source
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, NotAGraph, Reading, shown
 from tinkergraph_cgdb.formats.tables import conventions, ldbc, roles
@@ -25,7 +23,6 @@ from tinkergraph_cgdb.formats.tables.table import Plan, Table
 
 _SAYS_UNDIRECTED = re.compile(r"^(# *undirected|% *sym\b)", re.IGNORECASE | re.MULTILINE)
 _SAYS_EDGES = re.compile(r"(?i)% *(a?sym|(?P<bip>bip))\b|# *((un)?directed|nodes:)")  # KONECT, SNAP
-_NO_PARTITION = ("__HIVE_DEFAULT_PARTITION__", "NULL")
 
 
 class Tables:
@@ -61,7 +58,7 @@ class Tables:
         table.label, table.is_file, self._sizes[table] = label, False, 0
 
     def add(self, table: Table, size: int) -> None:
-        cells = {key: value for key, value in _partition(table.name).items() if key not in table.header}
+        cells = {key: value for key, value in folder_columns(table.name).items() if key not in table.header}
         if cells:
             width = len(table.header)
             table.folder_cells = dict(enumerate(cells.values(), width))
@@ -104,6 +101,7 @@ class Tables:
 
     def _delimited(self, file: InputFile, head: str) -> Table:
         options, path = self._reading.options, PurePath(file.name)
+        options = replace(options, delimiter=",") if file.is_sheet else options
         if _SAYS_UNDIRECTED.search(head):
             self._reading.note(file.name, UNDIRECTED)
         dialect = with_header(head, options, lambda row: self._is_header(file, row))
@@ -125,7 +123,8 @@ class Tables:
             )
         if not (file.named or path.suffix == ".adjlist" or _is_tabular(dialect)):
             raise NotAGraph(
-                f"{file.name} is no table: its lines are not alike. Give the graph's files alone."
+                f"{file.name} is no table that can be read: it has no known header, and few lines that are "
+                "alike. Give the graph's files alone, or --comments '' if rows start with # or %."
             )
         says = _SAYS_EDGES.match(head)
         says_edges = bool(says) or roles.is_named_edge_list(file.name)
@@ -138,17 +137,9 @@ class Tables:
         return table
 
     def _is_header(self, file: InputFile, row: list[str]) -> bool:
-        row = [*row, *_partition(file.name)]
+        row = [*row, *folder_columns(file.name)]
         is_named = conventions.id_and_ends(row, self._reading.options) != (None, None)
         return is_named or conventions.format_of(row) != "plain" or ldbc.is_edge_header(file.name, row)
-
-
-@lru_cache(maxsize=64)  # it is asked for each row that might be the header
-def _partition(name: str) -> dict[str, str]:
-    """Spark, DuckDB and pyarrow write a partition's columns only in the names of its folders."""
-    folders = takewhile(re.compile(r"[^=]+=").match, reversed(PurePath(name).parts[:-1]))
-    cells = reversed([folder.split("=", 1) for folder in folders])
-    return {unquote(key): "" if value in _NO_PARTITION else unquote(value) for key, value in cells}
 
 
 def _starts_with_names(rows: list[list[str]], is_bare: bool) -> bool:

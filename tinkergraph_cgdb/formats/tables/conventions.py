@@ -62,6 +62,8 @@ def marked_plans(table: Table, format_: Format, reading: Reading) -> list[Plan]:
     roles = {role: columns[0] for role, columns in _marked_roles(table.header).items()}
     if ("source" in roles) != ("target" in roles):
         raise InputError(f"{table.name}: the header names only one end of its edges. Add the other.")
+    if len(_marked_roles(table.header).get("id", ())) > 1:
+        raise InputError(f"{table.name}: an id of several columns is not read. Join them into one.")
     ends = (roles["source"], roles["target"]) if "source" in roles else None
     plan = Plan(roles.get("id"), EDGE_LABEL if ends else VERTEX_LABEL, ends, format=format_)
     if (

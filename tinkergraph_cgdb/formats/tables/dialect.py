@@ -56,6 +56,8 @@ def with_header(head: str, options: ReadOptions, is_header: Callable[[list[str]]
         dialect
         for mark in _candidates(head, options.delimiter)
         for dialect in _headers(head, mark, _rows(head, mark, options.quote), is_header)
+        # A row of another table, such as `id,the id`, is no header below a title.
+        if mark != " " or dialect.title is None or without_header(head, options).delimiter == " "
     ]
     return max(
         found,
@@ -91,13 +93,8 @@ def without_header(head: str, options: ReadOptions, may_have_title: bool = True)
         mark = " "  # the commas are decimal marks
     table = [row for row in rows[mark] if not _announced(row.cells[0] + mark)]
     title = None
-    if (
-        may_have_title
-        and len(table) > 2
-        and table[0].filled == 1
-        and table[1].filled > 1
-        and not table[0].cells[0][:1].isdigit()
-    ):
+    stands_alone = len(table) > 2 and table[0].filled == 1 < table[1].filled
+    if may_have_title and stands_alone and re.match(r"\D", table[0].cells[0]):
         title = table.pop(0).cells[0]
     widths = Counter(_width(row.cells) for row in table[:20])
     width = max(widths, key=lambda width: (widths[width], width), default=0)

@@ -11,11 +11,12 @@ import numpy as np
 from tinkergraph_cgdb.core.build.digests import Digests, digests_of
 from tinkergraph_cgdb.core.source import Texts
 from tinkergraph_cgdb.formats.ids import ids_as_texts
-from tinkergraph_cgdb.formats.tables.roles import NUMBER, Pair, is_named_id, name_at, names_ends
+from tinkergraph_cgdb.formats.tables.roles import NUMBER, Pair, is_named_id, name_at, names_ends, normalised
 from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS, Table, to_the_end
 
-NO_ID = re.compile(r"(?i)[-+]?\d*[.,]\d+(e.*)?|\d+([-/.])\d\d?\2\d+([T ]\d+:.*)?|true|false")
+NO_ID = re.compile(r"(?i)[-+]?\d*[.,]\d+(e.*)?|\d+([-/.])\d\d?\2\d+([T ]\d+:.*)?|\d\d?(:\d\d)+|true|false")
 _MOST_CANDIDATES = 30
+FEW_VALUES = 10  # as scores and ratings have, which are among the ids by chance
 _FULL = 0.9  # some edges may dangle
 
 
@@ -41,11 +42,32 @@ class Parts:
             yield from (digests_of(ids_as_texts(chunk.column(at).cells)) for chunk in table.chunks(True))
 
     @cached_property
+    def ids(self) -> Digests:
+        """Of all its rows, each once."""
+        chunks = to_the_end(lambda: list(self.digests(self.id or 0)))
+        return np.unique(np.concatenate([digests_of(Texts.of([])), *chunks]))
+
+    @cached_property
+    def keys(self) -> dict[str, int]:
+        """Its other columns, less the row numbers that pandas and R write with no name."""
+        names = enumerate(map(normalised, self.first.header))
+        return {name: at for at, name in names if at != self.id and name not in ("", "unnamed:0")}
+
+    @cached_property
     def candidates(self) -> list[int]:
         """The columns that can hold ends: first those that are named as ids are."""
         filled = (at for at, cells in enumerate(self.columns) if at != self.id and any(cells))
         fitting = (at for at in filled if not any(map(NO_ID.fullmatch, self.columns[at])))
         return sorted(islice(fitting, _MOST_CANDIDATES), key=lambda at: not is_named_id(self.names[at]))
+
+    @cached_property
+    def _first_chunk(self) -> dict[int, Digests]:
+        """Of the candidates that have a value in each of its rows."""
+        chunks = to_the_end(lambda: list(islice(self.first.chunks(True), 1)))
+        cells = {at: chunk.column(at).cells for chunk in chunks for at in self.candidates}
+        return {
+            at: digests_of(ids_as_texts(cells[at])) for at in cells if len(cells[at]) == len(chunks[0].lines)
+        }
 
     def candidate_pairs(self) -> list[Pair]:
         return list(combinations(sorted(self.candidates), 2))
@@ -55,17 +77,31 @@ class Parts:
         rows = [row for row in zip(*(self.columns[at] for at in pair), strict=True) if row[0] != row[1]]
         return len({one for one, _ in rows if one} & {other for _, other in rows})
 
-    def looks_like_ends(self, pair: Pair) -> bool:
+    def shared(self, pair: Pair, reads_on: bool) -> tuple[int, ...]:
+        """`meeting`, and how many values each column has. A large graph's ends meet only if one reads on."""
+        if not reads_on or len(self.columns[0]) < SAMPLE_ROWS or not {*pair} <= self._first_chunk.keys():
+            return self.meeting(pair), *(len(self.values(at)) for at in pair)
+        ones, others = (self._first_chunk[at] for at in pair)
+        ones, others = np.unique(ones[ones != others]), np.unique(others[ones != others])
+        return len(np.intersect1d(ones, others, True)), len(ones), len(others)
+
+    def looks_like_ends(self, pair: Pair, reads_on: bool) -> bool:
         """By their names, or else by values that recur from one column in the other."""
         meeting, values = self.meeting(pair), self.values(*pair)
         one, other = (self.names[at] for at in pair)
-        if names_ends(one, other, bool(meeting)) or (meeting and is_named_id(one) and is_named_id(other)):
-            return True
         is_full = all(all(self.columns[at]) for at in pair)
-        are_shared = 2 * meeting >= min(len(self.values(at)) for at in pair)
-        # Measurements share numbers too, but then some row has the same one twice, or they are coordinates.
-        can_be_measured = any(map(NUMBER.fullmatch, values)) and (
-            any(map(eq, *(self.columns[at] for at in pair))) or {one.lower(), other.lower()} <= {*"xyz"}
+        repeats = any(len(self.values(at)) < len(self.columns[at]) for at in pair)  # unlike a second key
+        are_keys = is_named_id(one) and is_named_id(other) and (meeting or (is_full and repeats))
+        if are_keys or names_ends(one, other, bool(meeting) and is_full):
+            return True
+        are_numbers = any(map(NUMBER.fullmatch, values))
+        meeting, *counts = self.shared(pair, reads_on and is_full)
+        # Small numbers are among larger ones by chance, so there each column must be much like the other.
+        are_shared = meeting > 0 and 2 * meeting >= (max if are_numbers else min)(counts)
+        # Coordinates share numbers too. So do scores, which are few, and often the same in one row.
+        can_be_measured = are_numbers and (
+            (len(values) <= FEW_VALUES and any(map(eq, *(self.columns[at] for at in pair))))
+            or {one.lower(), other.lower()} <= {*"xyz"}
         )
         return is_full and are_shared and len(values) > 2 and not can_be_measured
 
@@ -92,8 +128,11 @@ class Evidence:
         """The likeliest two columns whose values are other tables' ids."""
         ids = self.ids(*self.vertices(table)) if len(table.candidates) > 1 else set()
         full = [at for at in table.candidates if len(table.values(at) & ids) >= _FULL * len(table.values(at))]
-        pairs = [*table.pairs, *((min(pair), max(pair)) for pair in combinations(full, 2))]
-        return next((pair for pair in pairs if {*pair} <= {*full}), None)
+        pairs = [pair for pair in table.pairs if {*pair} <= {*full}][:1] or combinations(sorted(full), 2)
+        is_named = [is_named_id(name) for name in table.names]
+        return max(
+            pairs, key=lambda two: (is_named[two[0]] + is_named[two[1]], table.meeting(two)), default=None
+        )
 
     def _ids_of(self, table: Parts) -> set[str]:
         if table not in self._found and (at := table.id) is not None:

@@ -8,7 +8,6 @@ from pathlib import PurePath
 
 from tinkergraph_cgdb.formats.reading import Reading
 from tinkergraph_cgdb.formats.tables.conventions import check_keys, field_for, format_of
-from tinkergraph_cgdb.formats.tables.delimited import DelimitedTable
 from tinkergraph_cgdb.formats.tables.roles import index_of, normalised
 from tinkergraph_cgdb.formats.tables.table import IdColumn, Plan, Table
 
@@ -48,7 +47,7 @@ def ldbc_plans(tables: Sequence[Table], reading: Reading) -> dict[Table, list[Pl
         lists = _LISTS.get(plan.label.lower(), ())
         plan.fields = [replace(field, separator=";") if field.key in lists else field for field in fields]
         check_keys(table, plan)
-        if isinstance(table, DelimitedTable) and table.delimiter == "|":
+        if table.delimiter == "|":
             table.keep_spaces = True  # the generator's texts end in spaces, which their lengths count
         reading.note(table.name, "LDBC layout: labels are from the file names, and ids are like 'person:933'")
     return {table: [plan] for table, plan in plans.items()}

@@ -1,7 +1,7 @@
 """What the names of plain columns or keys say: which hold the ends, the id and the label."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import product
 from pathlib import PurePath
@@ -60,6 +60,11 @@ def starts_as_results(names: Sequence[str]) -> bool:
     return [name.lstrip("~") for name in names[:2]] == ["id", "label"]
 
 
+def are_results(headers: Iterable[Sequence[str]]) -> bool:
+    """Only a table of edges shows that `cgdb query` or `to_pandas()` wrote these."""
+    return any(starts_as_results(names) and {"OUT", "IN"} <= {*names} for names in headers)
+
+
 def asked_ends(names: Sequence[str], options: ReadOptions) -> list[Pair]:
     pairs = [(index_of(names, source), index_of(names, target)) for source, target in options.ends]
     return [(source, target) for source, target in pairs if source is not None and target is not None]
@@ -92,10 +97,12 @@ def is_caption(distinct: int, count: int) -> bool:
     return distinct > max(_FEW_LABELS, count / 2)
 
 
-def are_captions(values: set[str], count: int) -> bool:
-    """A few vertices show it only if their labels are spelled as people's names."""
-    are_names = all(" " in value for value in values) or (count > 3 and not any(map(str.islower, values)))
-    return is_caption(len(values), count) or (len(values) == count > 1 and are_names)
+def are_captions(values: set[str], count: int, has_names: bool) -> bool:
+    """A few vertices show it if their labels all differ: sooner if these are spelled as names, or none is."""
+    most_kinds = 1 if all(" " in value for value in values) else _FEW_LABELS if has_names else 4
+    if not any(map(str.islower, values)):
+        most_kinds = min(most_kinds, 3 if has_names else 2)
+    return is_caption(len(values), count) or len(values) == count > most_kinds
 
 
 def is_named_id(name: str) -> bool:
@@ -114,3 +121,7 @@ def names_ends(one: str, other: str, share_values: bool) -> bool:
 def is_named_edge_list(file: str) -> bool:
     name = "/".join(PurePath(file).parts[-2 if "part-" in file else -1 :])
     return re.search(r"(?i)(\b|_)(edges?|edgelist|el|ncol)(\b|_)", name) is not None
+
+
+def is_named_side_file(file: str) -> bool:
+    return re.search(r"(?i)(\b|_)(nodes?|vertex|vertices|feat(ures)?)(\b|_)", PurePath(file).name) is not None

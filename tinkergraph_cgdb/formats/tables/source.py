@@ -66,9 +66,9 @@ class TableSource:
         }
         # With no rows, a table of vertices still says that the edges' ends are to be listed.
         has_vertices = all(plan.ends is None for plan in self._plans)
-        ids = IdSurvey(
-            typed=table.delimiter is None, point_zero=bool(table.delimiter), has_vertices=has_vertices
-        )
+        places = {role.at for plan in self._plans for role in (plan.id, *(plan.ends or ())) if role}
+        is_typed = table.delimiter is None and places.isdisjoint(table.folder_cells)
+        ids = IdSurvey(is_typed, point_zero=not is_typed, has_vertices=has_vertices)
         for plan, chunk in self._planned_chunks(surveying=True):
             self._survey_ids(plan, chunk, ids)
             if plan.direction_column is not None:

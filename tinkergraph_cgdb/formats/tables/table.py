@@ -73,6 +73,7 @@ class Table(ABC):
     header: list[str]
     sample: list[list[str]]  # the first rows
     delimiter: str | None = None  # None if the cells have types of their own, so that text is text
+    keep_spaces = False  # around unquoted cells
     all_quoted = False  # as far as it has been read
     has_header = True  # if not, its columns are column1, column2 and so on
     says_edges = is_bipartite = False  # by its name or its first comment, if it has no header
