@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -51,23 +52,9 @@ def build(
         raise InputError("`decimal` must be '.' or ',', and `date_order` 'dmy' or 'mdy'.")
     if any(mark is not None and (len(mark) != 1 or not mark.isascii()) for mark in (quote, list_separator)):
         raise InputError("--quote and --list-separator each take one ASCII character.")
-    read_options = ReadOptions(
-        encoding=encoding,
-        delimiter=delimiter,
-        decimal=decimal,
-        date_order=date_order,
-        quote=quote,
-        comments=comments,
-        list_separator=list_separator,
-        null=[null] if isinstance(null, str) else null or (),
-        ends=_pairs(ends),
-        types=types or {},
-        label_column=label_column,
-        no_header=no_header,
-        keep_spaces=keep_spaces,
-        skip_bad_rows=skip_bad_rows,
-        create_missing_vertices=create_missing_vertices,
-    )
+    null, ends, types = [null] if isinstance(null, str) else null or (), _pairs(ends), types or {}
+    given = locals()
+    read_options = ReadOptions(**{option.name: given[option.name] for option in fields(ReadOptions)})
     options = BuildOptions(optimize, layout, order, strings, memory)
     listed = sources if isinstance(sources, list | tuple) else [sources]
     return summarise(Path(output), load_sources(listed, Path(output), options, read_options, progress))

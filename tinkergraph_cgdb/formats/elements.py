@@ -1,7 +1,7 @@
 """Turns elements that come one at a time, as Python values, into the builder's batches."""
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -99,15 +99,19 @@ def values_of(cells: Cells) -> list[Any]:
     return strings_of(cells) if isinstance(cells, Texts) else cells.to_list()
 
 
+def labels_of(names: Iterable[str], places: Indexes | slice = slice(None)) -> Labels:
+    """`places` are those of the rows' labels among `names`."""
+    code_of: dict[str, int] = {}
+    codes = np.array([code_of.setdefault(name, len(code_of)) for name in names], np.int64)
+    return Labels(list(code_of), codes[places] if len(code_of) > 1 else None)
+
+
 def origin_of(file: str, lines: Indexes) -> Origin:
     """The builder keeps every batch's origin to the end, so the line numbers are held compressed."""
     steps = np.diff(lines, prepend=0)
-    line_of: Callable[[int], int]
     if len(lines) and (steps[1:] == 1).all():
-        line_of = partial(add, int(lines[0]))
-    else:
-        line_of = partial(_unpack_line, zlib.compress(steps.tobytes(), 1))
-    return Origin(file, line_of)
+        return Origin(file, partial(add, int(lines[0])))
+    return Origin(file, partial(_unpack_line, zlib.compress(steps.tobytes(), 1)))
 
 
 def _unpack_line(packed_steps: bytes, row: int) -> int:
@@ -130,9 +134,7 @@ def batches_of(file: str, elements: Iterable[Element]) -> Iterator[SourceBatch]:
 
 def _batch(file: str, elements: list[Any]) -> SourceBatch:
     origin = origin_of(file, np.array([element.line for element in elements], np.int64))
-    code_of: dict[str, int] = {}
-    codes = [code_of.setdefault(element.label, len(code_of)) for element in elements]
-    labels = Labels(list(code_of), np.array(codes, np.int64) if len(code_of) > 1 else None)
+    labels = labels_of([element.label for element in elements])
     try:
         properties = list(_property_cells(elements))
         ids = cells_of([element.id for element in elements])

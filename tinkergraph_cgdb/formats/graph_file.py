@@ -8,7 +8,7 @@ from tinkergraph_cgdb.core.reader import Kind, in_pieces
 from tinkergraph_cgdb.core.source import Origin, SourceBatch
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.files import InputFile
-from tinkergraph_cgdb.formats.ids import IdSurvey
+from tinkergraph_cgdb.formats.ids import IdSurvey, Source
 from tinkergraph_cgdb.formats.reading import Reading
 
 
@@ -19,7 +19,7 @@ def _has_log(packed: InputFile) -> bool:
     return any(path.with_name(f"{path.stem}.log{ending}").exists() for ending in ("", path.suffix))
 
 
-class GraphFileSource:
+class GraphFileSource(Source):
     def __init__(self, file: InputFile, reading: Reading) -> None:
         self._name = file.name
         if (path := file.as_path()) != file.path and _has_log(file):
@@ -42,9 +42,6 @@ class GraphFileSource:
             for edges in in_pieces(graph.ranges(Kind.EDGE), BATCH_ELEMENTS):
                 survey.observe_edge_ids(graph.ids(Kind.EDGE, edges))
         return survey
-
-    def settle(self) -> None:
-        """Its types are settled."""
 
     def batches(self) -> Iterator[SourceBatch]:
         with self._graph as graph:

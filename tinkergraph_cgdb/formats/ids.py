@@ -50,7 +50,7 @@ class IdSurvey:
             self.observe_vertex_ids(batch.ids, batch.origin)
 
     def observe_vertex_ids(self, ids: Cells, origin: Origin, as_ends: bool = False) -> None:
-        if len(ids) and not as_ends and not _are_texts(ids):
+        if len(ids) and not as_ends and isinstance(ids, Vector) and ids.type is not ValueType.STRING:
             self.other_vertex_ids = True
         if self.text_vertex_ids or (as_ends and self.text_ends) or not len(ids):
             return
@@ -87,7 +87,8 @@ class Source(Protocol):
     def survey(self) -> IdSurvey: ...
 
     def settle(self) -> None:
-        """Chooses the types, once all sources are surveyed."""
+        """Chooses the types that the source does not declare, once all sources are surveyed."""
+        return
 
     def batches(self) -> Iterator[SourceBatch]: ...
 
@@ -97,15 +98,13 @@ class IdRule:
         edges_only = not any(survey.has_vertices for survey in surveys)
         self._imply_vertices = edges_only or reading.options.create_missing_vertices
         with_text = [s for s in surveys if s.text_vertex_ids or (s.text_ends and self._imply_vertices)]
-        self._keep_types = all(survey.typed for survey in surveys)
-        self._text_vertex_ids = bool(with_text)
-        # Whatever their own type, ends follow vertices whose ids are all integers, or all text.
-        self._ends_as_text: bool | None = self._text_vertex_ids
-        if self._keep_types:
-            texts = any(survey.text_vertex_ids for survey in surveys)
-            others = any(survey.other_vertex_ids for survey in surveys)
-            self._ends_as_text = None if texts == others else texts
-        self._text_edge_ids = any(survey.text_edge_ids for survey in surveys)
+        keep_types = all(survey.typed for survey in surveys)
+        # Whether each sort of id becomes text or an integer; None if it stays as it is.
+        self._vertices = self._ends = None if keep_types else bool(with_text)
+        self._edges = None if keep_types else any(survey.text_edge_ids for survey in surveys)
+        texts = any(survey.text_vertex_ids for survey in surveys)
+        if keep_types and texts != any(survey.other_vertex_ids for survey in surveys):
+            self._ends = texts  # whatever their own type, ends follow vertices whose ids are all alike
         if with_text and with_text[0].odd_one_out:
             file, text, line = with_text[0].odd_one_out
             if NO_VALUE.fullmatch(text) or ": " in text:  # or a footer, such as "Source: ours"
@@ -116,43 +115,33 @@ class IdRule:
             reading.note(
                 file, f"all vertex ids are text, because {shown(text)} on line {line} is no plain integer"
             )
-        elif not self._keep_types and 0 < len(with_text) < sum(survey.has_vertices for survey in surveys):
+        elif not keep_types and 0 < len(with_text) < sum(survey.has_vertices for survey in surveys):
             reading.note("", "all vertex ids are text, because some are")
         if edges_only:
             reading.note("", "no source lists vertices, so they are made from the ends of the edges")
 
     def apply(self, batch: SourceBatch) -> SourceBatch:
         if not isinstance(batch, EdgeBatch):
-            return replace(batch, ids=self._conformed(batch.ids, self._text_vertex_ids))
+            return replace(batch, ids=_converted(batch.ids, self._vertices))
         return replace(
             batch,
-            sources=self._ends(batch.sources),
-            targets=self._ends(batch.targets),
-            ids=None if batch.ids is None else self._conformed(batch.ids, self._text_edge_ids),
+            sources=_converted(batch.sources, self._ends),
+            targets=_converted(batch.targets, self._ends),
+            ids=None if batch.ids is None else _converted(batch.ids, self._edges),
             implies_vertices=batch.implies_vertices or self._imply_vertices,
         )
 
-    def _conformed(self, ids: Cells, as_text: bool) -> Cells:
-        return ids if self._keep_types else _converted(ids, as_text)
 
-    def _ends(self, ids: Cells) -> Cells:
-        return ids if self._ends_as_text is None else _converted(ids, self._ends_as_text)
-
-
-def _converted(ids: Cells, as_text: bool) -> Cells:
+def _converted(ids: Cells, as_text: bool | None) -> Cells:
     if as_text:
         return ids_as_texts(ids)
-    if not isinstance(ids, Texts):
+    if as_text is None or not isinstance(ids, Texts):
         return ids
     numbers, misfits = parse_longs(ids, False, True)
     if not misfits:
         return Vector(ValueType.LONG, numbers)
     dangling = {row: ids[row] for row in misfits}  # the builder will report them in the file's spelling
     return Vector.of_objects([dangling.get(row, Long(id_)) for row, id_ in enumerate(numbers.tolist())])
-
-
-def _are_texts(ids: Cells) -> bool:
-    return isinstance(ids, Texts) or ids.type is ValueType.STRING
 
 
 def ids_as_texts(ids: Cells) -> Texts:

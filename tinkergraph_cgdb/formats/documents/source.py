@@ -10,7 +10,7 @@ import numpy as np
 from tinkergraph_cgdb.core.source import EdgeBatch, PropertyCells, SourceBatch, VertexBatch
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.elements import Element, batches_of, values_of
-from tinkergraph_cgdb.formats.ids import IdSurvey
+from tinkergraph_cgdb.formats.ids import IdSurvey, Source
 from tinkergraph_cgdb.formats.reading import Reading
 from tinkergraph_cgdb.formats.tables.table import Table
 
@@ -18,7 +18,7 @@ ONE_GRAPH = "and a build makes one graph. Save each in a file of its own, and bu
 
 
 @dataclass(eq=False)
-class DocumentSource:
+class DocumentSource(Source):
     name: str
     elements: Iterable[Element]
     reading: Reading
@@ -57,9 +57,6 @@ class DocumentSource:
                 "If equal ids are one vertex, then build from the two graph files."
             )
         self.reading.numbered_from_zero = self.name
-
-    def settle(self) -> None:
-        """A document declares its types."""
 
     def batches(self) -> Iterator[SourceBatch]:
         for place in self._places:

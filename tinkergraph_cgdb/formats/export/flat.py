@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tinkergraph_cgdb.core.build.options import Progress
+from tinkergraph_cgdb.core.catalogue import KeySummary
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.graph.stored import label_batches
 from tinkergraph_cgdb.core.labels import members_of
@@ -28,6 +29,7 @@ from tinkergraph_cgdb.formats.kernels.numbers import parse_longs
 from tinkergraph_cgdb.formats.reading import shown
 
 Strings = NDArray[Any]  # of str objects
+ROLES = {Kind.VERTEX: ["~id", "~label"], Kind.EDGE: ["~id", "~from", "~to", "~label"]}
 Pieces = tuple[Indexes, Strings]  # rows, which never decrease, and a text for each
 
 # A label whose table would be mostly empty cells is spread over tables of a few keys each.
@@ -35,14 +37,13 @@ _PART_KEYS = 64
 _SPARSE_SHARE = 1 / 8
 _MOST_SPARSE_CELLS = 1 << 22
 
+_NAMESAKES = ("Byte", "Short", "Long", "Float", "Double", "String")
 # By TinkerPop's name, each type that a table holds, under Neptune's name. All others become text.
-_TABLE_TYPES = {name: name for name in ("Byte", "Short", "Long", "Float", "Double", "String")}
+_TABLE_TYPES = {name: name for name in _NAMESAKES}
 _TABLE_TYPES |= {"Boolean": "Bool", "Integer": "Int", "OffsetDateTime": "Date"}
 _TYPE_OF_CLASS = {bool: "Bool", Byte: "Byte", Short: "Short", int: "Int", Long: "Long", Float: "Float"}
 _TYPE_OF_CLASS |= {float: "Double", str: "String", datetime: "Date"}
-_TYPE_OF_VECTOR = {
-    ValueType[name.upper()]: name for name in ("Byte", "Short", "Long", "Float", "Double", "String")
-}
+_TYPE_OF_VECTOR = {ValueType[name.upper()]: name for name in _NAMESAKES}
 _TYPE_OF_VECTOR |= {ValueType.BOOLEAN: "Bool", ValueType.INTEGER: "Int", ValueType.DATETIME: "Date"}
 
 
@@ -90,27 +91,23 @@ class Export:
             self.lose("the ids of vertex properties are left out; GraphSON holds them")
         for kind, labels in ((Kind.VERTEX, catalogue.vertex_labels), (Kind.EDGE, catalogue.edge_labels)):
             for number, (label, summary) in enumerate(labels.items(), 1):
-                columns = []
-                for key, found in summary.keys.items():
-                    is_list = edges_have_lists and kind is Kind.EDGE and found.types == ("List",)
-                    item_type = self._item_types(label).get(key) if is_list else None
-                    types = (
-                        [item_type]
-                        if item_type
-                        else [_TABLE_TYPES.get(name, "String") for name in found.types]
-                    )
-                    many = bool(item_type) or found.values > found.elements
-                    columns += [FlatColumn(key, type_, many) for type_ in dict.fromkeys(types)]
-                    if not item_type and (
-                        foreign := [name for name in found.types if name not in _TABLE_TYPES]
-                    ):
-                        self.lose(f"the {' and '.join(foreign)} values of {shown(key)} are written as text")
-                    if many and len(set(types)) > 1:
-                        self.lose(f"the several values of {shown(key)} are put in order of their types")
+                keys = summary.keys.items()
+                has_lists = edges_have_lists and kind is Kind.EDGE
+                columns = [column for entry in keys for column in self._columns(label, *entry, has_lists)]
                 safe_label = re.sub(r"[^A-Za-z0-9_-]", "_", label)[:60]
                 stem = f"{'nodes' if kind is Kind.VERTEX else 'edges'}-{number}-{safe_label}"
                 tables.append(FlatTable(kind, label, stem, columns))
         return tables
+
+    def _columns(self, label: str, key: str, found: KeySummary, has_lists: bool) -> list[FlatColumn]:
+        if has_lists and found.types == ("List",) and (item_type := self._item_types(label).get(key)):
+            return [FlatColumn(key, item_type, True)]
+        types = dict.fromkeys(_TABLE_TYPES.get(name, "String") for name in found.types)
+        if foreign := [name for name in found.types if name not in _TABLE_TYPES]:
+            self.lose(f"the {' and '.join(foreign)} values of {shown(key)} are written as text")
+        if (many := found.values > found.elements) and len(types) > 1:
+            self.lose(f"the several values of {shown(key)} are put in order of their types")
+        return [FlatColumn(key, type_, many) for type_ in types]
 
     def batches(self, table: FlatTable) -> Iterator[FlatBatch]:
         columns = {(column.key, column.type): column for column in table.columns}
@@ -153,11 +150,6 @@ class Export:
                 held = np.unique(np.concatenate([rows for rows, _ in share.values()]))
                 own = {column: (held.searchsorted(rows), texts) for column, (rows, texts) in share.items()}
                 yield number, FlatBatch([strings[held] for strings in ids], own)
-
-    def note_column_names(self, table: FlatTable) -> None:
-        for column in table.columns:
-            if column.key != column.key.strip() or not column.key:
-                self.lose(f"the key {shown(column.key)} cannot be a column's name as it is")
 
     def note_untyped_ids(self) -> None:
         """For the formats in which an id is only text."""
@@ -215,11 +207,8 @@ def as_strings(cells: Cells) -> Strings:
     else:
         strings = object_array(list(map(repr, data.tolist())))
     if cells.type not in INTEGRAL_TYPES:
-        strings[np.isnan(data)], strings[data == np.inf], strings[data == -np.inf] = (
-            "NaN",
-            "Infinity",
-            "-Infinity",
-        )
+        special = ~np.isfinite(data)
+        strings[special] = list(map(json.dumps, data[special].tolist()))  # NaN and Infinity, as in Java
     return strings
 
 

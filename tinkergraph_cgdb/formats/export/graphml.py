@@ -24,14 +24,6 @@ _START = """<?xml version="1.0" encoding="UTF-8"?>
 <key id="labelV" for="node" attr.name="labelV" attr.type="string"/>
 <key id="labelE" for="edge" attr.name="labelE" attr.type="string"/>
 """
-_TYPES = {
-    "Bool": "boolean",
-    "Int": "int",
-    "Long": "long",
-    "Float": "float",
-    "Double": "double",
-    "String": "string",
-}
 _NEAREST_TYPES = {"Byte": "int", "Short": "int", "Date": "string"}  # `cgdb.type` then names the real one
 _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;", "\n": "&#10;", "\t": "&#9;"}
@@ -76,7 +68,7 @@ def graphml_text(export: Export) -> Iterator[str]:
 
 
 def _key(id_: str, kind: Kind, column: FlatColumn, export: Export) -> str:
-    type_ = _TYPES.get(column.type) or _NEAREST_TYPES[column.type]
+    type_ = _NEAREST_TYPES.get(column.type) or column.type.lower().replace("bool", "boolean")
     attributes = f'attr.type="{type_}"'
     if column.many and kind is Kind.EDGE:
         attributes = f'attr.type="string" attr.list="{type_}"'
@@ -100,8 +92,6 @@ def _escape(text: str, export: Export) -> str:
 
 def _escaped(strings: Strings, export: Export) -> Strings:
     texts = strings.tolist()
-    return (
-        object_array([_escape(text, export) for text in texts])
-        if _SPECIAL.search("".join(texts))
-        else strings
-    )
+    if not _SPECIAL.search("".join(texts)):
+        return strings
+    return object_array([_escape(text, export) for text in texts])

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tinkergraph_cgdb.core.reader import Kind
 from tinkergraph_cgdb.core.vectors import object_array
 from tinkergraph_cgdb.formats.export.flat import (
+    ROLES,
     Export,
     FlatBatch,
     FlatColumn,
@@ -37,11 +37,8 @@ def write_csv(export: Export, folder: Path) -> None:
         parts = export.parts(table)
         paths = [folder / f"{part.file_stem}.csv" for part in parts]
         for part, path in zip(parts, paths, strict=True):
-            header = ["~id", "~label"] if table.kind is Kind.VERTEX else ["~id", "~from", "~to", "~label"]
-            header += [
-                _cell(header_name(replace(column, key=names[column.key]), True)) for column in part.columns
-            ]
-            append_text(path, ",".join(header) + "\n")
+            header = [header_name(replace(column, key=names[column.key]), True) for column in part.columns]
+            append_text(path, ",".join(map(_cell, ROLES[table.kind] + header)) + "\n")
         for number, batch in export.batches_of_parts(table, parts):
             append_text(paths[number], _lines(parts[number], batch, export))
     export.note_untyped_ids()
@@ -71,9 +68,8 @@ def _lines(table: FlatTable, batch: FlatBatch, export: Export) -> str:
             if column.type == "Date" and _MICROSECONDS.search(dates := " ".join(strings.tolist())):
                 export.lose(f"the dates of {shown(column.key)} are cut to milliseconds")
                 strings = object_array(_MICROSECONDS.sub("", dates).split())
-            if column.many and len(once := dict.fromkeys(zip(rows.tolist(), strings, strict=True))) < len(
-                rows
-            ):
+            once = dict.fromkeys(zip(rows.tolist(), strings, strict=True)) if column.many else {}
+            if 0 < len(once) < len(rows):
                 export.lose(f"a value that a vertex has twice under {shown(column.key)} is written once")
                 rows, strings = np.array([row for row, _ in once]), object_array([text for _, text in once])
             strings = _escaped(strings, column, export) if is_text else strings

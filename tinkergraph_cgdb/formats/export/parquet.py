@@ -12,6 +12,7 @@ from tinkergraph_cgdb.core.values import Long
 from tinkergraph_cgdb.core.vectors import object_array
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.export.flat import (
+    ROLES,
     Export,
     FlatTable,
     Strings,
@@ -69,10 +70,11 @@ def _id_type(export: Export, kind: Kind) -> str:
 
 
 def _column_names(export: Export, table: FlatTable) -> list[str]:
-    names = ["~id", "~label"] if table.kind is Kind.VERTEX else ["~id", "~from", "~to", "~label"]
-    export.note_column_names(table)
+    names = [*ROLES[table.kind]]
     uses, taken = Counter(column.key for column in table.columns), set(names)
     for column in table.columns:
+        if column.key != column.key.strip() or not column.key:
+            export.lose(f"the key {shown(column.key)} cannot be a column's name as it is")
         wanted = header_name(column, typed=uses[column.key] > 1 or column.key.startswith("~"))
         name = wanted.replace("\0", "_")
         while name.lower() in taken:  # DuckDB ignores case

@@ -11,23 +11,14 @@ import numpy as np
 from tinkergraph_cgdb.core.build.cells import joined, take
 from tinkergraph_cgdb.core.build.digests import digests_of
 from tinkergraph_cgdb.core.labels import label_of
-from tinkergraph_cgdb.core.source import (
-    Labels,
-    Texts,
-)
+from tinkergraph_cgdb.core.source import Labels, Texts
 from tinkergraph_cgdb.core.values import BigInteger
 from tinkergraph_cgdb.core.vectors import FRACTIONAL_TYPES, Indexes, Mask, ValueType, Vector
 from tinkergraph_cgdb.formats.documents.plain_records import graph_value
-from tinkergraph_cgdb.formats.elements import cells_of, spread, values_of
+from tinkergraph_cgdb.formats.elements import cells_of, labels_of, spread, values_of
 from tinkergraph_cgdb.formats.ids import distinct, ids_as_texts, prefixed
 from tinkergraph_cgdb.formats.kernels.texts import strings_of
-from tinkergraph_cgdb.formats.tables.table import (
-    Chunk,
-    Column,
-    IdColumn,
-    Plan,
-    some_rows,
-)
+from tinkergraph_cgdb.formats.tables.table import Chunk, Column, IdColumn, Plan, some_rows
 
 _SHOWN_END = re.compile(r"\{id=(.*), label=.*\}", re.DOTALL)  # as elementMap() gives an edge's end
 _MADE_INERT = re.compile(r"'(?=[ \n]*[-=+@\t\r])")  # as `cgdb query` keeps text from being a formula
@@ -67,11 +58,9 @@ def alike_in_ids(plan: Plan, chunk: Chunk) -> list[Chunk]:
     if plan.ends is None or plan.id is None:
         return [chunk]
     with_id = marked(chunk.column(plan.id.at).without("").rows, chunk)
-    return (
-        [chunk]
-        if with_id.all() or not with_id.any()
-        else [some_rows(chunk, with_id), some_rows(chunk, ~with_id)]
-    )
+    if with_id.all() or not with_id.any():
+        return [chunk]
+    return [some_rows(chunk, with_id), some_rows(chunk, ~with_id)]
 
 
 def labels_in(plan: Plan, chunk: Chunk) -> Labels:
@@ -90,17 +79,10 @@ def labels_in(plan: Plan, chunk: Chunk) -> Labels:
         spaces = "" if plan.format == "query results" else " *"  # people write "A; B"
         lists = (re.split(rf"{spaces}(?<!\\){re.escape(separator)}{spaces}", name) for name in written)
         written = [label_of(name.replace("\\" + separator, separator) for name in names) for names in lists]
-    code_of: dict[str, int] = {}
-    codes = np.array([code_of.setdefault(name or plan.label, len(code_of)) for name in written], np.int64)[
-        found
-    ]
-    if len(rows) < len(chunk.lines):
-        given, codes = (
-            codes,
-            np.full(len(chunk.lines), code_of.setdefault(plan.label, len(code_of)), np.int64),
-        )
-        codes[rows] = given
-    return Labels(list(code_of), codes if len(code_of) > 1 else None)
+    places = np.full(len(chunk.lines), len(written))
+    places[rows] = found
+    unlabelled = [""] * (len(rows) < len(chunk.lines))
+    return labels_of([name or plan.label for name in written + unlabelled], places)
 
 
 def spread_lists(column: Column) -> Column:
@@ -114,10 +96,8 @@ def spread_lists(column: Column) -> Column:
 
 def as_lists(column: Column) -> Column:
     rows, starts = np.unique(column.rows, return_index=True)
-    items = values_of(column.cells)
-    return Column(
-        rows, Vector.of_objects([items[start:stop] for start, stop in pairwise([*starts, len(items)])])
-    )
+    items, spans = values_of(column.cells), pairwise([*starts, len(column.rows)])
+    return Column(rows, Vector.of_objects([items[start:stop] for start, stop in spans]))
 
 
 def json_lists(column: Column) -> Column:
@@ -152,8 +132,7 @@ def as_queried(plan: Plan, chunk: Chunk, is_printed: bool) -> Chunk:
         rows, cells, is_list = found = chunk.column(index)
         if is_list or not isinstance(cells, Texts) or not np.isin(_first_bytes(cells), list(b"'{[")).any():
             return found
-        return spread_lists(
-            Column(rows, Vector.of_objects([restored(text, index) for text in strings_of(cells)]))
-        )
+        values = [restored(text, index) for text in strings_of(cells)]
+        return spread_lists(Column(rows, Vector.of_objects(values)))
 
     return chunk._replace(column=column)

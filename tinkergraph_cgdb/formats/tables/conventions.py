@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from dataclasses import replace
 
 from tinkergraph_cgdb.errors import InputError
@@ -47,11 +48,8 @@ def format_of(header: list[str]) -> Format:
 def id_and_ends(names: list[str], options: ReadOptions) -> tuple[int | None, Pair | None]:
     """What the names alone say, in any convention."""
     marked = {role: columns[0].at for role, columns in _marked_roles(names).items()}
-    ends = (
-        [(marked["source"], marked["target"])]
-        if {"source", "target"} <= marked.keys()
-        else named_ends(names, options)
-    )
+    are_marked = {"source", "target"} <= marked.keys()
+    ends = [(marked["source"], marked["target"])] if are_marked else named_ends(names, options)
     return marked.get("id", named_id(names, bool(ends))), next(iter(ends), None)
 
 
@@ -66,11 +64,8 @@ def marked_plans(table: Table, format_: Format, reading: Reading) -> list[Plan]:
         raise InputError(f"{table.name}: an id of several columns is not read. Join them into one.")
     ends = (roles["source"], roles["target"]) if "source" in roles else None
     plan = Plan(roles.get("id"), EDGE_LABEL if ends else VERTEX_LABEL, ends, format=format_)
-    if (
-        plan.id is not None
-        and not ends
-        and (match := _NEO4J_COLUMN.fullmatch(name := table.header[plan.id.at]))
-    ):
+    match = None if plan.id is None or ends else _NEO4J_COLUMN.fullmatch(name := table.header[plan.id.at])
+    if plan.id is not None and match:
         # `personId:ID(Person)` is a property too, and with no label column the id space is the best label.
         key = match["name"].strip() or ("id" if plan.id.space else "")
         if key and all(other.partition(":")[0] != key for other in table.header if other != name):
@@ -92,9 +87,15 @@ def completed(table: Table, plan: Plan, reading: Reading) -> Plan:
         plan.label_separator = plan.label_separator or reading.options.list_separator or ";"
     taken = {role.at for role in (plan.id, *(plan.ends or ()), *roles.get("ignore", ())) if role}
     taken |= {*plan.label_columns, *([] if plan.direction_column is None else [plan.direction_column])}
-    plan.fields += [field_for(table, at, reading, plan) for at in range(len(table.header)) if at not in taken]
+    plan.fields += other_fields(table, taken, reading, plan)
     check_keys(table, plan)
     return plan
+
+
+def other_fields(
+    table: Table, taken: Container[int], reading: Reading, plan: Plan | None = None
+) -> list[Field]:
+    return [field_for(table, at, reading, plan) for at in range(len(table.header)) if at not in taken]
 
 
 def field_for(table: Table, index: int, reading: Reading, plan: Plan | None = None) -> Field:
@@ -104,15 +105,11 @@ def field_for(table: Table, index: int, reading: Reading, plan: Plan | None = No
     rules = plan.format if plan and plan.format in MARKED and table.delimiter else None
     field = Field(index, name.replace("\\:", ":"), "string" if rules == "neo4j-admin" else None)
     match = _TYPED_COLUMN.fullmatch(name)
-    if (
-        match
-        and (rules or (match["name"] and match["type"].lower() in TYPES))
-        and _role_of(name)[0] != "label"
-    ):
+    is_typed = match and (rules or (match["name"] and match["type"].lower() in TYPES))
+    if match and is_typed and _role_of(name)[0] != "label":
         type_ = type_named(match["type"], where)
+        type_ = "double" if type_ == "float" and rules == "neo4j-admin" else type_
         field = Field(index, match["name"].strip().replace("\\:", ":"), type_)
-        if type_ == "float" and rules == "neo4j-admin":
-            field = replace(field, type="double")
         if (match["list"] or match["also"]) and table.delimiter:
             field = replace(field, separator=_list_separator(table, index, where, reading))
         if type_ == "date" and (zone := _option(name, "timezone")):
@@ -173,13 +170,12 @@ def _apoc_plans(table: Table, reading: Reading) -> list[Plan]:
     """Vertices and edges share the file: the columns of edges are those after `_start`."""
     names = [name.lower() for name in table.header]
     at = {name: names.index(name) for name in _APOC_COLUMNS if name in names}
-    fields = [field_for(table, index, reading) for index in range(len(names)) if index not in at.values()]
+    fields = other_fields(table, at.values(), reading)
     plans = []
     if "_id" in at:
         labels = [at["_labels"]] if "_labels" in at else []
-        plans.append(
-            Plan(IdColumn(at["_id"]), VERTEX_LABEL, None, fields, labels, ":", only_rows_with=at["_id"])
-        )
+        id_ = IdColumn(at["_id"])
+        plans.append(Plan(id_, VERTEX_LABEL, None, fields, labels, ":", only_rows_with=id_.at))
     if "_start" in at and "_end" in at:
         ends, labels = (IdColumn(at["_start"]), IdColumn(at["_end"])), [at["_type"]] if "_type" in at else []
         plans.append(Plan(None, EDGE_LABEL, ends, fields, labels, only_rows_with=at["_start"]))

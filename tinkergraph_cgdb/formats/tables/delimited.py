@@ -11,7 +11,7 @@ from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.files import InputFile
 from tinkergraph_cgdb.formats.kernels.tokenizer import COMMENT, FAULTS, Rows
 from tinkergraph_cgdb.formats.reading import Reading, counted, shown
-from tinkergraph_cgdb.formats.tables.dialect import Dialect, quotings
+from tinkergraph_cgdb.formats.tables.dialect import Dialect, filled_width, quotings
 from tinkergraph_cgdb.formats.tables.table import Chunk, Column, StartAgain, Table, equal_to
 
 _LONGEST_ROW = 64 << 20
@@ -34,7 +34,7 @@ class DelimitedTable(Table):
         self._nulls = list(filter(None, [null] if null else options.null))
         self._quotings = quotings(dialect.delimiter, options.quote)  # the first is in use
         self._comments = dialect.comments if options.comments is None else options.comments
-        self._fewest_cells = max((index + 1 for index, name in enumerate(self.header) if name), default=0)
+        self._fewest_cells = filled_width(self.header)
         if dialect.title is not None:
             reading.note(self.name, f"the lines above the table, from {shown(dialect.title)}, are left out")
         for cells in zip(*self.sample, strict=False) if options.quote is None else ():

@@ -59,17 +59,12 @@ def with_header(head: str, options: ReadOptions, is_header: Callable[[list[str]]
         # A row of another table, such as `id,the id`, is no header below a title.
         if mark != " " or dialect.title is None or without_header(head, options).delimiter == " "
     ]
-    return max(
-        found,
-        key=lambda dialect: (
-            len(dialect.header) > 1,
-            dialect.delimiter != " ",
-            -dialect.first_line,
-            len(dialect.header),
-            dialect.delimiter == ",",
-        ),
-        default=None,
-    )
+    return max(found, key=_merit, default=None)
+
+
+def _merit(dialect: Dialect) -> tuple[int, ...]:
+    width = len(dialect.header)
+    return width > 1, dialect.delimiter != " ", -dialect.first_line, width, dialect.delimiter == ","
 
 
 def without_header(head: str, options: ReadOptions, may_have_title: bool = True) -> Dialect:
@@ -85,18 +80,15 @@ def without_header(head: str, options: ReadOptions, may_have_title: bool = True)
         for mark in _candidates(head, options.delimiter)
     }
     mark = max(rows, key=regularity)
-    if (
-        mark == ","
-        and " " in rows
-        and all(_WEIGHTED_EDGE.fullmatch(",".join(row.cells)) for row in rows[","])
-    ):
+    lines = (",".join(row.cells) for row in rows[mark])
+    if mark == "," and " " in rows and all(map(_WEIGHTED_EDGE.fullmatch, lines)):
         mark = " "  # the commas are decimal marks
     table = [row for row in rows[mark] if not _announced(row.cells[0] + mark)]
     title = None
     stands_alone = len(table) > 2 and table[0].filled == 1 < table[1].filled
     if may_have_title and stands_alone and re.match(r"\D", table[0].cells[0]):
         title = table.pop(0).cells[0]
-    widths = Counter(_width(row.cells) for row in table[:20])
+    widths = Counter(filled_width(row.cells) for row in table[:20])
     width = max(widths, key=lambda width: (widths[width], width), default=0)
     header = [f"column{number + 1}" for number in range(width)]
     first_line = table[0].line if title or (table and _announced(head)) else 1
@@ -105,7 +97,7 @@ def without_header(head: str, options: ReadOptions, may_have_title: bool = True)
     )
 
 
-def _width(cells: list[str]) -> int:
+def filled_width(cells: list[str]) -> int:
     return max((number + 1 for number, cell in enumerate(cells) if cell), default=0)
 
 

@@ -103,10 +103,9 @@ class _Values:
 
     def doubt(self, other_ends: set[str]) -> Doubt | None:
         (first, second, third), rows = self._sets, self._rows
+        if_not = _IF_NOT * bool(self._numbers[1])  # a word in the middle is a relation
         if self._are_triples():
-            return Doubt(
-                "its first and third columns share their values, as in triples", _IF_NOT, ends=(0, 2)
-            )
+            return Doubt("its first and third columns share their values, as in triples", if_not, ends=(0, 2))
         # With a row for each vertex no first cell repeats, and in a long file they count up.
         is_long = len(rows) >= SAMPLE_ROWS
         is_keyed = self._counts_up if is_long else len(first) == len(rows) > 1
@@ -118,7 +117,7 @@ class _Values:
         is_register = is_keyed and len(second) > 1 and (self._counts_up or len(rows) > 2)
         are_ids = all(map(_WHOLE.fullmatch, rows[0][:2])) and not is_register
         if self._width > _MOST_COLUMNS or (first.isdisjoint(second) and not are_ids) or self._are_apart():
-            cure = _IF_EDGES if self._width < 3 else _IF_NOT
+            cure = _IF_EDGES if self._width < 3 else if_not
             return Doubt("it has no header, and nothing shows that it starts with two ids", cure)
         if other_ends and is_named_side_file(self._table.first.name):
             return Doubt("it has no header, and is named as a file about vertices is", _IF_EDGES, False)

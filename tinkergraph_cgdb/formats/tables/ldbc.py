@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import PurePath
 
 from tinkergraph_cgdb.formats.reading import Reading
-from tinkergraph_cgdb.formats.tables.conventions import check_keys, field_for, format_of
+from tinkergraph_cgdb.formats.tables.conventions import check_keys, format_of, other_fields
 from tinkergraph_cgdb.formats.tables.roles import index_of, normalised
 from tinkergraph_cgdb.formats.tables.table import IdColumn, Plan, Table
 
@@ -40,10 +40,7 @@ def ldbc_plans(tables: Sequence[Table], reading: Reading) -> dict[Table, list[Pl
         if index is not None and belongs and title.isalpha() and not is_other:
             plans[table] = Plan(IdColumn(index, title), title, format="LDBC")
     for table, plan in plans.items():
-        taken = [end.at for end in plan.ends or ()]
-        fields = [
-            field_for(table, index, reading) for index in range(len(table.header)) if index not in taken
-        ]
+        fields = other_fields(table, [end.at for end in plan.ends or ()], reading)
         lists = _LISTS.get(plan.label.lower(), ())
         plan.fields = [replace(field, separator=";") if field.key in lists else field for field in fields]
         check_keys(table, plan)
@@ -78,11 +75,8 @@ def _edge_parts(file: str, header: list[str]) -> tuple[IdColumn, str, IdColumn] 
     names = [normalised(name) for name in header]
     ends: list[IdColumn] = []
     for label in (words[0], words[-1]):
-        free = [
-            index
-            for index, name in enumerate(names)
-            if _END.fullmatch(name) and all(index != end.at for end in ends)
-        ]
+        taken = [end.at for end in ends]
+        free = [index for index, name in enumerate(names) if _END.fullmatch(name) and index not in taken]
         named = [index for index in free if names[index].startswith(label.lower())]
         # Person2Id may come before Person1Id; a parent is the end that a reply or a part points to.
         named.sort(key=lambda index: re.sub(r"\D", "", names[index]))

@@ -5,7 +5,6 @@ import tomllib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import msgspec
 
@@ -63,9 +62,7 @@ class MappingFile:
         self._folder = Path() if file.path is None else file.path.parent
         self._reading = reading
         try:
-            self._document = msgspec.convert(
-                tomllib.loads(b"".join(file.text_blocks(False)).decode()), _Document
-            )
+            self._document = msgspec.convert(tomllib.loads("".join(file.texts(False))), _Document)
         except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
             known = ", ".join(_Edges.__struct_fields__)
             raise InputError(
@@ -74,8 +71,9 @@ class MappingFile:
         vertices, edges = self._document.vertices, self._document.edges
         self._listed = {entry.label for entry in vertices}
         end_labels = {label for entry in edges for label in (entry.source_label, entry.target_label)}
-        self._has_spaces = None not in end_labels and len((self._listed | end_labels) - {None}) > 1
-        if None in end_labels and len(end_labels) > 1 and len((self._listed | end_labels) - {None}) > 1:
+        has_several = len((self._listed | end_labels) - {None}) > 1
+        self._has_spaces = has_several and None not in end_labels
+        if has_several and None in end_labels and len(end_labels) > 1:
             raise InputError(f"{file.name}: give source_label and target_label for all edges, or for none.")
         if self._has_spaces and None in self._listed:
             raise InputError(
@@ -113,11 +111,8 @@ class MappingFile:
                 raise self._no_column(file.name, wanted, dialect.sample[0] if dialect.sample else [])
             if dialect.sample and dialect.sample[0] == entry.columns:
                 raise InputError(f"{self._name}: {file.name} has a header, so leave out `columns`.")
-            dialect = replace(
-                dialect,
-                header=entry.columns or dialect.header,
-                comments=dialect.comments * (dialect.delimiter in " \t"),
-            )
+            comments = dialect.comments * (dialect.delimiter in " \t")
+            dialect = replace(dialect, header=entry.columns or dialect.header, comments=comments)
         return DelimitedTable(file, dialect, self._reading, entry.null)
 
     def plans(self, table: Table, entry: _Vertices | _Edges) -> list[Plan]:
@@ -139,30 +134,22 @@ class MappingFile:
         if entry.label_column:
             plan.label_columns = [self._index(table, entry.label_column)]
             taken.update(plan.label_columns)
-        wanted = (
-            range(len(table.header))
-            if entry.properties is None
-            else [self._index(table, name) for name in entry.properties]
-        )
-        fields_at = {
-            index: field_for(table, index, self._reading)
-            for index in wanted
-            if index not in taken or entry.properties
-        }
+        wanted = [at for at in range(len(table.header)) if at not in taken]
+        if entry.properties is not None:
+            wanted = [self._index(table, name) for name in entry.properties]
+        fields_at = {at: field_for(table, at, self._reading) for at in wanted}
         if plan.id is not None and plan.id.space is not None:
             fields_at[plan.id.at] = replace(field_for(table, plan.id.at, self._reading), key="id")
-        for setting, changes in (("type", entry.types), ("separator", entry.lists), ("key", entry.rename)):
-            for name, value in changes.items():
-                if setting == "separator" and (len(value) != 1 or not value.isascii()):
-                    raise InputError(
-                        f"{self._name}: the separator {shown(value)} must be one ASCII character."
-                    )
-                if (index := self._index(table, name)) in fields_at:
-                    field, change = fields_at[index], dict[str, Any]({setting: value})
-                    fields_at[index] = (
-                        as_asked(field, value) if setting == "type" else replace(field, **change)
-                    )
-        plan.fields = list(fields_at.values())
+        for mark in entry.lists.values():
+            if len(mark) != 1 or not mark.isascii():
+                raise InputError(f"{self._name}: the separator {shown(mark)} must be one ASCII character.")
+        types, lists, keys = (
+            {self._index(table, name): to for name, to in given.items()}
+            for given in (entry.types, entry.lists, entry.rename)
+        )
+        for at, field in fields_at.items():
+            field = replace(as_asked(field, types.get(at)), separator=lists.get(at, field.separator))
+            plan.fields.append(replace(field, key=keys.get(at, field.key)))
         check_keys(table, plan)
         return [plan, *plans]
 

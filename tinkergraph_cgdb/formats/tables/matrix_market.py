@@ -6,15 +6,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.build.cells import take
 from tinkergraph_cgdb.core.build.digests import digests_of
-from tinkergraph_cgdb.core.source import (
-    Cells,
-    EdgeBatch,
-    Labels,
-    Origin,
-    PropertyCells,
-    SourceBatch,
-    VertexBatch,
-)
+from tinkergraph_cgdb.core.source import EdgeBatch, Labels, Origin, PropertyCells, SourceBatch, VertexBatch
 from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL
@@ -35,6 +27,7 @@ _VALUES = {
 }
 # Only one half of these is written. In the other, the ends change places and these values their sign.
 _NEGATED = {"skew-symmetric": ("weight", "real", "imaginary"), "hermitian": ("imaginary",)}
+_NEGATED |= {"general": (), "symmetric": ()}
 _VERTICES_A_BATCH = 1 << 18
 _MOST_VERTICES = 1 << 32
 
@@ -43,44 +36,32 @@ class MatrixMarketSource(TableSource):
     def __init__(self, file: InputFile, reading: Reading) -> None:
         lines = file.head().replace("\r\n", "\n").replace("\r", "\n").split("\n")
         banner = next(line for line in lines if line.strip()).lower().split()
-        if (
-            len(banner) < 5
-            or banner[2] != "coordinate"
-            or banner[3] not in _VALUES
-            or banner[4] not in ("general", "symmetric", *_NEGATED)
-        ):
-            raise InputError(
-                f"{file.name}: {shown(' '.join(banner))} is not a sparse matrix. Save it in the "
-                "coordinate format."
-            )
+        form, field, symmetry = [*banner, "", "", "", ""][2:5]
+        if form != "coordinate" or field not in _VALUES or symmetry not in _NEGATED:
+            problem = f"{shown(' '.join(banner))} is not a sparse matrix"
+            raise InputError(f"{file.name}: {problem}. Save it in the coordinate format.")
         self._size_line, sizes = next(
             ((number, line.split()) for number, line in enumerate(lines, 1) if line.strip()[:1] not in "%"),
             (1, []),
         )
+        where = f"{file.name}, line {self._size_line}"
         if len(sizes) != 3 or not all(size.isdecimal() and len(size) < 20 for size in sizes):
-            raise InputError(
-                f"{file.name}, line {self._size_line}: expected the counts of rows, columns and entries."
-            )
+            raise InputError(f"{where}: expected the counts of rows, columns and entries.")
         rows, columns, self._entry_count = map(int, sizes)
         if max(rows, columns) > _MOST_VERTICES:
-            raise InputError(
-                f"{file.name}, line {self._size_line}: too many rows or columns. Correct the counts."
-            )
+            raise InputError(f"{where}: too many rows or columns. Correct the counts.")
         self._sides = [(None, rows)] if rows == columns else [("row", rows), ("column", columns)]
-        values = _VALUES[banner[3]]
+        values = _VALUES[field]
         header = ["row", "column", *(key for key, _ in values)]
         self._entries = DelimitedTable(file, Dialect(" ", header, self._size_line + 1, [], "%"), reading)
         ends = IdColumn(0, self._sides[0][0]), IdColumn(1, self._sides[-1][0])
         fields = [Field(index, key, type_) for index, (key, type_) in enumerate(values, 2)]
-        super().__init__(
-            self._entries, [Plan(None, EDGE_LABEL, ends, fields, format="Matrix Market")], reading, {}
-        )
-        reading.note(
-            file.name,
-            "Matrix Market" + ", not square, so ids are like 'row:1' and 'column:1'" * (rows != columns),
-        )
-        self._negated = _NEGATED.get(banner[4])
-        if banner[4] == "symmetric":
+        plan = Plan(None, EDGE_LABEL, ends, fields, format="Matrix Market")
+        super().__init__(self._entries, [plan], reading, {})
+        sides = ", not square, so ids are like 'row:1' and 'column:1'" * (rows != columns)
+        reading.note(file.name, "Matrix Market" + sides)
+        self._negated = _NEGATED[symmetry]
+        if symmetry == "symmetric":
             reading.note(file.name, UNDIRECTED)
 
     def survey(self) -> IdSurvey:
@@ -96,10 +77,9 @@ class MatrixMarketSource(TableSource):
         for space, count in self._sides:
             for first in range(1, count + 1, _VERTICES_A_BATCH):
                 numbers = np.arange(first, min(first + _VERTICES_A_BATCH, count + 1), dtype=np.int64)
-                ids: Cells = Vector(ValueType.LONG, numbers)
-                if space is not None:
-                    ids = prefixed(ids, space + ":")
-                yield VertexBatch(ids, Labels([space or VERTEX_LABEL]), [], origin)
+                ids = Vector(ValueType.LONG, numbers)
+                named = ids if space is None else prefixed(ids, space + ":")
+                yield VertexBatch(named, Labels([space or VERTEX_LABEL]), [], origin)
         for batch in super().batches():
             yield batch
             if self._negated and isinstance(batch, EdgeBatch):
@@ -114,6 +94,5 @@ def _mirrored(batch: EdgeBatch, negated: tuple[str, ...]) -> EdgeBatch:
         assert isinstance(values, Vector)
         values = Vector(values.type, 0 - values.data) if key in negated else values
         properties.append(PropertyCells(key, np.searchsorted(rows, kept), values))
-    return EdgeBatch(
-        take(batch.targets, rows), take(batch.sources, rows), batch.labels, properties, batch.origin
-    )
+    sources, targets = take(batch.targets, rows), take(batch.sources, rows)
+    return EdgeBatch(sources, targets, batch.labels, properties, batch.origin)

@@ -43,14 +43,9 @@ def plain_plans(
                 part.keep_spaces = True
             plan.label_columns = [] if label is None or part.label else [label]
             yield part, completed(part, plan, reading)
-            how = (
-                f"by column {shown(part.header[plan.label_columns[0]])}"
-                if plan.label_columns
-                else shown(plan.label)
-            )
-            hint = " (--label-column changes that)" * bool(
-                plan.label_columns or index_of(part.header, "label")
-            )
+            by = plan.label_columns
+            how = f"by column {shown(part.header[by[0]])}" if by else shown(plan.label)
+            hint = " (--label-column changes that)" * bool(by or index_of(part.header, "label"))
             reading.note(part.name, f"{'edges' if plan.ends else 'vertices'}, labelled {how}{hint}")
 
 

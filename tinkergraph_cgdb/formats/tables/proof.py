@@ -80,10 +80,12 @@ def _doubt(table: Parts, plain: list[Parts], evidence: Evidence, options: ReadOp
 
 def _holds_two_tables(table: Parts, options: ReadOptions) -> bool:
     """The edges may be below the vertices, or beyond an empty column."""
+    if table.id is None:
+        return False
     if not table.pairs:
         rows = (row for row in table.first.sample if row[0].lower() in ("source", "src", "from"))
         return any(roles.named_ends(row, options) for row in rows)
-    between = range(table.id + 1, min(table.pairs[0])) if table.id is not None else ()
+    between = range(table.id + 1, min(table.pairs[0]))
     return any(not table.first.header[at] and not table.values(at) for at in between)
 
 

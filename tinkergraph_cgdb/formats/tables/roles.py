@@ -20,11 +20,8 @@ _ENDS = [
 ]
 _ENDS += [("start" + suffix, "end" + suffix) for suffix in ("id", "node", "nodeid")]
 _ENDS += [("node1", "node2"), ("id1", "id2"), ("outv", "inv")]
-_LAST_RESORTS = [
-    ("u", "v"),
-    ("start", "end"),
-    ("origin", "destination"),
-]  # beside an id, these are properties
+# Beside an id, these are properties.
+_LAST_RESORTS = [("u", "v"), ("start", "end"), ("origin", "destination")]
 _PARTIES = re.compile(
     r"(?i)subject object|head tail|sender rec\w+|parent child|child parent|caller callee|follower follow\w+"
 )
@@ -76,18 +73,19 @@ def named_ends(names: Sequence[str], options: ReadOptions) -> list[Pair]:
         return asked[:1]
     if starts_as_results(names) and "OUT" in names and "IN" in names:
         return [(names.index("OUT"), names.index("IN"))]
-    places = {normalised(name): index for index, name in reversed(list(enumerate(names)))}
+    places = _places(names)
     for pairs in (_ENDS, [] if "id" in places else _LAST_RESORTS):
-        if found := [
-            (places[one], places[other]) for one, other in pairs if one in places and other in places
-        ]:
+        if found := [(places[a], places[b]) for a, b in pairs if a in places and b in places]:
             return found
     return []
 
 
+def _places(names: Sequence[str]) -> dict[str, int]:
+    return {normalised(name): index for index, name in reversed(list(enumerate(names)))}
+
+
 def named_id(names: Sequence[str], of_edges: bool) -> int | None:
-    places = {normalised(name): index for index, name in reversed(list(enumerate(names)))}
-    places |= {"id": names.index("id")} if "id" in names else {}
+    places = _places(names) | ({"id": names.index("id")} if "id" in names else {})
     wanted = ("~id", "id", "edgeid") if of_edges else ("~id", "id", "nodeid", "vertexid")
     return next((places[name] for name in wanted if name in places), None)
 

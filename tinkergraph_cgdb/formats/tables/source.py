@@ -6,14 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.source import (
-    Cells,
-    EdgeBatch,
-    PropertyCells,
-    SourceBatch,
-    Texts,
-    VertexBatch,
-)
+from tinkergraph_cgdb.core.source import Cells, EdgeBatch, PropertyCells, SourceBatch, Texts, VertexBatch
 from tinkergraph_cgdb.core.vectors import Vector
 from tinkergraph_cgdb.formats.elements import origin_of
 from tinkergraph_cgdb.formats.ids import NO_VALUE, IdSurvey, distinct, ids_as_texts
