@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.graphs import graph_of
 from tests.support.writing import ask
+from tinkergraph_cgdb.core.leftovers import Leftovers
 from tinkergraph_cgdb.core.overlay.session import Session
 from tinkergraph_cgdb.core.overlay.store import Store
 from tinkergraph_cgdb.core.reader import Direction, Kind, OneOf
@@ -99,3 +100,19 @@ def test_the_first_hop_over_dropped_edges_takes_turns():
         graph, hops = store.snapshot(), []
         assert turns_in(lambda: hops.extend(graph.expand(np.arange(2), Direction.OUT).take(4000).targets))
         assert len(hops) == 1000
+
+
+def test_what_was_compacted_is_freed_in_pieces(monkeypatch):
+    sizes, free_unused = [], Leftovers.free_unused
+
+    def counting(leftovers):
+        sizes.append(sum(1 for _ in free_unused(leftovers)))
+        return ()
+
+    monkeypatch.setattr(Leftovers, "free_unused", counting)
+    monkeypatch.setattr("tinkergraph_cgdb.core.leftovers.LARGE", 1000)
+    monkeypatch.setattr("tinkergraph_cgdb.core.overlay.store.FEWEST_TO_FOLD", 1000)
+    with Store.in_memory(graph_of([])) as store:
+        ask(store, "g.inject(x).unfold().addV().property('n',1).count()", x=list(range(5000)))
+        store.await_compaction()
+    assert sizes[0] > 40

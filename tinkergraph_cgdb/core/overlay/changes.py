@@ -14,6 +14,7 @@ from weakref import ref
 from tinkergraph_cgdb.core.catalogue import LabelSummary
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.labels import LabelTable
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.overlay.arrays import ColumnIndex, Marks, Table
 from tinkergraph_cgdb.core.turns import take_turn
 from tinkergraph_cgdb.core.values import Byte, Float, Long, Short, equivalence_key
@@ -72,6 +73,10 @@ class KeyChanges:
         self._buckets: dict[float | None, int | set[int]] | None = None  # made by the first search
         self._unindexed: list[int] = []  # any search goes on with these, since the first may pause or fail
 
+    def __del__(self) -> None:
+        freed_in_turns(self.versions)
+        freed_in_turns(self._buckets or {})
+
     def holders(self, values: Iterable[Any]) -> list[int]:
         """At least the positions that ever had one of these values."""
         if self._buckets is None:
@@ -120,6 +125,10 @@ class ElementChanges:
         self.maybe_dropped = Marks()
         self.properties: dict[str, KeyChanges] = {}
         self.last_writers: dict[int, int] = {}  # of an element's properties, or of its end
+
+    def __del__(self) -> None:
+        for container in self.ids, self.by_id, self.droppers, self.last_writers:
+            freed_in_turns(container)
 
 
 class Overlay:

@@ -12,6 +12,7 @@ from tinkergraph_cgdb.core.catalogue import Catalogue
 from tinkergraph_cgdb.core.file.reading import GraphFile
 from tinkergraph_cgdb.core.graph import Graph
 from tinkergraph_cgdb.core.graph.stored import all_batches
+from tinkergraph_cgdb.core.leftovers import LEFTOVERS, Leftovers
 from tinkergraph_cgdb.core.overlay.changes import Overlay
 from tinkergraph_cgdb.core.overlay.files import recover, unchanged
 from tinkergraph_cgdb.core.overlay.fresh_ids import NAMES, FreshIds
@@ -236,6 +237,7 @@ class Store:
         return self.snapshot(), entries
 
     def _compact_aside(self) -> None:
+        old = self._head[0]
         try:
             self._compact(None)
         except _Abandoned:
@@ -246,6 +248,10 @@ class Store:
             _logger.warning("Not compacted, and the log is left as it was: %s", error, exc_info=is_ours)
         else:
             _logger.info("Compacted %s", self.path or "a graph in memory")
+            LEFTOVERS.set(leftovers := Leftovers())
+            del old
+            for _ in leftovers.free_unused():  # other threads can take the GIL between the pieces
+                pass
 
     def _compact(self, progress: "Progress | None") -> None:
         """The new file says how much of the log it holds, so a crash between any two steps loses nothing."""
