@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.turns import listed_in_turns, take_turn
+from tinkergraph_cgdb.core.turns import listed_in_turns, slices_in_turns
 from tinkergraph_cgdb.core.vectors import INTEGRAL_TYPES, Indexes, ValueType, Vector, object_array
 from tinkergraph_cgdb.errors import QueryError
 from tinkergraph_cgdb.gremlin.operators.texts import total_length
@@ -47,6 +47,9 @@ class MapText(MapColumn):
     change: Callable[[str], Any]
     result_bytes: Callable[[str], int] = len
     of_ascii: Callable[[str], Any] | None = None  # the same as `change` there, and quicker
+    join: Callable[[Iterable[Any]], Any] | None = (
+        None  # of the results for a long text's pieces, if that works
+    )
 
     by_object = True
 
@@ -64,6 +67,8 @@ class MapText(MapColumn):
         wholes = ["\0".join(texts)] if total_length(texts) <= _JOINED_LETTERS else texts
         tally.add(sum(map(self.result_bytes, wholes)))
         change = self.of_ascii if self.of_ascii and all(map(str.isascii, wholes)) else self.change
+        if self.join and wholes is texts and max(map(len, texts)) > _JOINED_LETTERS:
+            return [self.join(map(change, _pieces(text))) for text in texts]
         return list(map(change, texts))
 
     def _of_value(self, value: Any, tally: Tally) -> Any:
@@ -87,6 +92,11 @@ class MapText(MapColumn):
         return f"{self.name[0].upper()}{self.name[1:]}({','.join(shown)})"
 
 
+def _pieces(text: str) -> Iterator[str]:
+    return map(text.__getitem__, slices_in_turns(len(text), _JOINED_LETTERS))
+
+
+_JOINS: dict[str, Callable[[Iterable[Any]], Any]] = {"length": sum, "toUpper": "".join}
 _PLAIN: dict[str, Callable[[str], Any]] = {
     "length": lambda text: len(utf16_units(text)),
     "toLower": str.lower,
@@ -99,9 +109,8 @@ _PLAIN: dict[str, Callable[[str], Any]] = {
 
 @step(*(f"{name}([scope])" for name in _PLAIN))
 def _plain(call: Call) -> Step:
-    return MapText(
-        call.name, (), call.is_local(), _PLAIN[call.name], len, len if call.name == "length" else None
-    )
+    of_ascii = len if call.name == "length" else None
+    return MapText(call.name, (), call.is_local(), _PLAIN[call.name], len, of_ascii, _JOINS.get(call.name))
 
 
 def _string_or_null(call: Call) -> str | None:
@@ -165,15 +174,19 @@ def _substring(call: Call) -> Step:
     local, start, end = call.is_local(), call.take(int), call.optional(int)
 
     def substring(text: str) -> str:
-        if text.isascii() or len(units := utf16_units(text)) == len(text):
+        if text.isascii() or (len(text) <= _JOINED_LETTERS and len(utf16_units(text)) == len(text)):
             return text[start:end]
-        # Half an emoji reaches Java's clients as a question mark too.
-        first, stop, _ = slice(start, end).indices(len(units))
-        whole = text.encode("utf-16-le", "surrogatepass")[2 * first : 2 * stop]
-        take_turn()
-        text = whole.decode("utf-16-le", "surrogatepass")
-        take_turn()
-        return text.encode(errors="replace").decode()
+        sizes = [len(utf16_units(piece)) for piece in _pieces(text)]
+        if sum(sizes) == len(text):
+            return text[start:end]
+        first, stop, _ = slice(start, end).indices(sum(sizes))
+        kept = []
+        for piece, size in zip(_pieces(text), sizes, strict=True):
+            units = piece.encode("utf-16-le", "surrogatepass")[2 * max(first, 0) : 2 * max(stop, 0)]
+            # Half an emoji reaches Java's clients as a question mark too.
+            kept.append(units.decode("utf-16-le", "surrogatepass").encode(errors="replace").decode())
+            first, stop = first - size, stop - size
+        return "".join(kept)
 
     return MapText(
         "substring",

@@ -185,7 +185,7 @@ def _unique(run: "Interpreter", source: Members, closure: Closure | None = None)
 
 
 def _extreme(run: "Interpreter", source: Iterable, closure: Closure | None, pick: Callable[..., int]) -> Any:
-    members = [member for member in _collect(run, source) if closure or member is not None]
+    members = listed_in_turns(member for member in _collect(run, source) if closure or member is not None)
     keys = _sort_keys(run, members, closure)
     return members[pick(run.each(range(len(members))), key=keys.__getitem__)] if members else None
 
