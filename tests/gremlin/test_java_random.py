@@ -31,7 +31,7 @@ def test_doubles_ahead_are_those_that_would_be_drawn():
 @pytest.mark.parametrize("size", [1, 2, 7, 8, 9, 1000])
 def test_a_sample_is_what_removing_from_a_list_gives(size):
     random, left = JavaRandom(size), list(range(size))
-    assert list(JavaRandom(size).sample(size, size)) == [
+    assert JavaRandom(size).sample(range(size), size) == [
         left.pop(random.next_int(len(left))) for _ in range(size)
     ]
 

@@ -4,14 +4,14 @@ A 48-bit linear congruential generator with the constants of drand48.
 """
 
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tinkergraph_cgdb.core.turns import if_many_in_turns, in_turns
+from tinkergraph_cgdb.core.turns import in_turns, take_turn
 
 _MULTIPLIER = 0x5DEECE66D
 _INCREMENT = 11
@@ -66,11 +66,14 @@ class JavaRandom:
         multiplier, increment = (int(column[2 * count - 1]) for column in _leaps())
         self._state = (self._state * multiplier + increment) % _MODULUS
 
-    def sample(self, size: int, count: int) -> Iterator[int]:
-        """The first places of the members that `list.remove(nextInt(list.size()))` gives, time after time."""
+    def sample(self, items: Sequence[Any], count: int) -> list[Any]:
+        """What `list.remove(nextInt(list.size()))` gives, time after time."""
+        size, chosen = len(items), []
         top = 1 << size.bit_length() - 1
         taken = [0] * (2 * top)  # a Fenwick tree
-        for left in if_many_in_turns(range(size, size - count, -1)):
+        for left in range(size, size - count, -1):
+            if not left & 511:
+                take_turn()
             rank, place, span = self.next_int(left), 0, top
             while span:
                 if rank < (free := span - taken[place + span]):
@@ -78,7 +81,8 @@ class JavaRandom:
                 else:
                     rank, place = rank - free, place + span
                 span >>= 1
-            yield place
+            chosen.append(items[place])
+        return chosen
 
     def next_int(self, bound: int) -> int:
         """Uniform from 0 up to, but not including, `bound`, which is from 1 to 2**31."""

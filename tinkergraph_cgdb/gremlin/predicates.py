@@ -14,6 +14,7 @@ from uuid import UUID
 import numpy as np
 from numpy.typing import NDArray
 
+from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.reader import Between, HasText, OneOf
 from tinkergraph_cgdb.core.turns import if_many_in_turns, listed_in_turns
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Float, Long, Set, Short
@@ -233,8 +234,11 @@ class _Within(Predicate):
     @cached_property
     def _buckets(self) -> dict[Hashable, list[Any]]:
         buckets: dict[Hashable, list[Any]] = {}
-        for member in in_turns(Set(self.members)):
-            buckets.setdefault(equality_bucket(member), []).append(member)
+        try:
+            for member in in_turns(Set(self.members)):
+                buckets.setdefault(equality_bucket(member), []).append(member)
+        finally:
+            freed_in_turns(buckets)
         return buckets
 
     @cached_property

@@ -31,7 +31,7 @@ def sorted_set(*parts: Indexes) -> Indexes:
     if len(values) < 2:
         return values
     sorting_aside(len(values), values.sort)
-    return values[np.concatenate([[True], values[1:] != values[:-1]])]
+    return values.compress(np.concatenate([[True], values[1:] != values[:-1]]))
 
 
 class Table:

@@ -54,7 +54,8 @@ def record_of(done: Transaction) -> Record:
         added = np.array(sorted(done.additions[kind]), np.int64)
         if drops := done.drops[kind]:
             dropped = sorted_set(*drops)
-            dropped, added = np.setdiff1d(dropped, added, True), np.setdiff1d(added, dropped, True)
+            if len(added):
+                dropped, added = np.setdiff1d(dropped, added, True), np.setdiff1d(added, dropped, True)
             for end in _ENDS if kind is Kind.EDGE else ():
                 dropped = dropped[done.alive(Kind.VERTEX, done.ends(dropped, end))]
             record.dropped[kind] = ids(kind, dropped)

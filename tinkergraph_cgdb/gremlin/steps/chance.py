@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from tinkergraph_cgdb.core.leftovers import freed_in_turns
 from tinkergraph_cgdb.core.turns import listed_in_turns
 from tinkergraph_cgdb.core.values import Map
 from tinkergraph_cgdb.core.vectors import NUMERIC_TYPES, Indexes, Vector
@@ -160,8 +159,9 @@ class SampleLocal(MapColumn):
         if not isinstance(value, COLLECTIONS + MAPS) or len(value) <= self.count:
             return value
         frame.query.budget.afford(24 * len(value))
-        items = listed_in_turns(value.items() if isinstance(value, MAPS) else value)
-        chosen = freed_in_turns([items[at] for at in frame.query.random(self).sample(len(items), self.count)])
+        items = value.items() if isinstance(value, MAPS) else value
+        listed = items if type(items) is list else listed_in_turns(items)
+        chosen = frame.query.random(self).sample(listed, self.count)
         return (dict if type(value) is dict else Map)(chosen) if isinstance(value, MAPS) else chosen
 
 
