@@ -305,6 +305,8 @@ def test_triples_whose_ends_do_not_meet(bench):
         (table("", ((150 + n % 40, 50 + n % 37, 30) for n in range(500))), "nothing shows"),
         (table("", ((n, 20 + n % 17) for n in range(500))), "a class or a measurement"),
         (table("", ((1 + n // 30, *pair) for n, pair in enumerate(PAIRS))), "second and third"),
+        ('"from","to"\n"a","b"\n"c",NA\n', "among quoted ids"),
+        ('{"nodes":[{"id":1,"x":2,"x":3}],"links":[]}', "two values under the key 'x'"),
         ("a:ID,b:ID\n1,2\n", "several columns"),
     ],
 )

@@ -25,7 +25,7 @@ def json_source(file: InputFile, reading: Reading) -> DocumentSource:
         node_link.observe(record)
     reading.note(file.name, "node-link JSON")
     witnesses = node_link.settle(stream)
-    elements = read_records(file, reading, node_link.elements)
+    elements = read_records(file, reading, node_link.elements, checks_keys=True)
     return DocumentSource(
         file.name, elements, reading, typed_ids=True, edge_ids_may_repeat=True, witnesses=witnesses
     )

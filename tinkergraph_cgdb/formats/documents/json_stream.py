@@ -41,11 +41,24 @@ class _Unparsable(Exception):
         self.lines_further = lines_further
 
 
+def _fields(entries: list[tuple[str, Any]]) -> dict[str, Any]:
+    """It makes reading a fifth to a third slower, so it is for the JSON that people edit."""
+    if len(fields := dict(entries)) < len(entries):
+        for key, value in entries:
+            if value != fields[key]:
+                raise _Unparsable(f"an object has two values under the key {shown(key)}")
+    return fields
+
+
 def read_records(
-    file: InputFile, reading: Reading, convert: Callable[[Record], Iterable[Element]], again: bool = False
+    file: InputFile,
+    reading: Reading,
+    convert: Callable[[Record], Iterable[Element]],
+    again: bool = False,
+    checks_keys: bool = False,
 ) -> Iterator[Element]:
     """What is wrong is reported on one reading, and not `again`."""
-    stream = JsonStream(file, None if again else reading)
+    stream = JsonStream(file, None if again else reading, checks_keys)
     for record in stream.records():
         try:
             yield from convert(record)
@@ -58,14 +71,16 @@ def read_records(
 
 
 class JsonStream:
-    def __init__(self, file: InputFile, reading: Reading | None = None):
+    def __init__(self, file: InputFile, reading: Reading | None = None, checks_keys: bool = False):
         """With no `reading`, it is a look ahead that passes over bad lines."""
         self.attributes: dict[str, Any] = {}  # what the wrappers hold besides their lists
         self.lists: list[str] = []  # the keys of those
         self._file = file
         self._reading = reading
         self._blocks = file.texts(counted=reading is not None)
-        self._decode = json.JSONDecoder(parse_float=Decimal).raw_decode
+        self._decode = json.JSONDecoder(
+            parse_float=Decimal, object_pairs_hook=_fields if checks_keys else None
+        ).raw_decode
         self._text = ""
         self._at = self._value_start = self._counted_to = 0
         self._line = 1

@@ -8,6 +8,7 @@ import numpy as np
 
 from tinkergraph_cgdb.core.source import Cells, EdgeBatch, PropertyCells, SourceBatch, Texts, VertexBatch
 from tinkergraph_cgdb.core.vectors import Vector
+from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.elements import origin_of
 from tinkergraph_cgdb.formats.ids import NO_VALUE, IdSurvey, distinct, ids_as_texts
 from tinkergraph_cgdb.formats.kernels.texts import split_texts
@@ -90,10 +91,21 @@ class TableSource:
             ids.observe_vertex_ids(
                 column.cells, origin, as_ends=bool(plan.ends) and not plan.implies_vertices
             )
+            if ids.text_ends and self._table.delimiter:
+                self._check_bare_na(chunk, column)
         if plan.ends is None:
             ids.has_vertices = True
         elif plan.id is not None:
             ids.observe_edge_ids(columns.ids_in(chunk, plan.id).cells)
+
+    def _check_bare_na(self, chunk: Chunk, ids: Column) -> None:
+        """R quotes all text, and writes a missing value as NA without quotes."""
+        for row in ids.rows[equal_to(ids_as_texts(ids.cells), "NA")][:1].tolist():
+            if (written := chunk.as_written(row)).startswith('"') and '"NA"' not in written:
+                raise InputError(
+                    f"{self._table.name}, line {chunk.lines[row]}: NA stands among quoted ids. If it is one, "
+                    "quote it. Otherwise leave such rows out with --null NA --skip-bad-rows."
+                )
 
     def _settle_directions(self, plan: Plan, directions: set[str]) -> None:
         at, matches = plan.direction_column or 0, list(map(DIRECTION.fullmatch, directions))
