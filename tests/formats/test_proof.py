@@ -352,3 +352,25 @@ def test_two_files_that_each_number_a_whole_graph(bench):
 
 def test_json_ids_that_differ_in_a_last_zero(bench):
     assert len(bench.load('{"nodes":[{"id":1.1},{"id":1.10}],"links":[]}').vertices) == 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,label,name\n1,Person,Ann\n2,Company,Acme\n3,City,Oslo\n4,Product,Pen\n",
+        "Id,Label,Name\n1,Person,Ann\n2,Person,Bo\n3,City,Oslo\n",
+        "id,label,type\n1,Ann,Person\n2,Ann,Person\n",
+    ],
+)
+def test_labels_beside_names(bench, content):
+    assert bench.load(content, "Source,Target\n1,2\n").vertices[1][0] == "Person"
+
+
+def test_names_show_that_rows_are_vertices(bench):
+    assert len(bench.load("id,name,wins,losses\n1,a,1,2\n2,b,2,3\n3,c,3,1\n").vertices) == 3
+    assert len(bench.load("id\n1\n2\n", "id,title,stock,stars\n7,a,1,2\n8,b,2,2\n").vertices) == 4
+
+
+def test_small_weights_are_no_tails(bench):
+    assert len(bench.load("1 2 2\n1 3 4\n2 3 1\n").edges) == 3
+    assert "triples" in bench.refusal("10 1 11\n11 2 12\n10 1 12\n")

@@ -12,7 +12,7 @@ import numpy as np
 from tinkergraph_cgdb.core.values import BigInteger, Byte, Char, Float, Long, Map, Set, Short
 from tinkergraph_cgdb.formats.elements import Property, double_or_decimal, label_from, spread
 from tinkergraph_cgdb.formats.reading import BadValue, Reading, shown
-from tinkergraph_cgdb.formats.tables.roles import DIRECTION, are_captions, is_caption
+from tinkergraph_cgdb.formats.tables.roles import DIRECTION, NAMING, are_captions, is_caption
 
 _KEPT_AS_THEY_ARE = {str, bool, float, type(None), bytes, UUID, timedelta, Byte, Short, Long, Float, Char}
 MARKED_LABELS = ("~label", "~labels", "~type", "_label", "labelV", "labelE")
@@ -81,7 +81,7 @@ class LabelSurvey:
 
     def observe(self, fields: Mapping[Any, Any]) -> None:
         self._count += 1
-        self._has_names |= "name" in fields
+        self._has_names = self._has_names or not fields.keys().isdisjoint(NAMING)
         for key in self._values.keys() & fields.keys():
             if isinstance(fields[key], str) or self._chosen or key in MARKED_LABELS:
                 self._values[key].add(str(fields[key]))

@@ -88,7 +88,8 @@ class _Values:
 
     def _are_triples(self) -> bool:
         first, second, third = self._sets
-        if len(first & third) > len(first & second) and len(third) > len(second):
+        are_relations = 2 * len(second) < len(third) or second.isdisjoint(first | third)
+        if are_relations and len(first & third) > len(first & second) and len(third) >= len(second):
             return self._width == 3 or len(first) < len(self._rows)
         if self._width != 3 or len(third) <= FEW_VALUES or not all(self._numbers):
             return False

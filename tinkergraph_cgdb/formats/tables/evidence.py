@@ -11,7 +11,15 @@ import numpy as np
 from tinkergraph_cgdb.core.build.digests import Digests, digests_of
 from tinkergraph_cgdb.core.source import Texts
 from tinkergraph_cgdb.formats.ids import ids_as_texts
-from tinkergraph_cgdb.formats.tables.roles import NUMBER, Pair, is_named_id, name_at, names_ends, normalised
+from tinkergraph_cgdb.formats.tables.roles import (
+    NAMING,
+    NUMBER,
+    Pair,
+    is_named_id,
+    name_at,
+    names_ends,
+    normalised,
+)
 from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS, Table, to_the_end
 
 NO_ID = re.compile(r"(?i)[-+]?\d*[.,]\d+(e.*)?|\d+([-/.])\d\d?\2\d+([T ]\d+:.*)?|\d\d?(:\d\d)+|true|false")
@@ -54,6 +62,12 @@ class Parts:
         return {name: at for at, name in names if at != self.id and name not in ("", "unnamed:0")}
 
     @cached_property
+    def has_names(self) -> bool:
+        """That differ from row to row, as those of vertices do."""
+        places = (at for key, at in self.keys.items() if key.endswith(NAMING))
+        return any(len(self.values(at)) > _FULL * len(self.columns[at]) for at in places)
+
+    @cached_property
     def candidates(self) -> list[int]:
         """The columns that can hold ends: first those that are named as ids are."""
         filled = (at for at, cells in enumerate(self.columns) if at != self.id and any(cells))
@@ -68,6 +82,9 @@ class Parts:
         return {
             at: digests_of(ids_as_texts(cells[at])) for at in cells if len(cells[at]) == len(chunks[0].lines)
         }
+
+    def has_scores(self, at: int) -> bool:
+        return all(value.isdecimal() and float(value) <= FEW_VALUES for value in self.values(at))
 
     def candidate_pairs(self) -> list[Pair]:
         return list(combinations(sorted(self.candidates), 2))
@@ -90,6 +107,8 @@ class Parts:
         meeting, values = self.meeting(pair), self.values(*pair)
         one, other = (self.names[at] for at in pair)
         is_full = all(all(self.columns[at]) for at in pair)
+        if self.has_names:
+            return names_ends(one, other, bool(meeting) and is_full and is_named_id(one))
         repeats = any(len(self.values(at)) < len(self.columns[at]) for at in pair)  # unlike a second key
         are_keys = is_named_id(one) and is_named_id(other) and (meeting or (is_full and repeats))
         if are_keys or names_ends(one, other, bool(meeting) and is_full):
@@ -128,6 +147,8 @@ class Evidence:
         """The likeliest two columns whose values are other tables' ids."""
         ids = self.ids(*self.vertices(table)) if len(table.candidates) > 1 else set()
         full = [at for at in table.candidates if len(table.values(at) & ids) >= _FULL * len(table.values(at))]
+        if table.has_names and not table.pairs:
+            full = [at for at in full if is_named_id(table.names[at]) or not table.has_scores(at)]
         pairs = [pair for pair in table.pairs if {*pair} <= {*full}][:1] or combinations(sorted(full), 2)
         is_named = [is_named_id(name) for name in table.names]
         return max(

@@ -61,10 +61,10 @@ def label_columns(tables: list[Parts]) -> dict[Parts, int | None]:
     captioned = [table for table in tables if not are_ours and _has_captions(table, beside_gephi)]
     is_gephi = any(_direction(table) or table.names[:6] == _GEPHI_EDGES for table in tables)
     is_gephi |= any("Label" in table.names for table in captioned)
-    return {table: _label_column(table, is_gephi or table in captioned) for table in tables}
+    return {table: _label_column(table, is_gephi or table in captioned, are_ours) for table in tables}
 
 
-def _label_column(table: Parts, has_captions: bool) -> int | None:
+def _label_column(table: Parts, has_captions: bool, are_ours: bool) -> int | None:
     """`type` comes before `label`, except in our own tables, where it can be a property."""
     type_ = (
         index_of(table.names, "type")
@@ -72,11 +72,8 @@ def _label_column(table: Parts, has_captions: bool) -> int | None:
         else None
     )
     label = None if has_captions else index_of(table.names, "label")
-    if type_ is None or label is None or not starts_as_results(table.names):
-        return label if type_ is None else type_
-    types, labels = {*table.columns[type_]}, table.columns[label]
-    is_varied = len({*labels}) > max(len(types), len(labels) / 2)
-    return type_ if is_varied and "" not in types and "OUT" not in table.names else label
+    is_ours = are_ours and starts_as_results(table.names)
+    return label if type_ is None or (is_ours and label is not None) else type_
 
 
 def _direction(table: Parts) -> int | None:
@@ -89,13 +86,13 @@ def _has_captions(table: Parts, beside_gephi: bool) -> bool:
     at = index_of(table.names, "label")
     if at is None or table.pairs:
         return False
-    if beside_gephi and table.names[:2] == _GEPHI_NODES and "name" not in table.keys:
+    if beside_gephi and table.names[:2] == _GEPHI_NODES and not table.has_names:
         return True
     values, count = table.values(at), sum(map(bool, table.columns[at]))
     if len(table.columns[at]) == SAMPLE_ROWS and is_caption(len(values), count):
         digests = np.concatenate(to_the_end(lambda: list(islice(table.digests(at), _CHUNKS_TO_COUNT))))
         return is_caption(len(np.unique(digests)), len(digests))
-    if table.names[at] == "Label" and (beside_gephi or "Id" in table.names):
+    if table.names[at] == "Label" and (beside_gephi or "Id" in table.names) and not table.has_names:
         return len(values) > count / 2
     are_ids = count > 1 and table.columns[at] == table.columns[table.id or 0]
-    return are_ids or are_captions(values, count, "name" in table.keys)
+    return are_ids or are_captions(values, count, table.has_names)

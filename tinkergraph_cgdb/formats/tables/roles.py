@@ -28,6 +28,7 @@ _PARTIES = re.compile(
 _LEADS = re.compile(r"(?i)from to|source target|src dst|origin dest\w*")
 _SIDES = re.compile(_LEADS.pattern + "|start end|1 2|a b")
 _FEW_LABELS = 10
+NAMING = ("name", "title")  # as the keys end that name a vertex
 # Gephi writes an edge's Type in its user's language.
 DIRECTION = re.compile(
     r"(?i)(?P<un>un|non? |não |ne|nie|не|无|無)?"
@@ -96,11 +97,9 @@ def is_caption(distinct: int, count: int) -> bool:
 
 
 def are_captions(values: set[str], count: int, has_names: bool) -> bool:
-    """A few vertices show it if their labels all differ: sooner if these are spelled as names, or none is."""
-    most_kinds = 1 if all(" " in value for value in values) else _FEW_LABELS if has_names else 4
-    if not any(map(str.islower, values)):
-        most_kinds = min(most_kinds, 3 if has_names else 2)
-    return is_caption(len(values), count) or len(values) == count > most_kinds
+    """A few vertices show it if their labels all differ and they have no other names."""
+    most_kinds = 1 if all(" " in value for value in values) else 4 if any(map(str.islower, values)) else 2
+    return is_caption(len(values), count) or (len(values) == count > most_kinds and not has_names)
 
 
 def is_named_id(name: str) -> bool:
