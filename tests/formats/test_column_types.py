@@ -102,7 +102,6 @@ def test_several_words_can_mean_no_value(bench):
         (",", ['"1,2"', "3"], "--decimal ,"),
         ("\t", ["2,3", "1,3"], "--decimal ,"),
         (";", ["2,10", "1,30", "1"], "--decimal ,"),
-        (",", ["3.9", "3.10"], "--type x=double"),
     ],
 )
 def test_cells_that_can_be_read_two_ways_stop_the_build(bench, delimiter, cells, option):
@@ -242,3 +241,13 @@ def test_a_date_without_its_century_is_read_only_when_asked(bench, header, cell)
 
 def test_a_declared_date_loses_its_nanoseconds_only_when_asked(bench):
     assert bench.advised("id,x:Date\n1,2024-01-31T00:00:00.000000001Z\n").vertices[1][1] == {"x": DAY}
+
+
+def test_prices_and_what_programs_write_are_numbers(bench):
+    assert bench.column("3.10", "3.9") == [3.1, 3.9]
+    assert bench.column("inf", "1.125") == [math.inf, 1.125]
+    assert bench.load("id,a,b\n1,1e-05,1.125").vertices[1][1] == {"a": 1e-05, "b": 1.125}
+
+
+def test_versions_in_two_files_do_not_collide(bench):
+    assert "--type v=string" in bench.refusal("id,v\n1,1.1\n", "id,v\n2,1.10\n")

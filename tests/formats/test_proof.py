@@ -59,6 +59,7 @@ def test_columns_that_only_happen_to_share_values(bench, content):
 def test_vertices_with_columns_named_as_ends(bench):
     graph = bench.advised("id,from,to\n1,1990,1994\n2,1994,2001\n", "source,target\n2,1\n")
     assert (graph.vertices[1][1], ends(graph)) == ({"from": 1990, "to": 1994}, [(2, 1)])
+    assert "join its own ids" in bench.refusal("id,name,from,to\n1,A,1,3\n2,B,3,5\n", "source,target\n1,2\n")
     assert "hold no ids" in bench.refusal("id,from,to\n1,2020-01-01,2021-01-01\n")
 
 
@@ -94,6 +95,7 @@ def test_tables_that_share_only_their_ids_are_not_merged_unasked(bench):
         ),
         ("h,r,t\na,likes,b\nb,hates,c\n", [("a", "likes", "b", {}), ("b", "hates", "c", {})]),
         ("a\tlikes\tb\nb\tlikes\tc\n", [("a", "likes", "b", {}), ("b", "likes", "c", {})]),
+        ("a is b\nc is b\n", [("a", "is", "b", {}), ("c", "is", "b", {})]),
         ("0 8 1\n1 9 2\n2 8 0\n", [(0, "8", 1, {}), (1, "9", 2, {}), (2, "8", 0, {})]),
         (
             ",0,1\n0,7,8\n1,7,9\n2,8,9\n",
@@ -307,6 +309,7 @@ def test_triples_whose_ends_do_not_meet(bench):
         (table("", ((1 + n // 30, *pair) for n, pair in enumerate(PAIRS))), "second and third"),
         ('"from","to"\n"a","b"\n"c",NA\n', "among quoted ids"),
         ('{"nodes":[{"id":1,"x":2,"x":3}],"links":[]}', "two values under the key 'x'"),
+        ("a,b,c\n0,1,0\n0,0,1\n1,0,0\n", "adjacency matrix"),
         ("a:ID,b:ID\n1,2\n", "several columns"),
     ],
 )

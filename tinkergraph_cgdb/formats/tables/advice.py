@@ -91,7 +91,8 @@ def _likelihood(table: Parts, pair: Pair) -> tuple[int, ...]:
     lengths, other_lengths = ({len(value) for value in table.values(at)} for at in pair)
     are_alike = pair == (0, 1) and table.first.has_header and lengths == other_lengths
     counts = [len(table.values(at)) for at in range(len(table.names))] if pair == (0, 2) else []
-    is_triple = len(counts) == 3 and not table.first.has_header and 2 * counts[1] < min(counts[::2])
+    is_triple = len(counts) == 3 and not table.first.has_header and counts[0] > counts[1] <= counts[2]
+    is_triple = is_triple and (2 * counts[1] < counts[2] or not any(map(NUMBER.fullmatch, table.values(1))))
     return are_named, is_named_id(one) and is_named_id(other), is_triple, table.meeting(pair), are_alike
 
 

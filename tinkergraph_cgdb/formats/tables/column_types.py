@@ -122,6 +122,8 @@ class ColumnSurvey:
 
     def only_style(self) -> str | None:
         """The decimal mark or date order that this column proves its file to have."""
+        if self._digits.is_a_programs and self.fits(DOUBLE):
+            return "."
         styles = [spelling.style for spelling in (_POINT, _COMMA, *_DATES) if self.fits(spelling)]
         return styles[0] if len(styles) == 1 else None
 
@@ -187,11 +189,10 @@ class ColumnSurvey:
         if self._declared is None and self._digits.are_codes:
             return TEXT
         if self._declared is None and not chosen:
-            is_uneven = self._digits.are_uneven(mark)
-            is_usual = mark == "," and table.delimiter == ";" and not is_uneven
+            is_usual = mark == "," and table.delimiter == ";" and not self._digits.are_uneven
             if "comma" in self.seen and not (self._digits.is_no_list or is_usual):
                 raise self._doubt("comma", "can be a number or a list", f"--decimal {mark}", "is a number")
-            if is_uneven and mark == ".":
+            if mark == "." and self._digits.may_hide_twins:
                 raise self._doubt(
                     "padded", "can be a number or a code", self._option("double"), "is a number"
                 )

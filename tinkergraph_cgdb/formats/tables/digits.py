@@ -30,8 +30,10 @@ class Digits:
     has_mark: bool = False  # a point, a comma or a sign
     has_exponent: bool = False
     has_twins: bool = False  # 1.1 and 1.10
+    is_a_programs: bool = False  # as inf, NaN and 1e-05 show, and programs write no thousands marks
     is_no_list: bool = False
     places: frozenset[int] = frozenset()  # of the numbers' last digits
+    chunks: int = 0  # twins are sought within each
     padded_places: int = 0  # the most in a number such as 1.10
 
     def observe(self, texts: Texts, plain: Texts, values: Any) -> dict[str, Any]:
@@ -40,11 +42,14 @@ class Digits:
         self.has_number |= bool((values < np.inf).any()) and not _ADDRESS.fullmatch(texts[0])
         self.has_mark |= any(mark in written for mark in b".,+-")
         self.has_exponent |= b"e" in written or b"E" in written
+        has_signed_exponent = self.has_exponent and re.search(rb"[eE][-+]", written) is not None
+        self.is_a_programs |= has_signed_exponent or not np.isfinite(values).all()
         if b"," in written and not self.is_no_list:
             rows["comma"] = np.searchsorted(texts.offsets, [written.index(b",")], "right") - 1
             self.is_no_list = any("," in cell and _NO_LIST.search(cell) for cell in strings_of(texts))
         if self._are_short:
             places = decimal_places(plain).clip(0, _CODE_PLACES + 1)
+            self.chunks += 1
             self.places |= set(np.flatnonzero(np.bincount(places)).tolist())
             ends_in_zero = plain.utf8[plain.offsets[1:] - 1] == ord("0")
             rows["padded"] = padded = np.flatnonzero(
@@ -68,7 +73,12 @@ class Digits:
         is_bare_exponent = self.has_exponent and not self.has_mark
         return not self.has_number or is_bare_exponent or (self.has_twins and self._are_short)
 
-    def are_uneven(self, mark: str) -> bool:
-        """A program pads all its numbers to the same places, or none. Whole ones may go without a point."""
-        places = self.places - {0} if mark == "." else self.places
-        return self._are_short and self.padded_places > min(places, default=0)
+    @property
+    def are_uneven(self) -> bool:
+        """A program pads all its numbers to the same places, or none."""
+        return self._are_short and self.padded_places > min(self.places, default=0)
+
+    @property
+    def may_hide_twins(self) -> bool:
+        """Whole numbers may go without a point."""
+        return self.chunks > 1 and self._are_short and self.padded_places > min(self.places - {0}, default=0)

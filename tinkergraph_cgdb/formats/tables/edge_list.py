@@ -35,6 +35,8 @@ def contradiction(table: Parts, other_ends: set[str]) -> Doubt | None:
     if file.delimiter != " " and _starts_as_pandas(rows, file.delimiter):
         cure = "If it is a header, use --ends 0,1. If it is an edge, use --no-header."
         return Doubt("its first row can be the header that pandas gives to unnamed columns", cure, False)
+    if file.name.endswith(".adjlist") and width > 2:
+        return Doubt("its name says that a row is a vertex and its neighbours", CONVERT, False)
     if width < 2 or (len(rows) > 2 and max(widths.values()) < _ALIKE * len(rows)):
         return Doubt("its rows differ in length, as in an adjacency list", _CONVERT, False)
     are_fractions = any(NUMBER.fullmatch(end) and not _WHOLE.fullmatch(end) for end in rows[0][:2])
@@ -88,7 +90,9 @@ class _Values:
 
     def _are_triples(self) -> bool:
         first, second, third = self._sets
-        are_relations = 2 * len(second) < len(third) or second.isdisjoint(first | third)
+        are_relations = 2 * len(second) < len(third) or (
+            len(second) <= FEW_VALUES and second.isdisjoint(first | third)
+        )
         if are_relations and len(first & third) > len(first & second) and len(third) >= len(second):
             return self._width == 3 or len(first) < len(self._rows)
         if self._width != 3 or len(third) <= FEW_VALUES or not all(self._numbers):

@@ -65,7 +65,7 @@ class Parts:
     def has_names(self) -> bool:
         """That differ from row to row, as those of vertices do."""
         places = (at for key, at in self.keys.items() if key.endswith(NAMING))
-        return any(len(self.values(at)) > _FULL * len(self.columns[at]) for at in places)
+        return any(len(self.values(at)) > _FULL * sum(map(bool, self.columns[at])) for at in places)
 
     @cached_property
     def candidates(self) -> list[int]:

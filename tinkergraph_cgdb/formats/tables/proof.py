@@ -57,7 +57,8 @@ def _doubt(table: Parts, plain: list[Parts], evidence: Evidence, options: ReadOp
         return None if options.no_header and table.pairs else contradiction(table, evidence.ends(table))
     if roles.asked_ends(table.names, options):
         return None
-    is_binary = not table.first.header[0] and table.values(*range(1, len(table.names))) == {"0", "1"}
+    is_shaped = not table.first.header[0] or len(table.names) == len(table.columns[0])
+    is_binary = is_shaped and table.values(*range(1, len(table.names))) == {"0", "1"}
     is_square = len(table.columns[0]) > 1 and table.names[1:][: len(table.columns[0])] == table.columns[0]
     if len(table.names) > 2 and (is_square or (is_binary and table.id is None and not table.pairs)):
         return Doubt("its rows and columns are named as in an adjacency matrix", CONVERT, False)
@@ -93,7 +94,9 @@ def _about_edges(table: Parts, evidence: Evidence) -> Doubt | None:
     first, *others = table.pairs
     ends, other_ends = table.values(*first), evidence.ends(table)
     is_weak = roles.normalised(table.names[first[0]]) in ("from", "start")  # these name times as often
-    are_strangers = table.id is not None and bool(other_ends) and ends.isdisjoint(other_ends)
+    are_strangers = (
+        table.id is not None and bool(other_ends) and (table.has_names or ends.isdisjoint(other_ends))
+    )
     if is_weak and ((table.id is not None and _are_years(ends)) or all(map(NO_ID.fullmatch, ends))):
         problem = "hold no ids"
     elif any({*two} <= {*table.candidates} and not _are_years(table.values(*two)) for two in others):
