@@ -14,6 +14,7 @@ KINDS = {
     "plain": ({}, {}),
     "keys that name roles": ({"type": "x"}, {"type": "y", "source": "web", "target": "all"}),
     "ends on a vertex, and spaces": ({"source": "web", "target": " all "}, {}),
+    "empty text": ({"note": ""}, {"note": ""}),
     "id": ({"id": 5}, {"id": 6}),
     "label": ({"label": "x"}, {"label": "y"}),
     "id and label": ({"id": 5, "label": "x"}, {"id": 6, "label": "y"}),

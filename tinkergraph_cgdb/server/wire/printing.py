@@ -1,7 +1,5 @@
 """A query's results as text, JSON or CSV, in UTF-8. None of the three holds all the results in memory."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Hashable, Iterable, Iterator
@@ -24,6 +22,7 @@ FORMS = ("text", "json", "csv")
 _BATCH_SIZE, _BATCH_BYTES = 1024, 2**20
 _SPOOL_BYTES = 2**20
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_NEEDS_QUOTES = re.compile('[",\r\n]')
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -83,9 +82,8 @@ def print_csv(results: Iterable[Results], out: BinaryIO, of_value_maps: bool) ->
 
 
 def _write_rows(rows: Iterable[list[str]], out: BinaryIO) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    _write(text.getvalue().replace("\r\n", "\n") if out.isatty() else text.getvalue(), out)
+    end = "\n" if out.isatty() else "\r\n"
+    _write("".join((",".join(row) or '""') + end for row in rows), out)  # readers skip a blank line
 
 
 def _header(keys: list[Any]) -> list[str]:
@@ -101,11 +99,14 @@ def _unwrapped(result: Any, of_value_maps: bool) -> Iterable[tuple[Any, Any]]:
 
 
 def _cell(value: Any) -> str:
+    """Empty text is quoted and a missing value is not, which the csv module cannot do before Python 3.12."""
     if value is None:
         return ""
     text = to_string(value)
     runs_as_formula = text.lstrip(" \n").startswith(_FORMULA_STARTS)
-    return "'" + text if runs_as_formula and not (is_number(value) and text[-1].isdigit()) else text
+    if runs_as_formula and not (is_number(value) and text[-1].isdigit()):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if not text or _NEEDS_QUOTES.search(text) else text
 
 
 def print_results(form: str, script: str, results: Iterable[Results], out: BinaryIO) -> None:
