@@ -53,7 +53,7 @@ def _table(rows: list) -> Counter:
 
 
 def difference_between(gremlin: str, ours: Server, theirs: Server, any_of_many: bool) -> str | None:
-    mine, reference = (Client(server.port).ask("g", gremlin) for server in (ours, theirs))
+    mine, reference = (Client(server.port).ask("g", gremlin, "gremlin-lang") for server in (ours, theirs))
     failed = isinstance(mine, Failure) or isinstance(reference, Failure)
     if failed or (mine.total() != reference.total() if any_of_many else mine != reference):
         return f"The other server gives another answer to {gremlin}\n{describe_difference(mine, reference)}"
