@@ -41,7 +41,7 @@ def ranks(vector: Vector) -> Indexes:
         texts, places = distinct_texts(vector.data)
         return _rank_texts(texts)[places]
     if vector.type is ValueType.OBJECT:
-        return _rank_objects(freed_in_turns(vector.data.tolist()))
+        return _rank_objects(vector.data.tolist())
     data = sortable_bits(vector.data) if vector.type in FRACTIONAL_TYPES else vector.data
     return _distinct(data)[1].astype(np.int64, copy=False)
 
