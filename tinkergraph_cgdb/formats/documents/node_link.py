@@ -3,7 +3,7 @@
 import heapq
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NoReturn
 
 from tinkergraph_cgdb.core.values import Long
@@ -20,7 +20,7 @@ from tinkergraph_cgdb.formats.documents.witness import Witness
 from tinkergraph_cgdb.formats.elements import EDGE_LABEL, VERTEX_LABEL, Edge, Element, Vertex
 from tinkergraph_cgdb.formats.files import folder_columns
 from tinkergraph_cgdb.formats.reading import UNDIRECTED, BadValue, Reading, shown
-from tinkergraph_cgdb.formats.tables import conventions
+from tinkergraph_cgdb.formats.tables import conventions, roles
 from tinkergraph_cgdb.formats.tables.table import SAMPLE_ROWS
 
 _OTHER_IDS = ("key", "name")  # of graphology and of D3
@@ -38,6 +38,8 @@ class NodeLinkRecords:
             for key, text in folder_columns(file).items()
         }
         self._roles = lru_cache(1024)(self._roles_of)
+        self._masked = lru_cache(1 << 16)(partial(roles.masked, reading.options))
+        self._id_and_ends = lru_cache(1024)(lambda keys: conventions.id_and_ends(list(keys), reading.options))
         self._vertex_labels, self._edge_labels = LabelSurvey(reading), LabelSurvey(reading)
         self._candidates: dict[str, list[Any]] = {}  # the values of each key that may hold the ids
         self._first: list[dict[str, Any]] = []  # of the vertices
@@ -152,7 +154,7 @@ class NodeLinkRecords:
         return fields, *self._roles(tuple(fields), record.list_name)
 
     def _roles_of(self, keys: tuple[str, ...], list_name: str | None) -> tuple[str | None, tuple[str, ...]]:
-        id_, ends = conventions.id_and_ends(list(keys), self._reading.options)
+        id_, ends = self._id_and_ends(tuple(map(self._masked, keys)))
         id_key = None if id_ is None else keys[id_]
         if list_name not in VERTEX_LISTS and ends:
             return id_key, (keys[ends[0]], keys[ends[1]])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import product
+from itertools import chain, product
 from pathlib import PurePath
 
 from tinkergraph_cgdb.formats.reading import ReadOptions
@@ -22,6 +22,9 @@ _ENDS += [("start" + suffix, "end" + suffix) for suffix in ("id", "node", "nodei
 _ENDS += [("node1", "node2"), ("id1", "id2"), ("outv", "inv")]
 # Beside an id, these are properties.
 _LAST_RESORTS = [("u", "v"), ("start", "end"), ("origin", "destination")]
+_IDS = ("~id", "id", "nodeid", "vertexid")
+_EDGE_IDS = ("~id", "id", "edgeid")
+_TELLING = {"", "label", "out", "in", *_IDS, *_EDGE_IDS, *chain(*_ENDS, *_LAST_RESORTS)}
 _PARTIES = re.compile(
     r"(?i)subject object|head tail|sender rec\w+|parent child|child parent|caller callee|follower follow\w+"
 )
@@ -87,8 +90,13 @@ def _places(names: Sequence[str]) -> dict[str, int]:
 
 def named_id(names: Sequence[str], of_edges: bool) -> int | None:
     places = _places(names) | ({"id": names.index("id")} if "id" in names else {})
-    wanted = ("~id", "id", "edgeid") if of_edges else ("~id", "id", "nodeid", "vertexid")
-    return next((places[name] for name in wanted if name in places), None)
+    return next((places[name] for name in (_EDGE_IDS if of_edges else _IDS) if name in places), None)
+
+
+def masked(options: ReadOptions, name: str) -> str:
+    """One stand-in for all the names that say nothing of roles, so that sparse records look alike."""
+    is_asked = normalised(name) in map(normalised, chain(*options.ends))
+    return name if is_asked or normalised(name) in _TELLING or "~" in name or ":" in name else "?"
 
 
 def is_caption(distinct: int, count: int) -> bool:
