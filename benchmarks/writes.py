@@ -19,7 +19,8 @@ from gremlin_python.process.graph_traversal import GraphTraversalSource, __
 from gremlin_python.process.traversal import T, TraversalStrategies
 from gremlin_python.structure.graph import Graph as DriverGraph
 
-from conformance.servers import HOST, our_server, reference_server
+from benchmarks.speed.peers import HEAP, serving
+from conformance.servers import HOST, our_server
 from tinkergraph_cgdb.core import crew
 from tinkergraph_cgdb.core.build import build_graph
 from tinkergraph_cgdb.core.graph import Graph
@@ -30,6 +31,7 @@ from tinkergraph_cgdb.core.vectors import ValueType, Vector
 from tinkergraph_cgdb.gremlin.engine import execute
 from tinkergraph_cgdb.gremlin.script import parse_traversal
 
+REFERENCE = Path("../shared/tinkerpop/reference-server")
 VERTICES, EDGES = 100_000, 2_000_000
 READS = (
     "g.V().out().out().count()",
@@ -162,11 +164,10 @@ async def rates(port, workloads):
 def inserts(folder):
     workloads = [(size, list(requests_for(make, size, first))) for _, make, size, first in INSERTS]
     build_graph((), folder / "inserts.cgdb")
-    (folder / "empty.json").touch()
     with our_server({"g": folder / "inserts.cgdb"}, "--writable") as port:
         ours = asyncio.run(rates(port, workloads))
-    with reference_server({"g": folder / "empty.json"}) as port:
-        theirs = asyncio.run(rates(port, workloads))
+    with serving(REFERENCE, "--heap", HEAP) as server:  # its `g` is empty
+        theirs = asyncio.run(rates(server.port, workloads))
     print("\n| inserted | a request | cgdb, a second | Gremlin Server | ratio |\n|---|--:|--:|--:|--:|")
     for (name, _, size, _), our, their in zip(INSERTS, ours, theirs, strict=True):
         print(f"| {name} | {size:,} | {our:,.0f} | {their:,.0f} | {our / their:.2f} |")
