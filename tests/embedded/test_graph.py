@@ -18,18 +18,6 @@ from tests.support.server import remote_g
 ENDLESS = "g.V().repeat(both()).until(has('absent')).path()"
 
 
-@pytest.fixture(scope="module")
-def modern():
-    with cgdb.open() as graph:
-        yield graph
-
-
-@pytest.fixture
-def scratch():
-    with cgdb.open(":memory:") as graph:
-        yield graph
-
-
 def test_a_traversal_gives_what_a_server_gives(modern):
     questions = [
         lambda g: g.V().count(),

@@ -47,18 +47,6 @@ AS_TEXT = [
 ]
 
 
-@pytest.fixture(scope="module")
-def modern():
-    with cgdb.open() as graph:
-        yield graph
-
-
-@pytest.fixture
-def empty():
-    with cgdb.open(":memory:") as graph:
-        yield graph
-
-
 @pytest.mark.parametrize(("value", "text"), AS_TEXT, ids=repr)
 def test_a_value_keeps_its_meaning(modern, value, text):
     assert modern.query("[x].toString()", {"x": value})[0] == f"[{text}]"
@@ -82,18 +70,18 @@ def test_a_time_that_cannot_be_held_is_refused(modern, value):
         modern.query("x", {"x": value})
 
 
-def test_times_are_found_as_values_and_as_ids(empty):
+def test_times_are_found_as_values_and_as_ids(scratch):
     moments = np.array([MOMENT, "2021-01-01"], "datetime64[ns]")
-    empty.query("g.addV().property(id, n).property('name', 'a number')", {"n": moments[0].astype(int)})
+    scratch.query("g.addV().property(id, n).property('name', 'a number')", {"n": moments[0].astype(int)})
     for moment in moments:
-        empty.query("g.addV().property(id, t).property('name', 'a time').property('at', t)", {"t": moment})
+        scratch.query("g.addV().property(id, t).property('name', 'a time').property('at', t)", {"t": moment})
     for ids in (moments, list(moments), pd.Series(moments), moments.astype("datetime64[us]").tolist()):
-        assert empty.values("name", ids).tolist() == ["a time"] * 2
-    g = empty.traversal()
+        assert scratch.values("name", ids).tolist() == ["a time"] * 2
+    g = scratch.traversal()
     assert g.V(moments).count().next() == 2
     assert g.V().has("at", P.within(moments)).count().next() == 2
     assert g.V().has("at", P.gt(pd.Timestamp(moments[0]))).count().next() == 1
-    assert empty.distances(moments[1])[0].tolist() == [datetime(2021, 1, 1)]
+    assert scratch.distances(moments[1])[0].tolist() == [datetime(2021, 1, 1)]
 
 
 @pytest.mark.parametrize(
@@ -120,15 +108,15 @@ def test_only_the_lists_of_value_maps_are_unwrapped(modern, query, row):
     assert modern.query(query).to_pandas().to_dict("records") == [row]
 
 
-def test_a_multi_property_is_a_list_in_every_result(empty):
-    empty.query(
+def test_a_multi_property_is_a_list_in_every_result(scratch):
+    scratch.query(
         "g.addV().property(id, 1).property('tag', 'a').property('name', 'x').as('a')"
         ".addV().property(list, 'tag', 'b').property(list, 'tag', 'c')"
         ".addE('to').from('a').property('tag', 'd').property('stops', ['e'])"
     )
-    vertices = [empty.query(f"g.V(1){ending}") for ending in ("", ".valueMap()")]
-    edges = [empty.query(f"g.E(){ending}") for ending in ("", ".valueMap()", ".elementMap()")]
-    empty.close()
+    vertices = [scratch.query(f"g.V(1){ending}") for ending in ("", ".valueMap()")]
+    edges = [scratch.query(f"g.E(){ending}") for ending in ("", ".valueMap()", ".elementMap()")]
+    scratch.close()
     vertices += pickle.loads(pickle.dumps(vertices))
     for result in vertices:
         assert result.to_arrow().select(["tag", "name"]).to_pylist() == [{"tag": ["a"], "name": "x"}]

@@ -7,23 +7,15 @@ import lzma
 import os
 import tarfile
 import threading
-import zipfile
 
 import pytest
 
+from tests.support.archives import zipped
 from tinkergraph_cgdb.errors import InputError
 from tinkergraph_cgdb.formats.files import zstd
 
 CLEAN = "id,label,name,height\n1,tree,Ahörnchen,2.5\n2,tree,,10\n"
 GRAPH = {1: ("tree", {"name": "Ahörnchen", "height": 2.5}), 2: ("tree", {"height": 10.0})}
-
-
-def zipped(members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return out.getvalue()
 
 
 def tarred(name, content):

@@ -1,7 +1,6 @@
-import io
-import zipfile
 from datetime import UTC, datetime
 
+from tests.support.archives import zipped
 from tests.support.contents import exactly
 from tinkergraph_cgdb.core.values import Long
 
@@ -24,14 +23,6 @@ def relations(*targets):
         for n, (kind, target) in enumerate(targets)
     )
     return f"<Relationships>{listed}</Relationships>"
-
-
-def zipped(members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return out.getvalue()
 
 
 def workbook(merged="", **sheets):
